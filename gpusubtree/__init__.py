@@ -1,0 +1,56 @@
+"""Large ensembles of random subtrees of a graph, on CUDA GPUs and CPU cores."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
+
+if TYPE_CHECKING:
+    from gpusubtree import models
+    from gpusubtree.api import Ensemble, sample
+    from gpusubtree.graphs import Graph
+    from gpusubtree.io.sources import graph
+    from gpusubtree.io.store import open
+    from gpusubtree.stats.observables import observe
+    from gpusubtree.trees import Tree, Trees
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceWarning",
+    "DeviceError",
+    "Ensemble",
+    "Graph",
+    "InputError",
+    "Tree",
+    "Trees",
+    "graph",
+    "models",
+    "observe",
+    "open",
+    "sample",
+]
+
+# Loaded on first use, so that `--help` does not wait for numba and Zarr.
+_HOMES = {
+    "Ensemble": "api",
+    "Graph": "graphs",
+    "Tree": "trees",
+    "Trees": "trees",
+    "graph": "io.sources",
+    "observe": "stats.observables",
+    "open": "io.store",
+    "sample": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "models":
+        return importlib.import_module("gpusubtree.models")
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"gpusubtree.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'gpusubtree' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from gpusubtree.cli import main
+
+main()

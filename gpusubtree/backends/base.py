@@ -1,0 +1,53 @@
+"""The interface that every device offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gpusubtree.replica.layout import PerReplica, map_leaves
+
+Routine: TypeAlias = Callable[..., None]
+"""Replica code that takes its row number, then its rows of the launch's arguments."""
+
+
+class Backend(ABC):
+    name: str
+    """What a user would pass as `device`."""
+    description: str
+    concurrency: int
+    """How many replicas it takes to keep the device busy."""
+    launch_seconds: float
+    """How long a launch should last."""
+
+    @abstractmethod
+    def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Any: ...
+
+    @abstractmethod
+    def upload(self, array: np.ndarray) -> Any: ...
+
+    @abstractmethod
+    def fetch(self, tensor: Any) -> np.ndarray:
+        """A host copy of a tensor."""
+
+    @abstractmethod
+    def launch(self, routine: Routine, replicas: int, *arguments: Any) -> None:
+        """Run a routine once for each replica, and wait for it."""
+
+    @abstractmethod
+    def free_memory(self) -> int: ...
+
+    @abstractmethod
+    def batch_memory(self) -> int:
+        """The bytes of state that a batch should aim for."""
+
+    def allocate(self, layout: Any, replicas: int) -> Any:
+        """Put nested launch arguments on the device: upload arrays, and make `PerReplica`s real."""
+
+        def place(leaf: Any) -> Any:
+            if isinstance(leaf, PerReplica):
+                return self.zeros((replicas, leaf.width), leaf.dtype)
+            return self.upload(leaf) if isinstance(leaf, np.ndarray) else leaf
+
+        return map_leaves(place, layout)

@@ -1,0 +1,62 @@
+"""The `gpusubtree` command."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from gpusubtree import __version__
+from gpusubtree.cli import plot, sample, stats
+from gpusubtree.ensemble.progress import printed_notes
+from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.add_typer(sample.app, name="sample")
+app.command()(stats.stats)
+app.command()(plot.plot)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gpusubtree {__version__}")
+        raise typer.Exit
+
+
+@app.callback(no_args_is_help=True)
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Sample ensembles of random subtrees of a graph, on CUDA GPUs or CPU cores."""
+
+
+def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    try:
+        with printed_notes(), warnings.catch_warnings():
+            warnings.simplefilter("always", ConvergenceWarning)
+            warnings.showwarning = _print_warning
+            return app(arguments, prog_name="gpusubtree", standalone_mode=False) or 0
+    except (InputError, DeviceError) as error:
+        message = f"Error: {error}"
+    except MemoryError:
+        message = "Error: Out of memory. Lower n, replicas or draws."
+    except typer.TyperException as error:
+        message = error.format_message()
+        if not message.startswith("Usage:"):
+            message = f"Error: {message} See --help."
+    print(message, file=sys.stderr)
+    return 2
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a label must not crash an ASCII terminal
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(run())

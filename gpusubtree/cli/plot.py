@@ -1,0 +1,28 @@
+"""`gpusubtree plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import gpusubtree as gs
+
+
+def plot(
+    store: Annotated[Path, Argument(help="A store written by sample.")],
+    out: Annotated[
+        Path | None,
+        Option("--out", "-o", help="A .png, .svg or .pdf; by default, STORE's name as .png."),
+    ] = None,
+    first: Annotated[int, Option(min=0, help="The first tree to draw.")] = 0,
+    count: Annotated[int, Option(min=1, help="How many trees to draw.")] = 6,
+) -> None:
+    """Draw stored trees, coloured by their distance from the root."""
+    from gpusubtree.plot import save_picture
+
+    trees = gs.open(store)
+    if first >= len(trees):
+        raise gs.InputError(f"{store} has {len(trees):,} trees, numbered from 0. Lower --first.")
+    out = out or store.resolve().with_suffix(".png")
+    save_picture(trees[first : first + count], out)
+    print(f"Wrote {out}.")

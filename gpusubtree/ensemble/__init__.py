@@ -1,0 +1,1 @@
+"""Running replicas: batches, burn-in, pilot runs and progress."""

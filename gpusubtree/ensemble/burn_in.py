@@ -1,0 +1,82 @@
+"""Choosing the burn-in, or judging the user's."""
+
+import logging
+import math
+from typing import NamedTuple
+
+from gpusubtree.backends import Backend
+from gpusubtree.ensemble.pilot import R_HAT_LIMIT, run_pilot
+from gpusubtree.ensemble.progress import Display
+from gpusubtree.models.sampler import Sampler
+from gpusubtree.trees import Diagnostics
+
+log = logging.getLogger(__name__)
+
+PILOT_BUDGET = 2**23
+"""The steps that a pilot chain may take when the user sets none."""
+
+
+class Schedule(NamedTuple):
+    steps: int
+    thin: int
+    diagnostics: Diagnostics
+
+
+def plan_schedule(
+    sampler: Sampler, backend: Backend, seed: int, steps: int | None, display: Display
+) -> Schedule:
+    """`steps` is the burn-in to judge, or None to choose one."""
+    if sampler.calibration is None:
+        schedule = _from_pilot(sampler, backend, seed, steps, display)
+    else:
+        needed, thin = sampler.calibration
+        steps = needed if steps is None else steps
+        schedule = Schedule(steps, thin, _against_calibration(sampler, steps, needed))
+    if schedule.diagnostics.converged:
+        log.info("%s", schedule.diagnostics.message)
+    return schedule._replace(thin=sampler.thin or schedule.thin)
+
+
+def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnostics:
+    if sampler.direct:
+        return Diagnostics(True, "direct", "Drawn directly, with no burn-in.")
+    burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
+    if steps >= needed:
+        return Diagnostics(True, "calibration", f"Burn-in: {burn_in}, enough by calibration.")
+    return Diagnostics(
+        False,
+        "calibration",
+        f"Not converged: {burn_in} are short of the calibrated {needed:,}, so the trees may be "
+        "biased. Raise steps, or leave it unset.",
+    )
+
+
+def _from_pilot(
+    sampler: Sampler, backend: Backend, seed: int, steps: int | None, display: Display
+) -> Schedule:
+    # A pilot judges the second half of its run, so it vouches for a burn-in of half its length.
+    pilot = run_pilot(sampler, backend, seed, PILOT_BUDGET if steps is None else 2 * steps, display)
+    if steps is not None:
+        cure = "Raise steps, or leave it unset"
+    else:
+        steps = 2 * pilot.steps if pilot.passed else pilot.steps
+        cure = f"Try steps well above {steps:,}"
+    burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
+    r_hat = pilot.r_hat if math.isfinite(pilot.r_hat) else None
+    if pilot.passed:
+        message = (
+            f"Burn-in: {burn_in}; a pilot run converged in {pilot.steps:,} (R-hat {r_hat:.3f})."
+        )
+    else:
+        if pilot.steps == 0:
+            symptom = "that is too few for a pilot run to check"
+        elif r_hat is None:
+            symptom = f"pilot chains are stuck apart in {pilot.worst}"
+        else:
+            symptom = f"pilot chains disagree on {pilot.worst} (R-hat {r_hat:.2f} > {R_HAT_LIMIT})"
+        message = (
+            f"Not converged after {burn_in}: {symptom}, so the trees may be biased. "
+            f"{cure}; or try {sampler.advice}."
+        )
+    thin = max(1, pilot.steps // 4)
+    return Schedule(steps, thin, Diagnostics(pilot.passed, "pilot", message, r_hat))

@@ -1,0 +1,90 @@
+"""The pilot run: a fixed set of chains, on streams of their own, that measures the burn-in.
+
+Since the delivered replicas play no part in it, there is no stopping bias, and shards agree.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.ensemble.batch import Batch
+from gpusubtree.ensemble.progress import Display
+from gpusubtree.models.sampler import Sampler
+from gpusubtree.replica.lifecycle import TreeRows
+from gpusubtree.replica.random import hashed
+from gpusubtree.replica.streams import Purpose, stream_key
+from gpusubtree.stats.diagnostics import r_hat
+from gpusubtree.stats.observables import observe_rows
+
+CHAINS = 32
+CHAINS_FROM_GIVEN_START = 8
+RECORDS = 32
+R_HAT_LIMIT = 1.03
+
+_SHAPE = ("leaves", "distance", "diameter", "perimeter")
+_HOST = CpuBackend(threads=1)
+
+
+class Pilot(NamedTuple):
+    steps: int
+    r_hat: float
+    worst: str  # the observable with that R-hat
+
+    @property
+    def passed(self) -> bool:
+        return self.r_hat <= R_HAT_LIMIT
+
+
+def run_pilot(
+    sampler: Sampler, backend: Backend, seed: int, budget: int, display: Display
+) -> Pilot:
+    """Double the run until R-hat passes on its second half, or the budget of steps is reached."""
+    pilot = Pilot(0, math.inf, "")
+    lengths = [budget >> halvings for halvings in reversed(range(budget.bit_length()))]
+    lengths = [length for length in lengths if length >= 2 * RECORDS]
+    if not lengths:
+        return pilot
+    # A round much shorter than the tree could pass only because nothing has had time to move.
+    lengths = [length for length in lengths[:-1] if length >= 64 * sampler.width] + lengths[-1:]
+    batches = [
+        Batch(sampler, backend, stream_key(seed, Purpose.PILOT), CHAINS, sampler.dispersed_start)
+    ]
+    if sampler.start is not sampler.dispersed_start:
+        key = stream_key(seed, Purpose.PILOT_FROM_GIVEN_START)
+        batches.append(Batch(sampler, backend, key, CHAINS_FROM_GIVEN_START))
+    with display.bar("Pilot run, up to its budget", budget) as report:
+        for length in lengths:
+            records = []
+            for record in range(RECORDS + 1, 2 * RECORDS + 1):
+                for batch in batches:
+                    batch.run_to(length * record // (2 * RECORDS), report)
+                records.append(_watch(sampler, backend, batches))
+            r_hats = {name: r_hat(np.array([r[name] for r in records]).T) for name in records[0]}
+            worst = max(r_hats, key=r_hats.__getitem__)
+            pilot = Pilot(length, r_hats[worst], worst.partition("#")[0])
+            if pilot.passed:
+                break
+    return pilot
+
+
+def _watch(sampler: Sampler, backend: Backend, batches: list[Batch]) -> dict[str, np.ndarray]:
+    """Observables of each chain's shape, its place in the graph, and its very edges."""
+    fetched = [map(backend.fetch, batch.read()) for batch in batches]
+    trees = TreeRows(*map(np.concatenate, zip(*fetched, strict=True)))
+    observed = observe_rows(sampler.graph, trees, _HOST)
+    watched = {name: observed[name] for name in _SHAPE}
+    if not sampler.translated:
+        places = sampler.graph.locate(trees.vertex).sum(axis=1, dtype=np.int64)
+        watched |= {f"location#{i}": place for i, place in enumerate(places.T)}
+        watched["which edges they hold"] = _edge_fingerprint(trees)
+    return watched
+
+
+def _edge_fingerprint(trees: TreeRows) -> np.ndarray:
+    """A sum of arbitrary weights over edges. It tells frozen chains apart when shapes cannot."""
+    child = trees.vertex[:, 1:]
+    parent = np.take_along_axis(trees.vertex, trees.parent[:, 1:], axis=1)
+    ends = hashed(np.minimum(child, parent), np.maximum(child, parent))
+    return np.sum(hashed(ends, trees.copy[:, 1:]) >> 40, axis=1)

@@ -1,0 +1,96 @@
+"""What every graph offers."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+
+
+class Graph(ABC):
+    """An undirected graph without loops.
+
+    Inside the package a vertex is an int64; users see its label. Parallel edges between two
+    vertices are told apart by their *copy* number, 0, 1, ...
+    """
+
+    name: str
+    """The spec of an implicit graph, or a description of any other."""
+    n_vertices: int | None
+    """None on an infinite lattice, as is `n_edges`."""
+    n_edges: int | None
+    max_degree: int
+    dimension: int = 0
+    """The number of coordinates of a vertex; 0 off lattices."""
+    is_multigraph: bool = False
+    is_regular: bool = False
+    has_translations: bool = False
+    """Whether a translation takes any vertex to any other."""
+
+    @staticmethod
+    def from_edges(
+        edges: Iterable[Sequence[Any]],
+        *,
+        nodes: Iterable[Hashable] = (),
+        keep_parallel: bool = False,
+    ) -> Graph:
+        """Build a graph from pairs of labels, numbering vertices in order of appearance.
+
+        Loops are dropped, and repeated edges merged unless `keep_parallel` is set.
+        `nodes` come first, and may be isolated.
+        """
+        from gpusubtree.graphs.sparse import from_labelled_edges
+
+        return from_labelled_edges(edges, nodes, keep_parallel=keep_parallel)
+
+    @abstractmethod
+    def vertex(self, label: Any) -> int:
+        """The vertex with this label, given as it is or as one would type it."""
+
+    @abstractmethod
+    def labels(self, vertices: np.ndarray) -> list[Any]:
+        """The labels of a one-dimensional array of vertices."""
+
+    @abstractmethod
+    def multiplicity(self, a: int, b: int) -> int:
+        """The number of edges between two vertices."""
+
+    @abstractmethod
+    def locate(self, vertices: np.ndarray) -> np.ndarray:
+        """A few numbers per vertex, along a new last axis, that tell the graph's regions apart."""
+
+    def coordinates(self, vertices: np.ndarray) -> np.ndarray:
+        """Lattice coordinates, along a new last axis."""
+        raise InputError(f"{self.name} is not a lattice, so its vertices have no coordinates.")
+
+    def vertices_at(self, coordinates: np.ndarray) -> np.ndarray:
+        """The inverse of `coordinates`."""
+        raise InputError(f"{self.name} is not a lattice, so its vertices have no coordinates.")
+
+    def largest_component(self) -> Graph:
+        """The connected component with the most vertices, with its labels."""
+        return self
+
+    def _unknown_vertex(self, label: Any, hint: str) -> InputError:
+        return InputError(f"{label!r} is not a vertex of {self.name}. {hint}")
+
+    def __repr__(self) -> str:
+        if self.n_vertices is None:
+            return f"<Graph {self.name}: infinite>"
+        return f"<Graph {self.name}: {self.n_vertices:,} vertices, {self.n_edges:,} edges>"
+
+
+def integers_in(label: Any) -> tuple[int, ...]:
+    """Read 3, (1, 2), "1,2" or "(1, 2)" as a tuple of ints, and anything else as ()."""
+    if isinstance(label, str):
+        parts = re.split(r"\s*,\s*|\s+", label.strip(" ()[],"))
+        typed = all(re.fullmatch(r"[+-]?\d{1,20}", part) for part in parts)
+        return tuple(map(int, parts)) if typed else ()
+    values = list(label) if isinstance(label, Sequence | np.ndarray) else [label]
+    return tuple(map(int, values)) if all(isinstance(x, Integral) for x in values) else ()

@@ -1,0 +1,120 @@
+"""Z^d, tori and grids, with no stored edges.
+
+Direction 2a steps up axis a and direction 2a + 1 steps down, so `direction ^ 1` is the way back.
+"""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError, whole_number
+from gpusubtree.graphs.base import Graph, integers_in
+
+
+class Lattice(Graph):
+    """A graph on integer points, labelled by coordinate tuples (plain numbers in one dimension)."""
+
+    bounds: tuple[range, ...]
+    """The coordinates that a user may name, by axis."""
+
+    @abstractmethod
+    def displacement(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """The shortest vectors from vertices to vertices."""
+
+    def vertex(self, label: Any) -> int:
+        point = integers_in(label)
+        if len(point) == self.dimension and all(map(range.__contains__, self.bounds, point)):
+            return int(self.vertices_at(np.array(point)))
+        low, high = (",".join(str(axis[end]) for axis in self.bounds) for end in (0, -1))
+        raise self._unknown_vertex(label, f"Give coordinates between {low} and {high}.")
+
+    def labels(self, vertices: np.ndarray) -> list[Any]:
+        points = self.coordinates(vertices).tolist()
+        return [point[0] if self.dimension == 1 else tuple(point) for point in points]
+
+    def multiplicity(self, a: int, b: int) -> int:
+        return int(np.abs(self.displacement(np.array(a), np.array(b))).sum() == 1)
+
+    def locate(self, vertices: np.ndarray) -> np.ndarray:
+        return self.coordinates(vertices)
+
+
+class InfiniteLattice(Lattice):
+    """Z^d. A vertex packs its signed coordinates into 64 bits, so that vectors add as integers."""
+
+    n_vertices = n_edges = None
+    is_regular = has_translations = True
+
+    def __init__(self, dimension: int) -> None:
+        self.dimension = whole_number("The dimension of an infinite lattice", dimension, 2, 4)
+        self.name = f"z{dimension}"
+        self.max_degree = 2 * dimension
+        self.bits = 64 // dimension
+        self.units = tuple(1 << (self.bits * axis) for axis in range(dimension))
+        reach = 1 << (self.bits - 2)  # leaves room for the difference of two points
+        self.bounds = (range(1 - reach, reach),) * dimension
+
+    def coordinates(self, vertices: np.ndarray) -> np.ndarray:
+        points = np.empty((*vertices.shape, self.dimension), np.int32)
+        spare = 64 - self.bits
+        for axis in range(self.dimension):
+            points[..., axis] = coordinate = (vertices << spare) >> spare
+            vertices = (vertices - coordinate) >> self.bits
+        return points
+
+    def vertices_at(self, coordinates: np.ndarray) -> np.ndarray:
+        return coordinates @ np.array(self.units, np.int64)
+
+    def displacement(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        return self.coordinates(heads - tails)
+
+
+class BoxLattice(Lattice):
+    """A grid or a torus, with vertices numbered in C order. Paths and cycles have one side.
+
+    A periodic side of 2 doubles its edges, as in the paper: copy 1 is the one that wraps round.
+    """
+
+    n_vertices: int
+
+    def __init__(self, sides: tuple[int, ...], *, periodic: bool) -> None:
+        self.sides = tuple(whole_number("A side", side, 1, 2**31 - 1) for side in sides)
+        self.periodic = self.has_translations = periodic
+        self.dimension = len(sides)
+        kind = ("grid", "torus")[periodic] if len(sides) > 1 else ("path", "cycle")[periodic]
+        self.name = f"{kind}:{'x'.join(map(str, sides))}"
+        self.n_vertices = math.prod(sides)
+        if self.n_vertices > 2**62 or len(sides) > 32:
+            raise InputError(f"{self.name} is too large: keep to 2^62 vertices and 32 sides.")
+        self.n_edges = sum(
+            self.n_vertices // side * (side if periodic else side - 1) for side in sides if side > 1
+        )
+        self.max_degree = sum(2 if periodic else min(2, side - 1) for side in sides if side > 1)
+        self.bounds = tuple(range(side) for side in sides)
+        self.is_multigraph = periodic and 2 in sides
+        self.is_regular = periodic or max(sides) <= 2
+
+    def coordinates(self, vertices: np.ndarray) -> np.ndarray:
+        points = np.empty((*vertices.shape, self.dimension), np.int32)
+        for axis in reversed(range(self.dimension)):
+            vertices, points[..., axis] = np.divmod(vertices, self.sides[axis])
+        return points
+
+    def vertices_at(self, coordinates: np.ndarray) -> np.ndarray:
+        by_axis = tuple(np.moveaxis(coordinates, -1, 0))
+        return np.asarray(np.ravel_multi_index(by_axis, self.sides, mode="wrap"), np.int64)
+
+    def displacement(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        vectors = self.coordinates(heads).astype(np.int64) - self.coordinates(tails)
+        if self.periodic:
+            sides = np.array(self.sides)
+            vectors -= sides * np.sign(vectors) * (2 * np.abs(vectors) > sides)
+        return vectors
+
+    def multiplicity(self, a: int, b: int) -> int:
+        if not super().multiplicity(a, b):
+            return 0
+        axis = np.flatnonzero(self.displacement(np.array(a), np.array(b)))[0]
+        return 2 if self.periodic and self.sides[axis] == 2 else 1

@@ -1,0 +1,148 @@
+"""Any finite graph, as compressed sparse rows with the user's labels."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs.base import Graph, integers_in
+
+_LANDMARKS = 4
+
+
+class SparseGraph(Graph):
+    """The arcs out of vertex v lead to `heads[offsets[v]:offsets[v + 1]]`, in increasing order."""
+
+    n_vertices: int
+    n_edges: int
+
+    def __init__(
+        self,
+        vertex_labels: Sequence[Any],
+        ends: np.ndarray,
+        *,
+        keep_parallel: bool = False,
+        name: str = "the graph",
+    ) -> None:
+        """`ends` holds one pair of vertex numbers per edge."""
+        self.name, self.vertex_labels = name, vertex_labels
+        self.n_vertices = order = len(vertex_labels)
+        if order == 0:
+            raise InputError(f"There are no vertices in {name}. Give at least one edge.")
+        ends = np.asarray(ends, np.int64).reshape(-1, 2)
+        proper = ends[ends[:, 0] != ends[:, 1]]
+        tails, heads = proper.T
+        arcs = np.sort(np.concatenate([tails * order + heads, heads * order + tails]))
+        copies = np.arange(len(arcs)) - np.searchsorted(arcs, arcs)
+        if not keep_parallel:
+            arcs, copies = arcs[copies == 0], copies[copies == 0]
+        self.offsets = np.searchsorted(arcs, np.arange(order + 1) * order).astype(np.int64)
+        self.heads = (arcs % order).astype(np.int32)
+        self.copies = copies.astype(np.int32)
+        self.n_edges = len(arcs) // 2
+        self.loops_dropped = len(ends) - len(proper)
+        self.repeats_merged = len(proper) - self.n_edges
+        self.degrees = np.diff(self.offsets)
+        self.max_degree = int(self.degrees.max())
+        self.is_multigraph = bool(copies.any())
+        self.is_regular = bool(self.degrees.min() == self.max_degree)
+
+    def edge_ends(self) -> np.ndarray:
+        """Each edge once, as a row of two vertex numbers."""
+        tails = np.repeat(np.arange(self.n_vertices, dtype=np.int32), self.degrees)
+        return np.column_stack([tails, self.heads])[tails < self.heads]
+
+    def vertex(self, label: Any) -> int:
+        # A label typed on a command line is text, whatever the graph's labels are.
+        numbers = integers_in(label)
+        for reading in (label, str(label), numbers[0] if len(numbers) == 1 else numbers):
+            with contextlib.suppress(KeyError, TypeError):
+                return self._numbers[reading]
+        examples = ", ".join(map(repr, self.vertex_labels[:3]))
+        raise self._unknown_vertex(label, f"Give one of its labels, such as {examples}.")
+
+    def labels(self, vertices: np.ndarray) -> list[Any]:
+        return [self.vertex_labels[vertex] for vertex in vertices.tolist()]
+
+    def multiplicity(self, a: int, b: int) -> int:
+        first, last = np.searchsorted(self.heads[self.offsets[a] : self.offsets[a + 1]], [b, b + 1])
+        return int(last - first)
+
+    def locate(self, vertices: np.ndarray) -> np.ndarray:
+        return self._places[vertices]
+
+    @cached_property
+    def components(self) -> np.ndarray:
+        """The number of each vertex's connected component."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self._adjacency(), directed=False)[1]
+
+    def largest_component(self) -> Graph:
+        kept = self.components == np.bincount(self.components).argmax()
+        if kept.all():
+            return self
+        ends = self.edge_ends()
+        return SparseGraph(
+            self.labels(np.flatnonzero(kept)),
+            (np.cumsum(kept) - 1)[ends[kept[ends[:, 0]]]],
+            keep_parallel=True,
+            name=f"the largest component of {self.name}",
+        )
+
+    @cached_property
+    def _numbers(self) -> dict[Any, int]:
+        return {label: vertex for vertex, label in enumerate(self.vertex_labels)}
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        """Each vertex's degree, and its distances to a few far-apart landmarks of its component."""
+        from scipy.sparse.csgraph import dijkstra
+
+        adjacency, columns = self._adjacency(), [self.degrees]
+        first_of_component = np.searchsorted(np.sort(self.components), np.unique(self.components))
+        nearest = np.full(self.n_vertices, np.inf)
+        for _ in range(_LANDMARKS):
+            landmarks = np.lexsort((-nearest, self.components))[first_of_component]
+            columns.append(dijkstra(adjacency, indices=landmarks, unweighted=True, min_only=True))
+            nearest = np.minimum(nearest, columns[-1])
+        return np.column_stack(columns).astype(np.int32)
+
+    def _adjacency(self) -> Any:
+        from scipy.sparse import csr_matrix
+
+        shape = (self.n_vertices, self.n_vertices)
+        return csr_matrix((np.ones(len(self.heads)), self.heads, self.offsets), shape, copy=True)
+
+
+def from_labelled_edges(
+    edges: Iterable[Sequence[Any]],
+    nodes: Iterable[Hashable] = (),
+    *,
+    keep_parallel: bool = False,
+    name: str = "the graph",
+) -> SparseGraph:
+    numbers = {label: vertex for vertex, label in enumerate(dict.fromkeys(nodes))}
+    ends = []
+    for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
+        try:
+            tail, head, *_ = () if isinstance(edge, str) else edge
+            ends.append(numbers.setdefault(tail, len(numbers)))
+            ends.append(numbers.setdefault(head, len(numbers)))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{edge!r} is not an edge. Give pairs of hashable labels, such as ('a', 'b')."
+            ) from None
+    return SparseGraph(list(numbers), np.array(ends), keep_parallel=keep_parallel, name=name)
+
+
+def from_matrix(matrix: Any) -> SparseGraph:
+    """Vertices are row numbers, and a non-zero entry on either side of the diagonal is an edge."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"An adjacency matrix must be square, and this one is {matrix.shape}.")
+    return SparseGraph(range(matrix.shape[0]), np.column_stack(matrix.nonzero()))

@@ -1,0 +1,1 @@
+"""Graphs in, trees out: file readers and the tree store."""

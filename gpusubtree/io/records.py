@@ -1,0 +1,54 @@
+"""Labels, models and runs as JSON, with no pickles."""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.models import MODELS, Model
+from gpusubtree.trees import Run
+
+
+def to_json(value: Any) -> Any:
+    """A label or a parameter. Tuples become lists: no label is a list, so nothing is lost."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, tuple | list | np.ndarray):
+        return [to_json(item) for item in value]
+    if isinstance(value, frozenset):
+        return {"frozenset": sorted(map(to_json, value), key=repr)}
+    if (
+        value is None
+        or isinstance(value, str | int)
+        or (isinstance(value, float) and math.isfinite(value))
+    ):
+        return value
+    raise InputError(
+        f"The label {value!r} cannot be stored. Relabel the graph with text, numbers or tuples."
+    )
+
+
+def from_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return frozenset(map(from_json, value["frozenset"]))
+    return tuple(map(from_json, value)) if isinstance(value, list) else value
+
+
+def model_record(model: Model) -> dict[str, Any]:
+    parameters = {name: to_json(value) for name, value in model.parameters().items()}
+    return {"name": model.name, "parameters": parameters}
+
+
+def run_record(run: Run) -> dict[str, Any]:
+    fields = {field.name: getattr(run, field.name) for field in dataclasses.fields(run)}
+    return fields | {"model": model_record(run.model)}
+
+
+def run_from_record(record: dict[str, Any]) -> Run:
+    name, parameters = record["model"]["name"], record["model"]["parameters"]
+    if name not in MODELS:
+        raise InputError(f"This version has no model {name!r}. Upgrade gpusubtree.")
+    model = MODELS[name](**{key: from_json(value) for key, value in parameters.items()})
+    return dataclasses.replace(Run(**record), model=model)

@@ -1,0 +1,180 @@
+"""The Zarr store of a run. docs/store.md describes the format."""
+
+import contextlib
+import dataclasses
+import json
+import logging
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+from zarr.codecs import BloscCodec
+
+from gpusubtree import __version__
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph
+from gpusubtree.io.records import model_record, run_from_record, run_record
+from gpusubtree.io.stored_graph import AXES, decode_graph, encode_graph
+from gpusubtree.models import Model
+from gpusubtree.trees import Diagnostics, Run, Trees
+
+log = logging.getLogger(__name__)
+
+FORMAT = "gpusubtree"
+FORMAT_VERSION = 1
+
+_VALUES_PER_CHUNK = 2**19
+_UNWRITTEN = -(2**31)
+
+
+def open(path: str | os.PathLike[str]) -> Trees:
+    """Open stored trees, to be read as they are used. An unfinished run gives those it has."""
+    path = Path(path).expanduser()
+    if not path.exists():
+        raise InputError(f"There is no store {path}. Check the path, or make one with sample.")
+    attributes = _attributes(path)
+    if attributes is None:
+        raise InputError(f"{path} is not a gpusubtree store. Give the folder that sample wrote.")
+    with _reading(path):
+        if attributes["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{path} was written in a newer format. Upgrade gpusubtree.")
+        group = zarr.open_group(path, mode="r")
+        run, written = run_from_record(attributes["run"]), attributes["trees_written"]
+        columns = {name: _StoredColumn(group[name], path) for name in attributes["columns"]}
+        graph = decode_graph(attributes["graph"], group)
+        trees = Trees(graph, columns, run, Diagnostics(**attributes["diagnostics"]), range(written))
+    if not trees.complete:
+        log.warning(
+            "%s is partial: it has %d of %d trees.", path, written, run.replicas * run.draws
+        )
+    return trees
+
+
+class StoreWriter:
+    """Checks all that it can when it is made, so that a run does not fail after its work."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], graph: Graph, model: Model, *, overwrite: bool
+    ) -> None:
+        self._path, self._overwrite = Path(path).expanduser(), overwrite
+        self._graph = encode_graph(graph)
+        model_record(model)
+        with self._writing():
+            self._is_replacing()
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self._path.parent).close()
+
+    def write(
+        self, run: Run, diagnostics: Diagnostics, batches: Iterable[dict[str, np.ndarray]]
+    ) -> Trees:
+        attributes = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "written_by": __version__,
+            "graph": self._graph.record,
+            "run": run_record(run),
+            "diagnostics": dataclasses.asdict(diagnostics),
+        }
+        group = None
+        for columns in batches:
+            with self._writing():
+                if group is None:
+                    group = self._create(attributes, columns)
+                else:
+                    _append(group, columns)
+        return open(self._path)
+
+    def _create(self, attributes: dict[str, Any], columns: dict[str, np.ndarray]) -> zarr.Group:
+        """Write the first batch aside, then move it in: an old store lasts until then."""
+        target = self._path.resolve()
+        with tempfile.TemporaryDirectory(prefix=f".{target.name}.", dir=target.parent) as aside:
+            new = Path(aside, "new")
+            progress = {"columns": list(columns), "trees_written": 0}
+            group = zarr.create_group(new, zarr_format=3, attributes=attributes | progress)
+            for name, array in self._graph.arrays.items():
+                group.create_array(f"graph/{name}", data=array, dimension_names=AXES[name])
+            for name, column in columns.items():
+                _create_column(group, name, column)
+            _append(group, columns)
+            if self._is_replacing():
+                target.rename(Path(aside, "old"))
+            elif target.exists():
+                target.rmdir()
+            new.rename(target)
+        return zarr.open_group(target, mode="r+")
+
+    def _is_replacing(self) -> bool:
+        path = self._path
+        if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+            return False
+        if _attributes(path) is None:
+            raise InputError(f"{path} exists and is not a gpusubtree store. Choose another path.")
+        if not self._overwrite:
+            raise InputError(
+                f"{path} already holds a run. Choose another path, or replace it with --overwrite "
+                "(overwrite=True)."
+            )
+        return True
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {self._path}: {error.strerror}. Choose a writable folder with room."
+            ) from error
+
+
+def _create_column(group: zarr.Group, name: str, column: np.ndarray) -> None:
+    row = column.shape[1:]
+    group.create_array(
+        name,
+        shape=(0, *row),
+        chunks=(max(1, _VALUES_PER_CHUNK // column[0].size), *row),
+        dtype=column.dtype,
+        fill_value=_UNWRITTEN,
+        compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
+        dimension_names=("tree", "slot", "axis")[: column.ndim],
+    )
+
+
+def _append(group: Any, columns: dict[str, np.ndarray]) -> None:
+    for name, column in columns.items():
+        group[name].append(column)
+    group.attrs["trees_written"] += len(columns["sizes"])  # last: it says which rows are whole
+
+
+def _attributes(path: Path) -> dict[str, Any] | None:
+    """The attributes of a gpusubtree store, or None if `path` is anything else."""
+    try:
+        attributes = json.loads((path / "zarr.json").read_bytes())["attributes"]
+        return attributes if attributes["format"] == FORMAT else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        raise InputError(f"{path} is damaged ({error}). Restore it, or sample again.") from error
+
+
+class _StoredColumn:
+    def __init__(self, array: Any, path: Path) -> None:
+        self._array, self._path, self.shape = array, path, array.shape
+
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        with _reading(self._path):
+            values = self._array[rows]
+            if (values == _UNWRITTEN).any():  # Zarr reads a lost chunk as its fill value
+                raise ValueError(f"part of {self._array.basename} is missing")
+        return values

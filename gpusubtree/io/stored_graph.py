@@ -1,0 +1,40 @@
+"""The graph of a run, kept inside its store."""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusubtree.graphs import Graph, SparseGraph, parse_spec
+from gpusubtree.io.records import from_json, to_json
+
+
+class StoredGraph(NamedTuple):
+    record: dict[str, Any]
+    arrays: dict[str, np.ndarray]
+
+
+AXES = {"edges": ("edge", "end"), "labels": ("vertex",)}
+
+
+def encode_graph(graph: Graph) -> StoredGraph:
+    if not isinstance(graph, SparseGraph):
+        return StoredGraph({"spec": graph.name}, {})
+    labels = [to_json(label) for label in graph.vertex_labels]
+    if all(type(label) is int and abs(label) < 2**63 for label in labels):
+        encoding, array = "integer", np.array(labels, np.int64)
+    elif all(isinstance(label, str) and label.isprintable() for label in labels):
+        encoding, array = "text", np.array(labels, np.dtypes.StringDType())
+    else:
+        encoding, array = "json", np.array([*map(json.dumps, labels)], np.dtypes.StringDType())
+    record = {"name": graph.name, "labels": encoding}
+    return StoredGraph(record, {"edges": graph.edge_ends(), "labels": array})
+
+
+def decode_graph(record: dict[str, Any], group: Any) -> Graph:
+    if implicit := parse_spec(record.get("spec", "")):
+        return implicit
+    labels = group["graph/labels"][:].tolist()
+    if record["labels"] == "json":
+        labels = [from_json(json.loads(label)) for label in labels]
+    return SparseGraph(labels, group["graph/edges"][:], keep_parallel=True, name=record["name"])

@@ -1,0 +1,28 @@
+"""Refusing early what cannot fit in memory."""
+
+from pathlib import Path
+
+import psutil
+
+from gpusubtree.errors import InputError
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def free_host_memory() -> int:
+    """Bytes this process can still use, within its container's limit if it has one."""
+    free = int(psutil.virtual_memory().available)
+    for path in _CONTAINER_LIMITS:
+        try:
+            free = min(free, int(Path(path).read_text()) - psutil.Process().memory_info().rss)
+        except (OSError, ValueError):  # no such limit, or "max"
+            continue
+    return free
+
+
+def require_memory(needed: int, free: int, *, what: str, cure: str) -> None:
+    if needed > free:
+        raise InputError(
+            f"{what} would take {needed / 2**30:,.1f} GiB of memory, "
+            f"and {free / 2**30:,.1f} GiB is free. {cure}"
+        )

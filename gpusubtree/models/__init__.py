@@ -1,0 +1,8 @@
+"""The laws that can be sampled: one frozen dataclass each."""
+
+from gpusubtree.models.base import Model
+from gpusubtree.models.uniform import Uniform
+
+__all__ = ["MODELS", "Model", "Uniform"]
+
+MODELS: dict[str, type[Model]] = {model.name: model for model in (Uniform,)}

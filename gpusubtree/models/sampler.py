@@ -1,0 +1,45 @@
+"""A model made concrete for one graph: all that an ensemble needs to run it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gpusubtree.graphs import Graph
+
+
+class Calibration(NamedTuple):
+    """A burn-in, and a gap between draws, that are known to be enough."""
+
+    steps: int
+    thin: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampler:
+    graph: Graph
+    kernel: str
+    version: int
+    """Goes up whenever the same seed would give other trees."""
+    width: int
+    """The most vertices that a tree can have."""
+
+    # The arguments of the routines in `replica.lifecycle`.
+    state: Any
+    start: Any
+    move: Any
+    view: Any
+
+    steps: int | None = None
+    """The user's burn-in, if any; likewise `thin`."""
+    thin: int | None = None
+    unit: str = "steps"
+    direct: bool = False
+    """Whether each step is an independent tree of the exact law."""
+    calibration: Calibration | None = None
+    dispersed_start: Any = None
+    """Where a pilot run starts, if there is no calibration."""
+    translated: bool = False
+    """Whether trees are placed uniformly when read, so that only their shape has to mix."""
+    advice: str = ""
+    """What to try, besides more steps, if the chain does not converge."""
+    caution: str = ""
+    """A warning that every run deserves."""

@@ -1,0 +1,58 @@
+"""The uniform law on the subtrees of a given size."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from gpusubtree.errors import InputError, whole_number
+from gpusubtree.models.base import Model, parameter
+
+if TYPE_CHECKING:
+    from gpusubtree.graphs import Graph
+    from gpusubtree.models.sampler import Sampler
+
+KERNELS = ("auto", "regraft", "by-degree", "exchange", "leaf", "cycle-break")
+_PAPER_NAMES = {"a": "exchange", "b": "leaf", "c": "cycle-break"}
+
+
+@dataclass(frozen=True, repr=False)
+class Uniform(Model):
+    """Every subtree with n vertices is equally likely; with a root, every one that contains it."""
+
+    name = "uniform"
+
+    n: int = parameter("count", "The number of vertices.")
+    root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
+    kernel: str = parameter(
+        "word",
+        "The chain: auto, regraft, by-degree, or the paper's exchange (A), leaf (B) or "
+        "cycle-break (C).",
+        "auto",
+    )
+    steps: int | None = parameter(
+        "count", "The burn-in, in steps (sweeps for regraft). By default, enough.", None
+    )
+    thin: int | None = parameter("count", "The gap between draws, in the same unit.", None)
+    start: Any = parameter(
+        "tree", "The first tree: line, rectangle, rectangle:WxH, or your own edges.", None
+    )
+
+    def __post_init__(self) -> None:
+        self._settle("n", whole_number("n", self.n, 1))
+        kernel = str(self.kernel).lower().replace("_", "-")
+        self._settle("kernel", _PAPER_NAMES.get(kernel, kernel))
+        if self.kernel not in KERNELS:
+            raise InputError(f"There is no kernel {kernel!r}. Choose from {', '.join(KERNELS)}.")
+        for name, least in (("steps", 0), ("thin", 1)):
+            if getattr(self, name) is not None:
+                self._settle(name, whole_number(name, getattr(self, name), least))
+        if self.start is not None and not isinstance(self.start, str):
+            from gpusubtree.models.starts import edges_of
+
+            self._settle("start", edges_of(self.start))
+
+    def sampler(self, graph: Graph) -> Sampler:
+        from gpusubtree.models.uniform_chains import uniform_sampler  # loads numba
+
+        return uniform_sampler(self, graph)

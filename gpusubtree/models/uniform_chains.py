@@ -1,0 +1,163 @@
+"""Choosing and setting up the chain that samples `Uniform` on a given graph."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError, whole_number
+from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice, Lattice
+from gpusubtree.memory import free_host_memory, require_memory
+from gpusubtree.models.room import home_vertices
+from gpusubtree.models.sampler import Calibration, Sampler
+from gpusubtree.models.starts import FirstTree, first_tree
+from gpusubtree.models.tuning import lattice_calibration, regraft_move
+from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.by_degree import ByDegree
+from gpusubtree.replica.cycle_break import CycleBreak
+from gpusubtree.replica.exchange import Exchange
+from gpusubtree.replica.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
+from gpusubtree.replica.leaf import Leaf
+from gpusubtree.replica.lone_vertex import LoneVertex
+from gpusubtree.replica.parent_starts import GivenStart, GrownStart
+from gpusubtree.replica.parent_tree import ParentView, parent_tree_layout
+from gpusubtree.replica.placement import Placement
+from gpusubtree.replica.regraft import BOOKMARK_CELLS
+from gpusubtree.replica.topology import topology_of
+
+VERSION = 1
+
+_MAX_N = 10_000_000  # regraft draws a slot and one of up to 384 symmetries from 32 bits
+_SETUP_BYTES_PER_VERTEX = 256
+_PAPER_KERNELS = ("exchange", "leaf", "cycle-break")
+_LEAF_CAUTION = (
+    "The leaf kernel (the paper's B) can be reducible: on a graph with a cut vertex, or when the "
+    "tree spans, it misses some trees. Use the kernel cycle-break or auto to reach them all."
+)
+
+
+def uniform_sampler(model: Uniform, graph: Graph) -> Sampler:
+    root = None if model.root is None else graph.vertex(model.root)
+    homes = home_vertices(graph, model.n, root)
+    needed, tree = model.n * _SETUP_BYTES_PER_VERTEX, f"A tree of {model.n:,} vertices"
+    require_memory(needed, free_host_memory(), what=tree, cure="Lower n.")
+    whole_number("n", model.n, 1, _MAX_N)
+    kernel = _choose_kernel(model, graph)
+    if model.n == 1:
+        parts = _lone_vertex(graph, root, homes)
+    elif kernel == "regraft":
+        parts = _regraft(model, graph, root)
+    else:
+        parts = _local_chain(model, graph, kernel, root, homes)
+    return dataclasses.replace(parts, steps=model.steps, thin=model.thin)
+
+
+def _looks_like_zd(graph: Graph, n: int) -> bool:
+    """Whether the trees of n vertices are, up to translation, those of Z^2, Z^3 or Z^4."""
+    if isinstance(graph, BoxLattice):
+        return graph.periodic and 2 <= graph.dimension <= 4 and min(graph.sides) >= max(n, 3)
+    return isinstance(graph, InfiniteLattice)
+
+
+def _choose_kernel(model: Uniform, graph: Graph) -> str:
+    can_regraft = _looks_like_zd(graph, model.n)
+    if model.kernel == "auto":
+        return "regraft" if can_regraft else "by-degree"
+    if model.kernel == "regraft" and not can_regraft:
+        raise InputError(
+            "The kernel regraft needs z2, z3, z4, or a torus of as many dimensions whose sides are "
+            f"all at least n and 3. On {graph.name}, use the kernel auto."
+        )
+    if model.kernel == "exchange" and graph.n_vertices is None:
+        raise InputError(
+            f"The kernel exchange draws a uniform edge, and {graph.name} has infinitely many. "
+            "Use a torus, or another kernel."
+        )
+    return model.kernel
+
+
+def _placement(graph: Graph, first: FirstTree | None, root: int | None, pinned: bool) -> Placement:
+    translated = graph.has_translations and not pinned
+    if root is None and graph.n_vertices is None:
+        root = 0  # the origin
+    vertex = int(first.vertex[0]) if root is None and first is not None else root or 0
+    return Placement(topology_of(graph), vertex, pinned, translated, rooted=root is not None)
+
+
+def _lone_vertex(graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+    return Sampler(
+        graph=graph,
+        kernel="direct",
+        version=VERSION,
+        width=1,
+        state=parent_tree_layout(graph, 1, pinned=root is not None, degree_sums=False),
+        start=GrownStart(len(homes), homes),
+        move=LoneVertex(),
+        view=ParentView(_placement(graph, None, root, pinned=True)),
+        direct=True,
+        calibration=Calibration(steps=0, thin=1),
+    )
+
+
+def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
+    assert isinstance(graph, Lattice)
+    lattice, n = InfiniteLattice(graph.dimension), model.n
+    first = first_tree("rectangle" if model.start is None else model.start, graph, n, root)
+    vectors = graph.displacement(first.vertex[first.parent], first.vertex)
+    direction = 2 * np.abs(vectors).argmax(axis=1) + (vectors.min(axis=1) < 0)
+    return Sampler(
+        graph=graph,
+        kernel="regraft",
+        version=VERSION,
+        width=n,
+        state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
+        start=LatticeStart(first.parent, direction.astype(np.uint8)),
+        move=regraft_move(lattice, n),
+        view=LatticeView(_placement(graph, first, root, pinned=False)),
+        unit="sweeps",
+        calibration=lattice_calibration("regraft", graph.dimension, n),
+        translated=True,
+    )
+
+
+def _local_chain(
+    model: Uniform, graph: Graph, kernel: str, root: int | None, homes: np.ndarray
+) -> Sampler:
+    # Translating to the root mixes faster than pinning it, but the paper's kernels pin it.
+    pinned = root is not None and (kernel in _PAPER_KERNELS or not graph.has_translations)
+    calibrated = _looks_like_zd(graph, model.n) and not pinned and kernel != "exchange"
+    start = "rectangle" if model.start is None and calibrated else model.start
+    first = None if start is None else first_tree(start, graph, model.n, root)
+    placement = _placement(graph, first, root, pinned)
+    grown = GrownStart(len(homes), homes)
+    moves: dict[str, Any] = {
+        "exchange": Exchange(),
+        "leaf": Leaf(),
+        "cycle-break": CycleBreak(graph.is_regular),
+        "by-degree": ByDegree(),
+    }
+    return Sampler(
+        graph=graph,
+        kernel=kernel,
+        version=VERSION,
+        width=model.n,
+        state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=kernel == "by-degree"),
+        start=grown if first is None else GivenStart(*first),
+        move=moves[kernel],
+        view=ParentView(placement),
+        calibration=lattice_calibration(kernel, graph.dimension, model.n) if calibrated else None,
+        dispersed_start=grown,
+        translated=placement.translated,
+        advice=_advice(graph, kernel, root),
+        caution=_LEAF_CAUTION if kernel == "leaf" else "",
+    )
+
+
+def _advice(graph: Graph, kernel: str, root: int | None) -> str:
+    if kernel in _PAPER_KERNELS:
+        return "the kernel auto"
+    if graph.has_translations:
+        return "a smaller n, or a torus whose sides are at least n"
+    if root is None:
+        return "a root (unrooted trees cross a large graph or a bottleneck slowly)"
+    return "a smaller n"

@@ -1,0 +1,52 @@
+"""The dialect of replica code: its decorators and casts."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numpy as np
+from numba.extending import overload, register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+Row: TypeAlias = Any
+"""On the host, an array. In replica code, the integers that this replica sees of it."""
+
+NONE = -1
+"""No slot, no parent, no link."""
+
+# numba widens u32 arithmetic and turns u64-with-signed into signed or float: cast every step.
+u32 = cast(Callable[[int], int], np.uint32)
+u64 = cast(Callable[[int], int], np.uint64)
+i64 = cast(Callable[[int], int], np.int64)
+
+# Reference counts and calls would otherwise triple the cost of a step.
+JIT_OPTIONS = {"_nrt": False, "forceinline": True}
+
+
+def inlined(function: F) -> F:
+    """Make a function callable from replica code on either target."""
+    return cast(F, register_jitable(**JIT_OPTIONS)(function))
+
+
+_dispatchers: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}
+
+
+def dispatched(declaration: F) -> F:
+    """Declare a function whose body is chosen, at compile time, by its first argument's class."""
+    cases = _dispatchers[declaration] = {}
+
+    @overload(declaration, jit_options=JIT_OPTIONS, strict=False)
+    def choose(subject: Any, *_: Any) -> Callable[..., Any]:
+        return cases[subject.instance_class]
+
+    return declaration
+
+
+def implements(declaration: Callable[..., Any], *classes: type) -> Callable[[F], F]:
+    """Give the body of a `dispatched` function for some named-tuple classes."""
+
+    def register(case: F) -> F:
+        _dispatchers[declaration].update(dict.fromkeys(classes, case))
+        return case
+
+    return register

@@ -1,0 +1,36 @@
+"""Describing a replica's state before it is allocated."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class PerReplica:
+    """Stands for a zeroed tensor of shape (replicas, width) in a tuple of launch arguments."""
+
+    width: int
+    dtype: type[np.generic] = np.int32
+
+
+def map_leaves(function: Callable[[Any], Any], nested: Any) -> Any:
+    """Rebuild nested tuples, named or not, with `function` applied to everything else."""
+    if not isinstance(nested, tuple):
+        return function(nested)
+    fields = [map_leaves(function, field) for field in nested]
+    return type(nested)(*fields) if hasattr(nested, "_fields") else tuple(fields)
+
+
+def leaves(nested: Any) -> Iterator[Any]:
+    if isinstance(nested, tuple):
+        for field in nested:
+            yield from leaves(field)
+    else:
+        yield nested
+
+
+def bytes_per_replica(layout: Any) -> int:
+    tensors = (leaf for leaf in leaves(layout) if isinstance(leaf, PerReplica))
+    return sum(tensor.width * np.dtype(tensor.dtype).itemsize for tensor in tensors)

@@ -1,0 +1,158 @@
+"""The sums behind each tree's observables, taken from its parent array."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.graphs import Graph
+from gpusubtree.replica.compiled import NONE, Row, dispatched, implements, inlined
+from gpusubtree.replica.layout import PerReplica
+from gpusubtree.replica.lifecycle import TreeRows
+from gpusubtree.replica.occupancy import Occupancy, clear, occupancy_layout, occupy, slot_at
+from gpusubtree.replica.topology import (
+    Box,
+    Complete,
+    Infinite,
+    Sparse,
+    Topology,
+    box_coordinate,
+    degree,
+    difference,
+    first_coordinate,
+    follow,
+    topology_of,
+)
+
+
+class Measures(NamedTuple):
+    """Sums that may pass 2^63 are floats. They only add integers, so every target agrees."""
+
+    diameter: Row
+    perimeter: Row
+    degree_counts: Row
+    distance_sum: Row  # over unordered pairs
+    depth_sum: Row
+    extent: Row  # by axis, as are the next two; along the tree, so that tori unwrap
+    coordinate_sum: Row
+    square_sum: Row
+
+
+class Workspace(NamedTuple):
+    graph: Topology
+    dimension: int
+    width: int
+    sites: Occupancy
+    first: Row  # two cells for each slot, which each measure uses in its own way
+    second: Row
+
+
+def measures_layout(graph: Graph, width: int) -> tuple[Workspace, Measures]:
+    cells, axes = PerReplica(width, np.int64), max(1, graph.dimension)
+    count, total = PerReplica(1, np.int64), PerReplica(1, np.float64)
+    top_degree = 2 * graph.dimension or max(1, min(width - 1, graph.max_degree))
+    degree_counts = PerReplica(top_degree + 1, np.int32)
+    by_axis = PerReplica(axes, np.int64), PerReplica(axes, np.int64), PerReplica(axes, np.float64)
+    return (
+        Workspace(
+            topology_of(graph), graph.dimension, width, occupancy_layout(graph, width), cells, cells
+        ),
+        Measures(count, count, degree_counts, total, total, *by_axis),
+    )
+
+
+@inlined
+def measure(row: int, tree: TreeRows, space: Workspace, out: Measures) -> None:
+    """Fill zeroed measures."""
+    n = 1
+    while n < space.width and tree.parent[n] != NONE:
+        n += 1
+    _distances(tree, n, space, out)
+    _degrees(tree, n, space.first, out)
+    out.perimeter[0] = _perimeter(space.graph, tree, n, space.sites)
+    for axis in range(space.dimension):
+        _spread(tree, n, space, axis, out)
+
+
+@inlined
+def _distances(tree: TreeRows, n: int, space: Workspace, out: Measures) -> None:
+    """An edge lies on the path between each vertex below it and each vertex that is not."""
+    below, height = space.first, space.second
+    for slot in range(n):
+        below[slot], height[slot] = 1, 0
+    for slot in range(n - 1, 0, -1):
+        parent = tree.parent[slot]
+        out.distance_sum[0] += below[slot] * (n - below[slot])
+        out.depth_sum[0] += below[slot]
+        out.diameter[0] = max(out.diameter[0], height[parent] + height[slot] + 1)
+        height[parent] = max(height[parent], height[slot] + 1)
+        below[parent] += below[slot]
+
+
+@inlined
+def _degrees(tree: TreeRows, n: int, degrees: Row, out: Measures) -> None:
+    degrees[0] = 0
+    for slot in range(1, n):
+        degrees[slot] = 1
+        degrees[tree.parent[slot]] += 1
+    for slot in range(n):
+        out.degree_counts[degrees[slot]] += 1
+
+
+@inlined
+def _spread(tree: TreeRows, n: int, space: Workspace, axis: int, out: Measures) -> None:
+    coordinate = space.first
+    coordinate[0] = low = high = 0
+    for slot in range(1, n):
+        parent = tree.parent[slot]
+        x = coordinate[parent] + _stride(space.graph, tree.vertex[parent], tree.vertex[slot], axis)
+        coordinate[slot], low, high = x, min(low, x), max(high, x)
+        out.coordinate_sum[axis] += x
+        out.square_sum[axis] += x * x
+    out.extent[axis] = high - low + 1
+
+
+@dispatched
+def _stride(graph: Topology, tail: int, head: int, axis: int) -> int:
+    """How far an edge goes along an axis."""
+    raise NotImplementedError
+
+
+@implements(_stride, Infinite)
+def _lattice_stride(graph: Infinite, tail: int, head: int, axis: int) -> int:
+    coordinate, vector = 0, difference(head, tail)
+    for _ in range(axis + 1):
+        coordinate, vector = first_coordinate(graph, vector)
+    return coordinate
+
+
+@implements(_stride, Box)
+def _box_stride(graph: Box, tail: int, head: int, axis: int) -> int:
+    change = box_coordinate(graph, head, axis) - box_coordinate(graph, tail, axis)
+    return change if abs(change) <= 1 else -1 if change > 0 else 1
+
+
+@implements(_stride, Complete, Sparse)
+def _no_stride(graph: Complete | Sparse, tail: int, head: int, axis: int) -> int:
+    return 0
+
+
+@dispatched
+def _perimeter(graph: Topology, tree: TreeRows, n: int, sites: Occupancy) -> int:
+    raise NotImplementedError
+
+
+@implements(_perimeter, Complete)
+def _complete_perimeter(graph: Complete, tree: TreeRows, n: int, sites: Occupancy) -> int:
+    return n * (graph.order - n)
+
+
+@implements(_perimeter, Infinite, Box, Sparse)
+def _counted_perimeter(graph: Topology, tree: TreeRows, n: int, sites: Occupancy) -> int:
+    clear(sites)
+    for slot in range(n):
+        occupy(sites, slot, tree.vertex[slot])
+    leaving = 0
+    for slot in range(n):
+        for port in range(degree(graph, tree.vertex[slot])):
+            leaving += slot_at(sites, follow(graph, tree.vertex[slot], port)[0]) == NONE
+    return leaving

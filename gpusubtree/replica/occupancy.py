@@ -1,0 +1,98 @@
+"""Which slot holds which vertex: a chained hash table of O(n) size."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.graphs import Graph, InfiniteLattice
+from gpusubtree.replica.compiled import NONE, Row, i64, inlined, u64
+from gpusubtree.replica.layout import PerReplica
+
+_BUCKETS_PER_SLOT = 6
+_LIFTED = -2
+
+
+class Occupancy(NamedTuple):
+    multiplier: int
+    shift: int
+    vertex: Row  # by slot
+    first: Row  # by bucket: a slot, or NONE
+    next: Row  # by slot: the next one in its bucket
+
+
+def occupancy_layout(graph: Graph, n: int) -> Occupancy:
+    bits = (_BUCKETS_PER_SLOT * n - 1).bit_length()
+    if graph.n_vertices is not None and graph.n_vertices <= 1 << bits:
+        bits = max(1, (graph.n_vertices - 1).bit_length())
+        multiplier = 1 << (64 - bits)  # a bucket for each vertex
+    elif isinstance(graph, InfiniteLattice):
+        multiplier = _lattice_multiplier(graph, bits)
+    else:
+        multiplier = 0x9E3779B97F4A7C15
+    signed = int(np.uint64(multiplier).astype(np.int64))
+    return Occupancy(
+        signed, 64 - bits, PerReplica(n, np.int64), PerReplica(1 << bits), PerReplica(n)
+    )
+
+
+def _lattice_multiplier(lattice: InfiniteLattice, bits: int) -> int:
+    """Wrap Z^d on a skewed torus of buckets, so that nearby sites never share one."""
+    if lattice.dimension == 2 and bits <= 32:
+        row_length = math.isqrt(1 << bits) * 15 // 14 | 1  # neighbours in a row share a cache line
+        return (1 << 64 - bits) + (row_length << 32 - bits)
+    # Powers of the root of x^(d+1) = x + 1 spread the axes evenly round the table.
+    root = 1.0
+    for _ in range(64):
+        root = (1 + root) ** (1 / (lattice.dimension + 1))
+    return sum(
+        int(2**lattice.bits / root**axis) << 64 - lattice.bits * axis
+        for axis in range(1, lattice.dimension + 1)
+    )
+
+
+@inlined
+def _bucket(table: Occupancy, vertex: int) -> int:
+    return i64(u64(vertex) * u64(table.multiplier) >> u64(table.shift))
+
+
+@inlined
+def clear(table: Occupancy) -> None:
+    for bucket in range(1 << (64 - table.shift)):
+        table.first[bucket] = NONE
+
+
+@inlined
+def slot_at(table: Occupancy, vertex: int) -> int:
+    """The slot that holds a vertex, or NONE."""
+    slot = i64(table.first[_bucket(table, vertex)])
+    while slot != NONE and table.vertex[slot] != vertex:
+        slot = i64(table.next[slot])
+    return slot
+
+
+@inlined
+def occupy(table: Occupancy, slot: int, vertex: int) -> None:
+    bucket = _bucket(table, vertex)
+    table.vertex[slot] = vertex
+    table.next[slot] = table.first[bucket]
+    table.first[bucket] = slot
+
+
+@inlined
+def lift(table: Occupancy, slot: int) -> None:
+    """Free a slot's vertex. The slot remembers it until the next `occupy`."""
+    bucket = _bucket(table, table.vertex[slot])
+    before = i64(table.first[bucket])
+    if before == slot:
+        table.first[bucket] = table.next[slot]
+    else:
+        while table.next[before] != slot:
+            before = i64(table.next[before])
+        table.next[before] = table.next[slot]
+    table.next[slot] = _LIFTED
+
+
+@inlined
+def is_lifted(table: Occupancy, slot: int) -> bool:
+    return table.next[slot] == _LIFTED

@@ -1,0 +1,150 @@
+"""A tree held as a parent array over n slots, on any graph.
+
+The parents point to an arbitrary root that moves as the tree does. No move depends on which it is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.graphs import Graph
+from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.layout import PerReplica
+from gpusubtree.replica.lifecycle import TreeRows, write_out
+from gpusubtree.replica.occupancy import Occupancy, lift, occupancy_layout, occupy, slot_at
+from gpusubtree.replica.placement import Placement, choose_root
+from gpusubtree.replica.random import below
+from gpusubtree.replica.topology import Topology, degree, follow, topology_of, translate
+
+
+class ParentTree(NamedTuple):
+    graph: Topology
+    n: int
+    pinned: bool  # whether slot 0 must stay
+    sites: Occupancy
+    parent: Row
+    copy: Row  # which parallel edge leads to the parent
+    tree_degree: Row
+    tail_path: Row  # scratch, as are the next two
+    head_path: Row
+    visited: Row  # the time of the last visit to each slot, then the clock
+    degree_sums: Row  # a Fenwick tree, for the moves that ask for one
+
+
+class Arc(NamedTuple):
+    """An arc of the graph whose tail is in the tree."""
+
+    tail: int  # a slot
+    head: int  # a slot, or NONE if the head is outside the tree
+    head_vertex: int
+    copy: int
+
+
+class ParentView(NamedTuple):
+    placement: Placement
+
+
+def parent_tree_layout(graph: Graph, n: int, *, pinned: bool, degree_sums: bool) -> ParentTree:
+    slots = PerReplica(n)
+    return ParentTree(
+        graph=topology_of(graph),
+        n=n,
+        pinned=pinned,
+        sites=occupancy_layout(graph, n),
+        parent=slots,
+        copy=slots,
+        tree_degree=slots,
+        tail_path=slots,
+        head_path=slots,
+        visited=PerReplica(n + 1, np.int64),
+        degree_sums=PerReplica(n + 1 if degree_sums else 1, np.int64),
+    )
+
+
+@inlined
+def graph_degree(tree: ParentTree, slot: int) -> int:
+    return degree(tree.graph, tree.sites.vertex[slot])
+
+
+@inlined
+def arc_from(tree: ParentTree, slot: int, port: int) -> Arc:
+    head_vertex, copy = follow(tree.graph, tree.sites.vertex[slot], port)
+    return Arc(slot, slot_at(tree.sites, head_vertex), head_vertex, copy)
+
+
+@inlined
+def random_tree_arc(tree: ParentTree, rng: Row) -> Arc:
+    """A uniform vertex of the tree, then a uniform arc of the graph out of it."""
+    slot = below(rng, tree.n)
+    return arc_from(tree, slot, below(rng, graph_degree(tree, slot)))
+
+
+@inlined
+def is_tree_edge(tree: ParentTree, arc: Arc) -> bool:
+    """For an arc whose head is in the tree."""
+    upward = (tree.parent[arc.tail] == arc.head) & (tree.copy[arc.tail] == arc.copy)
+    return upward | (tree.parent[arc.head] == arc.tail) & (tree.copy[arc.head] == arc.copy)
+
+
+@inlined
+def is_loose_leaf(tree: ParentTree, slot: int) -> bool:
+    return tree.tree_degree[slot] == 1 and not (tree.pinned and slot == 0)
+
+
+@inlined
+def hang(tree: ParentTree, slot: int, arc: Arc) -> None:
+    """Fill a free slot with the head of an arc that leaves the tree."""
+    occupy(tree.sites, slot, arc.head_vertex)
+    tree.parent[slot], tree.copy[slot], tree.tree_degree[slot] = arc.tail, arc.copy, 1
+    tree.tree_degree[arc.tail] += 1
+
+
+@inlined
+def move_leaf(tree: ParentTree, leaf: int, arc: Arc) -> None:
+    neighbour = i64(tree.parent[leaf])
+    if neighbour == NONE:  # one leaf move in n or so, which pays for the search
+        neighbour = 0
+        while tree.parent[neighbour] != leaf:
+            neighbour += 1
+        tree.parent[neighbour] = NONE
+    tree.tree_degree[neighbour] -= 1
+    lift(tree.sites, leaf)
+    hang(tree, leaf, arc)
+
+
+@inlined
+def reverse_path(tree: ParentTree, slot: int, top: int, parent: int, copy: int) -> None:
+    """Give `slot` a new parent, and turn the edges above it round, up to the slot `top`."""
+    while slot != top:
+        above, old_copy = i64(tree.parent[slot]), i64(tree.copy[slot])
+        tree.parent[slot], tree.copy[slot] = parent, copy
+        slot, parent, copy = above, slot, old_copy
+
+
+@implements(write_out, ParentView)
+def _write_out(view: ParentView, tree: ParentTree, out: TreeRows, rng: Row, moved: bool) -> None:
+    root, target = choose_root(view.placement, tree.n, rng, moved)
+    reverse_path(tree, root, NONE, NONE, 0)
+    index_of = tree.tail_path
+    _number_parents_first(tree, root, index_of)
+    for slot in range(tree.n):
+        index, vertex = index_of[slot], tree.sites.vertex[slot]
+        if view.placement.translated:
+            vertex = translate(tree.graph, vertex, tree.sites.vertex[root], target)
+        out.vertex[index], out.copy[index] = vertex, tree.copy[slot]
+        out.parent[index] = NONE if slot == root else index_of[tree.parent[slot]]
+
+
+@inlined
+def _number_parents_first(tree: ParentTree, root: int, index_of: Row) -> None:
+    for slot in range(tree.n):
+        index_of[slot] = NONE
+    index_of[root], numbered = 0, 1
+    for slot in range(tree.n):
+        waiting, above = 0, i64(slot)
+        while index_of[above] == NONE:
+            tree.head_path[waiting] = above
+            waiting, above = waiting + 1, i64(tree.parent[above])
+        for depth in range(waiting):
+            index_of[tree.head_path[waiting - 1 - depth]] = numbered + depth
+        numbered += waiting

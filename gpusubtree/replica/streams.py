@@ -1,0 +1,30 @@
+"""Every purpose that keys a random stream. The numbers are part of each sampler's version."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Purpose(IntEnum):
+    SAMPLE = 0
+    PILOT = 1
+    PILOT_FROM_GIVEN_START = 2
+
+
+PLACEMENT = 0x80
+"""Added to a purpose for the stream that roots and translates a tree as it is read."""
+
+MAX_REPLICAS = 2**56
+"""A replica number and a purpose share 64 bits of Philox's counter."""
+
+
+class StreamKey(NamedTuple):
+    """The streams of a batch: row r is replica `first_replica + r`."""
+
+    seed: int
+    purpose: int
+    first_replica: int
+
+
+def stream_key(seed: int, purpose: Purpose, first_replica: int = 0) -> StreamKey:
+    """The seed travels as an int64, so that all seeds share one compiled signature."""
+    return StreamKey(seed - (seed >> 63 << 64), int(purpose), first_replica)

@@ -1,0 +1,1 @@
+"""Observables, summaries and convergence diagnostics."""

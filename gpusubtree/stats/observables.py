@@ -1,0 +1,69 @@
+"""Numbers that describe each tree."""
+
+import numpy as np
+
+from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import BoxLattice, Graph
+from gpusubtree.replica.lifecycle import TreeRows
+from gpusubtree.replica.measures import Measures, measure, measures_layout
+from gpusubtree.trees import Trees
+
+
+def observe(trees: Trees) -> dict[str, np.ndarray]:
+    """Measure each tree. Every array has one entry, or one row, for each.
+
+    size, leaves
+        The number of vertices, and of vertices of degree 1.
+    degree_counts
+        Column k counts the vertices of degree k in the tree.
+    distance, diameter
+        The mean distance over all ordered pairs of vertices, equal ones included; the longest.
+    depth
+        The mean distance to the root.
+    perimeter
+        The number of edges of the graph with exactly one end in the tree.
+    width, height (on lattices)
+        The number of occupied columns, and of occupied rows.
+    gyration2 (on lattices)
+        The mean squared distance to the centre of mass. On a torus the tree is first unwrapped.
+    """
+    if not isinstance(trees, Trees):
+        raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
+    backend = CpuBackend()
+    parts = [
+        observe_rows(
+            trees.graph, TreeRows(batch.parents, batch.vertex_keys(), batch.copies), backend
+        )
+        for batch in (trees.batches() if len(trees) else [trees])
+    ]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def observe_rows(graph: Graph, trees: TreeRows, backend: Backend) -> dict[str, np.ndarray]:
+    count, width = trees.parent.shape
+    trees, space, measures = backend.allocate((trees, *measures_layout(graph, width)), count)
+    backend.launch(measure, count, trees, space, measures)
+    return _observables(graph, Measures(*map(backend.fetch, measures)))
+
+
+def _observables(graph: Graph, sums: Measures) -> dict[str, np.ndarray]:
+    size = sums.degree_counts.sum(axis=1)
+    observables = {
+        "size": size,
+        "leaves": sums.degree_counts[:, 1].astype(np.int64),
+        "degree_counts": sums.degree_counts,
+        "distance": 2 * sums.distance_sum[:, 0] / size**2,
+        "diameter": sums.diameter[:, 0],
+        "depth": sums.depth_sum[:, 0] / size,
+        "perimeter": sums.perimeter[:, 0],
+    }
+    if graph.dimension:
+        extent = (
+            np.minimum(sums.extent, graph.sides) if isinstance(graph, BoxLattice) else sums.extent
+        )
+        centre = sums.coordinate_sum / size[:, np.newaxis]
+        observables["width"] = extent[:, 0]
+        observables["height"] = extent[:, 1] if graph.dimension > 1 else np.ones_like(size)
+        observables["gyration2"] = sums.square_sum.sum(axis=1) / size - (centre**2).sum(axis=1)
+    return observables

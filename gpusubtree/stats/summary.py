@@ -1,0 +1,41 @@
+"""Means with standard errors."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.stats.observables import observe
+from gpusubtree.trees import Trees
+
+
+class Estimate(NamedTuple):
+    mean: float
+    error: float | None
+    """One standard error; None with a single replica."""
+    median: float
+
+
+class Summary(NamedTuple):
+    observables: dict[str, Estimate]
+    degree_shares: dict[int, Estimate]
+
+
+def estimate(values: np.ndarray, replicas: np.ndarray) -> Estimate:
+    """The error comes from the spread between replicas, so correlated draws do not shrink it."""
+    mean = float(values.mean())
+    totals = np.bincount(np.unique(replicas, return_inverse=True)[1], weights=values - mean)
+    groups = len(totals)
+    error = math.sqrt(totals @ totals * groups / (groups - 1)) / len(values) if groups > 1 else None
+    return Estimate(mean, error, float(np.median(values)))
+
+
+def summarise(trees: Trees) -> Summary:
+    observed, replicas = observe(trees), trees.replicas
+    counts, size = observed.pop("degree_counts"), observed["size"]
+    observed["leaf_share"] = observed["leaves"] / size
+    degrees = np.flatnonzero(counts.any(axis=0)).tolist()
+    return Summary(
+        {name: estimate(values, replicas) for name, values in observed.items()},
+        {degree: estimate(counts[:, degree] / size, replicas) for degree in degrees},
+    )

@@ -1,0 +1,222 @@
+"""The result of a run: a batch of trees, with how they were made."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import networkx
+
+    from gpusubtree.graphs import Graph
+
+_SLOTS_PER_BATCH = 2**19
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Whether the burn-in can be trusted, and on what evidence."""
+
+    converged: bool
+    method: Literal["direct", "calibration", "pilot"]
+    message: str
+    r_hat: float | None = None
+    """The pilot's worst R-hat; None with no pilot, or when its chains were frozen apart."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """With the graph, all that it takes to make the same trees again."""
+
+    model: Any
+    seed: int
+    replicas: int
+    draws: int
+    first_replica: int
+    kernel: str
+    sampler_version: int
+    steps: int
+    thin: int
+    device: str
+
+
+class Column(Protocol):
+    """An array with a row for each tree, in memory or on disk."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, rows: Any, /) -> Any: ...
+
+
+def columns_of(
+    graph: Graph, parents: np.ndarray, vertices: np.ndarray, copies: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The columns that `Trees` keeps for this graph."""
+    columns = {"parents": parents, "sizes": (parents >= 0).sum(axis=1, dtype=np.int32) + 1}
+    if graph.n_vertices is None:
+        columns["positions"] = graph.coordinates(vertices)
+    else:
+        columns["vertices"] = vertices
+    if graph.is_multigraph:
+        columns["copies"] = copies
+    return columns
+
+
+class Trees:
+    """Trees as padded arrays, replica by replica and then draw by draw.
+
+    Index it for one `Tree`, or slice it for fewer `Trees`. Stored trees are read as they are used.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        columns: Mapping[str, Column],
+        run: Run,
+        diagnostics: Diagnostics | Callable[[], Diagnostics],
+        rows: range | None = None,
+    ) -> None:
+        self.graph, self.run = graph, run
+        self._columns, self._diagnostics = columns, diagnostics
+        self._rows = range(columns["sizes"].shape[0]) if rows is None else rows
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        return self._diagnostics() if callable(self._diagnostics) else self._diagnostics
+
+    @property
+    def seed(self) -> int:
+        return self.run.seed
+
+    @property
+    def complete(self) -> bool:
+        """Whether these are all the trees of the run; not so for a run that was interrupted."""
+        return len(self) == self.run.replicas * self.run.draws
+
+    @property
+    def width(self) -> int:
+        """The number of slots in a row."""
+        return self._columns["parents"].shape[1]
+
+    @cached_property
+    def parents(self) -> np.ndarray:
+        """(trees, width): each slot's parent slot, which comes earlier; -1 for the root, slot 0."""
+        return self._read("parents")
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """(trees,): the number of vertices."""
+        return self._read("sizes")
+
+    @cached_property
+    def vertices(self) -> np.ndarray:
+        """(trees, width): vertex numbers, on a finite graph."""
+        if "vertices" not in self._columns:
+            raise AttributeError(f"{self.graph.name} has no vertex numbers. Use .positions.")
+        return self._read("vertices")
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """(trees, width, d): coordinates, on a lattice."""
+        if not self.graph.dimension:
+            raise AttributeError(f"{self.graph.name} is not a lattice. Use .vertices.")
+        if "positions" in self._columns:
+            return self._read("positions")
+        return self.graph.coordinates(self.vertices)
+
+    @cached_property
+    def copies(self) -> np.ndarray:
+        """(trees, width): which parallel edge leads to each slot's parent; 0 on simple graphs."""
+        return self._read("copies") if "copies" in self._columns else np.zeros_like(self.parents)
+
+    @property
+    def replicas(self) -> np.ndarray:
+        """(trees,): the replica that each tree came from."""
+        return self.run.first_replica + np.array(self._rows, np.int64) // self.run.draws
+
+    def vertex_keys(self) -> np.ndarray:
+        """(trees, width): vertices as the graph's methods take them, on any graph."""
+        if "vertices" in self._columns:
+            return self.vertices
+        return self.graph.vertices_at(self.positions)
+
+    def batches(self) -> Iterator[Trees]:
+        """Consecutive slices, each small enough to hold in memory."""
+        length = max(1, _SLOTS_PER_BATCH // self.width)
+        return (self[first : first + length] for first in range(0, len(self), length))
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @overload
+    def __getitem__(self, index: int) -> Tree: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Trees: ...
+
+    def __getitem__(self, index: int | slice) -> Tree | Trees:
+        if isinstance(index, slice):
+            return Trees(self.graph, self._columns, self.run, self._diagnostics, self._rows[index])
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"There is no tree {index} among these {len(self)}.")
+        return next(self[index:][:1]._each())
+
+    def __iter__(self) -> Iterator[Tree]:
+        for batch in self.batches():
+            yield from batch._each()
+
+    def __repr__(self) -> str:
+        return f"<Trees: {len(self):,} from {self.run.model!r} on {self.graph.name}>"
+
+    def _each(self) -> Iterator[Tree]:
+        for size, *rows in zip(
+            self.sizes, self.parents, self.vertex_keys(), self.copies, strict=True
+        ):
+            yield Tree(self.graph, *(row[:size] for row in rows))
+
+    def _read(self, name: str) -> np.ndarray:
+        backwards = self._rows.step < 0  # which Zarr cannot do
+        rows = (self._rows[::-1] if backwards else self._rows) or range(0)
+        values = np.asarray(self._columns[name][rows.start : rows.stop : rows.step])
+        return values[::-1] if backwards else values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tree:
+    """One tree. Its methods speak in the graph's labels."""
+
+    graph: Graph
+    parents: np.ndarray
+    vertex_keys: np.ndarray
+    copies: np.ndarray
+
+    def nodes(self) -> list[Any]:
+        """The root first, and each parent before its children."""
+        return self.graph.labels(self.vertex_keys)
+
+    def edges(self, *, keys: bool = False) -> list[tuple[Any, ...]]:
+        """(parent, child) pairs; with `keys`, each ends with which parallel edge it is."""
+        nodes = self.nodes()
+        ends = [[nodes[parent] for parent in self.parents[1:].tolist()], nodes[1:]]
+        return list(zip(*ends, *([self.copies[1:].tolist()] if keys else []), strict=True))
+
+    def to_networkx(self) -> networkx.Graph:
+        """A `Graph`, or on a multigraph a `MultiGraph` whose keys tell parallel edges apart."""
+        import networkx
+
+        tree = networkx.MultiGraph() if self.graph.is_multigraph else networkx.Graph()
+        tree.add_nodes_from(self.nodes())
+        tree.add_edges_from(self.edges(keys=self.graph.is_multigraph))
+        return tree
+
+    def __len__(self) -> int:
+        return len(self.parents)
+
+    def __repr__(self) -> str:
+        return f"<Tree: {len(self):,} vertices of {self.graph.name}>"
