@@ -3,9 +3,10 @@
 import contextlib
 import functools
 import hashlib
-import itertools
 import logging
 import os
+import queue
+from collections.abc import Hashable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -50,15 +51,24 @@ class CpuBackend(Backend):
         return self.concurrency * 2**24
 
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> None:
-        run_rows = _compiled(routine, numba.typeof(arguments))
-        threads = min(self.concurrency, replicas)
-        if threads <= 1:
-            run_rows(0, replicas, arguments)
-            return
-        shares = min(replicas, threads * _SHARES_PER_THREAD)
-        bounds = itertools.pairwise(replicas * share // shares for share in range(shares + 1))
+        run_rows = _compiled(routine, arguments)
+        threads = max(1, min(self.concurrency, replicas))
+        count = min(replicas, threads * _SHARES_PER_THREAD) if threads > 1 else 1
+        shares: queue.SimpleQueue[int] = queue.SimpleQueue()
+        for share in range(count):
+            shares.put(share)
+
+        def work() -> None:
+            with contextlib.suppress(queue.Empty):
+                while True:
+                    share = shares.get_nowait()
+                    run_rows(replicas * share // count, replicas * (share + 1) // count, arguments)
+
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(lambda rows: run_rows(*rows, arguments), bounds))
+            helpers = [pool.submit(work) for _ in range(threads - 1)]
+            work()
+            for helper in helpers:
+                helper.result()
 
 
 def _usable_cores() -> int:
@@ -67,8 +77,24 @@ def _usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-@functools.cache
-def _compiled(routine: Routine, argument_types: Any) -> Any:
+_compiled_routines: dict[tuple[Routine, Hashable], Any] = {}
+
+
+def _compiled(routine: Routine, arguments: tuple[Any, ...]) -> Any:
+    key = routine, _kind(arguments)
+    if key not in _compiled_routines:
+        _compiled_routines[key] = _compile(routine, numba.typeof(arguments))
+    return _compiled_routines[key]
+
+
+def _kind(value: Any) -> Hashable:
+    """Tells apart what `numba.typeof` does, for a backend's own arrays, in far less time."""
+    if isinstance(value, tuple):
+        return type(value), *map(_kind, value)
+    return (value.dtype, value.ndim) if isinstance(value, np.ndarray) else type(value)
+
+
+def _compile(routine: Routine, argument_types: Any) -> Any:
     def run_rows(first: int, last: int, arguments: tuple[Any, ...]) -> None:
         for row in range(first, last):
             routine(row, *rows_of(arguments, row))
@@ -83,8 +109,7 @@ def _compiled(routine: Routine, argument_types: Any) -> Any:
     with contextlib.suppress(RuntimeError):  # no folder is writable
         dispatcher.enable_caching()
     with event.install_listener("numba:compile", _CompileNotice(dispatcher, routine.__name__)):
-        dispatcher.compile((numba.int64, numba.int64, argument_types))
-    return dispatcher
+        return dispatcher.compile((numba.int64, numba.int64, argument_types))
 
 
 @functools.cache

@@ -59,13 +59,14 @@ def _from_pilot(
     if steps is not None:
         cure = "Raise steps, or leave it unset"
     else:
-        steps = 2 * pilot.steps if pilot.passed else pilot.steps
+        steps = pilot.steps  # twice what it vouches for
         cure = f"Try steps well above {steps:,}"
     burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
     r_hat = pilot.r_hat if math.isfinite(pilot.r_hat) else None
     if pilot.passed:
         message = (
-            f"Burn-in: {burn_in}; a pilot run converged in {pilot.steps:,} (R-hat {r_hat:.3f})."
+            f"Burn-in: {burn_in}; a pilot run settled within {pilot.steps // 2:,} "
+            f"(R-hat {r_hat:.3f})."
         )
     else:
         if pilot.steps == 0:
@@ -78,5 +79,5 @@ def _from_pilot(
             f"Not converged after {burn_in}: {symptom}, so the trees may be biased. "
             f"{cure}; or try {sampler.advice}."
         )
-    thin = max(1, pilot.steps // 4)
+    thin = max(1, pilot.steps // 8)
     return Schedule(steps, thin, Diagnostics(pilot.passed, "pilot", message, r_hat))

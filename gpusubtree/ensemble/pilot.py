@@ -23,7 +23,7 @@ CHAINS_FROM_GIVEN_START = 8
 RECORDS = 32
 R_HAT_LIMIT = 1.03
 
-_SHAPE = ("leaves", "distance", "diameter", "perimeter")
+_SHAPE = ("leaves", "distance", "diameter", "perimeter", "width", "height")
 _HOST = CpuBackend(threads=1)
 
 
@@ -74,7 +74,7 @@ def _watch(sampler: Sampler, backend: Backend, batches: list[Batch]) -> dict[str
     fetched = [map(backend.fetch, batch.read()) for batch in batches]
     trees = TreeRows(*map(np.concatenate, zip(*fetched, strict=True)))
     observed = observe_rows(sampler.graph, trees, _HOST)
-    watched = {name: observed[name] for name in _SHAPE}
+    watched = {name: observed[name] for name in _SHAPE if name in observed}
     if not sampler.translated:
         places = sampler.graph.locate(trees.vertex).sum(axis=1, dtype=np.int64)
         watched |= {f"location#{i}": place for i, place in enumerate(places.T)}

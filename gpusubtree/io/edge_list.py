@@ -7,7 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from gpusubtree.errors import InputError, whole_number
-from gpusubtree.io.table import SPACE, LineError, Row, choose_delimiter, is_comment, split_rows
+from gpusubtree.io.labels import labels_for
+from gpusubtree.io.table import (
+    SPACE,
+    LineError,
+    Row,
+    detect_delimiter,
+    is_comment,
+    named_delimiter,
+    split_rows,
+    without_empty_columns,
+)
 from gpusubtree.io.text import read_lines
 
 log = logging.getLogger(__name__)
@@ -20,7 +30,6 @@ _TARGET = re.compile(
 )
 _PAIRED_NAMES = re.compile(r"u v|i j|(\D{2,})1 \1[2]|(\D{2,})a \2b", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _OTHER_FORMATS = {
     "Matrix Market": r"%%MatrixMarket",
     "XML": r"<(\?xml|graphml|gexf)",
@@ -39,11 +48,14 @@ def read_edges(
     encoding: str | None = None,
     skip_lines: int | None = None,
 ) -> list[tuple[Any, Any]]:
-    """Pairs of labels: ints if every label is a plainly written integer, and otherwise text."""
+    """Pairs of labels: ints if every label is a whole number, and otherwise text."""
     lines = read_lines(path, encoding)
     _refuse_other_formats(lines, path)
     skipped = 0 if skip_lines is None else whole_number("skip_lines", skip_lines, 0)
-    delimiter = choose_delimiter(lines[skipped:], delimiter)
+    if delimiter is None:
+        delimiter = detect_delimiter(lines[skipped:], lambda names: bool(_named_columns(names)))
+    else:
+        delimiter = named_delimiter(delimiter)
     try:
         edges = _edges(
             list(enumerate(lines, 1))[skipped:], delimiter, find_header=skip_lines is None
@@ -52,9 +64,8 @@ def read_edges(
         raise InputError(f"{path}, {error}") from None
     if not edges:
         raise InputError(f"{path} holds no edges. Write one a line, as two labels.")
-    if all(map(_PLAIN_INTEGER.fullmatch, {label for edge in edges for label in edge})):
-        return [(int(tail), int(head)) for tail, head in edges]
-    return edges
+    label = labels_for({text for edge in edges for text in edge})
+    return [(label[tail], label[head]) for tail, head in edges]
 
 
 def _refuse_other_formats(lines: list[str], path: Path) -> None:
@@ -70,18 +81,27 @@ def _refuse_other_formats(lines: list[str], path: Path) -> None:
 def _edges(
     lines: list[tuple[int, str]], delimiter: str, *, find_header: bool
 ) -> list[tuple[str, str]]:
-    rows = list(split_rows([line for line in lines if not is_comment(line[1])], delimiter))
+    rows = without_empty_columns(
+        [*split_rows([x for x in lines if not is_comment(x[1])], delimiter)]
+    )
     above, columns = _find_header(rows, delimiter) if find_header else (0, (0, 1))
     header, body = rows[above - 1] if above else None, rows[above:]
     if header:
         log.info(
             "Skipped a title or header, down to line %d: %s", header.line, " ".join(header.fields)
         )
-    numeric = all(_has_numeric_ends(row, columns) for row in body)
-    if header and delimiter != SPACE and not numeric:
+    if delimiter != SPACE:
         # Spreadsheets do not quote a name such as #tag. A comment has a space after its mark.
-        names = [line for line in lines if line[0] > header.line and re.match(r"[#%]\w", line[1])]
-        body = sorted(body + [row for row in split_rows(names, delimiter) if len(row.fields) > 1])
+        top = header.line if header else 0
+        marked = [
+            x for x in lines if x[0] > top and re.match(r"[#%]\w", x[1]) and delimiter in x[1]
+        ]
+        if header and not all(_has_numeric_ends(row, columns) for row in body):
+            body = sorted([*body, *split_rows(marked, delimiter)])
+        elif marked:
+            log.warning(
+                "Line %d was taken for a comment. If it is an edge, quote its names.", marked[0][0]
+            )
     widths = Counter(len(row.fields) for row in body).most_common(1) or [(2, 0)]
     width = max(widths[0][0], len(header.fields) if header else 0)
     return [_edge(row, columns, width, unnamed=delimiter == SPACE and not header) for row in body]
@@ -99,14 +119,22 @@ def _edge(row: Row, columns: tuple[int, int], width: int, *, unnamed: bool) -> t
     if (len(fields) > width and not weighted) or (stray_words and not _has_numeric_ends(row)):
         raise LineError(
             row.line,
-            f"cannot tell which two of its {len(fields)} fields are the edge. Quote names that hold "
-            "the separator, add a header such as 'source target type', or set --delimiter.",
+            f"cannot tell which two of its {len(fields)} fields are the edge. Quote names that "
+            "hold the separator, add a header such as 'source target type', or set --delimiter.",
         )
     return tail, head
 
 
 def _has_numeric_ends(row: Row, columns: tuple[int, int] = (0, 1)) -> bool:
     return all(i < len(row.fields) and _NUMBER.fullmatch(row.fields[i]) for i in columns)
+
+
+def _named_columns(names: list[str]) -> tuple[int, int] | None:
+    sources, targets = (
+        [i for i, name in enumerate(names) if pattern.fullmatch(name)]
+        for pattern in (_SOURCE, _TARGET)
+    )
+    return (sources[0], targets[0]) if sources and targets else None
 
 
 def _find_header(rows: list[Row], delimiter: str) -> tuple[int, tuple[int, int]]:
@@ -117,12 +145,8 @@ def _find_header(rows: list[Row], delimiter: str) -> tuple[int, tuple[int, int]]
         return all(mentions[label] == 1 for label in row.fields[:2])
 
     for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        source, target = (
-            next((i for i, name in enumerate(row.fields) if pattern.fullmatch(name)), None)
-            for pattern in (_SOURCE, _TARGET)
-        )
-        if source is not None and target is not None and stands_alone(row):
-            return index + 1, (source, target)
+        if (columns := _named_columns(row.fields)) and stands_alone(row):
+            return index + 1, columns
         if not stands_alone(row) or _has_numeric_ends(row):
             break
     above = 0

@@ -2,7 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import islice, product
 from typing import NamedTuple
 
 from gpusubtree.errors import InputError
@@ -12,7 +14,9 @@ SPACE = " "
 
 _COMMENT_MARKS = ("#", "%", "//")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
-_QUOTED_OR_TRAILING = re.compile(r'"[^"]*"|\s[{#].*')
+_DELIMITERS = "\t;,|"  # in order of preference: a comma may be a decimal point
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+_TRAILING = re.compile(r" (\{|# ).*")
 _TWO_NUMBERS = re.compile(r"\s*-?\d+\s+-?\d+(\s|$)|\s*-?\d+(,-?\d+)+\s+-?\d+(,-?\d+)+(\s|$)")
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
@@ -31,20 +35,30 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith(_COMMENT_MARKS)
 
 
-def choose_delimiter(lines: list[str], given: str | None) -> str:
-    if given is not None:
-        delimiter = _DELIMITER_NAMES.get(given.lower(), given)
-        if len(delimiter) != 1 or delimiter in '"\r\n':
-            raise InputError(f"{given!r} is no delimiter. Give one character, tab or space.")
-        return delimiter
-    content = [line for line in lines[:1000] if line.strip() and not is_comment(line)]
-    content = content or [line for line in lines if line.strip() and not is_comment(line)]
-    sample = [_QUOTED_OR_TRAILING.sub("_", line) for line in content[len(content) // 2 :]]
-    if not all(map(_TWO_NUMBERS.match, sample)):
-        for delimiter in "\t;,|":
-            if 2 * sum(delimiter in line.strip() for line in sample) >= len(sample):
-                return delimiter
-    return SPACE
+def named_delimiter(name: str) -> str:
+    delimiter = _DELIMITER_NAMES.get(name.lower(), name)
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise InputError(f"{name!r} is no delimiter. Give one character, tab or space.")
+    return delimiter
+
+
+def detect_delimiter(lines: list[str], is_header: Callable[[list[str]], bool]) -> str:
+    """The one that splits a known header, or else the one that most lines hold equally often."""
+    content = list(islice((x for x in lines if x.strip() and not is_comment(x)), 200))
+    for line, delimiter in product(content[:10], _DELIMITERS):
+        if is_header(line.split(delimiter)):
+            return delimiter
+    below_titles = content[min(10, len(content) // 2) :]
+    sample = [_TRAILING.sub("", _QUOTED.sub("_", line)).strip() for line in below_titles]
+    if all(map(_TWO_NUMBERS.match, sample)):
+        return SPACE
+
+    def agreeing_lines(delimiter: str) -> int:
+        counts = Counter(line.count(delimiter) for line in sample if delimiter in line)
+        return max(counts.values()) if 2 * counts.total() >= len(sample) else 0
+
+    best = max(_DELIMITERS, key=agreeing_lines)
+    return best if agreeing_lines(best) else SPACE
 
 
 def split_rows(numbered_lines: list[tuple[int, str]], delimiter: str) -> Iterator[Row]:
@@ -56,6 +70,13 @@ def split_rows(numbered_lines: list[tuple[int, str]], delimiter: str) -> Iterato
             fields.pop()
         if fields:
             yield Row(line, fields)
+
+
+def without_empty_columns(rows: list[Row]) -> list[Row]:
+    used = {column for row in rows for column, field in enumerate(row.fields) if field}
+    if used == set(range(len(used))):
+        return rows
+    return [Row(line, [x for i, x in enumerate(fields) if i in used]) for line, fields in rows]
 
 
 def _spaced(numbered_lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
@@ -77,8 +98,8 @@ def _delimited(
     numbered_lines: list[tuple[int, str]], delimiter: str
 ) -> Iterator[tuple[int, list[str]]]:
     # The csv module refuses space after a closing quote, which people type.
-    padded_quote = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
-    texts = (padded_quote.sub('"', text) + "\n" for _, text in numbered_lines)
+    padded_quote = re.compile(rf"({_QUOTED.pattern})(?: +(?={re.escape(delimiter)}|$))?")
+    texts = (padded_quote.sub(r"\1", text) + "\n" for _, text in numbered_lines)
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True)
     while reader.line_num < len(numbered_lines):
         line = numbered_lines[reader.line_num][0]

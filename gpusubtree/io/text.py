@@ -54,10 +54,13 @@ def _decode(data: bytes, encoding: str | None, path: Path) -> str:
         return data.decode(known or "utf-8")
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
-    except UnicodeDecodeError:
-        if known:
+    except UnicodeDecodeError as error:
+        # A code page hardly ever forms a UTF-8 character by chance.
+        if known or (b"\0" not in data and not data.decode("utf-8", "ignore").isascii()):
+            line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"{path} is not valid {known}. Name its code page with --encoding."
+                f"{path}, line {line}: not valid {known or 'utf-8'}. Mend the line, or name the "
+                "code page with --encoding."
             ) from None
     text = _decode(data, "cp1252", path)
     if "\0" not in text:

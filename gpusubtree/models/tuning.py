@@ -1,6 +1,6 @@
 """Measured constants for chains on Z^d. docs/convergence.md gives the method."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
@@ -9,37 +9,30 @@ from gpusubtree.models.sampler import Calibration
 from gpusubtree.replica.regraft import Regraft
 from gpusubtree.replica.symmetries import symmetries_of
 
+# Regraft's sweep. These numbers change its speed, never its law.
+_SCALE_RATIO = 4
+_RARITY = 0.26  # an edge's smaller side passes k vertices with a chance like k^-0.26
+_GROWTH = 0.7  # the moves at a scale k grow with this power of n / k
+_ATTEMPTS = 20  # times k^(1 + rarity), which is about how rare a graft that fits is
 
-class _Schedule(NamedTuple):
-    """Regraft's sweep. These numbers change its speed, never its law."""
-
-    rarity: float  # an edge's smaller side passes k vertices with a chance like k^-rarity
-    growth: float  # the number of moves grows with this power of n / k
-    attempts: float  # the attempts allowed: attempts * k^hardness
-    hardness: float
-
-
-_SCHEDULES = {
-    2: _Schedule(rarity=0.26, growth=0.65, attempts=20, hardness=1.26),
-    3: _Schedule(rarity=0.26, growth=0.65, attempts=20, hardness=1.26),
-    4: _Schedule(rarity=0.26, growth=0.65, attempts=20, hardness=1.26),
-}
+_SWEEPS = {2: 1.2, 3: 1.4, 4: 1.5}
+_LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}
 
 
 def regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
-    schedule = _SCHEDULES[lattice.dimension]
-    largest = np.array([n >> halvings for halvings in range(1, n.bit_length())], np.int64)
-    moves = n**schedule.rarity * (n / (2 * largest)) ** schedule.growth
-    attempts = schedule.attempts * largest**schedule.hardness
-    return Regraft(
-        group=symmetries_of(lattice),
-        scales=len(largest),
-        smallest=largest // 4 + 1,
-        largest=largest,
-        moves=np.ceil(moves).astype(np.int64),
-        attempts=np.ceil(attempts).astype(np.int64),
-    )
+    scales = [n // 2]
+    while scales[-1] > 1:
+        scales.append(max(1, scales[-1] // _SCALE_RATIO))
+    largest = np.array(scales, np.int64)
+    moves = np.ceil(n**_RARITY * (n / (2 * largest)) ** _GROWTH).astype(np.int64)
+    attempts = np.ceil(_ATTEMPTS * largest ** (1 + _RARITY)).astype(np.int64)
+    return Regraft(symmetries_of(lattice), len(scales), largest, moves, attempts)
 
 
 def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
-    return Calibration(60, 10) if kernel == "regraft" else Calibration(20 * n * n, n * n)
+    """Envelopes of what benchmarks/calibrate.py measures."""
+    if kernel == "regraft":
+        steps = 10 + _SWEEPS[dimension] * math.log(n) ** 2
+        return Calibration(math.ceil(steps), math.ceil(steps / 4))
+    steps = _LOCAL_STEPS[kernel] * n**2.7
+    return Calibration(math.ceil(steps), math.ceil(steps / 2))

@@ -63,19 +63,23 @@ def _draw_tree(axes: Axes, tree: Tree, inches: float) -> None:
     axes.add_collection(edges)
     axes.plot(*points[0], "o", color="crimson", markersize=4)
     if not tree.graph.dimension and len(tree) <= _MOST_LABELS:
-        box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.75}
-        for (x, y), label in zip(points[1:], tree.nodes()[1:], strict=True):
-            axes.text(
-                x, y, str(label), size=5, ha="center", va="center", bbox=box, parse_math=False
-            )
-        axes.annotate(
-            str(tree.nodes()[0]),
-            (0, 0),
-            (4, 3),
-            textcoords="offset points",
-            size=6,
-            parse_math=False,
-        )
+        _write_labels(axes, tree, points)
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale()
     axes.set_axis_off()
+
+
+def _write_labels(axes: Axes, tree: Tree, points: np.ndarray) -> None:
+    """Each label runs outwards from its vertex, so that those on one ring stay apart."""
+    for (x, y), label in zip(points, tree.nodes(), strict=True):
+        axes.text(
+            x,
+            y,
+            f" {label} ",
+            size=5,
+            rotation=math.degrees(math.atan2(y, x)) + 180 * (x < 0),
+            rotation_mode="anchor",
+            horizontalalignment="right" if x < 0 else "left",
+            verticalalignment="bottom",
+            parse_math=False,
+        )

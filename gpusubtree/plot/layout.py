@@ -30,7 +30,7 @@ def branch_sizes(tree: Tree) -> np.ndarray:
 
 
 def page_positions(tree: Tree) -> np.ndarray:
-    """Lattice trees keep their shape, unwrapped on a torus. Others fan out from the root."""
+    """Lattice trees keep their shape, unwrapped on a torus. Others fan out in rings."""
     graph = tree.graph
     if isinstance(graph, Lattice) and graph.dimension <= len(_PROJECTION):
         steps = graph.displacement(tree.vertex_keys[tree.parents], tree.vertex_keys)
@@ -39,13 +39,17 @@ def page_positions(tree: Tree) -> np.ndarray:
 
 
 def _radial(tree: Tree) -> np.ndarray:
-    """Each branch gets a wedge in proportion to its size."""
-    sizes = branch_sizes(tree)
-    first, width = np.zeros(len(tree)), np.full(len(tree), 2 * np.pi)
-    used = np.zeros(len(tree))
-    for slot, parent in enumerate(tree.parents[1:].tolist(), 1):
+    """Rings round the tree's centroid, with a wedge for each branch in proportion to its size."""
+    sizes, n = branch_sizes(tree), len(tree)
+    spine = np.flatnonzero(2 * sizes > n)  # from the root to the centroid
+    parents = tree.parents.copy()
+    parents[spine[:-1]], sizes[spine[:-1]], sizes[spine[-1]] = spine[1:], n - sizes[spine[1:]], n
+    ring, first, width = np.zeros(n), np.zeros(n), np.full(n, 2 * np.pi)
+    used = np.zeros(n)
+    for slot in [*spine[-2::-1], *np.delete(np.arange(n), spine)]:
+        parent = parents[slot]
         width[slot] = width[parent] * sizes[slot] / (sizes[parent] - 1)
-        first[slot] = first[parent] + used[parent]
+        ring[slot], first[slot] = ring[parent] + 1, first[parent] + used[parent]
         used[parent] += width[slot]
     angle = first + width / 2
-    return depths(tree)[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])
+    return ring[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])

@@ -1,7 +1,7 @@
 """Regraft: the cut-and-paste move of Janse van Rensburg and Madras (1992), by branch size.
 
-It keeps the uniform law because the choice of edge and the number of attempts depend only on the
-branch's size, and every graft of that branch on that rest, the present one too, is equally likely.
+It keeps the uniform law because a move and its reverse cut the same branch off the same rest, and
+each attempt is equally likely to be any graft of the one on the other, the present one included.
 """
 
 from typing import NamedTuple
@@ -31,8 +31,7 @@ class Regraft(NamedTuple):
 
     group: Symmetries
     scales: int
-    smallest: Row  # by scale: the sizes of the branches that move
-    largest: Row
+    largest: Row  # by scale, as are the next two: the largest branch that moves
     moves: Row
     attempts: Row
 
@@ -68,10 +67,10 @@ def _first_fit(
 
 @inlined
 def _draw_branch(move: Regraft, tree: LatticeTree, rng: Row) -> int:
-    """Draw an edge, and cut its branch off if it is of the current scale. Return the work done."""
+    """Draw an edge, and cut its branch off if it is small enough. Return the work done."""
     mark = tree.bookmark
     edge, size = smaller_side(tree, random_edge(tree, rng), move.largest[mark[SCALE]])
-    if move.smallest[mark[SCALE]] <= size <= move.largest[mark[SCALE]]:
+    if size <= move.largest[mark[SCALE]]:
         cut_off(tree, edge, size)
         mark[STOCK], mark[DIRECTION], mark[SCION] = edge.stock, edge.direction, edge.scion
         mark[SIZE], mark[KEY], mark[ATTEMPTS_DONE] = size, i64(next_bits(rng)), 0

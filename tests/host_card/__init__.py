@@ -1,0 +1,1 @@
+"""A CUDA card made of host memory, on which the package's own CUDA backend runs unchanged."""

@@ -1,0 +1,68 @@
+"""Small host graphs, described twice: for the package, and as plain adjacency for the tests."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+import gpusubtree as gs
+
+
+class Host(NamedTuple):
+    graph: gs.Graph
+    vertices: list[Any] | None  # None if infinite
+    arcs: Callable[[Any], list[tuple[Any, int]]]  # vertex -> (neighbour, parallel copy)
+
+
+def edge(a, b, copy=0):
+    return (min(a, b), max(a, b), copy)
+
+
+def listed(edges, spec=None):
+    multigraph = nx.MultiGraph(list(edges))
+    graph = gs.graph(spec or multigraph, keep_parallel=True)
+    return Host(
+        graph, sorted(multigraph), lambda v: [e[1:] for e in multigraph.edges(v, keys=True)]
+    )
+
+
+def box(spec, sides, periodic):
+    edges = []
+    for point in itertools.product(*map(range, sides)):
+        for axis, side in enumerate(sides):
+            if point[axis] + 1 < side or (periodic and side > 1):
+                beside = (*point[:axis], (point[axis] + 1) % side, *point[axis + 1 :])
+                edges.append((point, beside) if len(sides) > 1 else (point[0], beside[0]))
+    return listed(edges, spec)
+
+
+def infinite(d):
+    def arcs(point):
+        steps = itertools.product(range(d), (1, -1))
+        return [((*point[:a], point[a] + s, *point[a + 1 :]), 0) for a, s in steps]
+
+    return Host(gs.graph(f"z{d}"), None, arcs)
+
+
+HOSTS = {
+    "paw": listed([(0, 1), (0, 2), (1, 2), (2, 3)]),
+    "bull": listed([(0, 1), (0, 2), (1, 2), (0, 3), (1, 4)]),
+    "house": listed(nx.house_graph().edges),
+    "lollipop": listed(nx.lollipop_graph(4, 2).edges),
+    "doubled": listed([(0, 1), (0, 1), (1, 2), (0, 2), (2, 3), (2, 3), (2, 3)]),
+    "two-pieces": listed([(5, 6), (0, 1), (0, 2), (1, 2), (2, 3)]),
+    "complete:5": listed(nx.complete_graph(5).edges, "complete:5"),
+    "path:4": box("path:4", [4], periodic=False),
+    "path:5": box("path:5", [5], periodic=False),
+    "cycle:5": box("cycle:5", [5], periodic=True),
+    "grid:3x2": box("grid:3x2", [3, 2], periodic=False),
+    "grid:2x2x2": box("grid:2x2x2", [2, 2, 2], periodic=False),
+    "torus:2": box("torus:2", [2, 2], periodic=True),
+    "torus:3": box("torus:3", [3, 3], periodic=True),
+    "torus:2x3": box("torus:2x3", [2, 3], periodic=True),
+    "torus:4x5": box("torus:4x5", [4, 5], periodic=True),
+    "z2": infinite(2),
+    "z3": infinite(3),
+    "z4": infinite(4),
+}

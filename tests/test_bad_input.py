@@ -1,0 +1,61 @@
+"""Each refusal names its cause and its cure."""
+
+import networkx as nx
+import pytest
+import scipy.sparse
+
+import gpusubtree as gs
+from gpusubtree.models import Uniform
+
+TWO_TRIANGLES = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
+
+
+@pytest.mark.parametrize(
+    ("graph", "parameters", "options", "message"),
+    [
+        ("z2", {"n": 0}, {}, "n must be at least 1"),
+        ("z2", {"n": 2.5}, {}, "whole number"),
+        ("z2", {"n": 10**12}, {}, "GiB .* Lower n"),
+        ("z2", {"kernel": "fast"}, {}, "Choose from auto"),
+        ("z2", {"kernel": "exchange"}, {}, "infinitely many. Use a torus"),
+        ("z2", {"steps": -1}, {}, "steps must be at least 0"),
+        ("z2", {"thin": 0}, {}, "thin must be at least 1"),
+        ("z2", {"root": (1, 2, 3)}, {}, "not a vertex of z2. Give coordinates"),
+        ("z2", {}, {"replicas": 0}, "replicas must be at least 1"),
+        ("z2", {}, {"replicas": 10**13}, "GiB .* Write to a store"),
+        ("z2", {}, {"seed": -1}, "seed must be at least 0"),
+        ("z2", {}, {"threads": 0}, "threads must be at least 1"),
+        ("z2", {}, {"device": "tpu"}, "Use auto, cpu"),
+        ("z2", {}, {"client": object()}, "not supported"),
+        ("z9", {}, {}, "at most 4"),
+        ("torus:x", {}, {}, "Specs look like"),
+        ("grid:0x3", {}, {}, "at least 1"),
+        ("missing.txt", {}, {}, "no file 'missing.txt'"),
+        ("torus:2", {"n": 5}, {}, "has 4 vertices. Lower n"),
+        ("torus:3", {"root": (3, 0)}, {}, "between 0,0 and 2,2"),
+        ("grid:9", {"kernel": "regraft"}, {}, "use the kernel auto"),
+        (TWO_TRIANGLES, {}, {}, "2 components .* --largest-component"),
+        (TWO_TRIANGLES, {"n": 4}, {}, "largest component .* has 3 vertices"),
+        (TWO_TRIANGLES, {"n": 4, "root": 0}, {}, "root's component has 3"),
+        (TWO_TRIANGLES, {"root": "q"}, {}, "such as 0, 1, 2"),
+        (nx.empty_graph(4), {"n": 2}, {}, "Lower n"),
+        (nx.Graph(), {}, {}, "no vertices"),
+        (scipy.sparse.eye_array(2, 3), {}, {}, "must be square"),
+        ([(1, 2)], {}, {}, "from_edges"),
+    ],
+)
+def test_sample_refuses(graph, parameters, options, message):
+    with pytest.raises(gs.InputError, match=message):
+        gs.sample(graph, Uniform(**{"n": 3} | parameters), **options)
+
+
+def test_an_ensemble_too_large_for_memory_is_refused():
+    with pytest.raises(gs.InputError, match=r"GiB .* Lower n or the number of replicas"):
+        gs.Ensemble("z2", Uniform(1000), replicas=10**10)
+
+
+def test_cuda_never_falls_back(monkeypatch):
+    monkeypatch.setattr("gpusubtree.backends.cuda_setup.driver_version", lambda: None)
+    with pytest.raises(gs.DeviceError, match=r"no NVIDIA driver .* use the device cpu"):
+        gs.sample("z2", Uniform(3), device="cuda")
+    assert gs.sample("z2", Uniform(3)).run.device == "cpu"

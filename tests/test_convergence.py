@@ -1,0 +1,80 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import gpusubtree as gs
+from gpusubtree.models import Uniform
+from gpusubtree.stats.diagnostics import r_hat
+from tests.laws.hosts import HOSTS
+
+
+def test_r_hat_passes_mixed_chains_and_fails_each_way_of_not_mixing():
+    noise = np.random.default_rng(1).normal(size=(8, 400))
+    chain = np.arange(8)[:, None]
+    assert r_hat(noise) < 1.01
+    assert r_hat(noise + 2 * (chain == 0)) > 1.1
+    assert r_hat(noise * np.where(chain < 4, 1, 4)) > 1.1
+    assert r_hat(noise + np.linspace(0, 3, 400)) > 1.1
+    assert r_hat(0 * noise + chain) == math.inf
+    assert r_hat(0 * noise) == 1
+
+
+def test_a_short_burn_in_on_a_lattice_warns():
+    with pytest.warns(gs.ConvergenceWarning, match="short of the calibrated .* Raise steps"):
+        assert not gs.sample("z2", Uniform(200, steps=2), seed=1).diagnostics.converged
+
+
+def test_a_given_burn_in_is_judged_by_a_pilot():
+    graph = nx.barabasi_albert_graph(300, 2, seed=1)
+    with pytest.warns(gs.ConvergenceWarning, match="Raise steps"):
+        assert not gs.sample(graph, Uniform(20, steps=100), seed=1).diagnostics.converged
+    trees = gs.sample(graph, Uniform(20, steps=100_000), seed=1)
+    assert trees.diagnostics.converged
+    assert trees.run.steps == 100_000
+
+
+def test_a_bottleneck_is_reported(short_pilot):
+    with pytest.warns(gs.ConvergenceWarning, match="disagree on .* try a root"):
+        trees = gs.sample(nx.barbell_graph(9, 12), Uniform(6), replicas=4, seed=1)
+    assert not trees.diagnostics.converged
+    assert len(trees) == 4
+
+
+@pytest.mark.parametrize(
+    ("graph", "model"),
+    [
+        ("complete:3", Uniform(3, kernel="leaf")),
+        ("complete:3", Uniform(3, kernel="leaf", start=[(0, 1), (1, 2)])),
+        (HOSTS["bull"].graph, Uniform(4, kernel="leaf")),
+    ],
+)
+def test_a_frozen_or_reducible_chain_is_not_converged(short_pilot, graph, model):
+    with pytest.warns(gs.ConvergenceWarning) as caught:
+        assert not gs.sample(graph, model, seed=1).diagnostics.converged
+    assert "reducible" in str(caught[0].message)
+    assert "the kernel auto" in str(caught[1].message)
+
+
+@pytest.mark.parametrize(
+    ("graph", "model"),
+    [(nx.star_graph(5), Uniform(6)), ("path:9", Uniform(4, root=0)), ("cycle:9", Uniform(9))],
+)
+def test_rightly_constant_observables_pass(graph, model):
+    assert gs.sample(graph, model, seed=1).diagnostics.converged
+
+
+@pytest.mark.parametrize(
+    ("graph", "n", "kernel"),
+    [
+        ("z3", 9, "regraft"),
+        ("torus:9", 9, "regraft"),
+        ("torus:8x9", 9, "by-degree"),
+        ("torus:2", 2, "by-degree"),
+        ("grid:9", 5, "by-degree"),
+        ("z2", 1, "direct"),
+    ],
+)
+def test_auto_takes_the_best_valid_kernel(graph, n, kernel):
+    assert Uniform(n).sampler(gs.graph(graph)).kernel == kernel

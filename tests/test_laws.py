@@ -1,0 +1,140 @@
+"""Every sampler, at its default settings, against a law that is computed independently."""
+
+import dataclasses
+
+import pytest
+
+import gpusubtree as gs
+from gpusubtree.models import Uniform
+from gpusubtree.replica.cycle_break import CycleBreak
+from tests.laws.exact import subtrees, uniform_law
+from tests.laws.harness import SEED, SIGNIFICANCE, assert_follows, p_value, replicas_for, tally
+from tests.laws.hosts import HOSTS, edge
+from tests.laws.step_rules import one_step_law
+
+pytestmark = pytest.mark.filterwarnings("ignore:The leaf kernel")
+
+# (host, n, root)
+ANY_GRAPH = [
+    ("paw", 3, None),
+    ("paw", 4, None),
+    ("paw", 3, 0),
+    ("bull", 2, None),
+    ("bull", 4, None),
+    ("bull", 4, 3),
+    ("lollipop", 4, None),
+    ("lollipop", 6, None),
+    ("lollipop", 5, 5),
+    ("doubled", 2, None),
+    ("doubled", 3, None),
+    ("two-pieces", 3, None),
+    ("two-pieces", 2, 1),
+    ("path:4", 2, None),
+    ("path:5", 3, None),
+    ("cycle:5", 3, 1),
+    ("grid:3x2", 4, None),
+    ("torus:2", 3, None),
+    ("torus:2", 4, (1, 0)),
+    ("torus:2x3", 3, (1, 2)),
+    ("complete:5", 4, None),
+]
+TWO_CONNECTED = [("house", 2, None), ("house", 4, None), ("house", 3, 0), ("torus:3", 4, None)]
+LATTICES = [("z2", 2, None), ("z2", 5, None), ("z2", 4, (5, -7)), ("z3", 3, None)]
+LAWS = [
+    *((kernel, *case) for kernel in ("exchange", "cycle-break", "by-degree") for case in ANY_GRAPH),
+    *(("leaf", *case) for case in TWO_CONNECTED),
+    *((kernel, *case) for kernel in ("leaf", "cycle-break", "by-degree") for case in LATTICES),
+    *(("regraft", "z2", n, None) for n in (2, 3, 4, 6)),
+    ("regraft", "z2", 5, (5, -7)),
+    ("regraft", "z3", 5, None),
+    ("regraft", "z4", 4, None),
+    ("regraft", "torus:4x5", 4, None),
+    ("regraft", "torus:4x5", 4, (3, 1)),
+    ("auto", "grid:2x2x2", 8, None),
+    ("auto", "torus:3", 4, None),
+    ("auto", "two-pieces", 1, None),
+    ("auto", "torus:3", 1, None),
+    ("auto", "bull", 1, 4),
+    ("auto", "z2", 1, None),
+    ("auto", "path:5", 5, None),
+]
+
+
+@pytest.mark.parametrize(("kernel", "name", "n", "root"), LAWS, ids=str)
+def test_default_settings_give_the_uniform_law(kernel, name, n, root):
+    law = uniform_law(HOSTS[name], n, root)
+    model = Uniform(n, root=root, kernel=kernel)
+    trees = gs.sample(HOSTS[name].graph, model, replicas=replicas_for(law), seed=SEED, device="cpu")
+    assert trees.diagnostics.converged
+    assert_follows(trees, law)
+    assert root is None or trees[0].nodes()[0] == root
+
+
+@pytest.mark.parametrize(("name", "n"), [("z2", 4), ("lollipop", 4), ("torus:3", 3), ("bull", 1)])
+def test_draws_of_one_replica_are_as_good_as_independent(name, n):
+    trees = gs.sample(HOSTS[name].graph, Uniform(n), replicas=40, draws=250, seed=SEED)
+    assert_follows(trees, uniform_law(HOSTS[name], n))
+
+
+def test_an_unrooted_tree_is_read_from_a_uniform_vertex():
+    trees = gs.sample("path:5", Uniform(5), replicas=10_000, seed=SEED)
+    roots = gs.Trees(
+        trees.graph,
+        {
+            "parents": trees.parents[:, :1],
+            "vertices": trees.vertices[:, :1],
+            "sizes": trees.sizes // 5,
+        },
+        trees.run,
+        trees.diagnostics,
+    )
+    assert_follows(roots, uniform_law(HOSTS["path:5"], 1))
+
+
+@pytest.mark.parametrize("kernel", ["exchange", "leaf", "cycle-break"])
+@pytest.mark.parametrize(
+    ("name", "root", "start"),
+    [
+        ("bull", None, [(0, 3)]),
+        ("bull", 0, [(0, 3)]),
+        ("lollipop", None, [(0, 1), (1, 2), (2, 3), (3, 4)]),
+        ("lollipop", 0, [(1, 2), (0, 1), (2, 3), (3, 4)]),
+        ("doubled", None, [(0, 1, 1), (1, 2, 0)]),
+        ("torus:2", (0, 0), [((0, 0), (0, 1), 1), ((0, 0), (1, 0), 0)]),
+    ],
+    ids=str,
+)
+def test_one_step_follows_the_papers_rule(kernel, name, root, start):
+    tree = frozenset(v for e in start for v in e[:2]), frozenset(edge(*e) for e in start)
+    model = Uniform(len(start) + 1, root=root, kernel=kernel, start=start)
+    ensemble = gs.Ensemble(HOSTS[name].graph, model, replicas=100_000, seed=SEED).advance(1)
+    assert_follows(ensemble.trees(), one_step_law(kernel, HOSTS[name], tree, root))
+
+
+class CutsCyclesUniformly(Uniform):
+    """A tempting misreading of kernel C, which is right only on regular graphs."""
+
+    def sampler(self, graph):
+        return dataclasses.replace(super().sampler(graph), move=CycleBreak(regular=True))
+
+
+def test_the_harness_rejects_a_wrong_rule():
+    paw, model = HOSTS["paw"], CutsCyclesUniformly(4, kernel="cycle-break")
+    law = uniform_law(paw, 4)
+    trees = gs.sample(paw.graph, model, replicas=replicas_for(law), seed=SEED)
+    assert tally(trees).keys() == law.keys()
+    assert p_value(trees, law) < SIGNIFICANCE
+    assert_follows(trees, {tree: (6 if edge(0, 1) in tree[1] else 5) / 17 for tree in law})
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "root", "count"),
+    [
+        ("z2", 6, None, 6 * 364),
+        ("z3", 5, None, 5 * 678),
+        ("z4", 4, None, 4 * 252),
+        ("torus:2", 4, (0, 0), 32),
+    ],
+)
+def test_the_enumeration_finds_the_known_counts(name, n, root, count):
+    assert len(subtrees(HOSTS[name], n, root)) == count
