@@ -12,7 +12,7 @@ demo: .venv-demo/installed
 	.venv-demo/bin/gpusubtree plot demo/trees.zarr -o demo/trees.png
 
 test: .venv/installed
-	.venv/bin/pytest -n 2 --dist loadgroup
+	.venv/bin/pytest -n 2 --dist worksteal
 
 lint: .venv/installed
 	.venv/bin/ruff check .

@@ -11,9 +11,9 @@ import math
 import warnings
 
 import numpy as np
-from traces import correlation, record
 
 import gpusubtree as gs
+from benchmarks.traces import correlation, record
 
 OBSERVABLES = ("width", "leaves", "distance", "diameter", "gyration2", "perimeter")
 RECORDS_PER_BURN_IN = 60

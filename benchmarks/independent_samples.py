@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from traces import correlation, record
 
 import gpusubtree as gs
+from benchmarks.traces import correlation, record
 
 OBSERVABLES = ("width", "height", "distance")
 

@@ -39,6 +39,6 @@ def record(
         started = time.process_time()
         ensemble.advance(gap)
         seconds += time.process_time() - started
-        observed = gs.observe(ensemble.trees())
+        observed = ensemble.observe()
         rows.append([observed[name] for name in names])
     return np.array(rows, float).transpose(1, 2, 0), seconds

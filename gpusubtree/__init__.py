@@ -7,7 +7,7 @@ from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
 
 if TYPE_CHECKING:
     from gpusubtree import models
-    from gpusubtree.api import Ensemble, sample
+    from gpusubtree.api import Ensemble, sample, sample_observables
     from gpusubtree.graphs import Graph
     from gpusubtree.io.sources import graph
     from gpusubtree.io.store import open
@@ -29,6 +29,7 @@ __all__ = [
     "observe",
     "open",
     "sample",
+    "sample_observables",
 ]
 
 # Loaded on first use, so that `--help` does not wait for numba and Zarr.
@@ -41,6 +42,7 @@ _HOMES = {
     "observe": "stats.observables",
     "open": "io.store",
     "sample": "api",
+    "sample_observables": "api",
 }
 
 

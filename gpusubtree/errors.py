@@ -12,6 +12,10 @@ class DeviceError(RuntimeError):
     """The requested device is missing or misbehaves."""
 
 
+class DeviceMemoryError(DeviceError):
+    """The device ran out of memory; a smaller batch may fit."""
+
+
 class ConvergenceWarning(UserWarning):
     """The trees may not follow the model's law."""
 

@@ -44,6 +44,10 @@ class Run:
     thin: int
     device: str
 
+    @property
+    def trees(self) -> int:
+        return self.replicas * self.draws
+
 
 class Column(Protocol):
     """An array with a row for each tree, in memory or on disk."""
@@ -97,7 +101,7 @@ class Trees:
     @property
     def complete(self) -> bool:
         """Whether these are all the trees of the run; not so for a run that was interrupted."""
-        return len(self) == self.run.replicas * self.run.draws
+        return len(self) == self.run.trees
 
     @property
     def width(self) -> int:

@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import settings
 
+from gpusubtree.backends import why_no_cuda
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.laws.harness", "tests.helpers")
@@ -13,23 +15,25 @@ def short_pilot(monkeypatch):
 
 
 @pytest.fixture
-def host_card(monkeypatch):
-    """Makes the device `cuda` a stand-in that executes the real compiled kernels on the host."""
+def cuda_packages():
     for package in ("cupy", "numba_cuda"):
         pytest.importorskip(package, reason="needs the cuda12 or cuda13 extra")
-    from tests.host_card.cupy_stand_in import HostCard
-    from tests.host_card.numba_kernels import numba_cuda_on_the_host
 
-    card = HostCard()
-    monkeypatch.setattr("gpusubtree.backends.cuda.cupy", card.cupy)
-    monkeypatch.setattr("gpusubtree.backends.why_no_cuda", lambda: None)
-    with numba_cuda_on_the_host():
+
+@pytest.fixture
+def host_card(cuda_packages):
+    """Makes the device `cuda` a stand-in that executes the real kernels on the host."""
+    from tests.host_card import host_card
+
+    with host_card() as card:
         yield card
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """CUDA kernels are compiled once in each process, so one worker takes all that use them."""
-    for item in items:
-        if "host_card" in item.fixturenames or "cuda" in item.name:
-            item.add_marker(pytest.mark.xdist_group("cuda"))
+@pytest.fixture(params=["host_card", pytest.param("real_card", marks=pytest.mark.gpu)])
+def card(request):
+    """Runs a test on the stand-in, and again on a real card. For the latter it gives None."""
+    if request.param == "host_card":
+        return request.getfixturevalue("host_card")
+    if why_no_cuda():
+        pytest.skip("needs a CUDA card")
+    return None

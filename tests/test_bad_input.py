@@ -56,6 +56,6 @@ def test_an_ensemble_too_large_for_memory_is_refused():
 
 def test_cuda_never_falls_back(monkeypatch):
     monkeypatch.setattr("gpusubtree.backends.cuda_setup.driver_version", lambda: None)
-    with pytest.raises(gs.DeviceError, match=r"no NVIDIA driver .* use the device cpu"):
+    with pytest.raises(gs.DeviceError, match=r"no NVIDIA driver .*\n.* use the device cpu"):
         gs.sample("z2", Uniform(3), device="cuda")
     assert gs.sample("z2", Uniform(3)).run.device == "cpu"

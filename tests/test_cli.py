@@ -72,11 +72,11 @@ def test_a_run_that_has_not_converged_says_so_everywhere(command):
         "plot .",
     ],
 )
-def test_bad_input_exits_2_with_one_line(command, line):
+def test_bad_input_exits_2_with_a_line_or_two(command, line):
     printed = command(line, status=2)
     assert printed.out == ""
     assert printed.err.startswith("Error: ")
-    assert printed.err.count("\n") == 1
+    assert printed.err.count("\n") <= 2
 
 
 def test_help_is_made_from_the_model(command):

@@ -30,7 +30,7 @@ class FailsAfter(CpuBackend):
         self.batches -= routine is begin
         if self.batches < 0:
             raise KeyboardInterrupt
-        super().launch(routine, *arguments)
+        return super().launch(routine, *arguments)
 
 
 @pytest.fixture

@@ -16,6 +16,8 @@ class Backend(ABC):
     name: str
     """What a user would pass as `device`."""
     description: str
+    kernels: str = "auto"
+    """Which kind of CUDA kernel it was told to use."""
     concurrency: int
     """How many replicas it takes to keep the device busy."""
     launch_seconds: float
@@ -32,8 +34,8 @@ class Backend(ABC):
         """A host copy of a tensor."""
 
     @abstractmethod
-    def launch(self, routine: Routine, replicas: int, *arguments: Any) -> None:
-        """Run a routine once for each replica, and wait for it."""
+    def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
+        """Run a routine once for each replica. Return the seconds of its longest unbroken wait."""
 
     @abstractmethod
     def free_memory(self) -> int: ...

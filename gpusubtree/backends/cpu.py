@@ -1,22 +1,20 @@
 """Replica code on CPU cores."""
 
 import contextlib
-import functools
-import hashlib
 import logging
 import os
 import queue
+import time
 from collections.abc import Hashable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core import event
 
-from gpusubtree import replica
 from gpusubtree.backends.base import Backend, Routine
+from gpusubtree.backends.compile_cache import kind_of, name_for_cache
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
 from gpusubtree.replica.rows import rows_of
@@ -50,8 +48,9 @@ class CpuBackend(Backend):
     def batch_memory(self) -> int:
         return self.concurrency * 2**24
 
-    def launch(self, routine: Routine, replicas: int, *arguments: Any) -> None:
+    def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         run_rows = _compiled(routine, arguments)
+        started = time.perf_counter()
         threads = max(1, min(self.concurrency, replicas))
         count = min(replicas, threads * _SHARES_PER_THREAD) if threads > 1 else 1
         shares: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -69,6 +68,7 @@ class CpuBackend(Backend):
             work()
             for helper in helpers:
                 helper.result()
+        return time.perf_counter() - started
 
 
 def _usable_cores() -> int:
@@ -81,41 +81,23 @@ _compiled_routines: dict[tuple[Routine, Hashable], Any] = {}
 
 
 def _compiled(routine: Routine, arguments: tuple[Any, ...]) -> Any:
-    key = routine, _kind(arguments)
+    key = routine, kind_of(arguments)
     if key not in _compiled_routines:
-        _compiled_routines[key] = _compile(routine, numba.typeof(arguments))
+        _compiled_routines[key] = _compile(routine, arguments)
     return _compiled_routines[key]
 
 
-def _kind(value: Any) -> Hashable:
-    """Tells apart what `numba.typeof` does, for a backend's own arrays, in far less time."""
-    if isinstance(value, tuple):
-        return type(value), *map(_kind, value)
-    return (value.dtype, value.ndim) if isinstance(value, np.ndarray) else type(value)
-
-
-def _compile(routine: Routine, argument_types: Any) -> Any:
+def _compile(routine: Routine, example: tuple[Any, ...]) -> Any:
     def run_rows(first: int, last: int, arguments: tuple[Any, ...]) -> None:
         for row in range(first, last):
             routine(row, *rows_of(arguments, row))
 
-    # numba's cache does not notice edits in other files, and processes that add different
-    # signatures to one entry race. A name for each version and signature cures both.
-    identity = f"{_source_digest()} {numba.config.BOUNDSCHECK} {argument_types}"
-    run_rows.__qualname__ = (
-        f"{routine.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
-    )
+    name_for_cache(run_rows, routine, kind_of(example))
     dispatcher = numba.njit(nogil=True, _nrt=False)(run_rows)
     with contextlib.suppress(RuntimeError):  # no folder is writable
         dispatcher.enable_caching()
     with event.install_listener("numba:compile", _CompileNotice(dispatcher, routine.__name__)):
-        return dispatcher.compile((numba.int64, numba.int64, argument_types))
-
-
-@functools.cache
-def _source_digest() -> str:
-    sources = sorted(Path(replica.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+        return dispatcher.compile((numba.int64, numba.int64, numba.typeof(example)))
 
 
 class _CompileNotice(event.Listener):

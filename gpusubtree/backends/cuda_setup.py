@@ -2,7 +2,13 @@
 
 import ctypes
 import importlib.util
+import json
 import sys
+from importlib import metadata
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import numpy as np
 
 
 def driver_version() -> int | None:
@@ -16,21 +22,46 @@ def driver_version() -> int | None:
 
 
 def install_line() -> str:
+    """The command that adds CUDA to this very installation, for this machine's driver."""
     extra = "cuda13" if (driver_version() or 13000) >= 13000 else "cuda12"
-    return f'pip install ".[{extra}]"'
+    try:
+        origin = json.loads(
+            metadata.distribution("gpusubtree").read_text("direct_url.json") or "{}"
+        )
+    except metadata.PackageNotFoundError:
+        origin = {}
+    if "vcs_info" in origin:
+        return f'pip install "gpusubtree[{extra}] @ git+{origin["url"]}"'
+    if origin.get("url", "").startswith("file:"):
+        editable = "-e " * origin.get("dir_info", {}).get("editable", False)
+        return f'pip install {editable}"{url2pathname(urlparse(origin["url"]).path)}[{extra}]"'
+    return f'pip install ".[{extra}]" in a checkout of gpusubtree'
+
+
+def why_no_compilers() -> str | None:
+    """The cause and the cure, or None if the CUDA packages are there."""
+    if not all(map(importlib.util.find_spec, ("cupy", "numba_cuda"))):
+        return f"CuPy or numba-cuda is missing. Run: {install_line()}"
+    if np.lib.NumpyVersion(np.__version__) >= "2.5.0":
+        return f"numba-cuda cannot compile with NumPy {np.__version__}. Run: {install_line()}"
+    return None
 
 
 def why_no_cuda() -> str | None:
     """The cause and the cure, or None if there is a card to use."""
-    if driver_version() is None:
-        return "no NVIDIA driver was found. A card needs driver r525 or newer."
-    if not all(map(importlib.util.find_spec, ("cupy", "numba_cuda"))):
-        return f"CuPy or numba-cuda is missing. In gpusubtree's checkout, run: {install_line()}."
+    if (driver := driver_version()) is None or driver < 12000:
+        found = "no NVIDIA driver was found" if driver is None else "the NVIDIA driver is too old"
+        return f"{found}. A card needs driver r525 or newer."
+    if obstacle := why_no_compilers():
+        return obstacle
     try:
         import cupy
 
         cards = cupy.cuda.runtime.getDeviceCount()
     except (ImportError, RuntimeError) as error:
-        cause = " ".join(str(error).split())
-        return f"CuPy cannot reach a card ({cause}). Check nvidia-smi and CUDA_VISIBLE_DEVICES."
+        cause = " ".join(str(error).split())[:200]
+        cure = "Check nvidia-smi and CUDA_VISIBLE_DEVICES."
+        if "NoDevice" not in cause:
+            cure = f"If it was built for another CUDA, uninstall it and run: {install_line()}"
+        return f"CuPy cannot reach a card ({cause}). {cure}"
     return None if cards else "the driver shows no card. Check CUDA_VISIBLE_DEVICES."

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from gpusubtree import __version__
-from gpusubtree.cli import plot, sample, stats
+from gpusubtree.cli import bench, doctor, plot, sample, stats
 from gpusubtree.ensemble.progress import printed_notes
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
 
@@ -16,6 +16,8 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.add_typer(sample.app, name="sample")
 app.command()(stats.stats)
 app.command()(plot.plot)
+app.command()(bench.bench)
+app.command()(doctor.doctor)
 
 
 def _print_version(wanted: bool) -> None:

@@ -18,11 +18,11 @@ def plot(
     count: Annotated[int, Option(min=1, help="How many trees to draw.")] = 6,
 ) -> None:
     """Draw stored trees, coloured by their distance from the root."""
-    from gpusubtree.plot import save_picture
+    from gpusubtree.plot import draw_trees, save_figure
 
     trees = gs.open(store)
     if first >= len(trees):
         raise gs.InputError(f"{store} has {len(trees):,} trees, numbered from 0. Lower --first.")
     out = out or store.resolve().with_suffix(".png")
-    save_picture(trees[first : first + count], out)
+    save_figure(draw_trees(trees[first : first + count]), out)
     print(f"Wrote {out}.")

@@ -8,17 +8,17 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from gpusubtree.stats.observables import Observables
     from gpusubtree.stats.summary import Estimate
-    from gpusubtree.trees import Trees
 
 
-def print_summary(trees: Trees) -> None:
+def print_summary(observed: Observables) -> None:
     from gpusubtree.stats.summary import summarise
 
-    summary, run = summarise(trees), trees.run
-    partial = "" if trees.complete else f" (partial: the run has {run.replicas * run.draws:,})"
-    print(f"{len(trees):,} trees{partial} of {run.model!r} on {trees.graph.name}, seed {run.seed}")
-    print(trees.diagnostics.message, end="\n\n")
+    summary, run, trees = summarise(observed), observed.run, len(observed["size"])
+    partial = "" if trees == run.trees else f" (partial: the run has {run.trees:,})"
+    print(f"{trees:,} trees{partial} of {run.model!r} on {observed.graph.name}, seed {run.seed}")
+    print(observed.diagnostics.message, end="\n\n")
     shares = {f"degree {degree} share": value for degree, value in summary.degree_shares.items()}
     print(f"{'':<18}{'mean':>14}{'std. error':>14}{'median':>14}")
     for name, estimate in [*summary.observables.items(), *list(shares.items())[:8]]:
@@ -29,18 +29,18 @@ def print_summary(trees: Trees) -> None:
         print(f"({len(shares) - 8} higher degrees occur; stats --json lists them)")
 
 
-def print_json(trees: Trees) -> None:
+def print_json(observed: Observables) -> None:
     from gpusubtree.io.records import run_record
     from gpusubtree.stats.summary import summarise
 
     report = {
-        "graph": trees.graph.name,
-        "trees": len(trees),
-        "complete": trees.complete,
-        "run": run_record(trees.run),
-        "diagnostics": dataclasses.asdict(trees.diagnostics),
+        "graph": observed.graph.name,
+        "trees": len(observed["size"]),
+        "complete": len(observed["size"]) == observed.run.trees,
+        "run": run_record(observed.run),
+        "diagnostics": dataclasses.asdict(observed.diagnostics),
     }
-    for part, estimates in summarise(trees)._asdict().items():
+    for part, estimates in summarise(observed)._asdict().items():
         report[part] = {name: estimate._asdict() for name, estimate in estimates.items()}
     print(json.dumps(report, indent=2))
 

@@ -31,6 +31,7 @@ def _sample(
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the store at --out.")] = False,
     device: Annotated[str, Option(help="auto, cpu, cuda or cuda:K.")] = "auto",
+    cuda_kernels: Annotated[str, Option(help="auto, raw (hand-written) or numba.")] = "auto",
     threads: Annotated[int | None, Option(help="CPU threads; by default, all cores.")] = None,
     first_replica: Annotated[int, Option(help="The number of the first replica.")] = 0,
     largest_component: Annotated[
@@ -57,22 +58,22 @@ def _sample(
         encoding=encoding,
         skip_lines=skip_lines,
     )
-    trees = gs.sample(
-        host.largest_component() if largest_component else host,
-        law,
-        replicas=replicas,
-        draws=draws,
-        seed=seed,
-        device=device,
-        threads=threads,
-        first_replica=first_replica,
-        out=out,
-        overwrite=overwrite,
-        progress=True,
-    )
+    options: dict[str, Any] = {
+        "graph": host.largest_component() if largest_component else host,
+        "model": law,
+        "replicas": replicas,
+        "draws": draws,
+        "seed": seed,
+        "device": device,
+        "threads": threads,
+        "first_replica": first_replica,
+        "cuda_kernels": cuda_kernels,
+        "progress": True,
+    }
     if out is None:
-        print_summary(trees)
+        print_summary(gs.sample_observables(**options))
     else:
+        trees = gs.sample(**options, out=out, overwrite=overwrite)
         caveat = "" if trees.diagnostics.converged else " They have NOT converged."
         print(f"Wrote {len(trees):,} trees to {out} (seed {trees.seed}).{caveat}")
 

@@ -14,4 +14,8 @@ def stats(
     as_json: Annotated[bool, Option("--json", help="Print JSON in place of a table.")] = False,
 ) -> None:
     """Print the mean, standard error and median of each observable."""
-    (print_json if as_json else print_summary)(gs.open(store))
+    from gpusubtree.stats.observables import Observables
+
+    trees = gs.open(store)
+    observed = Observables(gs.observe(trees), trees.graph, trees.run, trees.diagnostics)
+    (print_json if as_json else print_summary)(observed)

@@ -1,6 +1,5 @@
 """Replicas of one sampler, resident on one device."""
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +11,7 @@ from gpusubtree.models.sampler import Sampler
 from gpusubtree.replica.layout import bytes_per_replica
 from gpusubtree.replica.lifecycle import TreeRows, advance, begin, read, replica_layout, tree_layout
 from gpusubtree.replica.streams import StreamKey
+from gpusubtree.stats.observables import observe_rows
 from gpusubtree.trees import columns_of
 
 _LEAST_BUDGET = 256
@@ -49,13 +49,11 @@ class Batch:
         never what it does.
         """
         while self._steps < target:
-            started = time.perf_counter()
-            self._backend.launch(
-                advance, self.size, self._move, self.replicas, target, self._budget
-            )
+            arguments = self._move, self.replicas, target, self._budget
+            seconds = self._backend.launch(advance, self.size, *arguments)
             steps = self._backend.fetch(self.replicas.steps)
             self._steps = int(steps.min())
-            growth = self._backend.launch_seconds / max(time.perf_counter() - started, 1e-6)
+            growth = self._backend.launch_seconds / max(seconds, 1e-6)
             if growth < 1 or self._steps < target:  # a launch that ends early proves nothing
                 self._budget = max(_LEAST_BUDGET, int(self._budget * min(growth, _MOST_GROWTH)))
             report(float(steps.mean()))
@@ -64,6 +62,10 @@ class Batch:
         """The current trees, on the device until the next read."""
         self._backend.launch(read, self.size, self._view, self.replicas, self._trees, self._key)
         return self._trees
+
+    def observe(self) -> dict[str, np.ndarray]:
+        """The current trees' observables. The trees themselves stay on the device."""
+        return observe_rows(self._graph, self.read(), self._backend)
 
     def columns(self) -> dict[str, np.ndarray]:
         """The current trees on the host, as `Trees` keeps them."""

@@ -4,7 +4,6 @@ import logging
 import math
 from typing import NamedTuple
 
-from gpusubtree.backends import Backend
 from gpusubtree.ensemble.pilot import R_HAT_LIMIT, run_pilot
 from gpusubtree.ensemble.progress import Display
 from gpusubtree.models.sampler import Sampler
@@ -23,11 +22,11 @@ class Schedule(NamedTuple):
 
 
 def plan_schedule(
-    sampler: Sampler, backend: Backend, seed: int, steps: int | None, display: Display
+    sampler: Sampler, seed: int, steps: int | None, threads: int | None, display: Display
 ) -> Schedule:
     """`steps` is the burn-in to judge, or None to choose one."""
     if sampler.calibration is None:
-        schedule = _from_pilot(sampler, backend, seed, steps, display)
+        schedule = _from_pilot(sampler, seed, steps, threads, display)
     else:
         needed, thin = sampler.calibration
         steps = needed if steps is None else steps
@@ -52,10 +51,10 @@ def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnosti
 
 
 def _from_pilot(
-    sampler: Sampler, backend: Backend, seed: int, steps: int | None, display: Display
+    sampler: Sampler, seed: int, steps: int | None, threads: int | None, display: Display
 ) -> Schedule:
     # A pilot judges the second half of its run, so it vouches for a burn-in of half its length.
-    pilot = run_pilot(sampler, backend, seed, PILOT_BUDGET if steps is None else 2 * steps, display)
+    pilot = run_pilot(sampler, seed, PILOT_BUDGET if steps is None else 2 * steps, threads, display)
     if steps is not None:
         cure = "Raise steps, or leave it unset"
     else:

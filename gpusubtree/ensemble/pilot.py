@@ -38,9 +38,10 @@ class Pilot(NamedTuple):
 
 
 def run_pilot(
-    sampler: Sampler, backend: Backend, seed: int, budget: int, display: Display
+    sampler: Sampler, seed: int, budget: int, threads: int | None, display: Display
 ) -> Pilot:
     """Double the run until R-hat passes on its second half, or the budget of steps is reached."""
+    backend = CpuBackend(threads)  # so few chains would leave a card idle
     pilot = Pilot(0, math.inf, "")
     lengths = [budget >> halvings for halvings in reversed(range(budget.bit_length()))]
     lengths = [length for length in lengths if length >= 2 * RECORDS]

@@ -48,9 +48,7 @@ def open(path: str | os.PathLike[str]) -> Trees:
         graph = decode_graph(attributes["graph"], group)
         trees = Trees(graph, columns, run, Diagnostics(**attributes["diagnostics"]), range(written))
     if not trees.complete:
-        log.warning(
-            "%s is partial: it has %d of %d trees.", path, written, run.replicas * run.draws
-        )
+        log.warning("%s is partial: it has %d of %d trees.", path, written, run.trees)
     return trees
 
 

@@ -32,6 +32,8 @@ class Sampler:
     """The user's burn-in, if any; likewise `thin`."""
     thin: int | None = None
     unit: str = "steps"
+    brief_run: int = 2000
+    """Steps that are quick, yet go through all of the move's code."""
     direct: bool = False
     """Whether each step is an independent tree of the exact law."""
     calibration: Calibration | None = None

@@ -115,6 +115,7 @@ def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
         move=regraft_move(lattice, n),
         view=LatticeView(_placement(graph, first, root, pinned=False)),
         unit="sweeps",
+        brief_run=2,
         calibration=lattice_calibration("regraft", graph.dimension, n),
         translated=True,
     )

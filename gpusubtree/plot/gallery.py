@@ -1,8 +1,6 @@
 """Trees side by side, coloured by depth."""
 
 import math
-import os
-from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
@@ -33,21 +31,6 @@ def draw_trees(trees: Trees) -> Figure:
     title = f"{trees.run.model.name}, {trees.width:,} vertices, on {trees.graph.name}{caveat}"
     figure.suptitle(title, parse_math=False)
     return figure
-
-
-def save_picture(trees: Trees, path: str | os.PathLike[str]) -> None:
-    """Draw trees into a file, whose ending chooses the format."""
-    path = Path(path)
-    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
-        raise InputError(
-            f"Cannot tell a format from {path.name!r}. End it with .png, .svg or .pdf."
-        )
-    figure = draw_trees(trees)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=160)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
 
 
 def _draw_tree(axes: Axes, tree: Tree, inches: float) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ class PerReplica:
 
     width: int
     dtype: type[np.generic] = np.int32
+    ndim: ClassVar[int] = 2
 
 
 def map_leaves(function: Callable[[Any], Any], nested: Any) -> Any:

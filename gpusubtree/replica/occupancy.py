@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import Graph, InfiniteLattice
+from gpusubtree.graphs import Graph
 from gpusubtree.replica.compiled import NONE, Row, i64, inlined, u64
 from gpusubtree.replica.layout import PerReplica
 
@@ -23,32 +23,32 @@ class Occupancy(NamedTuple):
 
 def occupancy_layout(graph: Graph, n: int) -> Occupancy:
     bits = (_BUCKETS_PER_SLOT * n - 1).bit_length()
-    if graph.n_vertices is not None and graph.n_vertices <= 1 << bits:
-        bits = max(1, (graph.n_vertices - 1).bit_length())
-        multiplier = 1 << (64 - bits)  # a bucket for each vertex
-    elif isinstance(graph, InfiniteLattice):
-        multiplier = _lattice_multiplier(graph, bits)
-    else:
-        multiplier = 0x9E3779B97F4A7C15
-    signed = int(np.uint64(multiplier).astype(np.int64))
-    return Occupancy(
-        signed, 64 - bits, PerReplica(n, np.int64), PerReplica(1 << bits), PerReplica(n)
-    )
+    if graph.n_vertices is None:
+        hashing = hash_function(bits, graph.dimension)
+    elif graph.n_vertices > 1 << bits:
+        hashing = hash_function(bits)
+    else:  # a bucket for each vertex
+        bits = max(2, (graph.n_vertices - 1).bit_length())
+        hashing = 1 << (64 - bits), 64 - bits
+    return Occupancy(*hashing, PerReplica(n, np.int64), PerReplica(1 << bits), PerReplica(n))
 
 
-def _lattice_multiplier(lattice: InfiniteLattice, bits: int) -> int:
+def hash_function(bits: int, dimension: int = 0) -> tuple[int, int]:
+    """The multiplier and the shift for 2^bits buckets; with a dimension, for the sites of Z^d."""
+    multiplier = _lattice_multiplier(dimension, bits) if dimension else 0x9E3779B97F4A7C15
+    return int(np.uint64(multiplier).astype(np.int64)), 64 - bits
+
+
+def _lattice_multiplier(dimension: int, bits: int) -> int:
     """Wrap Z^d on a skewed torus of buckets, so that nearby sites never share one."""
-    if lattice.dimension == 2 and bits <= 32:
+    if dimension == 2:
         row_length = math.isqrt(1 << bits) * 15 // 14 | 1  # neighbours in a row share a cache line
         return (1 << 64 - bits) + (row_length << 32 - bits)
     # Powers of the root of x^(d+1) = x + 1 spread the axes evenly round the table.
-    root = 1.0
+    root, field = 1.0, 64 // dimension
     for _ in range(64):
-        root = (1 + root) ** (1 / (lattice.dimension + 1))
-    return sum(
-        int(2**lattice.bits / root**axis) << 64 - lattice.bits * axis
-        for axis in range(1, lattice.dimension + 1)
-    )
+        root = (1 + root) ** (1 / (dimension + 1))
+    return sum(int(2**field / root**axis) << 64 - field * axis for axis in range(1, dimension + 1))
 
 
 @inlined

@@ -8,6 +8,7 @@ class Purpose(IntEnum):
     SAMPLE = 0
     PILOT = 1
     PILOT_FROM_GIVEN_START = 2
+    SELF_CHECK = 3
 
 
 PLACEMENT = 0x80

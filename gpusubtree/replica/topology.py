@@ -18,6 +18,7 @@ class Box(NamedTuple):
     order: int
     dimension: int
     periodic: bool
+    has_parallel_edges: bool
     sides: Row
     strides: Row
 
@@ -43,7 +44,7 @@ def topology_of(graph: Graph) -> Topology:
         case BoxLattice(sides=sides):
             strides = [math.prod(sides[axis + 1 :]) for axis in range(len(sides))]
             tables = np.array(sides, np.int64), np.array(strides, np.int64)
-            return Box(graph.n_vertices, len(sides), graph.periodic, *tables)
+            return Box(graph.n_vertices, len(sides), graph.periodic, graph.is_multigraph, *tables)
         case CompleteGraph():
             return Complete(graph.n_vertices)
         case SparseGraph():

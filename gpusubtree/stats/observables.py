@@ -7,7 +7,17 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, Graph
 from gpusubtree.replica.lifecycle import TreeRows
 from gpusubtree.replica.measures import Measures, measure, measures_layout
-from gpusubtree.trees import Trees
+from gpusubtree.trees import Diagnostics, Run, Trees
+
+
+class Observables(dict[str, np.ndarray]):
+    """What `observe` gives, with the `graph`, `run` and `diagnostics` of the trees measured."""
+
+    def __init__(
+        self, values: dict[str, np.ndarray], graph: Graph, run: Run, diagnostics: Diagnostics
+    ) -> None:
+        super().__init__(values)
+        self.graph, self.run, self.diagnostics = graph, run, diagnostics
 
 
 def observe(trees: Trees) -> dict[str, np.ndarray]:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.stats.observables import observe
-from gpusubtree.trees import Trees
+from gpusubtree.stats.observables import Observables
 
 
 class Estimate(NamedTuple):
@@ -30,10 +29,12 @@ def estimate(values: np.ndarray, replicas: np.ndarray) -> Estimate:
     return Estimate(mean, error, float(np.median(values)))
 
 
-def summarise(trees: Trees) -> Summary:
-    observed, replicas = observe(trees), trees.replicas
+def summarise(observables: Observables) -> Summary:
+    """For the rows of a run, from its first."""
+    observed = dict(observables)
     counts, size = observed.pop("degree_counts"), observed["size"]
     observed["leaf_share"] = observed["leaves"] / size
+    replicas = np.arange(len(size)) // observables.run.draws
     degrees = np.flatnonzero(counts.any(axis=0)).tolist()
     return Summary(
         {name: estimate(values, replicas) for name, values in observed.items()},

@@ -1,6 +1,7 @@
 """The part of CuPy that the backend uses, over host memory.
 
-Each stand-in accepts only the calls that the installed CuPy's own signature does.
+Each stand-in accepts only the calls that the installed CuPy's own signature does, and refuses what
+would go wrong on a card.
 """
 
 import contextlib
@@ -13,12 +14,15 @@ from types import SimpleNamespace
 import cupy
 import numpy as np
 
+from tests.host_card import raw_kernels
+
+DEFAULT_SHARED_BYTES = 48 * 1024
+
 
 def signature_of(real):
-    """Cython functions give theirs only as the first line of the docstring."""
-    with contextlib.suppress(ValueError):
-        if not inspect.ismethoddescriptor(real):
-            return inspect.signature(real)
+    """Cython functions give theirs only in their docstrings."""
+    if inspect.isfunction(real):
+        return inspect.signature(real)
     declared = re.findall(r"^[\w.]+\((.*)\)", real.__doc__, re.MULTILINE)[-1].replace("\\", "")
     untyped = re.sub(r"\b\w+ (?=\w)", "", declared)
     return inspect.signature(eval(f"lambda {untyped}: None"))
@@ -30,8 +34,7 @@ def like(real):
     def check(stand_in):
         @functools.wraps(stand_in)
         def checked(*args, **kwargs):
-            # A class's signature leaves out `self`.
-            signature.bind(*args[inspect.isclass(real) :], **kwargs)
+            signature.bind(*args[inspect.isclass(real) :], **kwargs)  # a class's has no `self`
             return stand_in(*args, **kwargs)
 
         return checked
@@ -42,13 +45,15 @@ def like(real):
 class DeviceArray:
     """As with CuPy's, host code can reach its contents only through `get`."""
 
-    def __init__(self, values):
-        self.on_card = values
+    def __init__(self, card, values):
+        self.card, self.on_card = card, values
         self.shape, self.dtype, self.flags = values.shape, values.dtype, values.flags
         self.ndim, self.size = values.ndim, values.size
 
     @like(cupy.ndarray.get)
     def get(self):
+        self.card.require_ordered()
+        self.card.bytes_fetched += self.on_card.nbytes
         return self.on_card.copy()
 
     def __dlpack__(self, *, stream=None, **options):
@@ -62,56 +67,107 @@ class DeviceArray:
 
 
 class HostCard:
-    """`self.cupy` stands in for the module."""
+    """`self.cupy` stands in for the module. Tests may change the card's traits before using it."""
 
-    def __init__(self, memory=2**30, cards=1):
-        self.memory, self.used, self.cards = memory, 0, cards
-        card = self
-
-        class Device(contextlib.nullcontext):
-            @like(cupy.cuda.Device)
-            def __init__(self, device):
-                super().__init__()
-                self.id = device
-
-            @property
-            def mem_info(self):
-                return card.memory - card.used, card.memory
-
-            @like(cupy.cuda.Device.synchronize)
-            def synchronize(self):
-                pass
-
-        class MemoryPool:
-            @like(cupy.cuda.MemoryPool.free_bytes)
-            def free_bytes(self):
-                return 0
-
+    def __init__(self):
+        self.memory, self.major = 2**30, 8
+        self.attributes = {
+            "MultiProcessorCount": 2,
+            "KernelExecTimeout": 0,
+            "MaxSharedMemoryPerBlockOptin": 64 * 1024,
+        }
+        self.build = raw_kernels.ADDRESS
+        self.used = self.bytes_fetched = 0
+        self.raw_launches = []
+        self.entered = []  # the devices and streams that are current
         runtime = cupy.cuda.runtime
         self.cupy = SimpleNamespace(
-            zeros=like(cupy.zeros)(lambda shape, dtype: self._hold(np.zeros(shape, dtype))),
-            asarray=like(cupy.asarray)(lambda a, order: self._hold(np.array(a, order=order))),
+            zeros=like(cupy.zeros)(lambda shape, dtype: self.hold(np.zeros(shape, dtype))),
+            asarray=like(cupy.asarray)(lambda a, order, blocking: self.hold(a.copy(order))),
             get_default_memory_pool=like(cupy.get_default_memory_pool)(MemoryPool),
+            RawKernel=functools.partial(RawKernel, card=self),
             cuda=SimpleNamespace(
-                Device=Device,
-                Stream=SimpleNamespace(null=contextlib.nullcontext()),
+                Device=functools.partial(Device, card=self),
+                Stream=SimpleNamespace(null=Current(self, "default stream")),
                 runtime=SimpleNamespace(
-                    getDeviceCount=like(runtime.getDeviceCount)(lambda: self.cards),
-                    getDeviceProperties=like(runtime.getDeviceProperties)(self._properties),
+                    getDeviceCount=like(runtime.getDeviceCount)(lambda: 1),
+                    getDeviceProperties=like(runtime.getDeviceProperties)(
+                        lambda device: {"name": b"host", "major": self.major}
+                    ),
                 ),
             ),
         )
 
-    def _properties(self, device):
-        return {"name": b"host", "multiProcessorCount": 2, "maxThreadsPerMultiProcessor": 1024}
+    def require_ordered(self):
+        assert {"device", "default stream"} <= set(self.entered), "work could go astray"
 
-    def _hold(self, values):
+    def hold(self, values):
+        self.require_ordered()
         if self.used + values.nbytes > self.memory:
             raise cupy.cuda.memory.OutOfMemoryError(values.nbytes, self.used)
         self.used += values.nbytes
-        array = DeviceArray(values)
+        array = DeviceArray(self, values)
         weakref.finalize(array, self._release, values.nbytes)
         return array
 
     def _release(self, size):
         self.used -= size
+
+
+class Current(contextlib.AbstractContextManager):
+    def __init__(self, card, what):
+        self.card, self._what = card, what
+
+    def __enter__(self):
+        self.card.entered.append(self._what)
+
+    def __exit__(self, *_):
+        self.card.entered.pop()
+
+
+class Device(Current):
+    def __init__(self, *args, card):
+        signature_of(cupy.cuda.Device).bind(*args)
+        super().__init__(card, "device")
+        (self.id,), self.attributes = args, card.attributes
+
+    @property
+    def mem_info(self):
+        return self.card.memory - self.card.used, self.card.memory
+
+    @like(cupy.cuda.Device.synchronize)
+    def synchronize(self):
+        pass
+
+
+class MemoryPool:
+    @like(cupy.cuda.MemoryPool.free_all_blocks)
+    def free_all_blocks(self):
+        pass
+
+
+class RawKernel:
+    __slots__ = ("_card", "_source", "max_dynamic_shared_size_bytes")
+
+    def __init__(self, *args, card, **kwargs):
+        given = signature_of(cupy.RawKernel).bind(*args, **kwargs).arguments
+        cupy.RawKernel(*args, **kwargs)  # the real one can be made with no card, though not run
+        self._card, self._source = card, (given["code"], given["name"], given["options"])
+        self.max_dynamic_shared_size_bytes = DEFAULT_SHARED_BYTES
+
+    @like(cupy.RawKernel.__call__)
+    def __call__(self, grid, block, args, *, shared_mem=0):
+        card, ((blocks,), (threads,)) = self._card, (grid, block)
+        card.require_ordered()
+        most = min(
+            self.max_dynamic_shared_size_bytes, card.attributes["MaxSharedMemoryPerBlockOptin"]
+        )
+        if shared_mem > most:
+            raise cupy.cuda.runtime.CUDARuntimeError(1)  # an invalid value
+        assert blocks > 0
+        assert all(isinstance(value, DeviceArray | np.generic) for value in args)
+        program = raw_kernels.program_for(*self._source, card.build)
+        values = [getattr(value, "on_card", value) for value in args]
+        printed = raw_kernels.run_program(program, (blocks, threads, shared_mem), values)
+        launch = {"options": self._source[2], "threads": blocks * threads, "shared": shared_mem}
+        card.raw_launches.append(SimpleNamespace(**launch, printed=printed))

@@ -62,9 +62,12 @@ class HostKernel:
             run(*values)
 
 
-@functools.cache
-def _loaded(library):
-    return SimpleNamespace(kernel=HostKernel(library), module=None)
+_host_kernel = functools.cache(HostKernel)
+
+
+def _load(library):
+    library.get_cubin()  # as a card would need, and as numba's cache keeps
+    return SimpleNamespace(kernel=_host_kernel(library), module=None)
 
 
 def _launch(stream, config, kernel, *arguments):
@@ -76,13 +79,14 @@ def _launch(stream, config, kernel, *arguments):
 @contextlib.contextmanager
 def numba_cuda_on_the_host():
     device = SimpleNamespace(compute_capability=CAPABILITY)
-    library = codegen.CUDACodeLibrary
     with (
         mock.patch.object(dispatcher, "get_current_device", return_value=device),
+        mock.patch.object(
+            codegen.devices, "get_context", return_value=SimpleNamespace(device=device)
+        ),
         mock.patch.object(dispatcher, "launch", _launch),
-        mock.patch.object(dispatcher._Kernel, "initialize_once"),
-        mock.patch.object(library, "_ensure_cc", lambda _, cc: cc or CAPABILITY),
-        mock.patch.object(library, "get_cufunc", lambda self: _loaded(self)),
-        mock.patch("numba.cuda.gpus", [contextlib.nullcontext()] * 2),
+        mock.patch.object(dispatcher._Kernel, "initialize_once", autospec=True),
+        mock.patch.object(codegen.CUDACodeLibrary, "get_cufunc", _load),
+        mock.patch("numba.cuda.gpus", [contextlib.nullcontext()]),
     ):
         yield

@@ -1,0 +1,1 @@
+"""Run each from the root of the checkout: python -m benchmarks.NAME"""

@@ -1,0 +1,71 @@
+"""`gs.Ensemble`."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from gpusubtree.api.request import Request
+from gpusubtree.backends import Backend, choose_backend
+from gpusubtree.ensemble.batch import Batch
+from gpusubtree.ensemble.burn_in import plan_schedule
+from gpusubtree.ensemble.progress import Display
+from gpusubtree.ensemble.self_check import check_once
+from gpusubtree.errors import whole_number
+from gpusubtree.models import Model
+from gpusubtree.replica.streams import Purpose, stream_key
+from gpusubtree.trees import Diagnostics, Trees
+
+
+class Ensemble:
+    """Replicas that stay on their device, to be advanced and read at will.
+
+    It starts with no burn-in, whatever the model's `steps`. After s steps it holds the trees that
+    `sample` gives for `steps=s`, however the steps were split and however often it was read.
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        model: Model,
+        *,
+        replicas: int = 1,
+        seed: int | None = None,
+        device: str | Backend = "auto",
+        threads: int | None = None,
+        first_replica: int = 0,
+        cuda_kernels: str = "auto",
+    ) -> None:
+        request = self._request = Request(graph, model, replicas, 1, seed, first_replica)
+        self._backend, self._threads = choose_backend(device, threads, cuda_kernels), threads
+        self.graph, self.model, self.device = request.sampler.graph, model, self._backend.name
+        self.replicas, self.seed, self.steps = request.replicas, request.seed, 0
+        check_once(request.sampler, self._backend)
+        key = stream_key(self.seed, Purpose.SAMPLE, request.first_replica)
+        self._batch = Batch(request.sampler, self._backend, key, self.replicas)
+
+    @property
+    def state(self) -> Any:
+        """The live state, as nested named tuples of (replicas, ...) tensors: CuPy's on a card."""
+        return self._batch.replicas.state
+
+    def advance(self, steps: int) -> Self:
+        """Run every replica for this many more steps, in the kernel's own unit."""
+        self.steps += whole_number("steps", steps, 0)
+        self._batch.run_to(self.steps)
+        return self
+
+    def observe(self) -> dict[str, np.ndarray]:
+        """What `gs.observe` gives for the current trees, measured where they are."""
+        self._batch.run_to(self.steps)  # in case `advance` was interrupted
+        return self._batch.observe()
+
+    def trees(self) -> Trees:
+        """Copy the current trees to the host. Their diagnostics are worked out when first read."""
+        self._batch.run_to(self.steps)
+        sampler, threads = self._request.sampler, self._threads
+        run = self._request.run(self.steps, 1, self._backend)
+
+        def diagnose() -> Diagnostics:
+            return plan_schedule(sampler, run.seed, run.steps, threads, Display(False)).diagnostics
+
+        return Trees(self.graph, self._batch.columns(), run, diagnose)

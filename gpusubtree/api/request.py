@@ -1,0 +1,46 @@
+"""Checking what every entry point is asked for."""
+
+import secrets
+import warnings
+from typing import Any
+
+from gpusubtree.backends import Backend
+from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
+from gpusubtree.io.sources import graph as as_graph
+from gpusubtree.models import Model
+from gpusubtree.replica.streams import MAX_REPLICAS
+from gpusubtree.trees import Run
+
+
+class Request:
+    def __init__(
+        self, graph: Any, model: Model, replicas: int, draws: int, seed: int | None, first: int
+    ) -> None:
+        if not isinstance(model, Model):
+            raise InputError(
+                f"{model!r} is not a model. Give one such as gs.models.Uniform(n=100)."
+            )
+        self.replicas = whole_number("replicas", replicas, 1, MAX_REPLICAS)
+        self.first_replica = whole_number("first_replica", first, 0, MAX_REPLICAS - self.replicas)
+        self.draws = whole_number("draws", draws, 1)
+        # 53 bits survive any JSON reader.
+        self.seed = (
+            secrets.randbits(53) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
+        )
+        self.model, self.sampler = model, model.sampler(as_graph(graph))
+        if self.sampler.caution:
+            warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
+
+    def run(self, steps: int, thin: int, backend: Backend) -> Run:
+        return Run(
+            model=self.model,
+            seed=self.seed,
+            replicas=self.replicas,
+            draws=self.draws,
+            first_replica=self.first_replica,
+            kernel=self.sampler.kernel,
+            sampler_version=self.sampler.version,
+            steps=steps,
+            thin=thin,
+            device=backend.name,
+        )

@@ -1,0 +1,35 @@
+"""Naming compiled routines, in memory and in numba's cache on disk."""
+
+import functools
+import hashlib
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+from gpusubtree import replica
+from gpusubtree.backends.base import Routine
+
+
+def kind_of(value: Any) -> Hashable:
+    """Tells apart what `numba.typeof` does, for a backend's own arrays, in far less time."""
+    if isinstance(value, tuple):
+        return type(value), *map(kind_of, value)
+    return getattr(value, "dtype", type(value).__name__), getattr(value, "ndim", 0)
+
+
+def name_for_cache(driver: Callable[..., None], routine: Routine, kind: Hashable) -> None:
+    """Give a driver a cache entry of its own, for this signature and this version of the source.
+
+    numba's cache does not notice edits in other files, and processes race when they add different
+    signatures to one entry.
+    """
+    identity = f"{_source_digest()} {numba.config.BOUNDSCHECK} {kind}"
+    driver.__qualname__ = f"{routine.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
+
+
+@functools.cache
+def _source_digest() -> str:
+    sources = sorted(Path(replica.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()

@@ -1,0 +1,63 @@
+"""What this machine has: packages, the NVIDIA driver, and cards."""
+
+import platform
+from importlib import metadata
+from typing import Any, NamedTuple
+
+from gpusubtree import __version__
+
+_PACKAGES = ("numpy", "numba", "scipy", "zarr", "matplotlib")
+_CUDA_PACKAGES = ("numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "cuda-bindings", "cuda-core")
+
+
+class CardInfo(NamedTuple):
+    name: str
+    capability: tuple[int, int]
+    memory: int
+    multiprocessors: int
+    has_watchdog: bool
+
+
+def versions() -> dict[str, str]:
+    """Of the packages that are installed."""
+    found = {"gpusubtree": __version__, "python": platform.python_version()}
+    for package in (*_PACKAGES, *_CUDA_PACKAGES):
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return found
+
+
+def cards() -> list[CardInfo]:
+    """As the driver sees them through cuda-python; none if either is missing."""
+    try:
+        from cuda.bindings import driver
+
+        _value(driver.cuInit(0))
+        return [_describe(driver, index) for index in range(_value(driver.cuDeviceGetCount()))]
+    except (ImportError, RuntimeError):
+        return []
+
+
+def _describe(driver: Any, index: int) -> CardInfo:
+    device = _value(driver.cuDeviceGet(index))
+
+    def attribute(name: str) -> int:
+        key = getattr(driver.CUdevice_attribute, f"CU_DEVICE_ATTRIBUTE_{name}")
+        return int(_value(driver.cuDeviceGetAttribute(key, device)))
+
+    return CardInfo(
+        name=_value(driver.cuDeviceGetName(256, device)).partition(b"\0")[0].decode(),
+        capability=(attribute("COMPUTE_CAPABILITY_MAJOR"), attribute("COMPUTE_CAPABILITY_MINOR")),
+        memory=_value(driver.cuDeviceTotalMem(device)),
+        multiprocessors=attribute("MULTIPROCESSOR_COUNT"),
+        has_watchdog=bool(attribute("KERNEL_EXEC_TIMEOUT")),
+    )
+
+
+def _value(result: tuple[Any, ...]) -> Any:
+    """cuda-python returns an error code, then any value."""
+    if result[0] != 0:
+        raise RuntimeError(result[0])
+    return result[-1]

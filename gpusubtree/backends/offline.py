@@ -1,0 +1,80 @@
+"""Compiling kernels for a chosen architecture with no card, to see what they would use."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numba
+from cuda.core import Linker, LinkerOptions, ObjectCode, Program, ProgramOptions
+from numba.cuda.compiler import _compile_pyfunc_with_fixup
+
+from gpusubtree.backends.base import Routine
+from gpusubtree.backends.numba_kernels import kernel_body
+from gpusubtree.backends.raw.source import Variant
+
+
+class Resources(NamedTuple):
+    target: int  # 80 for sm_80
+    cubin: bytes
+    registers: int
+    spilled_bytes: int
+    stack_bytes: int
+
+
+def build_raw(variant: Variant, targets: Sequence[int]) -> Iterator[Resources]:
+    for target in targets:
+        options = ProgramOptions(
+            arch=f"sm_{target}",
+            std="c++17",
+            define_macro=list(variant.macros),
+            device_as_default_execution_space=True,  # as CuPy does
+            ptxas_options=["-v"],
+            no_cache=True,  # a cached build prints no report
+        )
+        log = io.StringIO()
+        cubin = Program(variant.source, "c++", options).compile("cubin", logs=log).code
+        yield _resources(target, cubin, log.getvalue())
+
+
+def build_numba(
+    routine: Routine, example: tuple[Any, ...], targets: Sequence[int]
+) -> Iterator[Resources]:
+    """Through link-time optimisation, as a launch does. `example` holds host arrays."""
+    signature = numba.int64, numba.int64, numba.int32[::1], numba.typeof(example)
+    oldest = divmod(min(targets), 10)
+    # Compiling a helper asks for the current device, whatever the kernel's target.
+    device = SimpleNamespace(compute_capability=oldest)
+    with mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device):
+        body = kernel_body(routine)
+        library, _ = _compile_pyfunc_with_fixup(
+            body, signature, device=False, abi="numba", cc=oldest
+        )
+    for target in targets:
+        options = LinkerOptions(
+            arch=f"sm_{target}",
+            link_time_optimization=True,
+            ptxas_options=["-v"],
+            verbose=True,
+            no_cache=True,
+        )
+        linker = Linker(
+            ObjectCode.from_ltoir(library.get_ltoir(divmod(target, 10))), options=options
+        )
+        cubin = linker.link("cubin").code
+        yield _resources(target, cubin, linker.get_info_log())
+
+
+def _resources(target: int, cubin: bytes, log: str) -> Resources:
+    def reported(what: str) -> int:
+        return max(map(int, re.findall(rf"(\d+) {what}", log)))
+
+    return Resources(
+        target,
+        bytes(cubin),
+        reported("registers"),
+        reported("bytes spill stores"),
+        reported("bytes stack frame"),
+    )

@@ -1,0 +1,160 @@
+"""Which hand-written kernel does a launch of `advance`, and with what arguments."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusubtree.backends.architectures import WARP
+from gpusubtree.backends.raw.source import Variant
+from gpusubtree.graphs import InfiniteLattice
+from gpusubtree.replica.cycle_break import CycleBreak
+from gpusubtree.replica.exchange import Exchange
+from gpusubtree.replica.lattice_tree import LatticeTree
+from gpusubtree.replica.layout import PerReplica
+from gpusubtree.replica.leaf import Leaf
+from gpusubtree.replica.lifecycle import Replica
+from gpusubtree.replica.occupancy import Occupancy, hash_function
+from gpusubtree.replica.parent_tree import ParentTree
+from gpusubtree.replica.regraft import Regraft
+from gpusubtree.replica.symmetries import symmetries_of
+from gpusubtree.replica.topology import Box, Infinite
+
+THREADS_PER_BLOCK = 64  # small blocks spread a few thousand replicas over every multiprocessor
+LEAST_N_FOR_A_WARP = 0  # by benchmarks/lanes.py
+
+_DIMENSIONS = (2, 3, 4)
+_PAPER_MOVES = {Exchange: "EXCHANGE", Leaf: "LEAF", CycleBreak: "CYCLE_BREAK"}
+
+
+class Card(NamedTuple):
+    major: int  # of its compute capability
+    shared_bytes: int  # the most that a block may ask for
+
+
+@dataclass(frozen=True)
+class Plan:
+    variant: Variant
+    arguments: dict[str, Any]
+    extras: dict[str, np.ndarray | PerReplica]
+    """Tables to upload, and scratch to allocate for the rows of one launch."""
+    lanes: int = 1
+    threads_per_block: int = THREADS_PER_BLOCK
+    shared_bytes: int = 0
+
+
+def plan_for(card: Card, move: Any, replica: Replica, target: int, budget: int) -> Plan | None:
+    tree = replica.state
+    arguments = {"target": target, "budget": budget, "rng": replica.rng, "steps": replica.steps}
+    if isinstance(move, Regraft):
+        return _regraft(card, move, tree, arguments | _sites(tree.n, tree.sites))
+    if type(move) in _PAPER_MOVES and _packs(tree) and not (type(move) is Exchange and tree.n == 2):
+        return _paper_moves(move, tree, arguments | _sites(tree.n, tree.sites))
+    return None
+
+
+def every_variant() -> list[Variant]:
+    mappings = [(WARP, True), (WARP, False), (1, False)]
+    lattices = [(d, finite) for d in _DIMENSIONS for finite in (False, True)]
+    return [_regraft_variant(d, *mapping) for d in _DIMENSIONS for mapping in mappings] + [
+        _paper_variant(move, d, finite)
+        for move in _PAPER_MOVES
+        for d, finite in lattices
+        if finite or move is not Exchange
+    ]
+
+
+def shared_bytes_for(dimension: int, n: int) -> int:
+    """As `lay_out_in_shared_memory` in kernels/regraft.cu uses them: 8-byte sites, 2-byte slots."""
+    slots = 2 * dimension * n + n + (1 << _compact_bits(n)) + 4 * (n // 2 + WARP // 2)
+    return 8 * n + 2 * slots
+
+
+def _compact_bits(n: int) -> int:
+    return (3 * n - 1).bit_length()
+
+
+def _sites(n: int, sites: Occupancy) -> dict[str, Any]:
+    return {"n": n, **sites._asdict()}
+
+
+def _regraft_variant(dimension: int, lanes: int, shared: bool) -> Variant:
+    return Variant("regraft", (f"DIMENSION={dimension}", f"LANES={lanes}", f"SHARED={shared:d}"))
+
+
+def _regraft(card: Card, move: Regraft, tree: LatticeTree, arguments: dict[str, Any]) -> Plan:
+    dimension, n = len(tree.lattice.units), tree.n
+    lanes = WARP if card.major >= 7 and n >= LEAST_N_FOR_A_WARP else 1  # 7 brought `match_any`
+    needed = shared_bytes_for(dimension, n)
+    shared = lanes == WARP and needed <= card.shared_bytes and n < 2**15
+    multiplier, shift = hash_function(_compact_bits(n), dimension)
+    arguments |= {
+        "scales": move.scales,
+        "largest": move.largest,
+        "moves": move.moves,
+        "attempts": move.attempts,
+        "bookmark": tree.bookmark,
+        "links": tree.links,
+        "branch_slot": tree.branch.slot,
+        "branch_came_from": tree.branch.came_from,
+        "scratch_slot": tree.scratch.slot,
+        "scratch_came_from": tree.scratch.came_from,
+        "shared_multiplier": multiplier,
+        "shared_shift": shift,
+        "shared_bytes": needed * shared,
+    }
+    return Plan(
+        _regraft_variant(dimension, lanes, shared),
+        arguments,
+        {"symmetries": _packed_symmetries(dimension)},
+        lanes=lanes,
+        threads_per_block=WARP if shared else THREADS_PER_BLOCK,
+        shared_bytes=needed * shared,
+    )
+
+
+@functools.cache
+def _packed_symmetries(dimension: int) -> np.ndarray:
+    images = symmetries_of(InfiniteLattice(dimension)).directions.reshape(-1, 2 * dimension)
+    return (images @ 16 ** np.arange(2 * dimension, dtype=np.int64)).astype(np.uint32)
+
+
+def _packs(tree: ParentTree) -> bool:
+    graph = tree.graph
+    if isinstance(graph, Box):
+        plain = (
+            graph.dimension in _DIMENSIONS and graph.order < 2**31 and not graph.has_parallel_edges
+        )
+        return plain and tree.n < 2**16 - 1
+    return isinstance(graph, Infinite) and tree.n < 2**16 - 1
+
+
+def _paper_variant(move: type, dimension: int, finite: bool) -> Variant:
+    macros = f"MOVE={_PAPER_MOVES[move]}", f"DIMENSION={dimension}", f"FINITE={finite:d}", "LANES=1"
+    return Variant("paper_moves", macros)
+
+
+def _paper_moves(move: Any, tree: ParentTree, arguments: dict[str, Any]) -> Plan:
+    graph, bits = tree.graph, _compact_bits(tree.n)
+    extras: dict[str, np.ndarray | PerReplica] = {
+        "nodes": PerReplica(2 * tree.n, np.uint64),
+        "buckets": PerReplica(1 << bits, np.uint16),
+    }
+    if isinstance(graph, Box):
+        variant, hashing = _paper_variant(type(move), graph.dimension, True), hash_function(bits)
+        arguments |= {"sides": graph.sides, "periodic": graph.periodic}
+    else:
+        assert isinstance(graph, Infinite)
+        variant = _paper_variant(type(move), len(graph.units), False)
+        hashing = hash_function(bits, len(graph.units))
+        arguments["periodic"], extras["sides"] = False, np.zeros(1, np.int64)  # neither is read
+    arguments |= {
+        "regular": getattr(move, "regular", True),
+        "pinned": tree.pinned,
+        "parent": tree.parent,
+        "degree": tree.tree_degree,
+        "packed_multiplier": hashing[0],
+        "packed_shift": hashing[1],
+    }
+    return Plan(variant, arguments, extras)

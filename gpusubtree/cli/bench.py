@@ -1,0 +1,57 @@
+"""`gpusubtree bench`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import gpusubtree as gs
+from gpusubtree.errors import whole_number
+
+
+def bench(
+    graph: Annotated[str, Option("--graph", "-g", help="z2, z3, z4 or a wide torus.")] = "z2",
+    kernel: Annotated[str, Option(help="regraft, cycle-break, leaf or by-degree.")] = "regraft",
+    sizes: Annotated[str, Option("-n", "--sizes", help="Sizes, with commas.")] = "100,1000,8100",
+    replicas: Annotated[str, Option(help="Counts, with commas.")] = "1,8,64,512,4096,32768",
+    seconds: Annotated[float, Option(min=0.001, max=3600, help="About how long to time each.")] = 1,
+    threads: Annotated[int | None, Option(help="CPU threads; by default, all cores.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON in place of a table.")] = False,
+    out: Annotated[Path | None, Option("--out", "-o", help="A plot: .png, .svg or .pdf.")] = None,
+) -> None:
+    """Time the CPU and the card, if there is one, against n and the number of replicas."""
+    from gpusubtree.ensemble.progress import Display
+    from gpusubtree.ensemble.throughput import available_backends, measure_throughput
+    from gpusubtree.plot import draw_throughput, picture_path, save_figure
+
+    out = None if out is None else picture_path(out)
+    models = [gs.models.Uniform(n, kernel=kernel) for n in _numbers("--sizes", sizes)]
+    host, counts = gs.graph(graph), _numbers("--replicas", replicas)
+    backends, results = available_backends(threads), []
+    with Display(show=True).bar("Timing", len(models) * len(backends) * len(counts)) as report:
+        for result in measure_throughput(backends, host, models, counts, seconds):
+            results.append(result)
+            report(len(results))
+    devices = {name: backend.description for name, backend in backends.items()}
+    title = f"{kernel} on {host.name}: {', '.join(dict.fromkeys(devices.values()))}"
+    if as_json:
+        rows = [result._asdict() for result in results]
+        print(
+            json.dumps(
+                {"graph": host.name, "kernel": kernel, "backends": devices, "results": rows},
+                indent=2,
+            )
+        )
+    else:
+        print(f"{title}\n\n{'backend':<12}{'n':>9}{'replicas':>10}{'steps/s':>16}{'trees/s':>12}")
+        for name, n, count, steps, trees in results:
+            print(f"{name:<12}{n:>9,}{count:>10,}{steps:>16,.0f}{trees:>12.5g}")
+    if out is not None:
+        save_figure(draw_throughput(results, title), out)
+
+
+def _numbers(option: str, text: str) -> list[int]:
+    if not all(part.strip().isdecimal() for part in text.split(",")):
+        raise gs.InputError(f"{option} takes whole numbers with commas between, not {text!r}.")
+    return [whole_number(option, int(part), 1) for part in text.split(",")]

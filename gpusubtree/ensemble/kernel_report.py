@@ -1,0 +1,61 @@
+"""Every CUDA kernel of the package, built for each architecture with no card."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from gpusubtree.backends import CpuBackend, offline
+from gpusubtree.backends.architectures import ARCHITECTURES, WARP
+from gpusubtree.backends.compile_cache import kind_of
+from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, every_variant, shared_bytes_for
+from gpusubtree.models.catalogue import one_of_each_sampler
+from gpusubtree.replica.lifecycle import advance, begin, read, replica_layout, tree_layout
+from gpusubtree.replica.measures import measure, measures_layout
+from gpusubtree.replica.streams import Purpose, stream_key
+
+EXAMPLE_N = 1000
+"""The size for which shared memory is reported."""
+
+
+class Kernel(NamedTuple):
+    name: str
+    build: Callable[[list[int]], Iterator[offline.Resources]]
+    threads_per_block: int = THREADS_PER_BLOCK
+    shared_bytes: int = 0
+
+    def occupancy(self, built: offline.Resources) -> float:
+        architecture = ARCHITECTURES[built.target]
+        shape = built.registers, self.threads_per_block, self.shared_bytes
+        return architecture.resident_warps(*shape) / architecture.warps
+
+
+def every_kernel() -> list[Kernel]:
+    return [*_raw_kernels(), *_numba_kernels()]
+
+
+def _raw_kernels() -> Iterator[Kernel]:
+    for variant in every_variant():
+        kernel = Kernel(f"raw {variant}", partial(offline.build_raw, variant))
+        macros = dict(macro.split("=") for macro in variant.macros)
+        if macros.get("SHARED") == "1":
+            shared_bytes = shared_bytes_for(int(macros["DIMENSION"]), EXAMPLE_N)
+            kernel = kernel._replace(threads_per_block=WARP, shared_bytes=shared_bytes)
+        yield kernel
+
+
+def _numba_kernels() -> Iterator[Kernel]:
+    seen, key = set(), stream_key(0, Purpose.SAMPLE)
+    for sampler in one_of_each_sampler():
+        replica, trees = replica_layout(sampler.state), tree_layout(sampler.width)
+        launches: list[tuple[Any, Any, tuple[Any, ...]]] = [
+            (begin, sampler.start, (replica, key)),
+            (advance, sampler.move, (replica, 0, 0)),
+            (read, sampler.view, (replica, trees, key)),
+            (measure, trees, measures_layout(sampler.graph, sampler.width)),
+        ]
+        for routine, subject, others in launches:
+            example = CpuBackend().allocate((subject, *others), 1)
+            if (routine, kind_of(example)) not in seen:
+                seen.add((routine, kind_of(example)))
+                name = f"numba {routine.__name__} {type(subject).__name__} {sampler.graph.name}"
+                yield Kernel(name, partial(offline.build_numba, routine, example))

@@ -1,0 +1,69 @@
+"""Before a card is trusted with a sampler, it must reproduce a short run of the CPU's."""
+
+import logging
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+
+from gpusubtree.backends import Backend, CpuBackend, choose_backend
+from gpusubtree.backends.compile_cache import kind_of
+from gpusubtree.ensemble.batch import Batch
+from gpusubtree.errors import DeviceError
+from gpusubtree.graphs import InfiniteLattice
+from gpusubtree.models import Uniform
+from gpusubtree.models.sampler import Sampler
+from gpusubtree.replica.streams import Purpose, stream_key
+
+log = logging.getLogger(__name__)
+
+_MOST_REPLICAS = 35  # more than a warp, and no whole number of them
+_MOST_VERTICES = 20_000
+
+_passed: set[Hashable] = set()
+
+
+def check_once(sampler: Sampler, backend: Backend) -> None:
+    """The size is part of what is checked, since it chooses among kernels."""
+    code = kind_of((sampler.state, sampler.start, sampler.move, sampler.view))
+    key = backend.name, backend.kernels, code, sampler.width
+    if not isinstance(backend, CpuBackend) and key not in _passed:
+        log.info("Checking %s against the CPU.", backend.name)
+        check(sampler, backend)
+        _passed.add(key)
+
+
+def check(sampler: Sampler, backend: Backend) -> None:
+    replicas = min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width)
+    results = []
+    for device in (backend, CpuBackend()):
+        batch = Batch(sampler, device, stream_key(0, Purpose.SELF_CHECK), replicas)
+        batch.run_to(sampler.brief_run)
+        results.append(
+            batch.columns() | batch.observe() | {"streams": device.fetch(batch.replicas.rng)}
+        )
+    on_card, on_cpu = results
+    if differing := [name for name in on_cpu if not np.array_equal(on_card[name], on_cpu[name])]:
+        raise DeviceError(
+            f"{backend.description} failed its self-check: with {sampler.kernel} it differs from "
+            f"the CPU in {differing[0]}. Use the device cpu, and report "
+            "what 'gpusubtree doctor' prints."
+        )
+
+
+def check_card(device: str) -> Iterator[tuple[str, DeviceError | None]]:
+    """Check the main kernels of each kind, and yield what was run with any failure."""
+    z2 = InfiniteLattice(2)
+    for kernels, graph, model in [
+        ("raw", z2, Uniform(10)),
+        ("raw", z2, Uniform(300)),
+        ("raw", z2, Uniform(9000)),  # past any card's shared memory
+        ("raw", z2, Uniform(300, kernel="cycle-break")),
+        ("numba", z2, Uniform(300)),
+        ("numba", z2, Uniform(300, kernel="by-degree")),
+    ]:
+        sampler, failure = model.sampler(graph), None
+        try:
+            check(sampler, choose_backend(device, cuda_kernels=kernels))
+        except DeviceError as error:
+            failure = error
+        yield f"{kernels} {sampler.kernel} on {graph.name}, n = {sampler.width}", failure

@@ -1,0 +1,29 @@
+"""Throughput against the number of replicas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+if TYPE_CHECKING:
+    from gpusubtree.ensemble.throughput import Throughput
+
+_STYLES = ("o-", "s--", "^:")
+
+
+def draw_throughput(results: Sequence[Throughput], title: str) -> Figure:
+    """A colour for each size, and a line style for each backend."""
+    figure = Figure(figsize=(7.5, 4.5), layout="constrained")
+    axes = figure.add_subplot(xscale="log", yscale="log", xlabel="replicas")
+    for colour, n in enumerate(dict.fromkeys(result.n for result in results)):
+        for style, backend in zip(_STYLES, dict.fromkeys(r.backend for r in results), strict=False):
+            line = [result for result in results if (result.backend, result.n) == (backend, n)]
+            counts, rates = [r.replicas for r in line], [r.trees_per_second for r in line]
+            axes.plot(counts, rates, style, color=f"C{colour}", label=f"{backend}, n = {n:,}")
+    axes.set_ylabel("trees per second, with the default burn-in")
+    axes.set_title(title, parse_math=False, fontsize=10)
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside right center", frameon=False)
+    return figure

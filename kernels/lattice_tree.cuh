@@ -1,0 +1,69 @@
+// A tree on Z^d as adjacency by direction, worked on by a team of lanes.
+//
+// It mirrors gpusubtree/replica/lattice_tree.py. Slot is int in global memory, where the arrays are
+// the Python state's own, and short in shared memory.
+#pragma once
+#include "lattices.cuh"
+
+template <class Slot> struct LatticeTree {
+  static constexpr int LIFTED = -2;
+  struct Search { Slot *slot, *came_from; };
+
+  int n;
+  u64 multiplier;
+  int shift;
+  u64* site;
+  Slot *first, *next, *links;
+  Search branch, scratch;
+
+  INLINE Slot& link(int slot, int direction) const { return links[slot * DIRECTIONS + direction]; }
+  INLINE int buckets() const { return 1 << (64 - shift); }
+  INLINE int bucket(u64 place) const { return int(place * multiplier >> shift); }
+  INLINE bool is_lifted(int slot) const { return next[slot] == LIFTED; }
+
+  INLINE bool is_occupied(u64 place) const {
+    int slot = first[bucket(place)];
+    while (slot != NONE && site[slot] != place) slot = next[slot];
+    return slot != NONE;
+  }
+
+  // The whole team calls these two; a lane with nothing to do passes NONE.
+  INLINE void occupy(int slot, u64 place) const {
+    int home = bucket(place);
+    team::in_turns(slot != NONE, home, [&] {
+      site[slot] = place;
+      next[slot] = first[home];
+      first[home] = Slot(slot);
+    });
+  }
+
+  INLINE void lift(int slot) const {
+    int home = slot == NONE ? NONE : bucket(site[slot]);
+    team::in_turns(slot != NONE, home, [&] {
+      Slot* pointer = &first[home];
+      while (*pointer != slot) pointer = &next[*pointer];
+      *pointer = next[slot];
+      next[slot] = LIFTED;
+    });
+  }
+
+  // The slot of the branch that this lane takes in the round that begins at `base`.
+  INLINE int branch_slot(int base, int size) const {
+    return base + team::lane() < size ? branch.slot[base + team::lane()] : NONE;
+  }
+
+  // Consecutive lanes move consecutive words. The hash table is rebuilt, so it may differ in size.
+  template <class Other> INLINE void copy_from(const LatticeTree<Other>& other, int lifted) const {
+    for (int i = team::lane(); i < buckets(); i += LANES) first[i] = NONE;
+    for (int i = team::lane(); i < n * DIRECTIONS; i += LANES) links[i] = Slot(other.links[i]);
+    for (int i = team::lane(); i < lifted; i += LANES) branch.slot[i] = Slot(other.branch.slot[i]);
+    team::sync();
+    for (int base = 0; base < n; base += LANES) {
+      int slot = base + team::lane();
+      u64 place = slot < n ? other.site[slot] : 0;
+      bool placed = slot < n && !other.is_lifted(slot);
+      if (slot < n && !placed) site[slot] = place, next[slot] = LIFTED;
+      occupy(placed ? slot : NONE, place);
+    }
+  }
+};

@@ -1,0 +1,127 @@
+// Regraft on Z^DIMENSION, a team of LANES for each replica: `advance` for replica/regraft.py.
+//
+// With SHARED, a block is one warp, and its tree lives in shared memory during the launch.
+#include "attempts.cuh"
+
+struct Schedule {
+  Symmetries group;
+  int scales;
+  const i64 *largest, *moves, *attempts;
+};
+
+// Where an unfinished sweep goes on. `size` is 0 unless a branch is off the tree.
+struct Bookmark {
+  int scale, moves_done, size;
+  Graft cut;
+  u64 key;
+  i64 attempts_done;
+
+  static INLINE Bookmark load(const i64* cells) {
+    Graft cut = {int(cells[3]), int(cells[4]), int(cells[5]), 0};
+    return {int(cells[0]), int(cells[1]), int(cells[2]), cut, u64(cells[6]), cells[7]};
+  }
+
+  INLINE void save(i64* cells) const {
+    cells[0] = scale, cells[1] = moves_done, cells[2] = size;
+    cells[3] = cut.stock, cells[4] = cut.direction, cells[5] = cut.scion;
+    cells[6] = i64(key), cells[7] = attempts_done;
+  }
+};
+
+constexpr int BOOKMARK_CELLS = 8;
+constexpr i64 MOST_ATTEMPTS_AT_ONCE = 1 << 30;
+
+template <class Tree>
+INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random& random, i64& sweeps,
+                    i64 target, i64 budget) {
+  while (sweeps < target && budget > 0) {
+    if (mark.size == 0 && mark.moves_done < schedule.moves[mark.scale]) {
+      int limit = int(schedule.largest[mark.scale]);
+      Graft edge = random_edge(tree, random);
+      int size = smaller_side(tree, edge, limit);
+      mark.moves_done++, budget -= 2 * size;
+      if (size <= limit) {
+        cut_off(tree, edge, size);
+        mark.size = size, mark.cut = edge, mark.key = random.next_bits(), mark.attempts_done = 0;
+      }
+    }
+    if (mark.size > 0 && budget > 0) {
+      i64 left = schedule.attempts[mark.scale] - mark.attempts_done;
+      int count = int(smaller(smaller(left, budget), MOST_ATTEMPTS_AT_ONCE));
+      Graft graft = mark.cut;  // where the branch goes back if nothing fits
+      int failed = first_fit(tree, schedule.group, mark.size, mark.key, mark.attempts_done, count, graft);
+      mark.attempts_done += count, budget -= failed + LANES;
+      if (failed < count || count == left) {
+        attach(tree, schedule.group, graft, mark.size);
+        mark.size = 0;
+      }
+    }
+    if (mark.size == 0 && mark.moves_done >= schedule.moves[mark.scale]) {
+      mark.moves_done = 0;
+      if (++mark.scale == schedule.scales) mark.scale = 0, sweeps++;
+    }
+  }
+}
+
+#if SHARED
+extern __shared__ u64 shared_memory[];
+
+// Returns false if the launch gave too little room.
+INLINE bool lay_out_in_shared_memory(LatticeTree<short>& tree, int bytes) {
+  tree.site = shared_memory;
+  short* cursor = reinterpret_cast<short*>(tree.site + tree.n);
+  auto take = [&](int slots) { return (cursor += slots) - slots; };
+  tree.links = take(tree.n * DIRECTIONS), tree.next = take(tree.n);
+  tree.first = take(tree.buckets());
+  int queue = tree.n / 2 + LANES / 2;  // a side stops in the round that takes it past n / 2
+  tree.branch = {take(queue), take(queue)}, tree.scratch = {take(queue), take(queue)};
+  return reinterpret_cast<char*>(cursor) - reinterpret_cast<char*>(shared_memory) <= bytes;
+}
+#endif
+
+extern "C" __global__ void regraft(
+    i64 first_row, i64 last_row, i64 target, i64 budget, int* status,
+    // the schedule
+    const u32* symmetries, int scales, const i64* largest, const i64* moves, const i64* attempts,
+    // the replicas
+    u32* rng, i64* steps, i64* bookmark, int n, i64 multiplier, int shift, i64* vertex, int* first,
+    int* next, int* links, int* branch_slot, int* branch_came_from, int* scratch_slot,
+    int* scratch_came_from,
+    // the copy in shared memory
+    i64 shared_multiplier, int shared_shift, int shared_bytes) {
+  i64 row = first_row + team::number(), queue = row * (n + DIRECTIONS);
+  if (row >= last_row) return;
+  LatticeTree<int> stored = {n, u64(multiplier), shift, reinterpret_cast<u64*>(vertex) + row * n,
+                             first + (row << (64 - shift)), next + row * n,
+                             links + row * n * DIRECTIONS,
+                             {branch_slot + queue, branch_came_from + queue},
+                             {scratch_slot + queue, scratch_came_from + queue}};
+  Schedule schedule = {{symmetries}, scales, largest, moves, attempts};
+  Bookmark mark = Bookmark::load(bookmark + row * BOOKMARK_CELLS);
+  Random random = Random::load(rng + row * 4);
+  i64 sweeps = steps[row];
+  team::sync();
+
+  Status outcome = FINISHED;
+  if (u32(mark.scale) >= u32(scales) || u32(mark.size) > u32(n / 2)) {
+    outcome = BAD_STATE;
+  } else if (sweeps < target) {
+#if SHARED
+    LatticeTree<short> tree = {n, u64(shared_multiplier), shared_shift};
+    if (blockDim.x == LANES && lay_out_in_shared_memory(tree, shared_bytes)) {
+      tree.copy_from(stored, mark.size);
+      advance(tree, schedule, mark, random, sweeps, target, budget);
+      stored.copy_from(tree, mark.size);
+    } else {
+      outcome = BAD_LAUNCH;
+    }
+#else
+    advance(stored, schedule, mark, random, sweeps, target, budget);
+#endif
+  }
+  if (team::leads()) {
+    mark.save(bookmark + row * BOOKMARK_CELLS);
+    random.save(rng + row * 4);
+    steps[row] = sweeps, status[row] = outcome;
+  }
+}

@@ -1,0 +1,72 @@
+"""Building the hand-written kernels for the host, and running them as programs."""
+
+import functools
+import hashlib
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+HERE = Path(__file__).parent
+_SANITIZER_OPTIONS = {"ASAN_OPTIONS": "detect_leaks=0", "TSAN_OPTIONS": "halt_on_error=1"}
+
+
+class Build(NamedTuple):
+    kernel_flags: tuple[str, ...]
+    link_flags: tuple[str, ...]
+    lanes_as_threads: bool = False
+    helpers: tuple[Path, ...] = ()  # more sources, built with no instrumentation
+
+
+_CHECKED = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+ADDRESS = Build(("-O1", "-g1", *_CHECKED), _CHECKED)
+THREAD = Build(("-O1", "-g1", "-fsanitize=thread"), ("-fsanitize=thread",), lanes_as_threads=True)
+PLAIN = Build(("-O1",), ())
+
+
+class KernelFailure(Exception):
+    """A sanitizer or the shim stopped the kernel."""
+
+
+@functools.cache
+def _folder():
+    return tempfile.TemporaryDirectory(prefix="host-kernels-")
+
+
+@functools.cache
+def _compiled(*arguments, source=None):
+    name = hashlib.sha256(repr((arguments, source)).encode()).hexdigest()
+    output = Path(_folder().name, name)
+    command = ["g++", "-std=c++17", "-Wall", "-Wno-unknown-pragmas", f"-I{HERE}", *arguments]
+    subprocess.run([*command, "-o", output], input=source, text=True, check=True)
+    return output
+
+
+def program_for(code, name, options, build):
+    main = f"int main(int, char** argv) {{ return launcher::run({name}, argv + 1); }}"
+    source = f'#include "launcher.h"\n{code}\n{main}\n'
+    kernel = _compiled("-c", *options, *build.kernel_flags, "-x", "c++", "-", source=source)
+    plain = "-c", "-O2", "-fcf-protection=none", f"-DAS_THREADS={build.lanes_as_threads:d}"
+    helpers = [_compiled(*plain, helper) for helper in (HERE / "warps.cpp", *build.helpers)]
+    return _compiled(kernel, *helpers, "-pthread", *build.link_flags)
+
+
+def run_program(program, shape, arguments):
+    """Arrays are updated in place. Returns what the program wrote to standard error."""
+    given = b"".join(
+        np.array([value.ndim > 0, value.itemsize, value.size], np.uint64).tobytes()
+        + value.tobytes()
+        for value in arguments
+    )
+    command, environment = [program, *map(str, shape)], os.environ | _SANITIZER_OPTIONS
+    done = subprocess.run(command, input=given, capture_output=True, env=environment, timeout=300)
+    if done.returncode:
+        raise KernelFailure(done.stderr.decode())
+    offset = 0
+    for array in (value for value in arguments if value.ndim > 0):
+        array.flat = np.frombuffer(done.stdout, array.dtype, array.size, offset)
+        offset += array.nbytes
+    return done.stderr.decode()
