@@ -14,7 +14,9 @@ namespace {
 
 constexpr uintptr_t SECTOR_BYTES = 32;
 
-struct Event { uintptr_t code, data; };  // data is 0 for a basic block
+struct Event {
+  uintptr_t code, data;
+};  // data is 0 for a basic block
 std::deque<Event> records[shim::WARP];
 
 struct Totals {
@@ -26,7 +28,8 @@ struct Totals {
 } totals;
 
 void record(void* code, void* data) {
-  if (shim::running_lane() >= 0 && !shim::is_on_a_lanes_stack(data))  // a stack stands for registers
+  if (shim::running_lane() >= 0 &&
+      !shim::is_on_a_lanes_stack(data))  // a stack stands for registers
     records[shim::running_lane()].push_back({uintptr_t(code), uintptr_t(data)});
 }
 
@@ -58,12 +61,13 @@ void shim::lanes_have_met() {
 
 #define HOOK(name) \
   void __tsan_##name(void* data) { record(__builtin_return_address(0), data); }
-#define HOOKS(kind) HOOK(kind##1) HOOK(kind##2) HOOK(kind##4) HOOK(kind##8) HOOK(kind##16) HOOK(kind##_range)
+#define HOOKS(kind) \
+  HOOK(kind##1) HOOK(kind##2) HOOK(kind##4) HOOK(kind##8) HOOK(kind##16) HOOK(kind##_range)
 
 extern "C" {
 void __sanitizer_cov_trace_pc() { record(__builtin_return_address(0), nullptr); }
-HOOKS(read) HOOKS(write)
 void __tsan_init() {}
 void __tsan_func_entry(void*) {}
 void __tsan_func_exit() {}
+HOOKS(read) HOOKS(write)
 }

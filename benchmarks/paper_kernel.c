@@ -13,7 +13,10 @@
 enum { SIDE = 1024, SITES = SIDE * SIDE, MAX_N = 10000 };
 enum { EAST, WEST, NORTH, SOUTH, ROOT, EMPTY };  // direction ^ 1 is the way back
 
-static struct { uint8_t to_parent, degree; uint16_t slot; } grid[SITES];
+static struct {
+  uint8_t to_parent, degree;
+  uint16_t slot;
+} grid[SITES];
 static int n, site_of[MAX_N], trail[2][MAX_N];
 static int64_t last_visit[MAX_N], now;
 static uint64_t random_state;
@@ -55,10 +58,10 @@ static inline void trade_leaf(int tail, int direction, uint32_t word) {
 }
 
 // Climbs one step; returns whether the other climber has been there, and if so cuts its trail.
-static inline int climb(int side, int *site, int *height, int *other_height) {
+static inline int climb(int side, int* site, int* height, int* other_height) {
   if (grid[*site].to_parent == ROOT) return 0;
   trail[side][++*height] = *site = beside(*site, grid[*site].to_parent);
-  int64_t *visit = &last_visit[grid[*site].slot];
+  int64_t* visit = &last_visit[grid[*site].slot];
   if (*visit >= now) {
     *other_height = *visit - now;
     return 1;
@@ -70,7 +73,8 @@ static inline int climb(int side, int *site, int *height, int *other_height) {
 static inline void break_cycle(int tail, int direction, int head, uint32_t word) {
   int a = trail[0][0] = tail, b = trail[1][0] = head, up_a = 0, up_b = 0;
   last_visit[grid[tail].slot] = last_visit[grid[head].slot] = now += n;
-  while (!climb(0, &a, &up_a, &up_b) && !climb(1, &b, &up_b, &up_a)) {}
+  while (!climb(0, &a, &up_a, &up_b) && !climb(1, &b, &up_b, &up_a)) {
+  }
   int cut = scaled(word, up_a + up_b + 1);
   if (cut == up_a + up_b) return;  // the new edge itself
   int side = cut >= up_a, *path = trail[side];
@@ -84,13 +88,18 @@ static inline void break_cycle(int tail, int direction, int head, uint32_t word)
 static inline void step(void) {
   uint64_t bits = random_bits();
   int tail = site_of[scaled(bits, n)], direction = bits & 3, head = beside(tail, direction);
-  if (grid[head].to_parent == EMPTY) trade_leaf(tail, direction, bits >> 32);
-  else if (!is_edge(tail, direction, head)) break_cycle(tail, direction, head, bits >> 32);
+  if (grid[head].to_parent == EMPTY)
+    trade_leaf(tail, direction, bits >> 32);
+  else if (!is_edge(tail, direction, head))
+    break_cycle(tail, direction, head, bits >> 32);
 }
 
-typedef struct { int left, right, bottom, top; double distances; } Shape;
+typedef struct {
+  int left, right, bottom, top;
+  double distances;
+} Shape;
 
-static int survey(int site, int x, int y, Shape *shape) {  // returns the size of the branch
+static int survey(int site, int x, int y, Shape* shape) {  // returns the size of the branch
   if (x < shape->left) shape->left = x;
   if (x > shape->right) shape->right = x;
   if (y < shape->bottom) shape->bottom = y;
@@ -113,7 +122,7 @@ static void print_record(void) {
          shape.distances / n / n);
 }
 
-int main(int argc, char **argv) {
+int main(int argc, char** argv) {
   if (argc != 5 || (n = atoi(argv[1])) < 2 || n > MAX_N) {
     fprintf(stderr, "usage: paper_kernel N STEPS_PER_RECORD RECORDS SEED, with N <= %d\n", MAX_N);
     return 2;

@@ -7,8 +7,8 @@
 #pragma once
 #include "branches.cuh"
 
-#ifndef WALK_STEPS
-#define WALK_STEPS 24
+#ifndef WALK_STEPS  // tuned with benchmarks/lanes.py
+#define WALK_STEPS 4
 #endif
 
 struct Attempt {
@@ -37,7 +37,8 @@ struct Attempt {
   }
 
   // Leaves by the next link after the way back, which tours the whole branch and needs no stack.
-  template <class Tree> INLINE void walk_on(const Tree& tree) {
+  template <class Tree>
+  INLINE void walk_on(const Tree& tree) {
     u32 ways = 0;
 #pragma unroll
     for (int way = 0; way < DIRECTIONS; way++) ways |= u32(tree.link(slot, way) != NONE) << way;

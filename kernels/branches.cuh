@@ -36,7 +36,8 @@ struct Motion {
   Symmetries::Symmetry symmetry;
   u64 source, target;
 
-  template <class Tree> INLINE Motion(const Tree& tree, Symmetries group, Graft graft)
+  template <class Tree>
+  INLINE Motion(const Tree& tree, Symmetries group, Graft graft)
       : symmetry(group[graft.symmetry]),
         source(tree.site[graft.scion]),
         target(tree.site[graft.stock] + Infinite::step(graft.direction)) {}
@@ -45,7 +46,8 @@ struct Motion {
 };
 
 // Every lane holds the same stream, and so draws the same edge.
-template <class Tree> INLINE Graft random_edge(const Tree& tree, Random& random) {
+template <class Tree>
+INLINE Graft random_edge(const Tree& tree, Random& random) {
   for (;;) {
     int link = random.below(tree.n * DIRECTIONS), scion = tree.links[link];
     if (scion != NONE) return {link / DIRECTIONS, link % DIRECTIONS, scion, 0};
@@ -55,7 +57,8 @@ template <class Tree> INLINE Graft random_edge(const Tree& tree, Random& random)
 // Lists the edge's smaller side in tree.branch, directs the edge into it, and returns its size, or
 // limit + 1 if it is larger. Half the warp explores each side, a lane for each entry and direction.
 // Lanes append in the order of a sequential search, so the list is the same.
-template <class Tree> INLINE int smaller_side(const Tree& tree, Graft& edge, int limit) {
+template <class Tree>
+INLINE int smaller_side(const Tree& tree, Graft& edge, int limit) {
   constexpr int TASKS = LANES > 1 ? LANES / 2 : DIRECTIONS, ENTRIES = TASKS / DIRECTIONS;
   if (team::leads()) {
     tree.branch.slot[0] = tree.scratch.came_from[0] = edge.scion;
@@ -75,8 +78,10 @@ template <class Tree> INLINE int smaller_side(const Tree& tree, Graft& edge, int
       // A lane past the end reads entry 0 rather than branch, and drops what it finds.
       int safe_entry = entry < end ? entry : 0, slot = search.slot[safe_entry];
       int neighbour = tree.link(slot, task % TASKS % DIRECTIONS);
-      bool is_new = (entry < end) & (neighbour != NONE) & (neighbour != search.came_from[safe_entry]);
-      u32 new_ahead = team::ballot(is_new & is_ahead), new_behind = team::ballot(is_new & !is_ahead);
+      bool is_new =
+          (entry < end) & (neighbour != NONE) & (neighbour != search.came_from[safe_entry]);
+      u32 new_ahead = team::ballot(is_new & is_ahead),
+          new_behind = team::ballot(is_new & !is_ahead);
       int at = (is_ahead ? ahead : behind) + team::count_below(is_ahead ? new_ahead : new_behind);
       if (is_new) search.slot[at] = neighbour, search.came_from[at] = slot;
       ahead += __popc(new_ahead), behind += __popc(new_behind);
@@ -92,13 +97,15 @@ template <class Tree> INLINE int smaller_side(const Tree& tree, Graft& edge, int
   return behind;
 }
 
-template <class Tree> INLINE void cut_off(const Tree& tree, Graft edge, int size) {
+template <class Tree>
+INLINE void cut_off(const Tree& tree, Graft edge, int size) {
   if (team::leads())
     tree.link(edge.stock, edge.direction) = tree.link(edge.scion, edge.direction ^ 1) = NONE;
   for (int base = 0; base < size; base += LANES) tree.lift(tree.branch_slot(base, size));
 }
 
-template <class Tree> INLINE bool fits(const Tree& tree, Motion motion, int size) {
+template <class Tree>
+INLINE bool fits(const Tree& tree, Motion motion, int size) {
   for (int base = 0; base < size; base += LANES) {
     int slot = tree.branch_slot(base, size);
     if (team::ballot(slot != NONE && tree.is_occupied(motion(tree.site[slot])))) return false;
@@ -106,7 +113,8 @@ template <class Tree> INLINE bool fits(const Tree& tree, Motion motion, int size
   return true;
 }
 
-template <class Tree> INLINE void attach(const Tree& tree, Symmetries group, Graft graft, int size) {
+template <class Tree>
+INLINE void attach(const Tree& tree, Symmetries group, Graft graft, int size) {
   Motion motion(tree, group, graft);
   team::sync();  // every lane has finished reading the tree as it was
   for (int base = 0; base < size; base += LANES) {

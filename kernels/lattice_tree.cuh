@@ -5,9 +5,12 @@
 #pragma once
 #include "lattices.cuh"
 
-template <class Slot> struct LatticeTree {
+template <class Slot>
+struct LatticeTree {
   static constexpr int LIFTED = -2;
-  struct Search { Slot *slot, *came_from; };
+  struct Search {
+    Slot *slot, *came_from;
+  };
 
   int n;
   u64 multiplier;
@@ -53,7 +56,8 @@ template <class Slot> struct LatticeTree {
   }
 
   // Consecutive lanes move consecutive words. The hash table is rebuilt, so it may differ in size.
-  template <class Other> INLINE void copy_from(const LatticeTree<Other>& other, int lifted) const {
+  template <class Other>
+  INLINE void copy_from(const LatticeTree<Other>& other, int lifted) const {
     for (int i = team::lane(); i < buckets(); i += LANES) first[i] = NONE;
     for (int i = team::lane(); i < n * DIRECTIONS; i += LANES) links[i] = Slot(other.links[i]);
     for (int i = team::lane(); i < lifted; i += LANES) branch.slot[i] = Slot(other.branch.slot[i]);

@@ -36,7 +36,9 @@ struct Box {
     }
   }
 
-  INLINE u32 coordinate(u64 site, int axis) const { return u32(site) / strides[axis] % sides[axis]; }
+  INLINE u32 coordinate(u64 site, int axis) const {
+    return u32(site) / strides[axis] % sides[axis];
+  }
   INLINE bool wraps(int axis) const { return periodic && sides[axis] > 1; }
 
   INLINE int degree(u64 site) const {

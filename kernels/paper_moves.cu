@@ -1,16 +1,10 @@
 // The paper's kernels on a lattice, a thread for each replica: `advance` for replica/exchange.py,
-// leaf.py and cycle_break.py. MOVE is EXCHANGE, LEAF or CYCLE_BREAK, and FINITE chooses the lattice.
-//
-// Each pass of the one loop does a bounded piece of a step, so the threads of a warp stay in
-// lockstep although their steps differ widely in length.
+// leaf.py and cycle_break.py. MOVE is EXCHANGE, LEAF or CYCLE_BREAK, and FINITE chooses the
+// lattice. The threads of a warp take each step in lockstep.
 #include "cycles.cuh"
 #include "lattices.cuh"
 
 enum Move { EXCHANGE, LEAF, CYCLE_BREAK };
-
-#ifndef EDGES_PER_PASS
-#define EDGES_PER_PASS 4
-#endif
 
 struct Arc {
   int tail, head;  // slots; NO_SLOT outside the tree
@@ -21,29 +15,13 @@ struct Arc {
   }
 };
 
-template <class Lattice> struct Chain {
-  enum Phase { PROPOSING, CLIMBING, REVERSING };
-
+template <class Lattice>
+struct Chain {
   Lattice lattice;
   PackedTree tree;
   Random random;
   bool pinned, regular;
-  Phase phase = PROPOSING;
-  Cycle cycle;
-  Reversal reversal;
-  int doomed;  // EXCHANGE: the lower end of the edge that it wants to remove
-
-  INLINE void advance(i64& steps, i64 target, i64 budget) {
-    while (phase != PROPOSING || (steps < target && budget > 0)) {
-      budget--;
-      if (phase == PROPOSING) steps++, propose();
-      bool met = false;
-      for (int i = 0; i < EDGES_PER_PASS && phase == CLIMBING && !met; i++) met = cycle.climb(tree);
-      if (met) choose_cut();
-      for (int i = 0; i < EDGES_PER_PASS && phase == REVERSING; i++)
-        if (reversal.turn(tree)) phase = PROPOSING;
-    }
-  }
+  u32 clock = 1;
 
   INLINE Arc complete(Arc arc, int port) const {
     u64 site = lattice.follow(arc.from.site, port);
@@ -56,20 +34,7 @@ template <class Lattice> struct Chain {
     return node.degree == 1 && !(pinned && slot == 0) && slot != added.tail;
   }
 
-  INLINE void close_cycle(const Arc& added) {
-    cycle.open(tree, added.tail, added.head);
-    phase = CLIMBING;
-  }
-
-  INLINE void choose_cut() {
-    int edge = MOVE == EXCHANGE ? cycle.edge_above(tree, doomed)
-               : regular        ? random.below(cycle.length())
-                                : weighted_edge();
-    phase = edge == NONE || edge == cycle.length() - 1 ? PROPOSING : REVERSING;
-    if (phase == REVERSING) reversal.open(tree, cycle, edge);
-  }
-
-  INLINE int weighted_edge() {
+  INLINE int weighted_edge(const Cycle& cycle) {
     int least = DIRECTIONS;
     for (int index = 0, slot = cycle.tail; index < cycle.length(); index++) {
       if (index == cycle.rise + 1) slot = cycle.head;
@@ -105,46 +70,68 @@ template <class Lattice> struct Chain {
     }
   }
 
-  INLINE void propose() {
-    if constexpr (MOVE == EXCHANGE) {
-      Arc old = random_edge();
-      if (!old.is_tree_edge()) return;
-      Arc added = random_edge();
-      if (added.tail == NO_SLOT || added.is_tree_edge()) return;
-      if (added.head != NO_SLOT) {
-        doomed = old.from.parent == old.head ? old.tail : old.head;
-        close_cycle(added);
-      } else if (can_go(old.head, old.to, added)) {
-        tree.move_leaf(old.head, old.tail, added.to.site, added.tail);
-      } else if (can_go(old.tail, old.from, added)) {
-        tree.move_leaf(old.tail, old.head, added.to.site, added.tail);
-      }
-    } else {
-      Arc added = random_tree_arc();
-      if (added.head == NO_SLOT) {
-        Arc old = random_tree_arc();
-        if (old.is_tree_edge() && can_go(old.head, old.to, added))
-          tree.move_leaf(old.head, old.tail, added.to.site, added.tail);
-      } else if (MOVE == CYCLE_BREAK && !added.is_tree_edge()) {
-        close_cycle(added);
-      }
+  INLINE void move_leaf(int leaf, int holder, const Arc& added) {
+    tree.move_leaf(leaf, holder, added.to.site, added.tail);
+  }
+
+  // Each step returns the work that it did.
+  INLINE int exchange() {
+    Arc old = random_edge();
+    if (!old.is_tree_edge()) return 1;
+    Arc added = random_edge();
+    if (added.tail == NO_SLOT || added.is_tree_edge()) return 1;
+    if (added.head == NO_SLOT) {
+      if (can_go(old.head, old.to, added))
+        move_leaf(old.head, old.tail, added);
+      else if (can_go(old.tail, old.from, added))
+        move_leaf(old.tail, old.head, added);
+      return 1;
     }
+    Cycle cycle(tree, added.tail, added.head, clock);
+    int edge = cycle.edge_above(tree, old.from.parent == old.head ? old.tail : old.head);
+    if (edge != NONE) cycle.cut(tree, edge);
+    return cycle.length();
+  }
+
+  INLINE int leaf_or_cycle_break() {
+    Arc added = random_tree_arc();
+    if (added.head == NO_SLOT) {
+      Arc old = random_tree_arc();
+      if (old.is_tree_edge() && can_go(old.head, old.to, added))
+        move_leaf(old.head, old.tail, added);
+      return 1;
+    }
+    if (MOVE == LEAF || added.is_tree_edge()) return 1;
+    Cycle cycle(tree, added.tail, added.head, clock);
+    cycle.cut(tree, regular ? random.below(cycle.length()) : weighted_edge(cycle));
+    return cycle.length();
+  }
+
+  INLINE int step() {
+    if constexpr (MOVE == EXCHANGE)
+      return exchange();
+    else
+      return leaf_or_cycle_break();
   }
 };
 
-extern "C" __global__ void paper_moves(
-    i64 first_row, i64 last_row, i64 target, i64 budget, int* status,
-    // the lattice
-    const i64* sides, int periodic, int regular,
-    // the replicas
-    u32* rng, i64* steps, int n, int pinned, i64 multiplier, int shift, i64* vertex, int* first,
-    int* next, int* parent, int* degree,
-    // the packed copy, with a row for each thread of this launch
-    i64 packed_multiplier, int packed_shift, u64* nodes, u16* buckets) {
+extern "C" __global__ void paper_moves(i64 first_row, i64 last_row, i64 target, i64 budget,
+                                       int* status,
+                                       // the lattice
+                                       const i64* sides, int periodic, int regular,
+                                       // the replicas
+                                       u32* rng, i64* steps, int n, int pinned, i64 multiplier,
+                                       int shift, i64* vertex, int* first, int* next, int* parent,
+                                       int* degree,
+                                       // the packed copy, with a row for each thread of this launch
+                                       i64 packed_multiplier, int packed_shift, u64* nodes,
+                                       u16* buckets) {
   i64 thread = team::number(), row = first_row + thread;
   if (row >= last_row) return;
-  StoredTree stored = {u64(multiplier), shift, vertex + row * n, first + (row << (64 - shift)),
-                       next + row * n, parent + row * n, degree + row * n};
+  StoredTree stored = {u64(multiplier),  shift,
+                       vertex + row * n, first + (row << (64 - shift)),
+                       next + row * n,   parent + row * n,
+                       degree + row * n};
   PackedTree tree = {n, u64(packed_multiplier), packed_shift,
                      reinterpret_cast<Node*>(nodes) + thread * n,
                      buckets + (thread << (64 - packed_shift))};
@@ -153,12 +140,13 @@ extern "C" __global__ void paper_moves(
     return;
   }
 #if FINITE
-  Chain<Box> chain = {Box(sides, periodic), tree, Random::load(rng + row * 4), pinned != 0, regular != 0};
+  Chain<Box> chain = {Box(sides, periodic), tree, Random::load(rng + row * 4), pinned != 0,
+                      regular != 0};
 #else
   Chain<Infinite> chain = {{}, tree, Random::load(rng + row * 4), pinned != 0, true};
 #endif
   i64 done = steps[row];
-  chain.advance(done, target, budget);
+  for (; done < target && budget > 0; done++) budget -= chain.step();
   tree.unpack(stored);
   chain.random.save(rng + row * 4);
   steps[row] = done, status[row] = FINISHED;

@@ -32,8 +32,8 @@ constexpr int BOOKMARK_CELLS = 8;
 constexpr i64 MOST_ATTEMPTS_AT_ONCE = 1 << 30;
 
 template <class Tree>
-INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random& random, i64& sweeps,
-                    i64 target, i64 budget) {
+INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random& random,
+                    i64& sweeps, i64 target, i64 budget) {
   while (sweeps < target && budget > 0) {
     if (mark.size == 0 && mark.moves_done < schedule.moves[mark.scale]) {
       int limit = int(schedule.largest[mark.scale]);
@@ -49,7 +49,8 @@ INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random&
       i64 left = schedule.attempts[mark.scale] - mark.attempts_done;
       int count = int(smaller(smaller(left, budget), MOST_ATTEMPTS_AT_ONCE));
       Graft graft = mark.cut;  // where the branch goes back if nothing fits
-      int failed = first_fit(tree, schedule.group, mark.size, mark.key, mark.attempts_done, count, graft);
+      int failed =
+          first_fit(tree, schedule.group, mark.size, mark.key, mark.attempts_done, count, graft);
       mark.attempts_done += count, budget -= failed + LANES;
       if (failed < count || count == left) {
         attach(tree, schedule.group, graft, mark.size);
@@ -79,20 +80,25 @@ INLINE bool lay_out_in_shared_memory(LatticeTree<short>& tree, int bytes) {
 }
 #endif
 
-extern "C" __global__ void regraft(
-    i64 first_row, i64 last_row, i64 target, i64 budget, int* status,
-    // the schedule
-    const u32* symmetries, int scales, const i64* largest, const i64* moves, const i64* attempts,
-    // the replicas
-    u32* rng, i64* steps, i64* bookmark, int n, i64 multiplier, int shift, i64* vertex, int* first,
-    int* next, int* links, int* branch_slot, int* branch_came_from, int* scratch_slot,
-    int* scratch_came_from,
-    // the copy in shared memory
-    i64 shared_multiplier, int shared_shift, int shared_bytes) {
+extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 budget, int* status,
+                                   // the schedule
+                                   const u32* symmetries, int scales, const i64* largest,
+                                   const i64* moves, const i64* attempts,
+                                   // the replicas
+                                   u32* rng, i64* steps, i64* bookmark, int n, i64 multiplier,
+                                   int shift, i64* vertex, int* first, int* next, int* links,
+                                   int* branch_slot, int* branch_came_from, int* scratch_slot,
+                                   int* scratch_came_from,
+                                   // the copy in shared memory
+                                   i64 shared_multiplier, int shared_shift, int shared_bytes) {
   i64 row = first_row + team::number(), queue = row * (n + DIRECTIONS);
   if (row >= last_row) return;
-  LatticeTree<int> stored = {n, u64(multiplier), shift, reinterpret_cast<u64*>(vertex) + row * n,
-                             first + (row << (64 - shift)), next + row * n,
+  LatticeTree<int> stored = {n,
+                             u64(multiplier),
+                             shift,
+                             reinterpret_cast<u64*>(vertex) + row * n,
+                             first + (row << (64 - shift)),
+                             next + row * n,
                              links + row * n * DIRECTIONS,
                              {branch_slot + queue, branch_came_from + queue},
                              {scratch_slot + queue, scratch_came_from + queue}};

@@ -15,7 +15,10 @@ constexpr int NONE = -1;
 // What a kernel leaves in a replica's cell of the status array. The host knows these numbers.
 enum Status { UNFINISHED, FINISHED, BAD_LAUNCH, BAD_STATE };
 
-template <class T> INLINE T smaller(T a, T b) { return a < b ? a : b; }
+template <class T>
+INLINE T smaller(T a, T b) {
+  return a < b ? a : b;
+}
 
 namespace team {
 
@@ -27,18 +30,22 @@ INLINE i64 number() { return (i64(blockIdx.x) * blockDim.x + threadIdx.x) / LANE
 INLINE bool leads() { return lane() == 0; }
 
 // Only this orders memory between lanes: votes and shuffles do not.
-INLINE void sync() { if (LANES > 1) __syncwarp(); }
+INLINE void sync() {
+  if (LANES > 1) __syncwarp();
+}
 
 INLINE u32 ballot(bool vote) { return LANES > 1 ? __ballot_sync(EVERYONE, vote) : vote; }
 INLINE int lowest(u32 lanes) { return __ffs(lanes) - 1; }
 INLINE int count_below(u32 lanes) { return __popc(lanes & ((1u << lane()) - 1)); }
 
-template <class T> INLINE T from_lane(int source, T value) {
+template <class T>
+INLINE T from_lane(int source, T value) {
   return LANES > 1 ? __shfl_sync(EVERYONE, value, source) : value;
 }
 
 // Runs `change` in each lane that wants it. Lanes with the same key take turns.
-template <class Change> INLINE void in_turns(bool wanted, int key, Change change) {
+template <class Change>
+INLINE void in_turns(bool wanted, int key, Change change) {
   u32 rivals = LANES > 1 ? __match_any_sync(EVERYONE, wanted ? key : NONE) : 1;
   int wait = wanted ? count_below(rivals) : NONE;
   do {

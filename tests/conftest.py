@@ -1,11 +1,25 @@
+import shlex
+
 import pytest
 from hypothesis import settings
 
 from gpusubtree.backends import why_no_cuda
+from gpusubtree.cli import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.laws.harness", "tests.helpers")
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, status=0):
+        assert run(shlex.split(line)) == status
+        return capsys.readouterr()
+
+    return call
 
 
 @pytest.fixture
@@ -29,11 +43,13 @@ def host_card(cuda_packages):
         yield card
 
 
+@pytest.fixture
+def real_card():
+    if why_no_cuda():
+        pytest.skip("needs a CUDA card")
+
+
 @pytest.fixture(params=["host_card", pytest.param("real_card", marks=pytest.mark.gpu)])
 def card(request):
     """Runs a test on the stand-in, and again on a real card. For the latter it gives None."""
-    if request.param == "host_card":
-        return request.getfixturevalue("host_card")
-    if why_no_cuda():
-        pytest.skip("needs a CUDA card")
-    return None
+    return request.getfixturevalue(request.param)

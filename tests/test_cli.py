@@ -1,23 +1,10 @@
 import json
-import shlex
 
 import matplotlib.image
 import pytest
 
 import gpusubtree as gs
-from gpusubtree.cli import run
 from tests.helpers import assert_same_trees
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        assert run(shlex.split(line)) == status
-        return capsys.readouterr()
-
-    return call
 
 
 def test_sample_stats_and_plot(command):
@@ -70,6 +57,8 @@ def test_a_run_that_has_not_converged_says_so_everywhere(command):
         "sample unicorn",
         "stats nowhere.zarr",
         "plot .",
+        "bench -n 1x",
+        "bench -o plot.txt",
     ],
 )
 def test_bad_input_exits_2_with_a_line_or_two(command, line):

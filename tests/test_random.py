@@ -15,12 +15,12 @@ PHILOX = {  # counter and key: output, from Random123
 }
 
 
-@pytest.fixture(params=["cpu", "cuda"])
+@pytest.fixture(params=["cpu", "host_card", pytest.param("real_card", marks=pytest.mark.gpu)])
 def run(request):
     """Launch a routine over the rows of some arrays, and return the last of them."""
-    if request.param == "cuda":
-        request.getfixturevalue("host_card")
-    backend = choose_backend(request.param)
+    if request.param != "cpu":
+        request.getfixturevalue(request.param)
+    backend = choose_backend("cpu" if request.param == "cpu" else "cuda")
 
     def launch(routine, *arguments):
         placed = backend.allocate(arguments, 0)

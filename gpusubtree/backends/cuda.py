@@ -27,16 +27,14 @@ Enqueue = Callable[[int, int], None]
 
 _THREADS_PER_MULTIPROCESSOR = 1024
 _DEFAULT_SHARED_BYTES = 48 * 1024
-# `advance` stops when its budget is spent. The other routines pass over their rows a few times,
-# so bounding their bytes bounds their time.
-_BYTES_PER_LAUNCH = 2**28
-_BYTES_PER_ROW_UNDER_WATCHDOG = 2**23
+# Besides the work in its budget, a launch passes over its rows a few times. Under a watchdog,
+# bounding their bytes bounds that time.
+_BYTES_PER_LAUNCH = 2**29
+_BYTES_PER_ROW = 2**23
 
 
 class CudaBackend(Backend):
     """All work goes to the default stream, which CuPy and numba share, and is waited for."""
-
-    launch_seconds = 0.1  # a display's watchdog allows about 2
 
     def __init__(self, index: int = 0, kernels: str = "auto") -> None:
         self.name, self.kernels = f"cuda:{index}", kernels
@@ -50,6 +48,7 @@ class CudaBackend(Backend):
         self.description = f"{self.name} ({properties['name'].decode()})"
         self.concurrency = attributes["MultiProcessorCount"] * _THREADS_PER_MULTIPROCESSOR
         self._has_watchdog = bool(attributes["KernelExecTimeout"])
+        self.launch_seconds = 0.1 if self._has_watchdog else 1.0  # a watchdog allows about 2
         self._card = Card(properties["major"], attributes["MaxSharedMemoryPerBlockOptin"])
 
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Any:
@@ -75,9 +74,8 @@ class CudaBackend(Backend):
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         plan = self._plan(arguments) if routine is advance else None
         rows = self.concurrency // (plan.lanes if plan else 1)
-        row_bytes = self._row_bytes(arguments)
-        if routine is not advance:
-            rows = min(rows, max(1, _BYTES_PER_LAUNCH // row_bytes))
+        if self._has_watchdog:
+            rows = min(rows, self._rows_under_watchdog(arguments))
         status, longest = self.zeros((replicas,), np.int32), 0.0
         with self._current():
             if plan:
@@ -97,15 +95,15 @@ class CudaBackend(Backend):
         with translated_errors(self.name), self._device, cupy.cuda.Stream.null:
             yield
 
-    def _row_bytes(self, arguments: tuple[Any, ...]) -> int:
+    def _rows_under_watchdog(self, arguments: tuple[Any, ...]) -> int:
         batched = [leaf for leaf in leaves(arguments) if getattr(leaf, "ndim", 0) == 2]
         size = sum(tensor.shape[1] * tensor.dtype.itemsize for tensor in batched)
-        if self._has_watchdog and size > _BYTES_PER_ROW_UNDER_WATCHDOG:
+        if size > _BYTES_PER_ROW:
             raise DeviceError(
                 f"{self.name} drives a display, whose watchdog could stop work on a tree this "
                 "large. Use another card, or the device cpu."
             )
-        return size
+        return _BYTES_PER_LAUNCH // size
 
     def _plan(self, arguments: tuple[Any, ...]) -> Plan | None:
         plan = None if self.kernels == "numba" else plan_for(self._card, *arguments)

@@ -14,7 +14,6 @@ from gpusubtree.replica.streams import StreamKey
 from gpusubtree.stats.observables import observe_rows
 from gpusubtree.trees import columns_of
 
-_LEAST_BUDGET = 256
 _MOST_GROWTH = 4
 
 
@@ -39,7 +38,9 @@ class Batch:
         self.replicas, self._trees, self._move, self._view, start = backend.allocate(
             (*layouts, *arguments), size
         )
-        self._budget, self._steps = _LEAST_BUDGET, 0
+        # A launch may copy each replica in and out, so it must do work in proportion.
+        self._least_budget = self._budget = max(256, 4 * sampler.width)
+        self._steps = 0
         backend.launch(begin, size, start, self.replicas, key)
 
     def run_to(self, target: int, report: Callable[[float], None] = lambda _: None) -> None:
@@ -55,7 +56,9 @@ class Batch:
             self._steps = int(steps.min())
             growth = self._backend.launch_seconds / max(seconds, 1e-6)
             if growth < 1 or self._steps < target:  # a launch that ends early proves nothing
-                self._budget = max(_LEAST_BUDGET, int(self._budget * min(growth, _MOST_GROWTH)))
+                self._budget = max(
+                    self._least_budget, int(self._budget * min(growth, _MOST_GROWTH))
+                )
             report(float(steps.mean()))
 
     def read(self) -> TreeRows:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gpusubtree.backends import Backend, CpuBackend, choose_backend, why_no_cuda
+from gpusubtree.backends import Backend, CpuBackend, choose_backend
 from gpusubtree.ensemble.batch import Batch, replica_bytes
 from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import InputError
@@ -30,11 +30,9 @@ class Throughput(NamedTuple):
 
 
 def available_backends(threads: int | None) -> dict[str, Backend]:
-    backends = {"cpu": choose_backend("cpu", threads)}
-    if why_no_cuda() is None:
-        backends |= {
-            f"cuda {kind}": choose_backend("cuda", None, kind) for kind in ("auto", "numba")
-        }
+    backends: dict[str, Backend] = {"cpu": CpuBackend(threads)}
+    if not isinstance(card := choose_backend("auto", threads), CpuBackend):
+        backends |= {"cuda auto": card, "cuda numba": choose_backend("cuda", threads, "numba")}
     return backends
 
 

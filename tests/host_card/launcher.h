@@ -14,14 +14,18 @@
 
 namespace launcher {
 
-struct Buffer { void* data; size_t bytes; };
+struct Buffer {
+  void* data;
+  size_t bytes;
+};
 inline std::vector<Buffer> arrays;
 
 inline void require(bool holds, const char* problem) {
   if (!holds) fprintf(stderr, "launcher: %s\n", problem), exit(1);
 }
 
-template <class Parameter> Parameter read_argument() {
+template <class Parameter>
+Parameter read_argument() {
   size_t header[3];
   require(fread(header, sizeof header, 1, stdin) == 1, "too few arguments");
   auto [is_array, item_bytes, items] = header;
@@ -38,11 +42,13 @@ template <class Parameter> Parameter read_argument() {
   }
 }
 
-template <class... Parameters> int run(void (*kernel)(Parameters...), char** shape) {
+template <class... Parameters>
+int run(void (*kernel)(Parameters...), char** shape) {
   static auto function = kernel;
   static std::tuple<Parameters...> arguments{read_argument<Parameters>()...};
   require(getchar() == EOF, "too many arguments");
-  shim::run_grid(atoi(shape[0]), atoi(shape[1]), atoi(shape[2]), [] { std::apply(function, arguments); });
+  shim::run_grid(atoi(shape[0]), atoi(shape[1]), atoi(shape[2]),
+                 [] { std::apply(function, arguments); });
   for (Buffer array : arrays) fwrite(array.data, 1, array.bytes, stdout);
   return 0;
 }

@@ -12,7 +12,9 @@ namespace shim {
 
 constexpr int WARP = 32;
 enum Meeting { SYNC, BALLOT, SHUFFLE, MATCH, EXIT };
-struct Index { unsigned x; };
+struct Index {
+  unsigned x;
+};
 
 Index thread_index(), block_index(), block_size();
 

@@ -29,7 +29,11 @@ void __tsan_release(void*), __tsan_acquire(void*);
 namespace shim {
 namespace {
 
-struct Arrival { Meeting kind; unsigned value; int source; };
+struct Arrival {
+  Meeting kind;
+  unsigned value;
+  int source;
+};
 
 Arrival arrivals[WARP];
 unsigned results[2][WARP], meetings;  // two sets: a quick lane may be a meeting ahead
@@ -48,7 +52,8 @@ void settle_meeting() {
     Arrival mine = arrivals[i];
     if (mine.kind != arrivals[0].kind) fail("lanes of one warp wait at different operations");
     result[i] = mine.kind == SHUFFLE ? arrivals[unsigned(mine.source) % WARP].value : 0;
-    if (mine.kind == BALLOT && i > 0) result[i] = result[0];
+    if (mine.kind == BALLOT && i > 0)
+      result[i] = result[0];
     else if (mine.kind == BALLOT || mine.kind == MATCH)
       for (int j = 0; j < WARP; j++)
         result[i] |= unsigned(arrivals[j].value == (mine.kind == BALLOT ? 1 : mine.value)) << j;
@@ -151,7 +156,8 @@ unsigned meet(Meeting kind, unsigned mask, unsigned value, int source) {
 void run_grid(unsigned blocks, unsigned threads, size_t shared_bytes, void (*kernel)()) {
   if (threads % WARP || (shared_bytes && threads != WARP)) fail("this block shape is not modelled");
   if (__asan_poison_memory_region)
-    __asan_poison_memory_region((char*)shared_memory + shared_bytes, SHARED_CAPACITY - shared_bytes);
+    __asan_poison_memory_region((char*)shared_memory + shared_bytes,
+                                SHARED_CAPACITY - shared_bytes);
   threads_per_block = threads, kernel_body = kernel;
   for (block = 0; block < blocks; block++) {
     memset(shared_memory, 0xA5, shared_bytes);  // a block finds rubbish there
