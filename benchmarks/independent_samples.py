@@ -24,16 +24,16 @@ OBSERVABLES = ("width", "height", "distance")
 
 
 class Chain(NamedTuple):
-    trace: np.ndarray  # (observables, records)
+    trace: np.ndarray  # (observables, replicas, records)
     seconds: float
 
 
-def ours(n: int, kernel: str, gap: int, records: int) -> Callable[[int], Chain]:
+def ours(n: int, kernel: str, gap: int, records: int, replicas: int) -> Callable[[int], Chain]:
     def run(seed: int) -> Chain:
         model = gs.models.Uniform(n, kernel=kernel)
-        ensemble = gs.Ensemble("z2", model, seed=seed, device="cpu", threads=1).advance(1)
-        traces, seconds = record(ensemble, gap, records, OBSERVABLES)
-        return Chain(traces[:, 0], seconds)
+        ensemble = gs.Ensemble("z2", model, replicas=replicas, seed=seed, device="cpu", threads=1)
+        ensemble.advance(1)  # compile
+        return Chain(*record(ensemble, gap, records, OBSERVABLES))
 
     return run
 
@@ -44,18 +44,18 @@ def program(command: str) -> Callable[[int], Chain]:
         arguments = shlex.split(command.format(seed=seed))
         printed = subprocess.run(arguments, check=True, capture_output=True, text=True).stdout
         seconds = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-        return Chain(np.loadtxt(io.StringIO(printed))[:, :3].T, seconds)
+        return Chain(np.loadtxt(io.StringIO(printed))[:, :3].T[:, np.newaxis], seconds)
 
     return run
 
 
 def seconds_per_record(chains: list[Chain]) -> float:
-    return sum(chain.seconds for chain in chains) / sum(chain.trace.shape[1] for chain in chains)
+    return sum(chain.seconds for chain in chains) / sum(chain.trace[0].size for chain in chains)
 
 
 def report(name: str, chains: list[Chain]) -> float:
     """Print a contender's line, and return its independent samples per second."""
-    traces = np.stack([chain.trace[:, chain.trace.shape[1] // 4 :] for chain in chains], axis=1)
+    traces = np.concatenate([c.trace[..., c.trace.shape[2] // 4 :] for c in chains], axis=1)
     extents, distances = np.concatenate(traces[:2]), traces[2]
     tau, error = max(correlation(extents), correlation(distances))
     rate = 1 / (tau * seconds_per_record(chains))
@@ -86,8 +86,8 @@ def main() -> None:
         subprocess.run([compiler, "-O3", "-march=native", source, "-o", baseline], check=True)
         contenders = {
             "baseline": program(f"{baseline} {n} {gap} 400 {{seed}}"),
-            "cycle-break": ours(n, "cycle-break", gap, 60),
-            "regraft": ours(n, "regraft", 1, 5000),
+            "cycle-break": ours(n, "cycle-break", gap, 60, replicas=1),
+            "regraft": ours(n, "regraft", 1, 1000, replicas=8),
             **{name: program(command) for name, command in options.rival},
         }
         chains: dict[str, list[Chain]] = {name: [] for name in contenders}

@@ -11,7 +11,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import event
 
 from gpusubtree.backends.base import Backend, Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
@@ -21,7 +20,7 @@ from gpusubtree.replica.rows import rows_of
 
 log = logging.getLogger(__name__)
 
-_SHARES_PER_THREAD = 16  # so that a slow thread or a slow replica holds nobody up for long
+_SHARES_PER_THREAD = 32  # so that a slow thread or a slow replica holds nobody up for long
 
 
 class CpuBackend(Backend):
@@ -94,21 +93,13 @@ def _compile(routine: Routine, example: tuple[Any, ...]) -> Any:
 
     name_for_cache(run_rows, routine, kind_of(example))
     dispatcher = numba.njit(nogil=True, _nrt=False)(run_rows)
+    signature = numba.int64, numba.int64, numba.typeof(example)
     with contextlib.suppress(RuntimeError):  # no folder is writable
         dispatcher.enable_caching()
-    with event.install_listener("numba:compile", _CompileNotice(dispatcher, routine.__name__)):
-        return dispatcher.compile((numba.int64, numba.int64, numba.typeof(example)))
-
-
-class _CompileNotice(event.Listener):
-    """Tells the user why nothing moves. A load from the cache is silent."""
-
-    def __init__(self, dispatcher: Any, routine_name: str) -> None:
-        self._dispatcher, self._routine_name = dispatcher, routine_name
-
-    def on_start(self, compilation: Any) -> None:
-        if compilation.data["dispatcher"] is self._dispatcher:
-            log.info("Compiling '%s' for the CPU; later runs reuse it.", self._routine_name)
-
-    def on_end(self, compilation: Any) -> None:
-        pass
+    # numba's own look-up first imports its whole library, which takes most of a second and which
+    # replica code does not use. Should this private short cut go, `compile` still finds the entry.
+    with contextlib.suppress(AttributeError, OSError):
+        if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+            return cached.entry_point
+    log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
+    return dispatcher.compile(signature)

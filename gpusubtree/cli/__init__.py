@@ -1,5 +1,6 @@
 """The `gpusubtree` command."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -61,4 +62,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a label must not crash an ASCII terminal
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # or exiting spends half a second collecting numba's objects
+    sys.exit(status)

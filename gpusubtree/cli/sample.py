@@ -75,7 +75,8 @@ def _sample(
     else:
         trees = gs.sample(**options, out=out, overwrite=overwrite)
         caveat = "" if trees.diagnostics.converged else " They have NOT converged."
-        print(f"Wrote {len(trees):,} trees to {out} (seed {trees.seed}).{caveat}")
+        count = f"{len(trees):,} trees" if len(trees) > 1 else "1 tree"
+        print(f"Wrote {count} to {out} (seed {trees.seed}).{caveat}")
 
 
 def _option(field: dataclasses.Field[Any]) -> inspect.Parameter:

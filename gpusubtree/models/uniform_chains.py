@@ -131,18 +131,19 @@ def _local_chain(
     first = None if start is None else first_tree(start, graph, model.n, root)
     placement = _placement(graph, first, root, pinned)
     grown = GrownStart(len(homes), homes)
+    weighs_slots = kernel == "by-degree" and not graph.is_regular
     moves: dict[str, Any] = {
         "exchange": Exchange(),
         "leaf": Leaf(),
         "cycle-break": CycleBreak(graph.is_regular),
-        "by-degree": ByDegree(),
+        "by-degree": ByDegree(graph.is_regular),
     }
     return Sampler(
         graph=graph,
         kernel=kernel,
         version=VERSION,
         width=model.n,
-        state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=kernel == "by-degree"),
+        state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots),
         start=grown if first is None else GivenStart(*first),
         move=moves[kernel],
         view=ParentView(placement),

@@ -20,33 +20,41 @@ from gpusubtree.replica.parent_tree import (
     move_leaf,
 )
 from gpusubtree.replica.random import below, below_wide
+from gpusubtree.replica.topology import degree
 
 
 class ByDegree(NamedTuple):
-    pass
+    regular: bool  # then a uniform slot has a uniform arc, and no sums of degrees are kept
 
 
 @inlined
-def _arc_number(tree: ParentTree, number: int) -> Arc:
+def _random_arc(move: ByDegree, tree: ParentTree, rng: Row, without: int) -> Arc:
+    """A uniform arc among those whose tail is in the tree, but is not the slot `without`."""
+    if move.regular:
+        slot = below(rng, tree.n - (without != NONE))
+        slot += without != NONE and slot >= without
+        return arc_from(tree, slot, below(rng, graph_degree(tree, slot)))
+    left_out = 0 if without == NONE else graph_degree(tree, without)
+    number = below_wide(rng, tree.degree_sums[0] - left_out)
+    if number >= weight_before(tree.degree_sums, without):
+        number += left_out
     slot, port = find_slot(tree.degree_sums, tree.n, number)
     return arc_from(tree, slot, port)
 
 
 @inlined
-def _rehang(tree: ParentTree, leaf: int, rng: Row) -> None:
-    own_arcs = graph_degree(tree, leaf)
-    number = below_wide(rng, tree.degree_sums[0] - own_arcs)
-    if number >= weight_before(tree.degree_sums, leaf):
-        number += own_arcs
-    arc = _arc_number(tree, number)
+def _rehang(move: ByDegree, tree: ParentTree, leaf: int, rng: Row) -> None:
+    arc = _random_arc(move, tree, rng, leaf)
     if arc.head in (NONE, leaf):
+        if not move.regular:
+            change = degree(tree.graph, arc.head_vertex) - graph_degree(tree, leaf)
+            add_weight(tree.degree_sums, tree.n, leaf, change)
         move_leaf(tree, leaf, arc)
-        add_weight(tree.degree_sums, tree.n, leaf, graph_degree(tree, leaf) - own_arcs)
 
 
 @inlined
-def _swap(tree: ParentTree, rng: Row) -> int:
-    arc = _arc_number(tree, below_wide(rng, tree.degree_sums[0]))
+def _swap(move: ByDegree, tree: ParentTree, rng: Row) -> int:
+    arc = _random_arc(move, tree, rng, NONE)
     if arc.head == NONE or is_tree_edge(tree, arc):
         return 1
     cycle = cycle_closed_by(tree, arc)
@@ -57,10 +65,10 @@ def _swap(tree: ParentTree, rng: Row) -> int:
 @implements(step, ByDegree)
 def _step(move: ByDegree, tree: ParentTree, rng: Row, budget: int) -> tuple[int, bool]:
     """One leaf move, then one swap."""
-    if tree.degree_sums[0] == 0:  # the first step
+    if not move.regular and tree.degree_sums[0] == 0:  # the first step
         for slot in range(tree.n):
             add_weight(tree.degree_sums, tree.n, slot, graph_degree(tree, slot))
     slot = below(rng, tree.n)
     if is_loose_leaf(tree, slot):
-        _rehang(tree, slot, rng)
-    return 1 + _swap(tree, rng), True
+        _rehang(move, tree, slot, rng)
+    return 1 + _swap(move, tree, rng), True
