@@ -39,7 +39,7 @@ def test_a_file_with_a_typed_root_a_start_and_awkward_labels(command, tmp_path):
 
 
 def test_a_run_that_has_not_converged_says_so_everywhere(command):
-    sampled = command("sample uniform --graph z2 -n 50 --steps 1 -o trees.zarr")
+    sampled = command("sample uniform --graph z2 -n 50 --steps 1e0 -o trees.zarr")
     assert "Warning: Not converged" in sampled.err
     assert "NOT converged" in sampled.out
     assert "Not converged" in command("stats trees.zarr").out

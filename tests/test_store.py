@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -129,3 +130,16 @@ def test_a_lost_chunk_is_an_error_when_it_is_read(path):
     stored = gs.open(path)
     with pytest.raises(gs.InputError, match="damaged"):
         gs.observe(stored)
+
+
+RELEASED = Path(__file__).parent / "released_stores"
+
+
+@pytest.mark.parametrize("name", json.loads((RELEASED / "edges.json").read_text("utf-8")))
+def test_every_released_format_still_opens_and_its_seed_still_holds(name):
+    stored = gs.open(RELEASED / name)
+    edges = json.loads((RELEASED / "edges.json").read_text("utf-8"))[name]
+    assert json.loads(json.dumps([tree.edges(keys=True) for tree in stored])) == edges
+    again = gs.sample(stored.graph, stored.run.model, replicas=2, seed=stored.seed)
+    if again.run.sampler_version == stored.run.sampler_version:
+        assert_same_trees(again, stored)

@@ -21,9 +21,9 @@ def driver_version() -> int | None:
     return version.value if driver.cuDriverGetVersion(ctypes.byref(version)) == 0 else None
 
 
-def install_line() -> str:
-    """The command that adds CUDA to this very installation, for this machine's driver."""
-    extra = "cuda13" if (driver_version() or 13000) >= 13000 else "cuda12"
+def install_line(extra: str | None = None) -> str:
+    """The command that adds CUDA to this very installation; by default, the driver's CUDA."""
+    extra = extra or ("cuda13" if (driver_version() or 13000) >= 13000 else "cuda12")
     try:
         origin = json.loads(
             metadata.distribution("gpusubtree").read_text("direct_url.json") or "{}"
@@ -57,11 +57,12 @@ def why_no_cuda() -> str | None:
     try:
         import cupy
 
+        importlib.import_module("gpusubtree.backends.cuda")
         cards = cupy.cuda.runtime.getDeviceCount()
     except (ImportError, RuntimeError) as error:
         cause = " ".join(str(error).split())[:200]
         cure = "Check nvidia-smi and CUDA_VISIBLE_DEVICES."
         if "NoDevice" not in cause:
-            cure = f"If it was built for another CUDA, uninstall it and run: {install_line()}"
-        return f"CuPy cannot reach a card ({cause}). {cure}"
+            cure = f"Uninstall any CuPy built for another CUDA, and run: {install_line()}"
+        return f"the CUDA packages cannot reach a card ({cause}). {cure}"
     return None if cards else "the driver shows no card. Check CUDA_VISIBLE_DEVICES."

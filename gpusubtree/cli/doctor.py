@@ -32,6 +32,8 @@ def doctor(
             + ", with a display's watchdog"
             * card.has_watchdog
         )
+        if card.capability < (7, 5):
+            print("  CUDA 13 is too new for this card. Use:", cuda_setup.install_line("cuda12"))
         if obstacle is None:
             healthy &= _check_card(f"cuda:{index}")
     if compile_all:

@@ -79,14 +79,23 @@ def _sample(
         print(f"Wrote {count} to {out} (seed {trees.seed}).{caveat}")
 
 
+def _count(text: str) -> float:
+    """Takes 150e6 too. The model checks that it is whole."""
+    try:
+        return int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number.") from None
+
+
 def _option(field: dataclasses.Field[Any]) -> inspect.Parameter:
-    kind = int if field.metadata["kind"] == "count" else str
+    is_count = field.metadata["kind"] == "count"
+    parsing: dict[str, Any] = {"parser": _count, "metavar": "<int>"} if is_count else {}
     flags = [f"-{field.name}"] * (len(field.name) == 1) + [f"--{field.name.replace('_', '-')}"]
     return inspect.Parameter(
         field.name,
         inspect.Parameter.KEYWORD_ONLY,
         default=inspect.Parameter.empty if field.default is dataclasses.MISSING else field.default,
-        annotation=Annotated[kind, Option(*flags, help=field.metadata["about"])],
+        annotation=Annotated[str, Option(*flags, help=field.metadata["about"], **parsing)],
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gpusubtree.errors import InputError, whole_number
+from gpusubtree.io.headers import find_header, named_columns
 from gpusubtree.io.labels import labels_for
 from gpusubtree.io.table import (
     SPACE,
@@ -22,14 +23,6 @@ from gpusubtree.io.text import read_lines
 
 log = logging.getLogger(__name__)
 
-_MOST_TITLE_ROWS = 10
-_NOISE = r"(?:[\W_]|node|vertex|id|name|label)*"
-_SOURCE = re.compile(rf"{_NOISE}(source|src|from|start|tail|origin){_NOISE}", re.IGNORECASE)
-_TARGET = re.compile(
-    rf"{_NOISE}(target|tgt|dst|dest|destination|to|end|head){_NOISE}", re.IGNORECASE
-)
-_PAIRED_NAMES = re.compile(r"u v|i j|(\D{2,})1 \1[2]|(\D{2,})a \2b", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
 _OTHER_FORMATS = {
     "Matrix Market": r"%%MatrixMarket",
     "XML": r"<(\?xml|graphml|gexf)",
@@ -53,12 +46,12 @@ def read_edges(
     _refuse_other_formats(lines, path)
     skipped = 0 if skip_lines is None else whole_number("skip_lines", skip_lines, 0)
     if delimiter is None:
-        delimiter = detect_delimiter(lines[skipped:], lambda names: bool(_named_columns(names)))
+        delimiter = detect_delimiter(lines[skipped:], lambda names: bool(named_columns(names)))
     else:
         delimiter = named_delimiter(delimiter)
     try:
         edges = _edges(
-            list(enumerate(lines, 1))[skipped:], delimiter, find_header=skip_lines is None
+            list(enumerate(lines, 1))[skipped:], delimiter, seek_header=skip_lines is None
         )
     except LineError as error:
         raise InputError(f"{path}, {error}") from None
@@ -79,16 +72,16 @@ def _refuse_other_formats(lines: list[str], path: Path) -> None:
 
 
 def _edges(
-    lines: list[tuple[int, str]], delimiter: str, *, find_header: bool
+    lines: list[tuple[int, str]], delimiter: str, *, seek_header: bool
 ) -> list[tuple[str, str]]:
     rows = without_empty_columns(
         [*split_rows([x for x in lines if not is_comment(x[1])], delimiter)]
     )
-    above, columns = _find_header(rows, delimiter) if find_header else (0, (0, 1))
+    above, columns = find_header(rows, delimiter) if seek_header else (0, (0, 1))
     header, body = rows[above - 1] if above else None, rows[above:]
     if header:
         log.info(
-            "Skipped a title or header, down to line %d: %s", header.line, " ".join(header.fields)
+            "Skipped a title or header, down to line %d: %r", header.line, " ".join(header.fields)
         )
     if delimiter != SPACE:
         # Spreadsheets do not quote a name such as #tag. A comment has a space after its mark.
@@ -96,7 +89,7 @@ def _edges(
         marked = [
             x for x in lines if x[0] > top and re.match(r"[#%]\w", x[1]) and delimiter in x[1]
         ]
-        if header and not all(_has_numeric_ends(row, columns) for row in body):
+        if header and not all(row.has_numbers(*columns) for row in body):
             body = sorted([*body, *split_rows(marked, delimiter)])
         elif marked:
             log.warning(
@@ -114,73 +107,12 @@ def _edge(row: Row, columns: tuple[int, int], width: int, *, unnamed: bool) -> t
     tail, head = fields[columns[0]], fields[columns[1]]
     if "\n" in tail or "\n" in head:
         raise LineError(row.line, "a name runs over two lines. Close its quote.")
-    weighted = len(fields) == 3 and _NUMBER.fullmatch(fields[2])
-    stray_words = unnamed and len(fields) > 2 and not _NUMBER.fullmatch(fields[2])
-    if (len(fields) > width and not weighted) or (stray_words and not _has_numeric_ends(row)):
+    weighted = len(fields) == 3 and row.has_numbers(2)
+    stray_words = unnamed and len(fields) > 2 and not row.has_numbers(2)
+    if (len(fields) > width and not weighted) or (stray_words and not row.has_numbers(0, 1)):
         raise LineError(
             row.line,
             f"cannot tell which two of its {len(fields)} fields are the edge. Quote names that "
             "hold the separator, add a header such as 'source target type', or set --delimiter.",
         )
     return tail, head
-
-
-def _has_numeric_ends(row: Row, columns: tuple[int, int] = (0, 1)) -> bool:
-    return all(i < len(row.fields) and _NUMBER.fullmatch(row.fields[i]) for i in columns)
-
-
-def _named_columns(names: list[str]) -> tuple[int, int] | None:
-    sources, targets = (
-        [i for i, name in enumerate(names) if pattern.fullmatch(name)]
-        for pattern in (_SOURCE, _TARGET)
-    )
-    return (sources[0], targets[0]) if sources and targets else None
-
-
-def _find_header(rows: list[Row], delimiter: str) -> tuple[int, tuple[int, int]]:
-    """How many rows lie above the first edge, and which columns hold an edge's ends."""
-    mentions = Counter(label for row in rows for label in row.fields[:2])
-
-    def stands_alone(row: Row) -> bool:
-        return all(mentions[label] == 1 for label in row.fields[:2])
-
-    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        if (columns := _named_columns(row.fields)) and stands_alone(row):
-            return index + 1, columns
-        if not stands_alone(row) or _has_numeric_ends(row):
-            break
-    above = 0
-    while above < min(_MOST_TITLE_ROWS, len(rows) - 1) and stands_alone(rows[above]):
-        if not _is_unlike_edges(rows[above], rows[above + 1 :][-100:]):
-            if above == 0 and delimiter != SPACE and not _has_numeric_ends(rows[0]):
-                raise _ambiguous(rows[0], "a header")
-            break
-        above += 1
-    if len(rows) - above > _MOST_TITLE_ROWS:
-        edges = rows[above + 1 :]
-        counts = [len({label for row in edges for label in row.fields[:2]}), len(edges)]
-        if rows[above].fields == [str(count) for count in counts]:
-            raise _ambiguous(rows[above], "a count of vertices and edges")
-    return above, (0, 1)
-
-
-def _is_unlike_edges(row: Row, later_rows: list[Row]) -> bool:
-    if len(row.fields) < 2 or _PAIRED_NAMES.fullmatch(" ".join(row.fields[:2])):
-        return True
-    if _has_numeric_ends(row):
-        return False
-    sample = later_rows[len(later_rows) // 2 :]
-    # A word heads a column of numbers, or one that the edges do not have.
-    return any(
-        not _NUMBER.fullmatch(field)
-        and all(len(other.fields) <= i or _NUMBER.fullmatch(other.fields[i]) for other in sample)
-        for i, field in enumerate(row.fields)
-    )
-
-
-def _ambiguous(row: Row, otherwise: str) -> LineError:
-    return LineError(
-        row.line,
-        f"{' '.join(row.fields)!r} could be an edge or {otherwise}. Use --skip-lines {row.line} to "
-        f"leave it out, or --skip-lines {row.line - 1} to keep it.",
-    )

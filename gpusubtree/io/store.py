@@ -42,7 +42,7 @@ def open(path: str | os.PathLike[str]) -> Trees:
     with _reading(path):
         if attributes["format_version"] > FORMAT_VERSION:
             raise InputError(f"{path} was written in a newer format. Upgrade gpusubtree.")
-        group = zarr.open_group(path, mode="r")
+        group = zarr.open_group(path.resolve(), mode="r")
         run, written = run_from_record(attributes["run"]), attributes["trees_written"]
         columns = {name: _StoredColumn(group[name], path) for name in attributes["columns"]}
         graph = decode_graph(attributes["graph"], group)

@@ -18,12 +18,16 @@ _DELIMITERS = "\t;,|"  # in order of preference: a comma may be a decimal point
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _TRAILING = re.compile(r" (\{|# ).*")
 _TWO_NUMBERS = re.compile(r"\s*-?\d+\s+-?\d+(\s|$)|\s*-?\d+(,-?\d+)+\s+-?\d+(,-?\d+)+(\s|$)")
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
 class Row(NamedTuple):
     line: int
     fields: list[str]
+
+    def has_numbers(self, *columns: int) -> bool:
+        return all(i < len(self.fields) and _NUMBER.fullmatch(self.fields[i]) for i in columns)
 
 
 class LineError(InputError):

@@ -16,8 +16,8 @@ _GROWTH = 0.7  # the moves at a scale k grow with this power of n / k
 _ATTEMPTS = 20  # times k^(1 + rarity), which is about how rare a graft that fits is
 
 
-# The burn-in: sweeps of regraft are 8 + this x (ln n)^2, by dimension; other steps this x n^2.7.
-_SWEEPS = {2: 1.4, 3: 1.6, 4: 1.6}
+# The burn-in. Regraft: 10 + this x (ln n)^2.4, by dimension; other steps, this x n^2.7.
+_SWEEPS = {2: 0.55, 3: 0.68, 4: 0.68}
 _LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}
 
 
@@ -34,7 +34,7 @@ def regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
 def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
     """Envelopes of what benchmarks/calibrate.py measures."""
     if kernel == "regraft":
-        steps = 8 + _SWEEPS[dimension] * math.log(n) ** 2
+        steps = 10 + _SWEEPS[dimension] * math.log(n) ** 2.4
         return Calibration(math.ceil(steps), math.ceil(steps / 4))
     steps = _LOCAL_STEPS[kernel] * n**2.7
     return Calibration(math.ceil(steps), math.ceil(steps / 2))

@@ -159,7 +159,7 @@ def _advice(graph: Graph, kernel: str, root: int | None) -> str:
     if kernel in _PAPER_KERNELS:
         return "the kernel auto"
     if graph.has_translations:
-        return "a smaller n, or a torus whose sides are at least n"
+        return "the infinite lattice, or a torus whose sides are at least n"
     if root is None:
         return "a root (unrooted trees cross a large graph or a bottleneck slowly)"
     return "a smaller n"

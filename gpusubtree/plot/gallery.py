@@ -54,15 +54,20 @@ def _draw_tree(axes: Axes, tree: Tree, inches: float) -> None:
 
 def _write_labels(axes: Axes, tree: Tree, points: np.ndarray) -> None:
     """Each label runs outwards from its vertex, so that those on one ring stay apart."""
-    for (x, y), label in zip(points, tree.nodes(), strict=True):
+    axes.margins(0.12)
+    for (x, y), label in zip(
+        points + 0.0, tree.nodes(), strict=True
+    ):  # no -0.0, which has an angle
+        flipped = x < 0
         axes.text(
             x,
             y,
-            f" {label} ",
+            str(label),
             size=5,
-            rotation=math.degrees(math.atan2(y, x)) + 180 * (x < 0),
+            rotation=math.degrees(math.atan2(y, x)) + 180 * flipped,
             rotation_mode="anchor",
-            horizontalalignment="right" if x < 0 else "left",
-            verticalalignment="bottom",
+            horizontalalignment="right" if flipped else "left",
+            verticalalignment="center",
+            bbox={"facecolor": "white", "linewidth": 0, "alpha": 0.7, "pad": 0.2},
             parse_math=False,
         )

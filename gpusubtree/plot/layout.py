@@ -52,4 +52,4 @@ def _radial(tree: Tree) -> np.ndarray:
         ring[slot], first[slot] = ring[parent] + 1, first[parent] + used[parent]
         used[parent] += width[slot]
     angle = first + width / 2
-    return ring[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])
+    return np.sqrt(ring)[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])
