@@ -17,7 +17,7 @@ _ATTEMPTS = 20  # times k^(1 + rarity), which is about how rare a graft that fit
 
 
 # The burn-in. Regraft: 10 + this x (ln n)^2.4, by dimension; other steps, this x n^2.7.
-_SWEEPS = {2: 0.55, 3: 0.68, 4: 0.68}
+_SWEEPS = {2: 0.55, 3: 0.75, 4: 0.85}
 _LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}
 
 

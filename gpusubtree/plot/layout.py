@@ -52,4 +52,5 @@ def _radial(tree: Tree) -> np.ndarray:
         ring[slot], first[slot] = ring[parent] + 1, first[parent] + used[parent]
         used[parent] += width[slot]
     angle = first + width / 2
-    return np.sqrt(ring)[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])
+    radius = ring + 1.5 * (ring > 0)  # the first ring is the most crowded
+    return radius[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])
