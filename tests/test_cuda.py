@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpusubtree as gs
+from gpusubtree.backends import choose_backend
 from gpusubtree.models import Uniform
 from tests.helpers import assert_same_trees, may_warn
 from tests.laws.hosts import HOSTS
@@ -55,7 +56,8 @@ def test_an_ensemble_stays_on_the_card(card):
         for device in ("cuda", "cpu")
     )
     assert not isinstance(on_card.state.links, np.ndarray)
-    np.testing.assert_array_equal(on_card.state.links.get(), on_cpu.state.links)
+    links = choose_backend("cuda").fetch(on_card.state.links)
+    np.testing.assert_array_equal(links, on_cpu.state.links)
 
 
 def test_a_run_of_statistics_copies_no_trees_back(card):
