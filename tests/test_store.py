@@ -132,6 +132,13 @@ def test_a_lost_chunk_is_an_error_when_it_is_read(path):
         gs.observe(stored)
 
 
+def test_an_index_out_of_range_never_reaches_compiled_code(path):
+    sample(out=path)
+    zarr.open_group(path, mode="r+")["parents"][3, 2] = 10**9
+    with pytest.raises(gs.InputError, match="damaged"):
+        gs.observe(gs.open(path))
+
+
 RELEASED = Path(__file__).parent / "released_stores"
 
 

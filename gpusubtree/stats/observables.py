@@ -42,12 +42,21 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
     backend = CpuBackend()
     parts = [
-        observe_rows(
-            trees.graph, TreeRows(batch.parents, batch.vertex_keys(), batch.copies), backend
-        )
+        observe_rows(trees.graph, _checked_rows(batch), backend)
         for batch in (trees.batches() if len(trees) else [trees])
     ]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _checked_rows(trees: Trees) -> TreeRows:
+    """Compiled code trusts its indices, and these may come from an edited or damaged store."""
+    rows, order = TreeRows(trees.parents, trees.vertex_keys(), trees.copies), trees.graph.n_vertices
+    sound = (rows.parent >= -1) & (rows.parent < np.arange(trees.width))
+    if order is not None:
+        sound &= (rows.vertex >= 0) & (rows.vertex < order)
+    if not sound.all():
+        raise InputError("These trees are damaged: an index is out of range. Sample them again.")
+    return rows
 
 
 def observe_rows(graph: Graph, trees: TreeRows, backend: Backend) -> dict[str, np.ndarray]:
