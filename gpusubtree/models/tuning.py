@@ -36,5 +36,5 @@ def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
     if kernel == "regraft":
         steps = 10 + _SWEEPS[dimension] * math.log(n) ** 2.4
         return Calibration(math.ceil(steps), math.ceil(steps / 4))
-    steps = _LOCAL_STEPS[kernel] * n**2.7
+    steps = min(_LOCAL_STEPS[kernel] * n**2.7, 2**62)  # replicas count steps in an int64
     return Calibration(math.ceil(steps), math.ceil(steps / 2))
