@@ -38,7 +38,7 @@ def read(tmp_path):
         "1 2 {}\n2 3 {'a': 1, 'b': 2}\n3 1 {'a': 1, 'b': 2}\n3 40 {'a': 1, 'b': 2}\n",
         '"1" , "2"\n"2" , "3"\n"3" , "1"\n"3" , "40" \n',
         ",1,,2.0\n,2,,3.0\n,3,,1.0\n,3,,4.000e+01\n",
-        gzip.compress(b"1 2\n2 3\n3 1\n3 40\n"),
+        gzip.compress(b"1 2\n2 3\n3 1\n3 40\n", mtime=0),
     ],
 )
 def test_numbers_read_the_same_however_they_were_saved(read, content):
@@ -82,7 +82,7 @@ def test_labels_are_kept_as_written(read, content, edges):
         ("source,target\nsource,a\na,sink\n", "line 1: .* an edge or a header"),
         ("# nothing\n", "holds no edges"),
         (b"PK\x03\x04\x00\x00\x01\x02\x03\x04\x05", "not a text file"),
-        (gzip.compress(b"1 2\n")[:-6], "Cannot unpack"),
+        (gzip.compress(b"1 2\n", mtime=0)[:-6], "Cannot unpack"),
     ],
 )
 def test_what_is_broken_or_ambiguous_is_refused(read, content, message):
