@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
@@ -70,6 +70,12 @@ def columns_of(
     if graph.is_multigraph:
         columns["copies"] = copies
     return columns
+
+
+def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    """The batches' columns end to end. It empties the batches as it goes, to spare memory."""
+    parts = list(batches)
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in [*parts[0]]}
 
 
 class Trees:

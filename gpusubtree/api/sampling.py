@@ -8,11 +8,11 @@ from gpusubtree.api.request import Request
 from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.ensemble.burn_in import plan_schedule
 from gpusubtree.ensemble.progress import Display
-from gpusubtree.ensemble.run import joined, observables_only, run_batches, whole_trees
+from gpusubtree.ensemble.run import observables_only, run_batches, whole_trees
 from gpusubtree.errors import ConvergenceWarning, InputError
 from gpusubtree.models import Model
 from gpusubtree.stats.observables import Observables
-from gpusubtree.trees import Diagnostics, Run, Trees
+from gpusubtree.trees import Diagnostics, Run, Trees, joined
 
 
 def sample(

@@ -14,10 +14,6 @@ class Architecture(NamedTuple):
     reserved_bytes: int  # of shared memory, for each block
     shared_unit: int
 
-    @property
-    def shared_bytes_per_block(self) -> int:
-        return self.shared_bytes - self.reserved_bytes
-
     def resident_warps(self, registers: int, threads_per_block: int, shared_bytes: int) -> int:
         warps_per_block = threads_per_block // WARP
         # Four schedulers have 16,384 registers each, which warps take 256 at a time.

@@ -6,7 +6,6 @@ import json
 import sys
 from importlib import metadata
 from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 import numpy as np
 
@@ -33,6 +32,8 @@ def install_line(extra: str | None = None) -> str:
     if "vcs_info" in origin:
         return f'pip install "gpusubtree[{extra}] @ git+{origin["url"]}"'
     if origin.get("url", "").startswith("file:"):
+        from urllib.request import url2pathname  # loads HTTP and TLS, so not at start-up
+
         editable = "-e " * origin.get("dir_info", {}).get("editable", False)
         return f'pip install {editable}"{url2pathname(urlparse(origin["url"]).path)}[{extra}]"'
     return f'pip install ".[{extra}]" in a checkout of gpusubtree'

@@ -1,7 +1,7 @@
 """Splitting a run into batches that fit in memory."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -61,11 +61,6 @@ def run_batches(
                 continue
             done = part.stop
             yield columns
-
-
-def joined(batches: Iterable[Columns]) -> Columns:
-    parts = list(batches)
-    return {name: np.concatenate([part.pop(name) for part in parts]) for name in [*parts[0]]}
 
 
 def _batch_size(sampler: Sampler, backend: Backend, run: Run, harvest: Harvest) -> int:

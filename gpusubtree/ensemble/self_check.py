@@ -52,14 +52,14 @@ def check(sampler: Sampler, backend: Backend) -> None:
 
 def check_card(device: str) -> Iterator[tuple[str, DeviceError | None]]:
     """Check the main kernels of each kind, and yield what was run with any failure."""
-    z2 = InfiniteLattice(2)
-    for kernels, graph, model in [
-        ("raw", z2, Uniform(10)),
-        ("raw", z2, Uniform(300)),
-        ("raw", z2, Uniform(9000)),  # past any card's shared memory
-        ("raw", z2, Uniform(300, kernel="cycle-break")),
-        ("numba", z2, Uniform(300)),
-        ("numba", z2, Uniform(300, kernel="by-degree")),
+    graph = InfiniteLattice(2)
+    for kernels, model in [
+        ("raw", Uniform(10)),
+        ("raw", Uniform(300)),
+        ("raw", Uniform(9000)),  # past any card's shared memory
+        ("raw", Uniform(300, kernel="cycle-break")),
+        ("numba", Uniform(300)),
+        ("numba", Uniform(300, kernel="by-degree")),
     ]:
         sampler, failure = model.sampler(graph), None
         try:

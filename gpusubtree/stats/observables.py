@@ -7,7 +7,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, Graph
 from gpusubtree.replica.lifecycle import TreeRows
 from gpusubtree.replica.measures import Measures, measure, measures_layout
-from gpusubtree.trees import Diagnostics, Run, Trees
+from gpusubtree.trees import Diagnostics, Run, Trees, joined
 
 
 class Observables(dict[str, np.ndarray]):
@@ -41,11 +41,8 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     if not isinstance(trees, Trees):
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
     backend = CpuBackend()
-    parts = [
-        observe_rows(trees.graph, _checked_rows(batch), backend)
-        for batch in (trees.batches() if len(trees) else [trees])
-    ]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    batches = trees.batches() if len(trees) else [trees]
+    return joined(observe_rows(trees.graph, _checked_rows(batch), backend) for batch in batches)
 
 
 def _checked_rows(trees: Trees) -> TreeRows:

@@ -122,12 +122,13 @@ def _packed_symmetries(dimension: int) -> np.ndarray:
 
 def _packs(tree: ParentTree) -> bool:
     graph = tree.graph
+    if tree.n >= 2**16 - 1:
+        return False
     if isinstance(graph, Box):
-        plain = (
+        return (
             graph.dimension in _DIMENSIONS and graph.order < 2**31 and not graph.has_parallel_edges
         )
-        return plain and tree.n < 2**16 - 1
-    return isinstance(graph, Infinite) and tree.n < 2**16 - 1
+    return isinstance(graph, Infinite)
 
 
 def _paper_variant(move: type, dimension: int, finite: bool) -> Variant:
