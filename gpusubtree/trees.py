@@ -63,7 +63,7 @@ def columns_of(
 ) -> dict[str, np.ndarray]:
     """The columns that `Trees` keeps for this graph."""
     columns = {"parents": parents, "sizes": (parents >= 0).sum(axis=1, dtype=np.int32) + 1}
-    if graph.n_vertices is None:
+    if graph.n_vertices is None and graph.dimension:
         columns["positions"] = graph.coordinates(vertices)
     else:
         columns["vertices"] = vertices

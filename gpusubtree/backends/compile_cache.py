@@ -10,6 +10,7 @@ import numba
 
 from gpusubtree import replica
 from gpusubtree.backends.base import Routine
+from gpusubtree.graphs import infinite_tree
 
 
 def kind_of(value: Any) -> Hashable:
@@ -31,5 +32,5 @@ def name_for_cache(driver: Callable[..., None], routine: Routine, kind: Hashable
 
 @functools.cache
 def _source_digest() -> str:
-    sources = sorted(Path(replica.__file__).parent.rglob("*.py"))
+    sources = [*sorted(Path(replica.__file__).parent.rglob("*.py")), Path(infinite_tree.__file__)]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()

@@ -23,7 +23,7 @@ class Graph(ABC):
     name: str
     """The spec of an implicit graph, or a description of any other."""
     n_vertices: int | None
-    """None on an infinite lattice, as is `n_edges`."""
+    """None on an infinite graph, as is `n_edges`."""
     n_edges: int | None
     max_degree: int
     dimension: int = 0
@@ -56,6 +56,14 @@ class Graph(ABC):
     @abstractmethod
     def labels(self, vertices: np.ndarray) -> list[Any]:
         """The labels of a one-dimensional array of vertices."""
+
+    @abstractmethod
+    def arcs(self, vertex: int) -> list[tuple[int, int]]:
+        """The head and the copy of each arc out of a vertex."""
+
+    def edge_table(self) -> np.ndarray:
+        """Each edge of a finite graph once, as a row: its lower end, its upper end and its copy."""
+        raise InputError(f"{self.name} has infinitely many edges. Use a finite graph.")
 
     @abstractmethod
     def multiplicity(self, a: int, b: int) -> int:

@@ -29,6 +29,13 @@ class CompleteGraph(Graph):
     def labels(self, vertices: np.ndarray) -> list[Any]:
         return list(vertices.tolist())
 
+    def arcs(self, vertex: int) -> list[tuple[int, int]]:
+        return [(head, 0) for head in range(self.n_vertices) if head != vertex]
+
+    def edge_table(self) -> np.ndarray:
+        tails, heads = np.triu_indices(self.n_vertices, 1)
+        return np.column_stack([tails, heads, np.zeros_like(tails)])
+
     def multiplicity(self, a: int, b: int) -> int:
         return int(a != b)
 

@@ -70,6 +70,9 @@ class InfiniteLattice(Lattice):
     def displacement(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         return self.coordinates(heads - tails)
 
+    def arcs(self, vertex: int) -> list[tuple[int, int]]:
+        return [(vertex + sign * unit, 0) for unit in self.units for sign in (1, -1)]
+
 
 class BoxLattice(Lattice):
     """A grid or a torus, with vertices numbered in C order. Paths and cycles have one side.
@@ -112,6 +115,28 @@ class BoxLattice(Lattice):
             sides = np.array(self.sides)
             vectors -= sides * np.sign(vectors) * (2 * np.abs(vectors) > sides)
         return vectors
+
+    def arcs(self, vertex: int) -> list[tuple[int, int]]:
+        found, stride = [], self.n_vertices
+        for side in self.sides:
+            stride //= side
+            here = vertex // stride % side
+            for there in (here + 1, here - 1):
+                wraps = not 0 <= there < side
+                if not wraps or (self.periodic and side > 1):
+                    head = vertex + (there % side - here) * stride
+                    found.append((head, int(wraps and side == 2)))
+        return found
+
+    def edge_table(self) -> np.ndarray:
+        sites, tables = np.arange(self.n_vertices).reshape(self.sides), []
+        for axis, side in enumerate(self.sides):
+            layers = np.moveaxis(sites, axis, 0)
+            pairs = [(layers[:-1], layers[1:], 0)]
+            if self.periodic and side > 1:
+                pairs.append((layers[0], layers[-1], int(side == 2)))
+            tables += [np.stack(np.broadcast_arrays(*pair), -1).reshape(-1, 3) for pair in pairs]
+        return np.concatenate(tables)
 
     def multiplicity(self, a: int, b: int) -> int:
         if not super().multiplicity(a, b):

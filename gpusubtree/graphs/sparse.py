@@ -52,10 +52,21 @@ class SparseGraph(Graph):
         self.is_multigraph = bool(copies.any())
         self.is_regular = bool(self.degrees.min() == self.max_degree)
 
+    @property
+    def tails(self) -> np.ndarray:
+        return np.repeat(np.arange(self.n_vertices, dtype=np.int32), self.degrees)
+
+    def edge_table(self) -> np.ndarray:
+        arcs = np.column_stack([self.tails, self.heads, self.copies])
+        return arcs[arcs[:, 0] < arcs[:, 1]]
+
     def edge_ends(self) -> np.ndarray:
         """Each edge once, as a row of two vertex numbers."""
-        tails = np.repeat(np.arange(self.n_vertices, dtype=np.int32), self.degrees)
-        return np.column_stack([tails, self.heads])[tails < self.heads]
+        return np.ascontiguousarray(self.edge_table()[:, :2])
+
+    def arcs(self, vertex: int) -> list[tuple[int, int]]:
+        own = slice(self.offsets[vertex], self.offsets[vertex + 1])
+        return list(zip(self.heads[own].tolist(), self.copies[own].tolist(), strict=True))
 
     def vertex(self, label: Any) -> int:
         # A label typed on a command line is text, whatever the graph's labels are.

@@ -5,9 +5,10 @@ import re
 from gpusubtree.errors import InputError
 from gpusubtree.graphs.base import Graph
 from gpusubtree.graphs.complete import CompleteGraph
+from gpusubtree.graphs.infinite_tree import InfiniteTree
 from gpusubtree.graphs.lattices import BoxLattice, InfiniteLattice
 
-SPEC_EXAMPLES = "z2, z3, z4, torus:40, torus:8x8x8, grid:30x20, complete:50, cycle:50, path:50"
+SPEC_EXAMPLES = "z2, z3, torus:40, torus:8x8x8, grid:30x20, complete:50, cycle:50, path:50, tree:2"
 
 
 def parse_spec(text: str) -> Graph | None:
@@ -15,7 +16,7 @@ def parse_spec(text: str) -> Graph | None:
     kind, colon, size = text.strip().lower().partition(":")
     if not colon:
         return InfiniteLattice(int(kind[1:])) if re.fullmatch(r"z\d", kind) else None
-    if kind not in ("torus", "grid", "complete", "cycle", "path"):
+    if kind not in ("torus", "grid", "complete", "cycle", "path", "tree"):
         return None
     is_box = kind in ("torus", "grid")
     if not re.fullmatch(r"\d{1,20}(x\d{1,20})*" if is_box else r"\d{1,20}", size):
@@ -23,6 +24,8 @@ def parse_spec(text: str) -> Graph | None:
     sides = tuple(map(int, size.split("x")))
     if kind == "complete":
         return CompleteGraph(sides[0])
+    if kind == "tree":
+        return InfiniteTree(sides[0])
     if is_box and len(sides) == 1:
         sides *= 2
     return BoxLattice(sides, periodic=kind in ("torus", "cycle"))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpusubtree.errors import InputError, whole_number
-from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice, Lattice
+from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice, Lattice, root_of
 from gpusubtree.memory import free_host_memory, require_memory
 from gpusubtree.models.room import home_vertices
 from gpusubtree.models.sampler import Calibration, Sampler
@@ -37,7 +37,7 @@ _LEAF_CAUTION = (
 
 
 def uniform_sampler(model: Uniform, graph: Graph) -> Sampler:
-    root = None if model.root is None else graph.vertex(model.root)
+    root = root_of(graph, model.root)
     homes = home_vertices(graph, model.n, root)
     needed, tree = model.n * _SETUP_BYTES_PER_VERTEX, f"A tree of {model.n:,} vertices"
     require_memory(needed, free_host_memory(), what=tree, cure="Lower n.")

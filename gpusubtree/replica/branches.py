@@ -14,8 +14,8 @@ from gpusubtree.replica.lattice_tree import (
 )
 from gpusubtree.replica.occupancy import is_lifted, lift, occupy, slot_at
 from gpusubtree.replica.random import below
+from gpusubtree.replica.sites import beside, difference, field_bits, shifted
 from gpusubtree.replica.symmetries import Symmetries, turn_direction, turn_vector
-from gpusubtree.replica.topology import difference, follow, shifted
 
 
 class Graft(NamedTuple):
@@ -92,7 +92,7 @@ def _new_site(
 @inlined
 def _pivot(tree: LatticeTree, graft: Graft) -> tuple[int, int]:
     """The scion's site before the graft, and after."""
-    target, _ = follow(tree.lattice, tree.sites.vertex[graft.stock], graft.direction)
+    target = beside(tree.sites.vertex[graft.stock], graft.direction, field_bits(tree.lattice))
     return tree.sites.vertex[graft.scion], target
 
 

@@ -10,7 +10,8 @@ from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.lifecycle import TreeRows, plant, write_out
 from gpusubtree.replica.occupancy import Occupancy, clear, occupancy_layout, occupy
 from gpusubtree.replica.placement import Placement, choose_root
-from gpusubtree.replica.topology import Infinite, follow
+from gpusubtree.replica.sites import Infinite, beside, field_bits
+from gpusubtree.replica.topology import follow
 
 
 class Search(NamedTuple):
@@ -93,7 +94,8 @@ def _plant(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
     occupy(tree.sites, 0, 0)
     for slot in range(1, tree.n):
         parent, direction = i64(start.parent[slot]), i64(start.direction[slot])
-        occupy(tree.sites, slot, follow(tree.lattice, tree.sites.vertex[parent], direction)[0])
+        site = beside(tree.sites.vertex[parent], direction, field_bits(tree.lattice))
+        occupy(tree.sites, slot, site)
         join(tree, parent, direction, slot)
 
 

@@ -5,20 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.graphs import Graph
-from gpusubtree.replica.compiled import NONE, Row, dispatched, implements, inlined
+from gpusubtree.replica.compiled import NONE, Row, inlined
 from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.lifecycle import TreeRows
 from gpusubtree.replica.occupancy import Occupancy, clear, occupancy_layout, occupy, slot_at
+from gpusubtree.replica.sites import difference, first_coordinate
 from gpusubtree.replica.topology import (
-    Box,
-    Complete,
-    Infinite,
-    Sparse,
+    BOX,
+    COMPLETE,
     Topology,
     box_coordinate,
     degree,
-    difference,
-    first_coordinate,
     follow,
     topology_of,
 )
@@ -39,7 +36,6 @@ class Measures(NamedTuple):
 
 class Workspace(NamedTuple):
     graph: Topology
-    dimension: int
     width: int
     sites: Occupancy
     first: Row  # two cells for each slot, which each measure uses in its own way
@@ -53,9 +49,7 @@ def measures_layout(graph: Graph, width: int) -> tuple[Workspace, Measures]:
     degree_counts = PerReplica(top_degree + 1, np.int32)
     by_axis = PerReplica(axes, np.int64), PerReplica(axes, np.int64), PerReplica(axes, np.float64)
     return (
-        Workspace(
-            topology_of(graph), graph.dimension, width, occupancy_layout(graph, width), cells, cells
-        ),
+        Workspace(topology_of(graph), width, occupancy_layout(graph, width), cells, cells),
         Measures(count, count, degree_counts, total, total, *by_axis),
     )
 
@@ -67,9 +61,12 @@ def measure(row: int, tree: TreeRows, space: Workspace, out: Measures) -> None:
     while n < space.width and tree.parent[n] != NONE:
         n += 1
     _distances(tree, n, space, out)
-    _degrees(tree, n, space.first, out)
-    out.perimeter[0] = _perimeter(space.graph, tree, n, space.sites)
-    for axis in range(space.dimension):
+    _degrees(tree, n, space, out)
+    clear(space.sites)
+    for slot in range(n):
+        occupy(space.sites, slot, tree.vertex[slot])
+    out.perimeter[0] = perimeter(space.graph, space.sites, n)
+    for axis in range(space.graph.dimension):
         _spread(tree, n, space, axis, out)
 
 
@@ -89,13 +86,15 @@ def _distances(tree: TreeRows, n: int, space: Workspace, out: Measures) -> None:
 
 
 @inlined
-def _degrees(tree: TreeRows, n: int, degrees: Row, out: Measures) -> None:
+def _degrees(tree: TreeRows, n: int, space: Workspace, out: Measures) -> None:
+    degrees, top_degree = space.first, space.graph.ports
     degrees[0] = 0
     for slot in range(1, n):
         degrees[slot] = 1
         degrees[tree.parent[slot]] += 1
     for slot in range(n):
-        out.degree_counts[degrees[slot]] += 1
+        if degrees[slot] <= top_degree:  # a damaged tree may have more
+            out.degree_counts[degrees[slot]] += 1
 
 
 @inlined
@@ -111,48 +110,25 @@ def _spread(tree: TreeRows, n: int, space: Workspace, axis: int, out: Measures) 
     out.extent[axis] = high - low + 1
 
 
-@dispatched
-def _stride(graph: Topology, tail: int, head: int, axis: int) -> int:
+@inlined
+def _stride(lattice: Topology, tail: int, head: int, axis: int) -> int:
     """How far an edge goes along an axis."""
-    raise NotImplementedError
-
-
-@implements(_stride, Infinite)
-def _lattice_stride(graph: Infinite, tail: int, head: int, axis: int) -> int:
+    if lattice.kind == BOX:
+        change = box_coordinate(lattice, head, axis) - box_coordinate(lattice, tail, axis)
+        return change if abs(change) <= 1 else -1 if change > 0 else 1
     coordinate, vector = 0, difference(head, tail)
     for _ in range(axis + 1):
-        coordinate, vector = first_coordinate(graph, vector)
+        coordinate, vector = first_coordinate(vector, lattice.bits)
     return coordinate
 
 
-@implements(_stride, Box)
-def _box_stride(graph: Box, tail: int, head: int, axis: int) -> int:
-    change = box_coordinate(graph, head, axis) - box_coordinate(graph, tail, axis)
-    return change if abs(change) <= 1 else -1 if change > 0 else 1
-
-
-@implements(_stride, Complete, Sparse)
-def _no_stride(graph: Complete | Sparse, tail: int, head: int, axis: int) -> int:
-    return 0
-
-
-@dispatched
-def _perimeter(graph: Topology, tree: TreeRows, n: int, sites: Occupancy) -> int:
-    raise NotImplementedError
-
-
-@implements(_perimeter, Complete)
-def _complete_perimeter(graph: Complete, tree: TreeRows, n: int, sites: Occupancy) -> int:
-    return n * (graph.order - n)
-
-
-@implements(_perimeter, Infinite, Box, Sparse)
-def _counted_perimeter(graph: Topology, tree: TreeRows, n: int, sites: Occupancy) -> int:
-    clear(sites)
-    for slot in range(n):
-        occupy(sites, slot, tree.vertex[slot])
+@inlined
+def perimeter(graph: Topology, sites: Occupancy, n: int) -> int:
+    """The number of edges with one end among the vertices of n slots."""
+    if graph.kind == COMPLETE:
+        return n * (graph.order - n)
     leaving = 0
     for slot in range(n):
-        for port in range(degree(graph, tree.vertex[slot])):
-            leaving += slot_at(sites, follow(graph, tree.vertex[slot], port)[0]) == NONE
+        for port in range(degree(graph, sites.vertex[slot])):
+            leaving += slot_at(sites, follow(graph, sites.vertex[slot], port)[0]) == NONE
     return leaving

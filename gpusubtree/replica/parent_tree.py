@@ -14,7 +14,15 @@ from gpusubtree.replica.lifecycle import TreeRows, write_out
 from gpusubtree.replica.occupancy import Occupancy, lift, occupancy_layout, occupy, slot_at
 from gpusubtree.replica.placement import Placement, choose_root
 from gpusubtree.replica.random import below
-from gpusubtree.replica.topology import Topology, degree, follow, topology_of, translate
+from gpusubtree.replica.topology import (
+    LATTICE,
+    Plane,
+    Topology,
+    degree,
+    follow,
+    topology_of,
+    translate,
+)
 
 
 class ParentTree(NamedTuple):
@@ -45,9 +53,10 @@ class ParentView(NamedTuple):
 
 
 def parent_tree_layout(graph: Graph, n: int, *, pinned: bool, degree_sums: bool) -> ParentTree:
-    slots = PerReplica(n)
+    slots, topology = PerReplica(n), topology_of(graph)
+    is_plane = topology.kind == LATTICE and topology.dimension == 2
     return ParentTree(
-        graph=topology_of(graph),
+        graph=Plane(*topology) if is_plane else topology,
         n=n,
         pinned=pinned,
         sites=occupancy_layout(graph, n),

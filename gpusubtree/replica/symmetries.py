@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.compiled import Row, i64, inlined
-from gpusubtree.replica.topology import Infinite, first_coordinate
+from gpusubtree.replica.sites import Infinite, field_bits, first_coordinate
 
 
 class Symmetries(NamedTuple):
@@ -44,6 +44,6 @@ def turn_direction(lattice: Infinite, group: Symmetries, symmetry: int, directio
 def turn_vector(lattice: Infinite, group: Symmetries, symmetry: int, vector: int) -> int:
     image = 0
     for axis in range(len(lattice.units)):
-        coordinate, vector = first_coordinate(lattice, vector)
+        coordinate, vector = first_coordinate(vector, field_bits(lattice))
         image += coordinate * group.axes[symmetry * len(lattice.units) + axis]
     return image

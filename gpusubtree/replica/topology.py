@@ -1,171 +1,129 @@
-"""Graphs as replica code sees them. The arcs out of a vertex are its *ports* 0, 1, ..."""
+"""Graphs as replica code sees them. The arcs out of a vertex are its *ports* 0, 1, ...
+
+One tuple describes every kind of graph, so a routine is compiled once for them all. All replicas
+take the same branch on the kind, which costs little on either target.
+"""
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import BoxLattice, CompleteGraph, Graph, InfiniteLattice, SparseGraph
-from gpusubtree.replica.compiled import Row, dispatched, i64, implements, inlined, u64
+from gpusubtree.graphs import (
+    BoxLattice,
+    CompleteGraph,
+    Graph,
+    InfiniteLattice,
+    InfiniteTree,
+    SparseGraph,
+)
+from gpusubtree.graphs.infinite_tree import across
+from gpusubtree.replica.compiled import Row, dispatched, i64, implements, inlined, u32, u64
 from gpusubtree.replica.random import below, below_wide
+from gpusubtree.replica.sites import beside, difference, shifted
+
+LATTICE, SPARSE, BOX, COMPLETE, INFINITE_TREE = range(5)
 
 
-class Infinite(NamedTuple):
-    units: tuple[int, ...]  # a tuple, so that the dimension is known at compile time
+class Topology(NamedTuple):
+    kind: int
+    order: int = 0  # 0 if infinite
+    ports: int = 0  # the largest degree
+    dimension: int = 0
+    bits: int = 0  # of a coordinate of Z^d
+    periodic: bool = False
+    sides: Row = np.zeros(1, np.int64)
+    strides: Row = np.zeros(1, np.int64)
+    offsets: Row = np.zeros(1, np.int64)
+    heads: Row = np.zeros(1, np.int32)
+    copies: Row = np.zeros(1, np.int32)
+    has_parallel_edges: bool = False
 
 
-class Box(NamedTuple):
-    order: int
-    dimension: int
-    periodic: bool
-    has_parallel_edges: bool
-    sides: Row
-    strides: Row
+class Plane(Topology):
+    """Z^2, compiled apart for the chains whose steps are so short that the branch shows."""
 
 
-class Complete(NamedTuple):
-    order: int
+@dispatched
+def _is_plane(graph: Topology) -> bool:
+    raise NotImplementedError
 
 
-class Sparse(NamedTuple):
-    order: int
-    offsets: Row
-    heads: Row
-    copies: Row
-
-
-Topology: TypeAlias = Infinite | Box | Complete | Sparse
+implements(_is_plane, Plane)(lambda graph: True)
+implements(_is_plane, Topology)(lambda graph: False)
 
 
 def topology_of(graph: Graph) -> Topology:
+    shape = graph.n_vertices or 0, graph.max_degree, graph.dimension
     match graph:
         case InfiniteLattice():
-            return Infinite(graph.units)
-        case BoxLattice(sides=sides):
+            topology = Topology(LATTICE, *shape, bits=graph.bits)
+        case SparseGraph(offsets=offsets, heads=heads, copies=copies):
+            topology = Topology(SPARSE, *shape, offsets=offsets, heads=heads, copies=copies)
+        case BoxLattice(sides=sides, periodic=periodic):
             strides = [math.prod(sides[axis + 1 :]) for axis in range(len(sides))]
-            tables = np.array(sides, np.int64), np.array(strides, np.int64)
-            return Box(graph.n_vertices, len(sides), graph.periodic, graph.is_multigraph, *tables)
+            lengths, steps = np.array([sides, strides], np.int64)
+            topology = Topology(BOX, *shape, periodic=periodic, sides=lengths, strides=steps)
         case CompleteGraph():
-            return Complete(graph.n_vertices)
-        case SparseGraph():
-            return Sparse(graph.n_vertices, graph.offsets, graph.heads, graph.copies)
-    raise TypeError(f"no topology for {type(graph).__name__}")
+            topology = Topology(COMPLETE, *shape)
+        case InfiniteTree():
+            topology = Topology(INFINITE_TREE, *shape)
+        case _:
+            raise TypeError(f"no topology for {type(graph).__name__}")
+    return topology._replace(has_parallel_edges=graph.is_multigraph)
 
 
-@dispatched
+@inlined
 def degree(graph: Topology, vertex: int) -> int:
-    raise NotImplementedError
+    if _is_plane(graph):
+        return 4
+    if graph.kind == SPARSE:
+        return graph.offsets[vertex + 1] - graph.offsets[vertex]
+    if graph.kind == BOX and not graph.periodic:
+        return _grid_degree(graph, vertex)
+    return graph.ports - i64(graph.kind == INFINITE_TREE and vertex == 0)
 
 
-@dispatched
+@inlined
 def follow(graph: Topology, vertex: int, port: int) -> tuple[int, int]:
     """The head of an arc, and which of the parallel copies its edge is."""
-    raise NotImplementedError
+    if _is_plane(graph):
+        return beside(vertex, port, 32), 0
+    if graph.kind == LATTICE:
+        return beside(vertex, port, graph.bits), 0
+    if graph.kind == SPARSE:
+        arc = graph.offsets[vertex] + port
+        return i64(graph.heads[arc]), i64(graph.copies[arc])
+    if graph.kind == BOX:
+        return _follow_in_box(graph, vertex, port)
+    if graph.kind == COMPLETE:
+        return port + i64(port >= vertex), 0
+    return _across(vertex, port), 0
 
 
-@dispatched
+@inlined
 def random_vertex(graph: Topology, rng: Row) -> int:
-    """A uniform vertex; the origin, on an infinite lattice."""
-    raise NotImplementedError
+    """A uniform vertex; the origin, on an infinite graph."""
+    return below_wide(rng, graph.order) if graph.order else 0
 
 
-@dispatched
+@inlined
 def random_port(graph: Topology, rng: Row) -> tuple[int, int]:
     """The tail and the port of a uniform arc of a finite graph."""
-    raise NotImplementedError
+    if graph.kind == SPARSE:
+        return _tail_and_port(graph, below_wide(rng, graph.offsets[graph.order]))
+    ports = 2 * graph.dimension if graph.kind == BOX else graph.ports
+    while True:
+        vertex, port = random_vertex(graph, rng), below(rng, ports)
+        if port < degree(graph, vertex):
+            return vertex, port
 
 
-@dispatched
+@inlined
 def translate(graph: Topology, vertex: int, source: int, target: int) -> int:
-    """Where `vertex` goes under the translation that takes `source` to `target`."""
-    raise NotImplementedError
-
-
-# Z^d
-
-
-@inlined
-def shifted(site: int, vector: int) -> int:
-    """A sum that may wrap round: trees drift, and only differences of sites matter."""
-    return i64(u64(site) + u64(vector))
-
-
-@inlined
-def difference(site: int, origin: int) -> int:
-    return i64(u64(site) - u64(origin))
-
-
-@inlined
-def first_coordinate(lattice: Infinite, vector: int) -> tuple[int, int]:
-    """Unpack one coordinate of a vector, and return it with the vector of the others."""
-    bits = 64 // len(lattice.units)
-    coordinate = i64(u64(vector) << u64(64 - bits)) >> (64 - bits)
-    return coordinate, (vector - coordinate) >> bits
-
-
-@implements(degree, Infinite)
-def _lattice_degree(graph: Infinite, vertex: int) -> int:
-    return 2 * len(graph.units)
-
-
-@implements(follow, Infinite)
-def _lattice_follow(graph: Infinite, vertex: int, port: int) -> tuple[int, int]:
-    step = (1 - 2 * (port & 1)) << (64 // len(graph.units) * (port >> 1))
-    return shifted(vertex, step), 0
-
-
-@implements(random_vertex, Infinite)
-def _origin(graph: Infinite, rng: Row) -> int:
-    return 0
-
-
-@implements(translate, Infinite)
-def _lattice_translate(graph: Infinite, vertex: int, source: int, target: int) -> int:
-    return shifted(target, difference(vertex, source))
-
-
-# Grids and tori
-
-
-@inlined
-def box_coordinate(box: Box, vertex: int, axis: int) -> int:
-    return i64(u64(vertex) // u64(box.strides[axis]) % u64(box.sides[axis]))
-
-
-@inlined
-def _ways_out(box: Box, coordinate: int, side: int) -> tuple[int, int]:
-    """Whether there is an arc up an axis, and whether there is one down."""
-    wraps = box.periodic and side > 1
-    return i64(wraps or coordinate + 1 < side), i64(wraps or coordinate > 0)
-
-
-@implements(degree, Box)
-def _box_degree(graph: Box, vertex: int) -> int:
-    total = 0
-    for axis in range(graph.dimension):
-        coordinate = 0 if graph.periodic else box_coordinate(graph, vertex, axis)
-        up, down = _ways_out(graph, coordinate, graph.sides[axis])
-        total += up + down
-    return total
-
-
-@implements(follow, Box)
-def _box_follow(graph: Box, vertex: int, port: int) -> tuple[int, int]:
-    for axis in range(graph.dimension):
-        side, coordinate = graph.sides[axis], box_coordinate(graph, vertex, axis)
-        up, down = _ways_out(graph, coordinate, side)
-        if port < up + down:
-            step = 1 if port < up else -1
-            wraps = not 0 <= coordinate + step < side
-            if wraps:
-                step -= step * side
-            return vertex + step * graph.strides[axis], i64(wraps and side == 2)
-        port -= up + down
-    return vertex, 0  # not reached: the port is below the degree
-
-
-@implements(translate, Box)
-def _torus_translate(graph: Box, vertex: int, source: int, target: int) -> int:
+    """On Z^d or a torus, where `vertex` goes when `source` is taken to `target`."""
+    if graph.kind == LATTICE:
+        return shifted(target, difference(vertex, source))
     moved = 0
     for axis in range(graph.dimension):
         shift = box_coordinate(graph, target, axis) - box_coordinate(graph, source, axis)
@@ -174,49 +132,49 @@ def _torus_translate(graph: Box, vertex: int, source: int, target: int) -> int:
     return moved
 
 
-@implements(random_port, Box)
-def _box_random_port(graph: Box, rng: Row) -> tuple[int, int]:
-    while True:
-        vertex, port = random_vertex(graph, rng), below(rng, 2 * graph.dimension)
-        if port < degree(graph, vertex):
-            return vertex, port
+@inlined
+def box_coordinate(box: Topology, vertex: int, axis: int) -> int:
+    if box.order < 1 << 32:  # narrow division is several times as fast
+        return i64(u32(u32(vertex) // u32(box.strides[axis])) % u32(box.sides[axis]))
+    return i64(u64(vertex) // u64(box.strides[axis]) % u64(box.sides[axis]))
 
 
-# Complete graphs
+_across = inlined(across)
 
 
-@implements(degree, Complete)
-def _complete_degree(graph: Complete, vertex: int) -> int:
-    return graph.order - 1
+@inlined
+def _ways_out(box: Topology, coordinate: int, side: int) -> tuple[int, int]:
+    """Whether there is an arc up an axis, and whether there is one down."""
+    wraps = box.periodic and side > 1
+    return i64(wraps or coordinate + 1 < side), i64(wraps or coordinate > 0)
 
 
-@implements(follow, Complete)
-def _complete_follow(graph: Complete, vertex: int, port: int) -> tuple[int, int]:
-    return port + i64(port >= vertex), 0
+@inlined
+def _grid_degree(grid: Topology, vertex: int) -> int:
+    total = 0
+    for axis in range(grid.dimension):
+        up, down = _ways_out(grid, box_coordinate(grid, vertex, axis), grid.sides[axis])
+        total += up + down
+    return total
 
 
-@implements(random_port, Complete)
-def _complete_random_port(graph: Complete, rng: Row) -> tuple[int, int]:
-    return below(rng, graph.order), below(rng, graph.order - 1)
+@inlined
+def _follow_in_box(box: Topology, vertex: int, port: int) -> tuple[int, int]:
+    for axis in range(box.dimension):
+        side, coordinate = box.sides[axis], box_coordinate(box, vertex, axis)
+        up, down = _ways_out(box, coordinate, side)
+        if port < up + down:
+            step = 1 if port < up else -1
+            wraps = not 0 <= coordinate + step < side
+            if wraps:
+                step -= step * side
+            return vertex + step * box.strides[axis], i64(wraps and side == 2)
+        port -= up + down
+    return vertex, 0  # not reached: the port is below the degree
 
 
-# Compressed sparse rows
-
-
-@implements(degree, Sparse)
-def _sparse_degree(graph: Sparse, vertex: int) -> int:
-    return graph.offsets[vertex + 1] - graph.offsets[vertex]
-
-
-@implements(follow, Sparse)
-def _sparse_follow(graph: Sparse, vertex: int, port: int) -> tuple[int, int]:
-    arc = graph.offsets[vertex] + port
-    return i64(graph.heads[arc]), i64(graph.copies[arc])
-
-
-@implements(random_port, Sparse)
-def _sparse_random_port(graph: Sparse, rng: Row) -> tuple[int, int]:
-    arc = below_wide(rng, graph.offsets[graph.order])
+@inlined
+def _tail_and_port(graph: Topology, arc: int) -> tuple[int, int]:
     low, high = 0, graph.order
     while high - low > 1:
         middle = (low + high) >> 1
@@ -225,13 +183,3 @@ def _sparse_random_port(graph: Sparse, rng: Row) -> tuple[int, int]:
         else:
             high = middle
     return low, arc - graph.offsets[low]
-
-
-@implements(random_vertex, Box, Complete, Sparse)
-def _finite_random_vertex(graph: Box | Complete | Sparse, rng: Row) -> int:
-    return below_wide(rng, graph.order)
-
-
-@implements(translate, Complete, Sparse)
-def _no_translation(graph: Complete | Sparse, vertex: int, source: int, target: int) -> int:
-    return vertex

@@ -42,7 +42,10 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
     backend = CpuBackend()
     batches = trees.batches() if len(trees) else [trees]
-    return joined(observe_rows(trees.graph, _checked_rows(batch), backend) for batch in batches)
+    observed = joined(observe_rows(trees.graph, _checked_rows(batch), backend) for batch in batches)
+    if (observed["size"] != trees.sizes).any():
+        raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
+    return observed
 
 
 def _checked_rows(trees: Trees) -> TreeRows:

@@ -19,7 +19,7 @@ from gpusubtree.replica.occupancy import Occupancy, hash_function
 from gpusubtree.replica.parent_tree import ParentTree
 from gpusubtree.replica.regraft import Regraft
 from gpusubtree.replica.symmetries import symmetries_of
-from gpusubtree.replica.topology import Box, Infinite
+from gpusubtree.replica.topology import BOX, LATTICE
 
 THREADS_PER_BLOCK = 64  # small blocks spread a few thousand replicas over every multiprocessor
 LEAST_N_FOR_A_WARP = 50  # below it a thread each is cheaper, by benchmarks/lanes.py
@@ -124,11 +124,11 @@ def _packs(tree: ParentTree) -> bool:
     graph = tree.graph
     if tree.n >= 2**16 - 1:
         return False
-    if isinstance(graph, Box):
+    if graph.kind == BOX:
         return (
             graph.dimension in _DIMENSIONS and graph.order < 2**31 and not graph.has_parallel_edges
         )
-    return isinstance(graph, Infinite)
+    return graph.kind == LATTICE
 
 
 def _paper_variant(move: type, dimension: int, finite: bool) -> Variant:
@@ -142,15 +142,12 @@ def _paper_moves(move: Any, tree: ParentTree, arguments: dict[str, Any]) -> Plan
         "nodes": PerReplica(2 * tree.n, np.uint64),
         "buckets": PerReplica(1 << bits, np.uint16),
     }
-    if isinstance(graph, Box):
-        variant, hashing = _paper_variant(type(move), graph.dimension, True), hash_function(bits)
-        arguments |= {"sides": graph.sides, "periodic": graph.periodic}
-    else:
-        assert isinstance(graph, Infinite)
-        variant = _paper_variant(type(move), len(graph.units), False)
-        hashing = hash_function(bits, len(graph.units))
-        arguments["periodic"], extras["sides"] = False, np.zeros(1, np.int64)  # neither is read
+    finite = graph.kind == BOX
+    variant = _paper_variant(type(move), graph.dimension, finite)
+    hashing = hash_function(bits, 0 if finite else graph.dimension)
     arguments |= {
+        "sides": graph.sides,
+        "periodic": graph.periodic,
         "regular": getattr(move, "regular", True),
         "pinned": tree.pinned,
         "parent": tree.parent,
