@@ -3,11 +3,11 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
+from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError, TooLargeError
 
 if TYPE_CHECKING:
-    from gpusubtree import models
-    from gpusubtree.api import Ensemble, sample, sample_observables
+    from gpusubtree import exact, models
+    from gpusubtree.api import Ensemble, count, estimate_count, sample, sample_observables
     from gpusubtree.graphs import Graph
     from gpusubtree.io.sources import graph
     from gpusubtree.io.store import open
@@ -22,8 +22,12 @@ __all__ = [
     "Ensemble",
     "Graph",
     "InputError",
+    "TooLargeError",
     "Tree",
     "Trees",
+    "count",
+    "estimate_count",
+    "exact",
     "graph",
     "models",
     "observe",
@@ -38,6 +42,8 @@ _HOMES = {
     "Graph": "graphs",
     "Tree": "trees",
     "Trees": "trees",
+    "count": "api",
+    "estimate_count": "api",
     "graph": "io.sources",
     "observe": "stats.observables",
     "open": "io.store",
@@ -47,8 +53,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "models":
-        return importlib.import_module("gpusubtree.models")
+    if name in ("exact", "models"):
+        return importlib.import_module(f"gpusubtree.{name}")
     if name in _HOMES:
         return getattr(importlib.import_module(f"gpusubtree.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'gpusubtree' has no attribute {name!r}")

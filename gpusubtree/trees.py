@@ -17,13 +17,16 @@ if TYPE_CHECKING:
 
 _SLOTS_PER_BATCH = 2**19
 
+PADDING = {"parents": -1, "vertices": -1}
+"""What unused slots hold, in the columns where it is not 0."""
+
 
 @dataclass(frozen=True)
 class Diagnostics:
     """Whether the burn-in can be trusted, and on what evidence."""
 
     converged: bool
-    method: Literal["direct", "calibration", "pilot"]
+    method: Literal["direct", "calibration", "pilot", "anneal"]
     message: str
     r_hat: float | None = None
     """The pilot's worst R-hat; None with no pilot, or when its chains were frozen apart."""
@@ -43,6 +46,8 @@ class Run:
     steps: int
     thin: int
     device: str
+    kin: int = 1
+    """Replicas whose numbers agree when divided by this come from one annealed population."""
 
     @property
     def trees(self) -> int:
@@ -64,7 +69,7 @@ def columns_of(
     """The columns that `Trees` keeps for this graph."""
     columns = {"parents": parents, "sizes": (parents >= 0).sum(axis=1, dtype=np.int32) + 1}
     if graph.n_vertices is None and graph.dimension:
-        columns["positions"] = graph.coordinates(vertices)
+        columns["positions"] = _positions(graph, parents, vertices)
     else:
         columns["vertices"] = vertices
     if graph.is_multigraph:
@@ -72,10 +77,26 @@ def columns_of(
     return columns
 
 
+def _positions(graph: Graph, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+    positions = graph.coordinates(vertices)
+    positions[:, 1:][parents[:, 1:] < 0] = 0
+    return positions
+
+
 def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
-    """The batches' columns end to end. It empties the batches as it goes, to spare memory."""
+    """The batches' columns end to end, padded to the widest. It empties them, to spare memory."""
     parts = list(batches)
-    return {name: np.concatenate([part.pop(name) for part in parts]) for name in [*parts[0]]}
+    return {name: _stacked([part.pop(name) for part in parts], name) for name in [*parts[0]]}
+
+
+def _stacked(blocks: list[np.ndarray], name: str) -> np.ndarray:
+    row = max(block.shape[1:] for block in blocks)
+    if all(block.shape[1:] == row for block in blocks):
+        return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
+    whole = np.full((sum(map(len, blocks)), *row), PADDING.get(name, 0), blocks[0].dtype)
+    for block, end in zip(blocks, np.cumsum([*map(len, blocks)]), strict=True):
+        whole[end - len(block) : end, : block.shape[1]] = block
+    return whole
 
 
 class Trees:
@@ -138,7 +159,7 @@ class Trees:
             raise AttributeError(f"{self.graph.name} is not a lattice. Use .vertices.")
         if "positions" in self._columns:
             return self._read("positions")
-        return self.graph.coordinates(self.vertices)
+        return _positions(self.graph, self.parents, self.vertices)
 
     @cached_property
     def copies(self) -> np.ndarray:
@@ -205,6 +226,8 @@ class Tree:
     parents: np.ndarray
     vertex_keys: np.ndarray
     copies: np.ndarray
+    edge_labels: np.ndarray | None = None
+    """For walk-driven models, the label of the edge from each slot to its parent."""
 
     def nodes(self) -> list[Any]:
         """The root first, and each parent before its children."""

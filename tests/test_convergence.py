@@ -36,8 +36,9 @@ def test_a_given_burn_in_is_judged_by_a_pilot():
 
 
 def test_a_bottleneck_is_reported(short_pilot):
+    model = Uniform(6, kernel="by-degree")
     with pytest.warns(gs.ConvergenceWarning, match="disagree on .* try a root"):
-        trees = gs.sample(nx.barbell_graph(9, 12), Uniform(6), replicas=4, seed=1)
+        trees = gs.sample(nx.barbell_graph(9, 12), model, replicas=4, seed=1)
     assert not trees.diagnostics.converged
     assert len(trees) == 4
 
@@ -58,11 +59,10 @@ def test_a_frozen_or_reducible_chain_is_not_converged(short_pilot, graph, model)
 
 
 @pytest.mark.parametrize(
-    ("graph", "model"),
-    [(nx.star_graph(5), Uniform(6)), ("path:9", Uniform(4, root=0)), ("cycle:9", Uniform(9))],
+    ("graph", "n", "root"), [(nx.star_graph(5), 6, None), ("path:9", 4, 0), ("cycle:9", 9, None)]
 )
-def test_rightly_constant_observables_pass(graph, model):
-    assert gs.sample(graph, model, seed=1).diagnostics.converged
+def test_rightly_constant_observables_pass(graph, n, root):
+    assert gs.sample(graph, Uniform(n, root, "by-degree"), seed=1).diagnostics.converged
 
 
 @pytest.mark.parametrize(
@@ -70,11 +70,23 @@ def test_rightly_constant_observables_pass(graph, model):
     [
         ("z3", 9, "regraft"),
         ("torus:9", 9, "regraft"),
-        ("torus:8x9", 9, "by-degree"),
-        ("torus:2", 2, "by-degree"),
-        ("grid:9", 5, "by-degree"),
+        ("torus:18x19", 19, "by-degree"),
+        ("grid:30", 5, "by-degree"),
+        ("torus:2", 2, "exact"),
+        ("torus:4", 4, "exact"),
+        ("grid:6", 20, "exact"),
+        ("complete:100000", 500, "exact"),
+        ("tree:2", 500, "exact"),
+        (nx.random_labeled_tree(3000, seed=1), 50, "exact"),
+        (nx.disjoint_union(*[nx.complete_graph(20)] * 2), 5, "anneal"),
         ("z2", 1, "direct"),
     ],
 )
 def test_auto_takes_the_best_valid_kernel(graph, n, kernel):
     assert Uniform(n).sampler(gs.graph(graph)).kernel == kernel
+
+
+@pytest.mark.parametrize("setting", [{"steps": 9}, {"thin": 9}, {"start": "line"}])
+def test_auto_keeps_to_a_chain_that_is_tuned_or_stepped(setting):
+    assert Uniform(3, **setting).sampler(gs.graph("grid:3")).kernel == "by-degree"
+    assert Uniform(3).stepper(gs.graph("grid:3")).kernel == "by-degree"

@@ -5,7 +5,7 @@ import pytest
 
 import gpusubtree as gs
 from gpusubtree.backends import choose_backend
-from gpusubtree.models import Uniform
+from gpusubtree.models import Boltzmann, GivenDegrees, Uniform
 from tests.helpers import assert_same_trees, may_warn
 from tests.laws.hosts import HOSTS
 
@@ -19,7 +19,15 @@ LATTICE_CASES = [
 OTHER_CASES = [
     ("z4", Uniform(30, steps=3)),
     ("complete:40", Uniform(12, kernel="leaf", steps=2000)),
-    (HOSTS["lollipop"].graph, Uniform(4)),
+    (HOSTS["lollipop"].graph, Uniform(4, kernel="by-degree")),
+    (HOSTS["lollipop"].graph, Uniform(4, kernel="anneal")),
+    (HOSTS["doubled"].graph, Uniform(3)),
+    (HOSTS["spider"].graph, Uniform(4)),
+    ("z2", Uniform(4, kernel="exact")),
+    ("cycle:50", Uniform(7, root=2)),
+    ("tree:3", Uniform(30)),
+    ("grid:3x4", Boltzmann(0.5)),
+    ("complete:9", GivenDegrees([4, 0, 3])),
     (HOSTS["doubled"].graph, Uniform(3, kernel="cycle-break", root=2)),
     (HOSTS["bull"].graph, Uniform(1)),
 ]
@@ -74,9 +82,16 @@ def test_a_run_of_statistics_copies_no_trees_back(card):
     assert not card or card.bytes_fetched - fetched < 2000
 
 
+def test_an_estimate_equals_the_cpus(card):
+    options = {"seed": 1, "populations": 3, "population_size": 50}
+    graph = HOSTS["lollipop"].graph
+    on_cpu = gs.estimate_count(graph, 4, device="cpu", **options)
+    assert gs.estimate_count(graph, 4, device="cuda", **options) == on_cpu
+
+
 def test_forcing_a_kernel_that_does_not_exist_is_refused(card):
     with pytest.raises(gs.InputError, match="No hand-written kernel"):
-        gs.sample(HOSTS["lollipop"].graph, Uniform(4), device="cuda", cuda_kernels="raw")
+        gs.sample("z2", Uniform(4, kernel="by-degree"), device="cuda", cuda_kernels="raw")
 
 
 def test_a_missing_card_is_named(card):

@@ -40,6 +40,20 @@ ANY_GRAPH = [
 ]
 TWO_CONNECTED = [("house", 2, None), ("house", 4, None), ("house", 3, 0), ("torus:3", 4, None)]
 LATTICES = [("z2", 2, None), ("z2", 5, None), ("z2", 4, (5, -7)), ("z3", 3, None)]
+SIMPLE_CASES = [
+    ("complete:5", 5, None),
+    ("complete:5", 3, 2),
+    ("path:5", 3, 1),
+    ("cycle:5", 5, None),
+    ("cycle:2", 2, None),
+    ("cycle:2", 2, 1),
+    ("tree:2", 5, None),
+    ("tree:3", 4, None),
+    ("spider", 4, None),
+    ("spider", 5, 3),
+    ("spider", 7, None),
+]
+SEVERAL_PIECES = [("two-pieces", 2, None), ("grove", 3, None)]
 LAWS = [
     *((kernel, *case) for kernel in ("exchange", "cycle-break", "by-degree") for case in ANY_GRAPH),
     *(("leaf", *case) for case in TWO_CONNECTED),
@@ -50,6 +64,11 @@ LAWS = [
     ("regraft", "z4", 4, None),
     ("regraft", "torus:4x5", 4, None),
     ("regraft", "torus:4x5", 4, (3, 1)),
+    *(("exact", *case) for case in [*ANY_GRAPH, *LATTICES, *SIMPLE_CASES, *SEVERAL_PIECES]),
+    ("exact", "torus:4x5", 4, None),
+    ("by-degree", "tree:2", 4, None),
+    ("by-degree", "torus:3", 4, None),
+    ("auto", "two-pieces", 2, None),
     ("auto", "grid:2x2x2", 8, None),
     ("auto", "torus:3", 4, None),
     ("auto", "two-pieces", 1, None),
@@ -71,8 +90,10 @@ def test_default_settings_give_the_uniform_law(kernel, name, n, root):
 
 
 @pytest.mark.parametrize(("name", "n"), [("z2", 4), ("lollipop", 4), ("torus:3", 3), ("bull", 1)])
-def test_draws_of_one_replica_are_as_good_as_independent(name, n):
-    trees = gs.sample(HOSTS[name].graph, Uniform(n), replicas=40, draws=250, seed=SEED)
+@pytest.mark.parametrize("kernel", ["auto", "by-degree"])
+def test_draws_of_one_replica_are_as_good_as_independent(name, n, kernel):
+    model = Uniform(n, kernel=kernel)
+    trees = gs.sample(HOSTS[name].graph, model, replicas=40, draws=250, seed=SEED)
     assert_follows(trees, uniform_law(HOSTS[name], n))
 
 

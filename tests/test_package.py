@@ -12,15 +12,18 @@ PACKAGE = Path(gpusubtree.__file__).parent
 LAYERS = [
     "cli",
     "api",
+    "exact",
     "plot",
     "io",
     "ensemble",
     "stats",
     "models",
+    "counting",
     "backends",
     "replica",
     "graphs",
     "trees",
+    "progress",
     "memory",
     "errors",
 ]

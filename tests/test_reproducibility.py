@@ -16,10 +16,11 @@ each_chain = pytest.mark.parametrize(
     [
         ("z2", Uniform(80)),
         ("z2", Uniform(12, kernel="cycle-break")),
-        ("torus:5", Uniform(8)),
-        (HOSTS["lollipop"].graph, Uniform(4, root=5)),
+        ("torus:5", Uniform(8, kernel="by-degree")),
+        (HOSTS["lollipop"].graph, Uniform(4, root=5, kernel="by-degree")),
+        (HOSTS["lollipop"].graph, Uniform(4, kernel="anneal")),
     ],
-    ids=["regraft", "cycle-break", "torus", "pilot"],
+    ids=["regraft", "cycle-break", "torus", "pilot", "anneal"],
 )
 
 

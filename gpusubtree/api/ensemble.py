@@ -8,7 +8,6 @@ from gpusubtree.api.request import Request
 from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.ensemble.batch import Batch
 from gpusubtree.ensemble.burn_in import plan_schedule
-from gpusubtree.ensemble.progress import Display
 from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import whole_number
 from gpusubtree.models import Model
@@ -21,6 +20,7 @@ class Ensemble:
 
     It starts with no burn-in, whatever the model's `steps`. After s steps it holds the trees that
     `sample` gives for `steps=s`, however the steps were split and however often it was read.
+    With a direct sampler, each step is a fresh tree.
     """
 
     def __init__(
@@ -35,10 +35,14 @@ class Ensemble:
         first_replica: int = 0,
         cuda_kernels: str = "auto",
     ) -> None:
-        request = self._request = Request(graph, model, replicas, 1, seed, first_replica)
+        request = self._request = Request(
+            graph, model, replicas, 1, seed, first_replica, by_hand=True
+        )
         self._backend, self._threads = choose_backend(device, threads, cuda_kernels), threads
         self.graph, self.model, self.device = request.sampler.graph, model, self._backend.name
         self.replicas, self.seed, self.steps = request.replicas, request.seed, 0
+        if request.sampler.kernel == "anneal":  # its first trees need a size of population
+            request.sampler = plan_schedule(request.sampler, self.seed, 0, threads).sampler
         check_once(request.sampler, self._backend)
         key = stream_key(self.seed, Purpose.SAMPLE, request.first_replica)
         self._batch = Batch(request.sampler, self._backend, key, self.replicas)
@@ -66,6 +70,6 @@ class Ensemble:
         run = self._request.run(self.steps, 1, self._backend)
 
         def diagnose() -> Diagnostics:
-            return plan_schedule(sampler, run.seed, run.steps, threads, Display(False)).diagnostics
+            return plan_schedule(sampler, run.seed, run.steps, threads).diagnostics
 
         return Trees(self.graph, self._batch.columns(), run, diagnose)

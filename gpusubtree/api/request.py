@@ -12,9 +12,22 @@ from gpusubtree.replica.streams import MAX_REPLICAS
 from gpusubtree.trees import Run
 
 
+def checked_seed(seed: int | None) -> int:
+    """A drawn one has 53 bits, which survive any JSON reader."""
+    return secrets.randbits(53) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
+
+
 class Request:
     def __init__(
-        self, graph: Any, model: Model, replicas: int, draws: int, seed: int | None, first: int
+        self,
+        graph: Any,
+        model: Model,
+        replicas: int,
+        draws: int,
+        seed: int | None,
+        first: int,
+        *,
+        by_hand: bool = False,
     ) -> None:
         if not isinstance(model, Model):
             raise InputError(
@@ -23,11 +36,8 @@ class Request:
         self.replicas = whole_number("replicas", replicas, 1, MAX_REPLICAS)
         self.first_replica = whole_number("first_replica", first, 0, MAX_REPLICAS - self.replicas)
         self.draws = whole_number("draws", draws, 1)
-        # 53 bits survive any JSON reader.
-        self.seed = (
-            secrets.randbits(53) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
-        )
-        self.model, self.sampler = model, model.sampler(as_graph(graph))
+        self.seed, self.model = checked_seed(seed), model
+        self.sampler = (model.stepper if by_hand else model.sampler)(as_graph(graph))
         if self.sampler.caution:
             warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
 
@@ -43,4 +53,5 @@ class Request:
             steps=steps,
             thin=thin,
             device=backend.name,
+            kin=self.sampler.population.delivers if self.sampler.population else 1,
         )

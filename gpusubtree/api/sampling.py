@@ -7,10 +7,10 @@ from typing import Any
 from gpusubtree.api.request import Request
 from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.ensemble.burn_in import plan_schedule
-from gpusubtree.ensemble.progress import Display
 from gpusubtree.ensemble.run import observables_only, run_batches, whole_trees
 from gpusubtree.errors import ConvergenceWarning, InputError
 from gpusubtree.models import Model
+from gpusubtree.progress import showing
 from gpusubtree.stats.observables import Observables
 from gpusubtree.trees import Diagnostics, Run, Trees, joined
 
@@ -52,7 +52,7 @@ def sample(
     """
     if client is not None:
         raise InputError("Dask clusters are not supported yet. Split the run by first_replica.")
-    with Display(progress) as display:
+    with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
         sampler, harvest, writer = request.sampler, whole_trees(request.sampler), None
         harvest.require_room(request.draws, "Lower draws, and raise replicas instead.")
@@ -61,10 +61,12 @@ def sample(
         else:
             from gpusubtree.io.store import StoreWriter  # loads Zarr
 
-            writer = StoreWriter(out, sampler.graph, model, overwrite=overwrite)
+            writer = StoreWriter(
+                out, sampler.graph, model, overwrite=overwrite, ragged=sampler.sizes_vary
+            )
         backend = choose_backend(device, threads, cuda_kernels)
-        run, diagnostics = _plan(request, backend, threads, display)
-        batches = run_batches(sampler, backend, run, harvest, display)
+        run, diagnostics = _plan(request, backend, threads)
+        batches = run_batches(request.sampler, backend, run, harvest)
         if writer is not None:
             return writer.write(run, diagnostics, batches)
         return Trees(sampler.graph, joined(batches), run, diagnostics)
@@ -84,21 +86,20 @@ def sample_observables(
     progress: bool | None = None,
 ) -> Observables:
     """The same as `observe(sample(...))`, but each tree is measured on its device and not kept."""
-    with Display(progress) as display:
+    with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
         sampler, harvest = request.sampler, observables_only(request.sampler)
         harvest.require_room(request.replicas * request.draws, "Lower replicas or draws.")
         backend = choose_backend(device, threads, cuda_kernels)
-        run, diagnostics = _plan(request, backend, threads, display)
-        values = joined(run_batches(sampler, backend, run, harvest, display))
+        run, diagnostics = _plan(request, backend, threads)
+        values = joined(run_batches(request.sampler, backend, run, harvest))
         return Observables(values, sampler.graph, run, diagnostics)
 
 
-def _plan(
-    request: Request, backend: Backend, threads: int | None, display: Display
-) -> tuple[Run, Diagnostics]:
-    sampler = request.sampler
-    steps, thin, diagnostics = plan_schedule(sampler, request.seed, sampler.steps, threads, display)
+def _plan(request: Request, backend: Backend, threads: int | None) -> tuple[Run, Diagnostics]:
+    request.sampler, steps, thin, diagnostics = plan_schedule(
+        request.sampler, request.seed, request.sampler.steps, threads
+    )
     if not diagnostics.converged:
         warnings.warn(diagnostics.message, ConvergenceWarning, stacklevel=3)
     return request.run(steps, thin, backend), diagnostics

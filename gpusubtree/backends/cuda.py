@@ -21,6 +21,7 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.errors import DeviceError, InputError
 from gpusubtree.replica.layout import leaves
 from gpusubtree.replica.lifecycle import advance
+from gpusubtree.replica.sapling import Sapling
 
 Enqueue = Callable[[int, int], None]
 """Starts a kernel on the rows from one number up to another."""
@@ -107,7 +108,8 @@ class CudaBackend(Backend):
 
     def _plan(self, arguments: tuple[Any, ...]) -> Plan | None:
         plan = None if self.kernels == "numba" else plan_for(self._card, *arguments)
-        if plan is None and self.kernels == "raw":
+        is_chain = not isinstance(arguments[1].state, Sapling)
+        if plan is None and self.kernels == "raw" and is_chain:
             raise InputError(
                 "No hand-written kernel covers this chain, graph and card. "
                 "Set the CUDA kernels to auto."

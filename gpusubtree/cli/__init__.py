@@ -9,12 +9,13 @@ from typing import Annotated, Any
 import typer
 
 from gpusubtree import __version__
-from gpusubtree.cli import bench, doctor, plot, sample, stats
-from gpusubtree.ensemble.progress import printed_notes
+from gpusubtree.cli import bench, count, doctor, plot, sample, stats
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
+from gpusubtree.progress import printed_notes
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.add_typer(sample.app, name="sample")
+app.command("count")(count.count)
 app.command()(stats.stats)
 app.command()(plot.plot)
 app.command()(bench.bench)

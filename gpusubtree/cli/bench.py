@@ -21,15 +21,15 @@ def bench(
     out: Annotated[Path | None, Option("--out", "-o", help="A plot: .png, .svg or .pdf.")] = None,
 ) -> None:
     """Time the CPU and the card, if there is one, against n and the number of replicas."""
-    from gpusubtree.ensemble.progress import Display
     from gpusubtree.ensemble.throughput import available_backends, measure_throughput
     from gpusubtree.plot import draw_throughput, picture_path, save_figure
+    from gpusubtree.progress import bar, showing
 
     out = None if out is None else picture_path(out)
     models = [gs.models.Uniform(n, kernel=kernel) for n in _numbers("--sizes", sizes)]
     host, counts = gs.graph(graph), _numbers("--replicas", replicas)
     backends, results = available_backends(threads), []
-    with Display(show=True).bar("Timing", len(models) * len(backends) * len(counts)) as report:
+    with showing(True), bar("Timing", len(models) * len(backends) * len(counts)) as report:
         for result in measure_throughput(backends, host, models, counts, seconds):
             results.append(result)
             report(len(results))

@@ -6,60 +6,94 @@ from typing import Any
 import numpy as np
 
 from gpusubtree.backends import Backend
+from gpusubtree.ensemble.populations import annealed_start
 from gpusubtree.memory import require_memory
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.replica.layout import bytes_per_replica
 from gpusubtree.replica.lifecycle import TreeRows, advance, begin, read, replica_layout, tree_layout
+from gpusubtree.replica.sapling import OUT_OF_ROOM, Sapling
 from gpusubtree.replica.streams import StreamKey
 from gpusubtree.stats.observables import observe_rows
 from gpusubtree.trees import columns_of
 
 _MOST_GROWTH = 4
+_NARROWEST = 64  # so that on a small graph, rows of trees of varying size always have one width
+
+
+class OutgrownError(Exception):
+    """A tree needs more slots than its batch has."""
 
 
 def replica_bytes(sampler: Sampler) -> int:
     """The device memory that one replica takes, with the tree it is read into."""
-    return bytes_per_replica((replica_layout(sampler.state), tree_layout(sampler.width)))
+    layouts = replica_layout(sampler.state), tree_layout(sampler.width), sampler.move
+    return bytes_per_replica(layouts)
 
 
 class Batch:
+    """If a tree outgrows its slots, the batch starts again with more; or raises, if `rigid`."""
+
     def __init__(
-        self, sampler: Sampler, backend: Backend, key: StreamKey, size: int, start: Any = None
+        self,
+        sampler: Sampler,
+        backend: Backend,
+        key: StreamKey,
+        size: int,
+        start: Any = None,
+        *,
+        rigid: bool = False,
     ) -> None:
+        self.size, self._backend, self._key = size, backend, key
+        self._start, self._rigid = start, rigid
+        self._begin(sampler)
+
+    def _begin(self, sampler: Sampler) -> None:
+        self._sampler, backend, start = sampler, self._backend, self._start
         require_memory(
-            size * replica_bytes(sampler),
+            self.size * replica_bytes(sampler),
             backend.free_memory(),
-            what=f"{size:,} replicas of {sampler.width:,} vertices on {backend.name}",
+            what=f"{self.size:,} replicas of {sampler.width:,} vertices on {backend.name}",
             cure="Lower n or the number of replicas.",
         )
-        self.size, self._graph, self._backend, self._key = size, sampler.graph, backend, key
+        if start is None and sampler.population:
+            start = annealed_start(sampler, backend, self._key, self.size)
         layouts = replica_layout(sampler.state), tree_layout(sampler.width)
         arguments = sampler.move, sampler.view, sampler.start if start is None else start
         self.replicas, self._trees, self._move, self._view, start = backend.allocate(
-            (*layouts, *arguments), size
+            (*layouts, *arguments), self.size
         )
         # A launch may copy each replica in and out, so it must do work in proportion.
         self._least_budget = self._budget = max(256, 4 * sampler.width)
         self._steps = 0
-        backend.launch(begin, size, start, self.replicas, key)
+        backend.launch(begin, self.size, start, self.replicas, self._key)
 
-    def run_to(self, target: int, report: Callable[[float], None] = lambda _: None) -> None:
-        """Bring every replica to `target` steps, reporting their mean after each launch.
+    def run_to(self, steps: int, report: Callable[[float], None] = lambda _: None) -> None:
+        """Bring every replica to this many steps, reporting their mean after each launch.
 
         The work allowed to a launch follows the clock. It decides when a replica pauses, and
         never what it does.
         """
+        target = steps + self._sampler.lead
         while self._steps < target:
             arguments = self._move, self.replicas, target, self._budget
             seconds = self._backend.launch(advance, self.size, *arguments)
-            steps = self._backend.fetch(self.replicas.steps)
-            self._steps = int(steps.min())
+            done = self._backend.fetch(self.replicas.steps)
+            self._steps = int(done.min())
             growth = self._backend.launch_seconds / max(seconds, 1e-6)
             if growth < 1 or self._steps < target:  # a launch that ends early proves nothing
                 self._budget = max(
                     self._least_budget, int(self._budget * min(growth, _MOST_GROWTH))
                 )
-            report(float(steps.mean()))
+            report(float(done.mean()))
+            if self._steps < target and isinstance(self.replicas.state, Sapling):
+                self._attend_to(self._backend.fetch(self.replicas.state.status))
+
+    def _attend_to(self, statuses: np.ndarray) -> None:
+        if (statuses == OUT_OF_ROOM).any():
+            assert self._sampler.widened is not None
+            if self._rigid:
+                raise OutgrownError
+            self._begin(self._sampler.widened())
 
     def read(self) -> TreeRows:
         """The current trees, on the device until the next read."""
@@ -68,8 +102,19 @@ class Batch:
 
     def observe(self) -> dict[str, np.ndarray]:
         """The current trees' observables. The trees themselves stay on the device."""
-        return observe_rows(self._graph, self.read(), self._backend)
+        observed = observe_rows(self._sampler.graph, self.read(), self._backend)
+        if not self._sampler.graph.dimension:
+            degrees = max(2, self._width_for(observed["size"]))
+            observed["degree_counts"] = observed["degree_counts"][:, :degrees]
+        return observed
 
     def columns(self) -> dict[str, np.ndarray]:
         """The current trees on the host, as `Trees` keeps them."""
-        return columns_of(self._graph, *map(self._backend.fetch, self.read()))
+        rows = [*map(self._backend.fetch, self.read())]
+        if self._sampler.sizes_vary:
+            width = self._width_for(self._backend.fetch(self.replicas.state.size))
+            rows = [column[:, :width].copy() for column in rows]
+        return columns_of(self._sampler.graph, *rows)
+
+    def _width_for(self, sizes: np.ndarray) -> int:
+        return min(self._sampler.width, max(_NARROWEST, int(sizes.max())))

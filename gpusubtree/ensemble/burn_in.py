@@ -1,11 +1,13 @@
 """Choosing the burn-in, or judging the user's."""
 
+import dataclasses
 import logging
 import math
 from typing import NamedTuple
 
+from gpusubtree.backends import CpuBackend
 from gpusubtree.ensemble.pilot import R_HAT_LIMIT, run_pilot
-from gpusubtree.ensemble.progress import Display
+from gpusubtree.ensemble.population_pilot import SPREAD_LIMIT, is_affordable, run_population_pilot
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.trees import Diagnostics
 
@@ -16,24 +18,49 @@ PILOT_BUDGET = 2**23
 
 
 class Schedule(NamedTuple):
+    sampler: Sampler
+    """The one that was planned for, or the one that a pilot run turned to."""
     steps: int
     thin: int
     diagnostics: Diagnostics
 
 
-def plan_schedule(
-    sampler: Sampler, seed: int, steps: int | None, threads: int | None, display: Display
-) -> Schedule:
+def plan_schedule(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:
     """`steps` is the burn-in to judge, or None to choose one."""
-    if sampler.calibration is None:
-        schedule = _from_pilot(sampler, seed, steps, threads, display)
+    if sampler.kernel == "anneal":
+        schedule = _from_populations(sampler, seed, steps, threads)
+    elif sampler.calibration is None:
+        schedule = _from_pilot(sampler, seed, steps, threads)
     else:
         needed, thin = sampler.calibration
         steps = needed if steps is None else steps
-        schedule = Schedule(steps, thin, _against_calibration(sampler, steps, needed))
+        schedule = Schedule(sampler, steps, thin, _against_calibration(sampler, steps, needed))
     if schedule.diagnostics.converged:
         log.info("%s", schedule.diagnostics.message)
     return schedule._replace(thin=sampler.thin or schedule.thin)
+
+
+def _from_populations(
+    sampler: Sampler, seed: int, steps: int | None, threads: int | None, preface: str = ""
+) -> Schedule:
+    assert sampler.calibration is not None
+    pilot = run_population_pilot(sampler, CpuBackend(threads), seed)
+    size, delivers = pilot.population
+    message = (
+        f"{preface}Annealed in populations of {size:,}, each for {delivers:,} replicas; "
+        f"pilot populations had a spread of {pilot.spread:.2g}."
+    )
+    if not pilot.passed:
+        message = (
+            f"Not converged. {message} That is over {SPREAD_LIMIT}, so the trees may be biased. "
+            "Try a smaller n, or a root."
+        )
+    return Schedule(
+        dataclasses.replace(sampler, population=pilot.population),
+        sampler.calibration.steps if steps is None else steps,
+        sampler.calibration.thin,
+        Diagnostics(pilot.passed, "anneal", message),
+    )
 
 
 def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnostics:
@@ -50,11 +77,12 @@ def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnosti
     )
 
 
-def _from_pilot(
-    sampler: Sampler, seed: int, steps: int | None, threads: int | None, display: Display
-) -> Schedule:
+def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:
     # A pilot judges the second half of its run, so it vouches for a burn-in of half its length.
-    pilot = run_pilot(sampler, seed, PILOT_BUDGET if steps is None else 2 * steps, threads, display)
+    pilot = run_pilot(sampler, seed, PILOT_BUDGET if steps is None else 2 * steps, threads)
+    if pilot.is_scattered and sampler.fallback and is_affordable(sampler.width):
+        preface = "Pilot chains stayed in different places, so auto turned to the kernel anneal. "
+        return _from_populations(sampler.fallback, seed, None, threads, preface)
     if steps is not None:
         cure = "Raise steps, or leave it unset"
     else:
@@ -79,4 +107,4 @@ def _from_pilot(
             f"{cure}; or try {sampler.advice}."
         )
     thin = max(1, pilot.steps // 8)
-    return Schedule(steps, thin, Diagnostics(pilot.passed, "pilot", message, r_hat))
+    return Schedule(sampler, steps, thin, Diagnostics(pilot.passed, "pilot", message, r_hat))

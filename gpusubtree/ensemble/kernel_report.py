@@ -4,14 +4,19 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpusubtree.backends import CpuBackend, offline
 from gpusubtree.backends.architectures import ARCHITECTURES, WARP
 from gpusubtree.backends.compile_cache import kind_of
 from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, every_variant, shared_bytes_for
 from gpusubtree.models.catalogue import one_of_each_sampler
-from gpusubtree.replica.lifecycle import advance, begin, read, replica_layout, tree_layout
+from gpusubtree.models.sampler import Sampler
+from gpusubtree.replica.annealing import Ancestors, Factors, OwnStart, Stage, anneal
+from gpusubtree.replica.layout import PerReplica
+from gpusubtree.replica.lifecycle import TreeRows, advance, begin, read, replica_layout, tree_layout
 from gpusubtree.replica.measures import measure, measures_layout
-from gpusubtree.replica.streams import Purpose, stream_key
+from gpusubtree.replica.streams import Purpose, StreamKey, stream_key
 
 EXAMPLE_N = 1000
 """The size for which shared memory is reported."""
@@ -53,9 +58,25 @@ def _numba_kernels() -> Iterator[Kernel]:
             (read, sampler.view, (replica, trees, key)),
             (measure, trees, measures_layout(sampler.graph, sampler.width)),
         ]
+        if sampler.kernel == "anneal":
+            launches += _annealing_launches(sampler, key)
         for routine, subject, others in launches:
             example = CpuBackend().allocate((subject, *others), 1)
             if (routine, kind_of(example)) not in seen:
                 seen.add((routine, kind_of(example)))
                 name = f"numba {routine.__name__} {type(subject).__name__} {sampler.graph.name}"
                 yield Kernel(name, partial(offline.build_numba, routine, example))
+
+
+def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any, tuple[Any, ...]]]:
+    trees, cell = tree_layout(sampler.width), PerReplica(1, np.int64)
+    end_to_end = TreeRows(*(np.zeros(1, column.dtype) for column in trees))
+    ancestors = Ancestors(end_to_end, 1, np.zeros(1, np.int64))
+    return [
+        (begin, OwnStart(trees), (replica_layout(sampler.state), key)),
+        (
+            anneal,
+            Stage(key, 1, 1),
+            (sampler.move, sampler.state, ancestors, trees, Factors(cell, cell)),
+        ),
+    ]

@@ -10,8 +10,8 @@ import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.ensemble.batch import Batch
-from gpusubtree.ensemble.progress import Display
 from gpusubtree.models.sampler import Sampler
+from gpusubtree.progress import bar
 from gpusubtree.replica.lifecycle import TreeRows
 from gpusubtree.replica.random import hashed
 from gpusubtree.replica.streams import Purpose, stream_key
@@ -31,15 +31,14 @@ class Pilot(NamedTuple):
     steps: int
     r_hat: float
     worst: str  # the observable with that R-hat
+    is_scattered: bool = False  # whether the chains disagree on where they are
 
     @property
     def passed(self) -> bool:
         return self.r_hat <= R_HAT_LIMIT
 
 
-def run_pilot(
-    sampler: Sampler, seed: int, budget: int, threads: int | None, display: Display
-) -> Pilot:
+def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> Pilot:
     """Double the run until R-hat passes on its second half, or the budget of steps is reached."""
     backend = CpuBackend(threads)  # so few chains would leave a card idle
     pilot = Pilot(0, math.inf, "")
@@ -55,7 +54,7 @@ def run_pilot(
     if sampler.start is not sampler.dispersed_start:
         key = stream_key(seed, Purpose.PILOT_FROM_GIVEN_START)
         batches.append(Batch(sampler, backend, key, CHAINS_FROM_GIVEN_START))
-    with display.bar("Pilot run, up to its budget", budget) as report:
+    with bar("Pilot run, up to its budget", budget) as report:
         for length in lengths:
             records = []
             for record in range(RECORDS + 1, 2 * RECORDS + 1):
@@ -64,7 +63,8 @@ def run_pilot(
                 records.append(_watch(sampler, backend, batches))
             r_hats = {name: r_hat(np.array([r[name] for r in records]).T) for name in records[0]}
             worst = max(r_hats, key=r_hats.__getitem__)
-            pilot = Pilot(length, r_hats[worst], worst.partition("#")[0])
+            scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in _SHAPE)
+            pilot = Pilot(length, r_hats[worst], worst.partition("#")[0], scattered)
             if pilot.passed:
                 break
     return pilot

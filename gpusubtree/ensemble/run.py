@@ -7,14 +7,14 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from gpusubtree.backends import Backend
-from gpusubtree.ensemble.batch import Batch, replica_bytes
-from gpusubtree.ensemble.progress import Display, Report
+from gpusubtree.ensemble.batch import Batch, OutgrownError, replica_bytes
 from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import DeviceMemoryError
 from gpusubtree.memory import free_host_memory, require_memory
 from gpusubtree.models.sampler import Sampler
+from gpusubtree.progress import Report, bar
 from gpusubtree.replica.streams import Purpose, stream_key
-from gpusubtree.trees import Run
+from gpusubtree.trees import Run, joined
 
 log = logging.getLogger(__name__)
 
@@ -44,12 +44,12 @@ def observables_only(sampler: Sampler) -> Harvest:
 
 
 def run_batches(
-    sampler: Sampler, backend: Backend, run: Run, harvest: Harvest, display: Display
+    sampler: Sampler, backend: Backend, run: Run, harvest: Harvest
 ) -> Iterator[Columns]:
     """The run's rows in order, one batch after another."""
     check_once(sampler, backend)
     size, done = _batch_size(sampler, backend, run, harvest), 0
-    with display.bar(f"Sampling with {run.kernel}", run.replicas) as report:
+    with bar(f"Sampling with {run.kernel}", run.replicas) as report:
         while done < run.replicas:
             part = range(done, min(done + size, run.replicas))
             try:
@@ -59,6 +59,11 @@ def run_batches(
                     raise
                 log.info("%s is short of memory; trying batches of %d.", backend.name, size)
                 continue
+            except OutgrownError:
+                assert sampler.widened is not None
+                sampler = sampler.widened()
+                size = min(size, _batch_size(sampler, backend, run, harvest))
+                continue
             done = part.stop
             yield columns
 
@@ -66,7 +71,9 @@ def run_batches(
 def _batch_size(sampler: Sampler, backend: Backend, run: Run, harvest: Harvest) -> int:
     on_device, on_host = replica_bytes(sampler), harvest.host_bytes * run.draws
     wanted = min(backend.batch_memory() // on_device, _HOST_BYTES_PER_BATCH // on_host)
-    wanted = max(1, wanted // backend.concurrency) * backend.concurrency
+    # Whole populations, so that none is annealed for two batches.
+    unit = sampler.population.delivers if sampler.population else backend.concurrency
+    wanted = max(1, wanted // unit) * unit
     room = min(backend.free_memory() // on_device, free_host_memory() // on_host) // 2
     return max(1, min(wanted, room))
 
@@ -75,13 +82,13 @@ def _run_batch(
     sampler: Sampler, backend: Backend, run: Run, harvest: Harvest, part: range, report: Report
 ) -> Columns:
     key = stream_key(run.seed, Purpose.SAMPLE, run.first_replica + part.start)
-    batch = Batch(sampler, backend, key, len(part))
+    batch = Batch(sampler, backend, key, len(part), rigid=True)
     times = range(run.steps, run.steps + run.draws * run.thin, run.thin)
-    draws = []
+    draws, last = [], times[-1] + sampler.lead
     for time in times:
-        batch.run_to(time, lambda steps: report(part.start + len(part) * steps / times[-1]))
+        batch.run_to(time, lambda steps: report(part.start + len(part) * steps / last))
         draws.append(harvest.take(batch))
-    return {
-        name: np.stack([draw[name] for draw in draws], axis=1).reshape(-1, *column.shape[1:])
-        for name, column in draws[0].items()
-    }
+    if run.draws == 1:
+        return draws[0]
+    by_replica = np.arange(len(part) * run.draws).reshape(run.draws, -1).T.ravel()
+    return {name: column[by_replica] for name, column in joined(draws).items()}

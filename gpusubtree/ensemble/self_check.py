@@ -1,5 +1,6 @@
 """Before a card is trusted with a sampler, it must reproduce a short run of the CPU's."""
 
+import dataclasses
 import logging
 from collections.abc import Hashable, Iterator
 
@@ -11,7 +12,7 @@ from gpusubtree.ensemble.batch import Batch
 from gpusubtree.errors import DeviceError
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.models import Uniform
-from gpusubtree.models.sampler import Sampler
+from gpusubtree.models.sampler import Population, Sampler
 from gpusubtree.replica.streams import Purpose, stream_key
 
 log = logging.getLogger(__name__)
@@ -25,7 +26,7 @@ _passed: set[Hashable] = set()
 def check_once(sampler: Sampler, backend: Backend) -> None:
     """The size is part of what is checked, since it chooses among kernels."""
     code = kind_of((sampler.state, sampler.start, sampler.move, sampler.view))
-    key = backend.name, backend.kernels, code, sampler.width
+    key = backend.name, backend.kernels, sampler.kernel, code, sampler.width
     if not isinstance(backend, CpuBackend) and key not in _passed:
         log.info("Checking %s against the CPU.", backend.name)
         check(sampler, backend)
@@ -34,6 +35,8 @@ def check_once(sampler: Sampler, backend: Backend) -> None:
 
 def check(sampler: Sampler, backend: Backend) -> None:
     replicas = min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width)
+    if sampler.kernel == "anneal":
+        sampler = dataclasses.replace(sampler, population=Population(replicas, replicas))
     results = []
     for device in (backend, CpuBackend()):
         batch = Batch(sampler, device, stream_key(0, Purpose.SELF_CHECK), replicas)

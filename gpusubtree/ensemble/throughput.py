@@ -59,10 +59,10 @@ def measure_throughput(
 
 def _warmed_up(graph: Graph, model: Uniform) -> tuple[Sampler, int]:
     """A sampler that starts from a typical tree, since a step's cost depends on the tree."""
-    calibration = model.sampler(graph).calibration
-    if calibration is None or model.n == 1:
+    calibration = model.stepper(graph).calibration
+    if calibration is None or model.n == 1 or model.kernel in ("exact", "anneal"):
         raise InputError("bench needs a calibrated chain: n above 1 on z2, z3, z4 or a wide torus.")
-    regraft = Uniform(model.n).sampler(graph)
+    regraft = Uniform(model.n).stepper(graph)
     assert regraft.calibration is not None
     batch = Batch(regraft, CpuBackend(), _KEY, 1)
     batch.run_to(regraft.calibration.steps)

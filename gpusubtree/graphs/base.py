@@ -39,15 +39,16 @@ class Graph(ABC):
         *,
         nodes: Iterable[Hashable] = (),
         keep_parallel: bool = False,
+        weighted: bool = False,
     ) -> Graph:
         """Build a graph from pairs of labels, numbering vertices in order of appearance.
 
         Loops are dropped, and repeated edges merged unless `keep_parallel` is set.
-        `nodes` come first, and may be isolated.
+        `nodes` come first, and may be isolated. If `weighted`, each edge ends with its weight.
         """
         from gpusubtree.graphs.sparse import from_labelled_edges
 
-        return from_labelled_edges(edges, nodes, keep_parallel=keep_parallel)
+        return from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=weighted)
 
     @abstractmethod
     def vertex(self, label: Any) -> int:
@@ -64,6 +65,10 @@ class Graph(ABC):
     def edge_table(self) -> np.ndarray:
         """Each edge of a finite graph once, as a row: its lower end, its upper end and its copy."""
         raise InputError(f"{self.name} has infinitely many edges. Use a finite graph.")
+
+    def edge_weights(self) -> np.ndarray | None:
+        """In the order of `edge_table`, if the graph has weights."""
+        return None
 
     @abstractmethod
     def multiplicity(self, a: int, b: int) -> int:

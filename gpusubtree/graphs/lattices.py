@@ -143,3 +143,10 @@ class BoxLattice(Lattice):
             return 0
         axis = np.flatnonzero(self.displacement(np.array(a), np.array(b)))[0]
         return 2 if self.periodic and self.sides[axis] == 2 else 1
+
+
+def looks_like_zd(graph: Graph, n: int) -> bool:
+    """Whether the trees of n vertices are, up to translation, those of Z^2, Z^3 or Z^4."""
+    if isinstance(graph, BoxLattice):
+        return graph.periodic and 2 <= graph.dimension <= 4 and min(graph.sides) >= max(n, 3)
+    return isinstance(graph, InfiniteLattice)

@@ -28,19 +28,27 @@ class SparseGraph(Graph):
         *,
         keep_parallel: bool = False,
         name: str = "the graph",
+        weights: np.ndarray | None = None,
     ) -> None:
-        """`ends` holds one pair of vertex numbers per edge."""
+        """`ends` holds one pair of vertex numbers per edge, and `weights` a number."""
         self.name, self.vertex_labels = name, vertex_labels
         self.n_vertices = order = len(vertex_labels)
         if order == 0:
             raise InputError(f"There are no vertices in {name}. Give at least one edge.")
         ends = np.asarray(ends, np.int64).reshape(-1, 2)
-        proper = ends[ends[:, 0] != ends[:, 1]]
-        tails, heads = proper.T
-        arcs = np.sort(np.concatenate([tails * order + heads, heads * order + tails]))
+        is_proper = ends[:, 0] != ends[:, 1]
+        proper = ends[is_proper]
+        arcs = (proper * order + proper[:, ::-1]).ravel()
+        if weights is not None:  # a stable sort gives both arcs of a parallel edge one copy
+            weights = np.repeat(weights[is_proper], 2)[np.argsort(arcs, kind="stable")]
+        arcs.sort()
         copies = np.arange(len(arcs)) - np.searchsorted(arcs, arcs)
-        if not keep_parallel:
-            arcs, copies = arcs[copies == 0], copies[copies == 0]
+        if weights is not None:
+            self._require_sound(weights, arcs, 0 if keep_parallel else copies)
+        kept = slice(None) if keep_parallel else copies == 0
+        arcs, copies = arcs[kept], copies[kept]
+        self.weights = None if weights is None else weights[kept]
+        """By arc."""
         self.offsets = np.searchsorted(arcs, np.arange(order + 1) * order).astype(np.int64)
         self.heads = (arcs % order).astype(np.int32)
         self.copies = copies.astype(np.int32)
@@ -52,6 +60,18 @@ class SparseGraph(Graph):
         self.is_multigraph = bool(copies.any())
         self.is_regular = bool(self.degrees.min() == self.max_degree)
 
+    def _require_sound(self, weights: np.ndarray, arcs: np.ndarray, repeats: Any) -> None:
+        def refuse(faults: np.ndarray, problem: str) -> None:
+            if faults.any():
+                a, b = self.labels(np.array(divmod(arcs[faults.argmax()], self.n_vertices)))
+                raise InputError(f"The edge from {a!r} to {b!r} {problem}")
+
+        refuse(~(np.isfinite(weights) & (weights > 0)), "needs a positive, finite weight. Mend it.")
+        refuse(
+            weights != weights[np.arange(len(arcs)) - repeats],
+            "is repeated with another weight. Keep one, or keep both with --keep-parallel.",
+        )
+
     @property
     def tails(self) -> np.ndarray:
         return np.repeat(np.arange(self.n_vertices, dtype=np.int32), self.degrees)
@@ -59,6 +79,9 @@ class SparseGraph(Graph):
     def edge_table(self) -> np.ndarray:
         arcs = np.column_stack([self.tails, self.heads, self.copies])
         return arcs[arcs[:, 0] < arcs[:, 1]]
+
+    def edge_weights(self) -> np.ndarray | None:
+        return None if self.weights is None else self.weights[self.tails < self.heads]
 
     def edge_ends(self) -> np.ndarray:
         """Each edge once, as a row of two vertex numbers."""
@@ -92,18 +115,19 @@ class SparseGraph(Graph):
         """The number of each vertex's connected component."""
         from scipy.sparse.csgraph import connected_components
 
-        return connected_components(self._adjacency(), directed=False)[1]
+        return connected_components(self.adjacency(), directed=False)[1]
 
     def largest_component(self) -> Graph:
         kept = self.components == np.bincount(self.components).argmax()
         if kept.all():
             return self
-        ends = self.edge_ends()
+        ends, weights = self.edge_ends(), self.edge_weights()
         return SparseGraph(
             self.labels(np.flatnonzero(kept)),
             (np.cumsum(kept) - 1)[ends[kept[ends[:, 0]]]],
             keep_parallel=True,
             name=f"the largest component of {self.name}",
+            weights=None if weights is None else weights[kept[ends[:, 0]]],
         )
 
     @cached_property
@@ -115,7 +139,7 @@ class SparseGraph(Graph):
         """Each vertex's degree, and its distances to a few far-apart landmarks of its component."""
         from scipy.sparse.csgraph import dijkstra
 
-        adjacency, columns = self._adjacency(), [self.degrees]
+        adjacency, columns = self.adjacency(), [self.degrees]
         first_of_component = np.searchsorted(np.sort(self.components), np.unique(self.components))
         nearest = np.full(self.n_vertices, np.inf)
         for _ in range(_LANDMARKS):
@@ -124,7 +148,8 @@ class SparseGraph(Graph):
             nearest = np.minimum(nearest, columns[-1])
         return np.column_stack(columns).astype(np.int32)
 
-    def _adjacency(self) -> Any:
+    def adjacency(self) -> Any:
+        """A SciPy matrix with a 1 for each arc."""
         from scipy.sparse import csr_matrix
 
         shape = (self.n_vertices, self.n_vertices)
@@ -137,23 +162,37 @@ def from_labelled_edges(
     *,
     keep_parallel: bool = False,
     name: str = "the graph",
+    weighted: bool = False,
 ) -> SparseGraph:
     numbers = {label: vertex for vertex, label in enumerate(dict.fromkeys(nodes))}
-    ends = []
+    ends, weights = [], []
     for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
         try:
-            tail, head, *_ = () if isinstance(edge, str) else edge
+            tail, head, *rest = () if isinstance(edge, str) else edge
             ends.append(numbers.setdefault(tail, len(numbers)))
             ends.append(numbers.setdefault(head, len(numbers)))
-        except (TypeError, ValueError):
+            if weighted:
+                weights.append(float(rest[-1]))
+        except (TypeError, ValueError, IndexError, OverflowError):
+            example = "and a weight, such as ('a', 'b', 2.5)" if weighted else "such as ('a', 'b')"
             raise InputError(
-                f"{edge!r} is not an edge. Give pairs of hashable labels, such as ('a', 'b')."
+                f"{edge!r} is not an edge. Give pairs of hashable labels, {example}."
             ) from None
-    return SparseGraph(list(numbers), np.array(ends), keep_parallel=keep_parallel, name=name)
+    return SparseGraph(
+        list(numbers),
+        np.array(ends),
+        keep_parallel=keep_parallel,
+        name=name,
+        weights=np.array(weights) if weighted else None,
+    )
 
 
-def from_matrix(matrix: Any) -> SparseGraph:
+def from_matrix(matrix: Any, *, weighted: bool = False) -> SparseGraph:
     """Vertices are row numbers, and a non-zero entry on either side of the diagonal is an edge."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"An adjacency matrix must be square, and this one is {matrix.shape}.")
-    return SparseGraph(range(matrix.shape[0]), np.column_stack(matrix.nonzero()))
+    entries = matrix.tocsr().tocoo()
+    present = entries.data != 0
+    ends = np.column_stack([entries.row, entries.col])[present]
+    weights = entries.data[present].astype(float) if weighted else None
+    return SparseGraph(range(matrix.shape[0]), ends, weights=weights)

@@ -1,6 +1,8 @@
 """Edge-list files: which rows are edges, and what their labels are."""
 
+import contextlib
 import logging
+import math
 import re
 from collections import Counter
 from pathlib import Path
@@ -40,8 +42,12 @@ def read_edges(
     delimiter: str | None = None,
     encoding: str | None = None,
     skip_lines: int | None = None,
-) -> list[tuple[Any, Any]]:
-    """Pairs of labels: ints if every label is a whole number, and otherwise text."""
+    weights: bool | str = False,
+) -> list[tuple[Any, ...]]:
+    """Pairs of labels: ints if every label is a whole number, and otherwise text.
+
+    With `weights`, each pair ends with the number in that column.
+    """
     lines = read_lines(path, encoding)
     _refuse_other_formats(lines, path)
     skipped = 0 if skip_lines is None else whole_number("skip_lines", skip_lines, 0)
@@ -51,14 +57,14 @@ def read_edges(
         delimiter = named_delimiter(delimiter)
     try:
         edges = _edges(
-            list(enumerate(lines, 1))[skipped:], delimiter, seek_header=skip_lines is None
+            list(enumerate(lines, 1))[skipped:], delimiter, weights, seek_header=skip_lines is None
         )
     except LineError as error:
         raise InputError(f"{path}, {error}") from None
     if not edges:
         raise InputError(f"{path} holds no edges. Write one a line, as two labels.")
-    label = labels_for({text for edge in edges for text in edge})
-    return [(label[tail], label[head]) for tail, head in edges]
+    label = labels_for({text for edge in edges for text in edge[:2]})
+    return [(label[tail], label[head], *weight) for tail, head, *weight in edges]
 
 
 def _refuse_other_formats(lines: list[str], path: Path) -> None:
@@ -72,8 +78,8 @@ def _refuse_other_formats(lines: list[str], path: Path) -> None:
 
 
 def _edges(
-    lines: list[tuple[int, str]], delimiter: str, *, seek_header: bool
-) -> list[tuple[str, str]]:
+    lines: list[tuple[int, str]], delimiter: str, weights: bool | str, *, seek_header: bool
+) -> list[tuple[Any, ...]]:
     rows = without_empty_columns(
         [*split_rows([x for x in lines if not is_comment(x[1])], delimiter)]
     )
@@ -97,7 +103,34 @@ def _edges(
             )
     widths = Counter(len(row.fields) for row in body).most_common(1) or [(2, 0)]
     width = max(widths[0][0], len(header.fields) if header else 0)
-    return [_edge(row, columns, width, unnamed=delimiter == SPACE and not header) for row in body]
+    edges = [_edge(row, columns, width, unnamed=delimiter == SPACE and not header) for row in body]
+    if not weights:
+        return list(edges)
+    column = _weight_column(weights, header, columns)
+    return [(*edge, _weight(row, column)) for edge, row in zip(edges, body, strict=True)]
+
+
+def _weight_column(weights: bool | str, header: Row | None, ends: tuple[int, int]) -> int:
+    """By its name or its number. By default it is `weight`, or else the first after the ends."""
+    names = [name.casefold() for name in header.fields] if header else []
+    wanted = "weight" if weights is True else str(weights).casefold()
+    if wanted in names:
+        return names.index(wanted)
+    if wanted.isdecimal() and int(wanted) > 0:
+        return int(wanted) - 1
+    if wanted == "weight":
+        return max(ends) + 1
+    raise InputError(f"There is no column {weights!r}. Give the weights' name, or number from 1.")
+
+
+def _weight(row: Row, column: int) -> float:
+    text = row.fields[column] if column < len(row.fields) else ""
+    with contextlib.suppress(ValueError):
+        if 0 < (weight := float(text.replace(",", "."))) < math.inf:
+            return weight
+    raise LineError(
+        row.line, f"the weight {text!r} is not a positive number. Mend it, or check --edge-weights."
+    )
 
 
 def _edge(row: Row, columns: tuple[int, int], width: int, *, unnamed: bool) -> tuple[str, str]:

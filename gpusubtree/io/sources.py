@@ -23,10 +23,11 @@ def graph(
     delimiter: str | None = None,
     encoding: str | None = None,
     skip_lines: int | None = None,
+    weights: bool | str = False,
 ) -> Graph:
     """Make a graph from a spec, an edge-list file, a NetworkX graph or a SciPy sparse matrix.
 
-    Labels are kept. Directions, weights and loops are dropped.
+    Labels are kept. Directions and loops are dropped, and so are weights unless asked for.
 
     Args:
         source: What to make it from. A `Graph` is returned as it is.
@@ -35,11 +36,15 @@ def graph(
             as are the next two.
         encoding: A file's text encoding.
         skip_lines: How many lines of a file lie above its first edge.
+        weights: The edge attribute or the file's column that holds weights. True means "weight",
+            or a file's third column, or a matrix's entries.
     """
-    if isinstance(source, Graph):
-        return source
-    if isinstance(source, str) and (implicit := parse_spec(source)):
-        return implicit
+    ready = parse_spec(source) if isinstance(source, str) else source
+    if isinstance(ready, Graph):
+        if weights and getattr(ready, "weights", None) is None:
+            raise InputError(f"{ready.name} has no weights. Give a file or a NetworkX graph.")
+        return ready
+    options: dict[str, Any] = {"keep_parallel": keep_parallel, "weighted": bool(weights)}
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
         if not os.path.exists(path):
@@ -47,12 +52,18 @@ def graph(
                 f"There is no file {str(source)!r}. Give the path of an edge list, or a spec: "
                 f"{SPEC_EXAMPLES}."
             )
-        edges = read_edges(path, delimiter=delimiter, encoding=encoding, skip_lines=skip_lines)
-        return _announced(from_labelled_edges(edges, keep_parallel=keep_parallel, name=path.name))
+        edges = read_edges(
+            path, delimiter=delimiter, encoding=encoding, skip_lines=skip_lines, weights=weights
+        )
+        return _announced(from_labelled_edges(edges, name=path.name, **options))
     if hasattr(source, "adj") and hasattr(source, "nodes"):
-        return from_labelled_edges(source.edges(), source.nodes, keep_parallel=keep_parallel)
+        edges = source.edges(data="weight" if weights is True else weights)
+        made = from_labelled_edges(edges, source.nodes, **options)
+        if made.repeats_merged and not source.is_directed():
+            log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
+        return made
     if hasattr(source, "tocoo"):
-        return from_matrix(source)
+        return from_matrix(source, weighted=bool(weights))
     raise InputError(
         f"Cannot make a graph from a {type(source).__name__}. Give a spec, a path, a NetworkX "
         "graph or a SciPy sparse matrix; for pairs of labels, use gs.Graph.from_edges."
@@ -72,7 +83,7 @@ def _announced(read: SparseGraph) -> SparseGraph:
     return read
 
 
-def start_from_text(text: str) -> str | list[tuple[Any, Any]]:
+def start_from_text(text: str) -> str | list[tuple[Any, ...]]:
     """A start as typed on the command line: its name, or the path of its edge list."""
     if is_start_name(text):
         return text

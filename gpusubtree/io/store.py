@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 import zarr
-from zarr.codecs import BloscCodec
 
 from gpusubtree import __version__
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.io.records import model_record, run_from_record, run_record
+from gpusubtree.io.stored_columns import append_columns, create_columns, open_columns
 from gpusubtree.io.stored_graph import AXES, decode_graph, encode_graph
 from gpusubtree.models import Model
 from gpusubtree.trees import Diagnostics, Run, Trees
@@ -25,10 +25,7 @@ from gpusubtree.trees import Diagnostics, Run, Trees
 log = logging.getLogger(__name__)
 
 FORMAT = "gpusubtree"
-FORMAT_VERSION = 1
-
-_VALUES_PER_CHUNK = 2**19
-_UNWRITTEN = -(2**31)
+FORMAT_VERSION = 2
 
 
 def open(path: str | os.PathLike[str]) -> Trees:
@@ -44,7 +41,7 @@ def open(path: str | os.PathLike[str]) -> Trees:
             raise InputError(f"{path} was written in a newer format. Upgrade gpusubtree.")
         group = zarr.open_group(path.resolve(), mode="r")
         run, written = run_from_record(attributes["run"]), attributes["trees_written"]
-        columns = {name: _StoredColumn(group[name], path) for name in attributes["columns"]}
+        columns = open_columns(group, attributes, lambda: _reading(path))
         graph = decode_graph(attributes["graph"], group)
         trees = Trees(graph, columns, run, Diagnostics(**attributes["diagnostics"]), range(written))
     if not trees.complete:
@@ -56,10 +53,16 @@ class StoreWriter:
     """Checks all that it can when it is made, so that a run does not fail after its work."""
 
     def __init__(
-        self, path: str | os.PathLike[str], graph: Graph, model: Model, *, overwrite: bool
+        self,
+        path: str | os.PathLike[str],
+        graph: Graph,
+        model: Model,
+        *,
+        overwrite: bool,
+        ragged: bool = False,
     ) -> None:
         self._path, self._overwrite = Path(path).expanduser(), overwrite
-        self._graph = encode_graph(graph)
+        self._graph, self._ragged = encode_graph(graph), ragged
         model_record(model)
         with self._writing():
             self._is_replacing()
@@ -71,19 +74,21 @@ class StoreWriter:
     ) -> Trees:
         attributes = {
             "format": FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": 2 if self._ragged or run.kin > 1 else 1,  # the oldest that will do
             "written_by": __version__,
             "graph": self._graph.record,
             "run": run_record(run),
             "diagnostics": dataclasses.asdict(diagnostics),
         }
+        if self._ragged:
+            attributes["ragged_width"] = 1
         group = None
         for columns in batches:
             with self._writing():
                 if group is None:
                     group = self._create(attributes, columns)
                 else:
-                    _append(group, columns)
+                    append_columns(group, columns)
         return open(self._path)
 
     def _create(self, attributes: dict[str, Any], columns: dict[str, np.ndarray]) -> zarr.Group:
@@ -95,9 +100,8 @@ class StoreWriter:
             group = zarr.create_group(new, zarr_format=3, attributes=attributes | progress)
             for name, array in self._graph.arrays.items():
                 group.create_array(f"graph/{name}", data=array, dimension_names=AXES[name])
-            for name, column in columns.items():
-                _create_column(group, name, column)
-            _append(group, columns)
+            create_columns(group, columns)
+            append_columns(group, columns)
             if self._is_replacing():
                 target.rename(Path(aside, "old"))
             elif target.exists():
@@ -128,25 +132,6 @@ class StoreWriter:
             ) from error
 
 
-def _create_column(group: zarr.Group, name: str, column: np.ndarray) -> None:
-    row = column.shape[1:]
-    group.create_array(
-        name,
-        shape=(0, *row),
-        chunks=(max(1, _VALUES_PER_CHUNK // column[0].size), *row),
-        dtype=column.dtype,
-        fill_value=_UNWRITTEN,
-        compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
-        dimension_names=("tree", "slot", "axis")[: column.ndim],
-    )
-
-
-def _append(group: Any, columns: dict[str, np.ndarray]) -> None:
-    for name, column in columns.items():
-        group[name].append(column)
-    group.attrs["trees_written"] += len(columns["sizes"])  # last: it says which rows are whole
-
-
 def _attributes(path: Path) -> dict[str, Any] | None:
     """The attributes of a gpusubtree store, or None if `path` is anything else."""
     try:
@@ -164,15 +149,3 @@ def _reading(path: Path) -> Iterator[None]:
         raise
     except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
         raise InputError(f"{path} is damaged ({error}). Restore it, or sample again.") from error
-
-
-class _StoredColumn:
-    def __init__(self, array: Any, path: Path) -> None:
-        self._array, self._path, self.shape = array, path, array.shape
-
-    def __getitem__(self, rows: slice) -> np.ndarray:
-        with _reading(self._path):
-            values = self._array[rows]
-            if (values == _UNWRITTEN).any():  # Zarr reads a lost chunk as its fill value
-                raise ValueError(f"part of {self._array.basename} is missing")
-        return values

@@ -14,7 +14,7 @@ class StoredGraph(NamedTuple):
     arrays: dict[str, np.ndarray]
 
 
-AXES = {"edges": ("edge", "end"), "labels": ("vertex",)}
+AXES = {"edges": ("edge", "end"), "labels": ("vertex",), "weights": ("edge",)}
 
 
 def encode_graph(graph: Graph) -> StoredGraph:
@@ -28,7 +28,10 @@ def encode_graph(graph: Graph) -> StoredGraph:
     else:
         encoding, array = "json", np.array([*map(json.dumps, labels)], np.dtypes.StringDType())
     record = {"name": graph.name, "labels": encoding}
-    return StoredGraph(record, {"edges": graph.edge_ends(), "labels": array})
+    arrays = {"edges": graph.edge_ends(), "labels": array}
+    if (weights := graph.edge_weights()) is not None:
+        arrays["weights"] = weights
+    return StoredGraph(record, arrays)
 
 
 def decode_graph(record: dict[str, Any], group: Any) -> Graph:
@@ -37,4 +40,6 @@ def decode_graph(record: dict[str, Any], group: Any) -> Graph:
     labels = group["graph/labels"][:].tolist()
     if record["labels"] == "json":
         labels = [from_json(json.loads(label)) for label in labels]
-    return SparseGraph(labels, group["graph/edges"][:], keep_parallel=True, name=record["name"])
+    ends = group["graph/edges"][:]
+    weights = group["graph/weights"][:] if "graph/weights" in group else None
+    return SparseGraph(labels, ends, keep_parallel=True, name=record["name"], weights=weights)

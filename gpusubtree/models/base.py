@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
     from gpusubtree.models.sampler import Sampler
 
-ParameterKind = Literal["count", "word", "vertex", "tree"]
+ParameterKind = Literal["count", "number", "numbers", "word", "vertex", "tree"]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -22,6 +22,10 @@ class Model(ABC):
     @abstractmethod
     def sampler(self, graph: Graph) -> Sampler:
         """Check the parameters against a graph, and say what its replicas run."""
+
+    def stepper(self, graph: Graph) -> Sampler:
+        """The sampler of an `Ensemble`, which is advanced by hand."""
+        return self.sampler(graph)
 
     def parameters(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -41,3 +45,7 @@ class Model(ABC):
 def parameter(kind: ParameterKind, about: str, default: Any = dataclasses.MISSING) -> Any:
     """A model's field, with what the command line needs to offer it."""
     return dataclasses.field(default=default, metadata={"kind": kind, "about": about})
+
+
+def root_parameter() -> Any:
+    return parameter("vertex", "The root. By default, the first vertex or the origin.", None)

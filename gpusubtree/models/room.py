@@ -1,16 +1,43 @@
-"""Where in a graph a tree of n vertices has room."""
+"""Where a tree of n vertices has room: in a graph, and in memory."""
 
 import numpy as np
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, whole_number
 from gpusubtree.graphs import Graph, SparseGraph
+from gpusubtree.memory import free_host_memory, require_memory
+
+MOST_VERTICES = 10_000_000  # regraft draws a slot and one of up to 384 symmetries from 32 bits
+
+_SETUP_BYTES_PER_VERTEX = 256
+
+
+def require_slots(n: int) -> None:
+    needed, tree = n * _SETUP_BYTES_PER_VERTEX, f"A tree of {n:,} vertices"
+    require_memory(needed, free_host_memory(), what=tree, cure="Lower n.")
+    whole_number("n", n, 1, MOST_VERTICES)
+
+
+def require_finite(graph: Graph, model: str) -> int:
+    """Return the number of vertices."""
+    if graph.n_vertices is None:
+        raise InputError(
+            f"{model} needs a finite graph, and {graph.name} is infinite. Use a torus or a grid."
+        )
+    return graph.n_vertices
+
+
+def require_connected(graph: Graph, model: str) -> int:
+    """Return the number of vertices, which must be finite."""
+    if isinstance(graph, SparseGraph) and graph.components.any():
+        raise InputError(
+            f"{model} needs a connected graph, and {graph.name} has {graph.components.max() + 1:,} "
+            "components. Use --largest-component (in Python, gs.graph(...).largest_component())."
+        )
+    return require_finite(graph, model)
 
 
 def home_vertices(graph: Graph, n: int, root: int | None) -> np.ndarray:
-    """The vertices that a tree may grow from; empty if any will do.
-
-    A chain cannot cross between components, so it cannot weigh one against another.
-    """
+    """The vertices that a tree may grow from; empty if any will do."""
     if graph.n_vertices is not None and n > graph.n_vertices:
         raise InputError(
             f"n is {n:,}, and {graph.name} has {graph.n_vertices:,} vertices. Lower n."
@@ -26,15 +53,13 @@ def home_vertices(graph: Graph, n: int, root: int | None) -> np.ndarray:
                 "Lower n, or choose another root."
             )
         return homes
-    roomy = np.flatnonzero(sizes >= n)
-    if len(roomy) == 0:
+    if n > sizes.max():
         raise InputError(
             f"n is {n:,}, and the largest component of {graph.name} has {sizes.max():,} vertices. "
             "Lower n."
         )
-    if len(roomy) > 1:
-        raise InputError(
-            f"{len(roomy):,} components of {graph.name} can hold a tree of {n:,} vertices. Give a "
-            "root, or use --largest-component (in Python, gs.graph(...).largest_component())."
-        )
-    return homes if len(sizes) == 1 else np.flatnonzero(graph.components == roomy[0])
+    return homes if len(sizes) == 1 else np.flatnonzero(sizes[graph.components] >= n)
+
+
+def home_components(graph: Graph, homes: np.ndarray) -> int:
+    return max(1, len(np.unique(graph.components[homes]))) if isinstance(graph, SparseGraph) else 1

@@ -1,5 +1,6 @@
 """A model made concrete for one graph: all that an ensemble needs to run it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +14,12 @@ class Calibration(NamedTuple):
     thin: int
 
 
+class Population(NamedTuple):
+    size: int
+    delivers: int
+    """How many replicas start from each population."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sampler:
     graph: Graph
@@ -20,7 +27,10 @@ class Sampler:
     version: int
     """Goes up whenever the same seed would give other trees."""
     width: int
-    """The most vertices that a tree can have."""
+    """The number of slots for a tree."""
+    sizes_vary: bool = False
+    widened: "Callable[[], Sampler] | None" = None
+    """The same sampler with more slots, if a tree may need them."""
 
     # The arguments of the routines in `replica.lifecycle`.
     state: Any
@@ -32,6 +42,8 @@ class Sampler:
     """The user's burn-in, if any; likewise `thin`."""
     thin: int | None = None
     unit: str = "steps"
+    lead: int = 0
+    """The steps that make the first tree, which are not counted."""
     brief_run: int = 2000
     """Steps that are quick, yet go through all of the move's code."""
     direct: bool = False
@@ -41,6 +53,10 @@ class Sampler:
     """Where a pilot run starts, if there is no calibration."""
     translated: bool = False
     """Whether trees are placed uniformly when read, so that only their shape has to mix."""
+    population: Population | None = None
+    """If set, replicas start from annealed populations and not from `start`."""
+    fallback: "Sampler | None" = None
+    """What to use if a pilot run finds the chains stuck in different places."""
     advice: str = ""
     """What to try, besides more steps, if the chain does not converge."""
     caution: str = ""

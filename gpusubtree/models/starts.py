@@ -22,7 +22,7 @@ class FirstTree(NamedTuple):
     copy: np.ndarray
 
 
-def edges_of(start: Any) -> Edges:
+def edges_of(start: Any, name: str = "start") -> Edges:
     """The edges of a `Tree`, a NetworkX graph or a list. A third item picks a parallel edge."""
     if isinstance(start, Tree):
         start = start.edges(keys=start.graph.is_multigraph)
@@ -33,7 +33,7 @@ def edges_of(start: Any) -> Edges:
     except TypeError:
         edges = ((),)
     if not all(len(edge) in (2, 3) for edge in edges):
-        raise InputError("start must be a name, one Tree, a NetworkX graph or a list of edges.")
+        raise InputError(f"{name} must be one Tree, a NetworkX graph or a list of edges.")
     return edges
 
 

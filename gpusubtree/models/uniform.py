@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from gpusubtree.errors import InputError, whole_number
 from gpusubtree.models.base import Model, parameter
+from gpusubtree.models.rates import kernel_named
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
     from gpusubtree.models.sampler import Sampler
 
-KERNELS = ("auto", "regraft", "by-degree", "exchange", "leaf", "cycle-break")
-_PAPER_NAMES = {"a": "exchange", "b": "leaf", "c": "cycle-break"}
+KERNELS = ("auto", "exact", "regraft", "by-degree", "anneal", "exchange", "leaf", "cycle-break")
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,7 +26,7 @@ class Uniform(Model):
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     kernel: str = parameter(
         "word",
-        "The chain: auto, regraft, by-degree, or the paper's exchange (A), leaf (B) or "
+        "auto, exact, regraft, by-degree, anneal, or the paper's exchange (A), leaf (B) or "
         "cycle-break (C).",
         "auto",
     )
@@ -40,19 +40,23 @@ class Uniform(Model):
 
     def __post_init__(self) -> None:
         self._settle("n", whole_number("n", self.n, 1))
-        kernel = str(self.kernel).lower().replace("_", "-")
-        self._settle("kernel", _PAPER_NAMES.get(kernel, kernel))
-        if self.kernel not in KERNELS:
-            raise InputError(f"There is no kernel {kernel!r}. Choose from {', '.join(KERNELS)}.")
+        self._settle("kernel", kernel_named(self.kernel, KERNELS))
         for name, least in (("steps", 0), ("thin", 1)):
             if getattr(self, name) is not None:
                 self._settle(name, whole_number(name, getattr(self, name), least))
+        if self.start is not None and self.kernel in ("exact", "anneal"):
+            raise InputError(f"The kernel {self.kernel} takes no start. Leave start unset.")
         if self.start is not None and not isinstance(self.start, str):
             from gpusubtree.models.starts import edges_of
 
             self._settle("start", edges_of(self.start))
 
     def sampler(self, graph: Graph) -> Sampler:
-        from gpusubtree.models.uniform_chains import uniform_sampler  # loads numba
+        from gpusubtree.models.uniform_choice import uniform_sampler  # loads numba
 
         return uniform_sampler(self, graph)
+
+    def stepper(self, graph: Graph) -> Sampler:
+        from gpusubtree.models.uniform_choice import uniform_sampler
+
+        return uniform_sampler(self, graph, wants_chain=True)

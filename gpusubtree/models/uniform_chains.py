@@ -1,14 +1,14 @@
-"""Choosing and setting up the chain that samples `Uniform` on a given graph."""
+"""Setting up the chains that sample `Uniform` on a given graph."""
 
 import dataclasses
 from typing import Any
 
 import numpy as np
 
-from gpusubtree.errors import InputError, whole_number
-from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice, Lattice, root_of
-from gpusubtree.memory import free_host_memory, require_memory
-from gpusubtree.models.room import home_vertices
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph, InfiniteLattice, Lattice
+from gpusubtree.graphs.lattices import looks_like_zd
+from gpusubtree.models import direct
 from gpusubtree.models.sampler import Calibration, Sampler
 from gpusubtree.models.starts import FirstTree, first_tree
 from gpusubtree.models.tuning import lattice_calibration, regraft_move
@@ -27,8 +27,7 @@ from gpusubtree.replica.topology import topology_of
 
 VERSION = 1
 
-_MAX_N = 10_000_000  # regraft draws a slot and one of up to 384 symmetries from 32 bits
-_SETUP_BYTES_PER_VERTEX = 256
+_STEPS_AFTER_ANNEALING = 64  # for each vertex
 _PAPER_KERNELS = ("exchange", "leaf", "cycle-break")
 _LEAF_CAUTION = (
     "The leaf kernel (the paper's B) can be reducible: on a graph with a cut vertex, or when the "
@@ -36,12 +35,7 @@ _LEAF_CAUTION = (
 )
 
 
-def uniform_sampler(model: Uniform, graph: Graph) -> Sampler:
-    root = root_of(graph, model.root)
-    homes = home_vertices(graph, model.n, root)
-    needed, tree = model.n * _SETUP_BYTES_PER_VERTEX, f"A tree of {model.n:,} vertices"
-    require_memory(needed, free_host_memory(), what=tree, cure="Lower n.")
-    whole_number("n", model.n, 1, _MAX_N)
+def uniform_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
     kernel = _choose_kernel(model, graph)
     if model.n == 1:
         parts = _lone_vertex(graph, root, homes)
@@ -52,15 +46,23 @@ def uniform_sampler(model: Uniform, graph: Graph) -> Sampler:
     return dataclasses.replace(parts, steps=model.steps, thin=model.thin)
 
 
-def _looks_like_zd(graph: Graph, n: int) -> bool:
-    """Whether the trees of n vertices are, up to translation, those of Z^2, Z^3 or Z^4."""
-    if isinstance(graph, BoxLattice):
-        return graph.periodic and 2 <= graph.dimension <= 4 and min(graph.sides) >= max(n, 3)
-    return isinstance(graph, InfiniteLattice)
+def annealed_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+    """Replicas start from annealed populations, and go on by degree."""
+    steps = _STEPS_AFTER_ANNEALING * model.n
+    chain = _local_chain(model, graph, "by-degree", root, homes)
+    return dataclasses.replace(
+        chain,
+        state=chain.state._replace(graph=topology_of(graph)),  # one kernel for every graph
+        kernel="anneal",
+        version=direct.VERSION,
+        steps=model.steps,
+        thin=model.thin,
+        calibration=Calibration(steps, steps),
+    )
 
 
 def _choose_kernel(model: Uniform, graph: Graph) -> str:
-    can_regraft = _looks_like_zd(graph, model.n)
+    can_regraft = looks_like_zd(graph, model.n)
     if model.kernel == "auto":
         return "regraft" if can_regraft else "by-degree"
     if model.kernel == "regraft" and not can_regraft:
@@ -126,7 +128,7 @@ def _local_chain(
 ) -> Sampler:
     # Translating to the root mixes faster than pinning it, but the paper's kernels pin it.
     pinned = root is not None and (kernel in _PAPER_KERNELS or not graph.has_translations)
-    calibrated = _looks_like_zd(graph, model.n) and not pinned and kernel != "exchange"
+    calibrated = looks_like_zd(graph, model.n) and not pinned and kernel != "exchange"
     start = "rectangle" if model.start is None and calibrated else model.start
     first = None if start is None else first_tree(start, graph, model.n, root)
     placement = _placement(graph, first, root, pinned)
@@ -161,5 +163,5 @@ def _advice(graph: Graph, kernel: str, root: int | None) -> str:
     if graph.has_translations:
         return "the infinite lattice, or a torus whose sides are at least n"
     if root is None:
-        return "a root (unrooted trees cross a large graph or a bottleneck slowly)"
+        return "a root or the kernel anneal (unrooted trees cross a bottleneck slowly)"
     return "a smaller n"

@@ -28,7 +28,8 @@ def draw_trees(trees: Trees) -> Figure:
         _draw_tree(axes, tree, inches)
         axes.set_title(f"replica {replica}", fontsize=9, color="0.4")
     caveat = "" if trees.diagnostics.converged else " (not converged)"
-    title = f"{trees.run.model.name}, {trees.width:,} vertices, on {trees.graph.name}{caveat}"
+    sizes = " to ".join(f"{size:,}" for size in sorted({trees.sizes.min(), trees.sizes.max()}))
+    title = f"{trees.run.model.name}, {sizes} vertices, on {trees.graph.name}{caveat}"
     figure.suptitle(title, parse_math=False)
     return figure
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpusubtree.replica.compiled import NONE, Row, implements, inlined
 from gpusubtree.replica.cycles import break_cycle, cycle_closed_by
-from gpusubtree.replica.fenwick import add_weight, find_slot, weight_before
+from gpusubtree.replica.fenwick import add_weight, find_slot, sum_weights, weight_before
 from gpusubtree.replica.lifecycle import step
 from gpusubtree.replica.parent_tree import (
     Arc,
@@ -28,7 +28,15 @@ class ByDegree(NamedTuple):
 
 
 @inlined
-def _random_arc(move: ByDegree, tree: ParentTree, rng: Row, without: int) -> Arc:
+def weigh_slots(move: ByDegree, tree: ParentTree) -> None:
+    if not move.regular:
+        for slot in range(tree.n):
+            tree.degree_sums[slot + 1] = graph_degree(tree, slot)
+        sum_weights(tree.degree_sums, tree.n)
+
+
+@inlined
+def random_arc(move: ByDegree, tree: ParentTree, rng: Row, without: int) -> Arc:
     """A uniform arc among those whose tail is in the tree, but is not the slot `without`."""
     if move.regular:
         slot = below(rng, tree.n - (without != NONE))
@@ -44,7 +52,7 @@ def _random_arc(move: ByDegree, tree: ParentTree, rng: Row, without: int) -> Arc
 
 @inlined
 def _rehang(move: ByDegree, tree: ParentTree, leaf: int, rng: Row) -> None:
-    arc = _random_arc(move, tree, rng, leaf)
+    arc = random_arc(move, tree, rng, leaf)
     if arc.head in (NONE, leaf):
         if not move.regular:
             change = degree(tree.graph, arc.head_vertex) - graph_degree(tree, leaf)
@@ -54,7 +62,7 @@ def _rehang(move: ByDegree, tree: ParentTree, leaf: int, rng: Row) -> None:
 
 @inlined
 def _swap(move: ByDegree, tree: ParentTree, rng: Row) -> int:
-    arc = _random_arc(move, tree, rng, NONE)
+    arc = random_arc(move, tree, rng, NONE)
     if arc.head == NONE or is_tree_edge(tree, arc):
         return 1
     cycle = cycle_closed_by(tree, arc)
@@ -66,8 +74,7 @@ def _swap(move: ByDegree, tree: ParentTree, rng: Row) -> int:
 def _step(move: ByDegree, tree: ParentTree, rng: Row, budget: int) -> tuple[int, bool]:
     """One leaf move, then one swap."""
     if not move.regular and tree.degree_sums[0] == 0:  # the first step
-        for slot in range(tree.n):
-            add_weight(tree.degree_sums, tree.n, slot, graph_degree(tree, slot))
+        weigh_slots(move, tree)
     slot = below(rng, tree.n)
     if is_loose_leaf(tree, slot):
         _rehang(move, tree, slot, rng)

@@ -19,7 +19,7 @@ class Cycle(NamedTuple):
 @inlined
 def cycle_closed_by(tree: ParentTree, arc: Arc) -> Cycle:
     """Climb from both ends in turn, until one steps on the other's trail."""
-    start = tree.visited[tree.n] + 1
+    start = tree.clock[0] + 1
     tail, head, tail_steps, head_steps = arc.tail, arc.head, 0, 0
     tree.tail_path[0], tree.head_path[0] = tail, head
     tree.visited[tail] = tree.visited[head] = start
@@ -38,7 +38,7 @@ def cycle_closed_by(tree: ParentTree, arc: Arc) -> Cycle:
                 tail_steps = tree.visited[head] - start
                 break
             tree.visited[head] = start + head_steps
-    tree.visited[tree.n] = start + tree.n
+    tree.clock[0] = start + tree.n
     return Cycle(arc, tail_steps, tail_steps + head_steps + 1)
 
 

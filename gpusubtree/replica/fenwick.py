@@ -4,6 +4,15 @@ from gpusubtree.replica.compiled import Row, inlined
 
 
 @inlined
+def sum_weights(sums: Row, n: int) -> None:
+    """Make the tree in place, from each slot's weight in the cell after its own number."""
+    for cell in range(1, n + 1):
+        if cell + (cell & -cell) <= n:
+            sums[cell + (cell & -cell)] += sums[cell]
+    sums[0] = weight_before(sums, n)
+
+
+@inlined
 def add_weight(sums: Row, n: int, slot: int, weight: int) -> None:
     sums[0] += weight
     cell = slot + 1

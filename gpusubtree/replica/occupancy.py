@@ -63,6 +63,12 @@ def clear(table: Occupancy) -> None:
 
 
 @inlined
+def empty_bucket(table: Occupancy, vertex: int) -> None:
+    """Done for every vertex that the table holds, this clears it."""
+    table.first[_bucket(table, vertex)] = NONE
+
+
+@inlined
 def slot_at(table: Occupancy, vertex: int) -> int:
     """The slot that holds a vertex, or NONE."""
     slot = i64(table.first[_bucket(table, vertex)])

@@ -35,7 +35,8 @@ class ParentTree(NamedTuple):
     tree_degree: Row
     tail_path: Row  # scratch, as are the next two
     head_path: Row
-    visited: Row  # the time of the last visit to each slot, then the clock
+    visited: Row  # the time of the last visit to each slot
+    clock: Row  # one cell
     degree_sums: Row  # a Fenwick tree, for the moves that ask for one
 
 
@@ -65,9 +66,16 @@ def parent_tree_layout(graph: Graph, n: int, *, pinned: bool, degree_sums: bool)
         tree_degree=slots,
         tail_path=slots,
         head_path=slots,
-        visited=PerReplica(n + 1, np.int64),
+        visited=PerReplica(n, np.int64),
+        clock=PerReplica(1, np.int64),
         degree_sums=PerReplica(n + 1 if degree_sums else 1, np.int64),
     )
+
+
+@inlined
+def resized(tree: ParentTree, n: int) -> ParentTree:
+    """The same state, seen as a tree of its first n slots."""
+    return ParentTree(tree.graph, n, *tree[2:])
 
 
 @inlined
@@ -132,13 +140,21 @@ def reverse_path(tree: ParentTree, slot: int, top: int, parent: int, copy: int) 
 
 @implements(write_out, ParentView)
 def _write_out(view: ParentView, tree: ParentTree, out: TreeRows, rng: Row, moved: bool) -> None:
-    root, target = choose_root(view.placement, tree.n, rng, moved)
+    write_parents_first(view.placement, tree, out, rng, moved)
+
+
+@inlined
+def write_parents_first(
+    placement: Placement, tree: ParentTree, out: TreeRows, rng: Row, moved: bool
+) -> None:
+    """Slots that are already in such an order keep it."""
+    root, target = choose_root(placement, tree.n, rng, moved)
     reverse_path(tree, root, NONE, NONE, 0)
     index_of = tree.tail_path
     _number_parents_first(tree, root, index_of)
     for slot in range(tree.n):
         index, vertex = index_of[slot], tree.sites.vertex[slot]
-        if view.placement.translated:
+        if placement.translated:
             vertex = translate(tree.graph, vertex, tree.sites.vertex[root], target)
         out.vertex[index], out.copy[index] = vertex, tree.copy[slot]
         out.parent[index] = NONE if slot == root else index_of[tree.parent[slot]]

@@ -9,6 +9,9 @@ class Purpose(IntEnum):
     PILOT = 1
     PILOT_FROM_GIVEN_START = 2
     SELF_CHECK = 3
+    POPULATION = 4
+    POPULATION_PILOT = 5
+    COUNT = 6
 
 
 PLACEMENT = 0x80

@@ -18,7 +18,7 @@ from gpusubtree.graphs import (
     SparseGraph,
 )
 from gpusubtree.graphs.infinite_tree import across
-from gpusubtree.replica.compiled import Row, dispatched, i64, implements, inlined, u32, u64
+from gpusubtree.replica.compiled import Row, dispatched, i64, implements, inlined, u64
 from gpusubtree.replica.random import below, below_wide
 from gpusubtree.replica.sites import beside, difference, shifted
 
@@ -33,7 +33,7 @@ class Topology(NamedTuple):
     bits: int = 0  # of a coordinate of Z^d
     periodic: bool = False
     sides: Row = np.zeros(1, np.int64)
-    strides: Row = np.zeros(1, np.int64)
+    strides: Row = np.zeros(1, np.int64)  # and then a 0
     offsets: Row = np.zeros(1, np.int64)
     heads: Row = np.zeros(1, np.int32)
     copies: Row = np.zeros(1, np.int32)
@@ -62,7 +62,7 @@ def topology_of(graph: Graph) -> Topology:
             topology = Topology(SPARSE, *shape, offsets=offsets, heads=heads, copies=copies)
         case BoxLattice(sides=sides, periodic=periodic):
             strides = [math.prod(sides[axis + 1 :]) for axis in range(len(sides))]
-            lengths, steps = np.array([sides, strides], np.int64)
+            lengths, steps = np.array(sides, np.int64), np.array([*strides, 0], np.int64)
             topology = Topology(BOX, *shape, periodic=periodic, sides=lengths, strides=steps)
         case CompleteGraph():
             topology = Topology(COMPLETE, *shape)
@@ -134,8 +134,6 @@ def translate(graph: Topology, vertex: int, source: int, target: int) -> int:
 
 @inlined
 def box_coordinate(box: Topology, vertex: int, axis: int) -> int:
-    if box.order < 1 << 32:  # narrow division is several times as fast
-        return i64(u32(u32(vertex) // u32(box.strides[axis])) % u32(box.sides[axis]))
     return i64(u64(vertex) // u64(box.strides[axis]) % u64(box.sides[axis]))
 
 
@@ -143,34 +141,42 @@ _across = inlined(across)
 
 
 @inlined
+def _peeled(box: Topology, rest: int, axis: int) -> tuple[int, int]:
+    """The coordinate on an axis, and what is left for the later ones."""
+    coordinate = i64(u64(rest) // u64(box.strides[axis]))
+    return coordinate, rest - coordinate * box.strides[axis]
+
+
+@inlined
 def _ways_out(box: Topology, coordinate: int, side: int) -> tuple[int, int]:
     """Whether there is an arc up an axis, and whether there is one down."""
-    wraps = box.periodic and side > 1
-    return i64(wraps or coordinate + 1 < side), i64(wraps or coordinate > 0)
+    wraps = box.periodic & (side > 1)
+    return i64(wraps | (coordinate + 1 < side)), i64(wraps | (coordinate > 0))
 
 
 @inlined
 def _grid_degree(grid: Topology, vertex: int) -> int:
-    total = 0
-    for axis in range(grid.dimension):
-        up, down = _ways_out(grid, box_coordinate(grid, vertex, axis), grid.sides[axis])
-        total += up + down
+    total = axis = 0
+    while grid.strides[axis]:  # with no count of turns, compilers do not unroll it
+        coordinate, vertex = _peeled(grid, vertex, axis)
+        up, down = _ways_out(grid, coordinate, grid.sides[axis])
+        total, axis = total + up + down, axis + 1
     return total
 
 
 @inlined
 def _follow_in_box(box: Topology, vertex: int, port: int) -> tuple[int, int]:
-    for axis in range(box.dimension):
-        side, coordinate = box.sides[axis], box_coordinate(box, vertex, axis)
+    axis, rest = 0, vertex
+    while True:
+        side = box.sides[axis]
+        coordinate, rest = _peeled(box, rest, axis)
         up, down = _ways_out(box, coordinate, side)
         if port < up + down:
-            step = 1 if port < up else -1
-            wraps = not 0 <= coordinate + step < side
-            if wraps:
-                step -= step * side
-            return vertex + step * box.strides[axis], i64(wraps and side == 2)
-        port -= up + down
-    return vertex, 0  # not reached: the port is below the degree
+            break
+        axis, port = axis + 1, port - up - down
+    step = 1 if port < up else -1
+    wraps = u64(coordinate + step) >= u64(side)
+    return vertex + (step - step * side * wraps) * box.strides[axis], i64(wraps & (side == 2))
 
 
 @inlined

@@ -53,7 +53,8 @@ def _checked_rows(trees: Trees) -> TreeRows:
     rows, order = TreeRows(trees.parents, trees.vertex_keys(), trees.copies), trees.graph.n_vertices
     sound = (rows.parent >= -1) & (rows.parent < np.arange(trees.width))
     if order is not None:
-        sound &= (rows.vertex >= 0) & (rows.vertex < order)
+        unused = (rows.parent < 0) & (np.arange(trees.width) > 0)
+        sound &= (rows.vertex >= 0) & (rows.vertex < order) | unused
     if not sound.all():
         raise InputError("These trees are damaged: an index is out of range. Sample them again.")
     return rows

@@ -34,9 +34,16 @@ def summarise(observables: Observables) -> Summary:
     observed = dict(observables)
     counts, size = observed.pop("degree_counts"), observed["size"]
     observed["leaf_share"] = observed["leaves"] / size
-    replicas = np.arange(len(size)) // observables.run.draws
+    run = observables.run
+    replicas = run.first_replica + np.arange(len(size)) // run.draws
+
+    def cautious(values: np.ndarray) -> Estimate:
+        """Kin are correlated; but a few families alone would give a noisy error."""
+        groupings = (estimate(values, replicas // kin) for kin in {1, run.kin})
+        return max(groupings, key=lambda found: found.error or 0)
+
     degrees = np.flatnonzero(counts.any(axis=0)).tolist()
     return Summary(
-        {name: estimate(values, replicas) for name, values in observed.items()},
-        {degree: estimate(counts[:, degree] / size, replicas) for degree in degrees},
+        {name: cautious(values) for name, values in observed.items()},
+        {degree: cautious(counts[:, degree] / size) for degree in degrees},
     )

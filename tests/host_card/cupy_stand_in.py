@@ -56,6 +56,11 @@ class DeviceArray:
         self.card.bytes_fetched += self.on_card.nbytes
         return self.on_card.copy()
 
+    def reshape(self, *shape):
+        view = DeviceArray(self.card, self.on_card.reshape(*shape))
+        view.base = self
+        return view
+
     def __dlpack__(self, *, stream=None, **options):
         return self.on_card.__dlpack__(**options)
 

@@ -6,7 +6,7 @@ from tests.laws.hosts import edge
 def subtrees(host, n, root=None):
     """Every subtree of n vertices: through the root if there is one, or the origin on Z^d."""
     if root is None and host.vertices is None:
-        root = (0,) * host.graph.dimension
+        root = host.origin
     trees = {(frozenset([v]), frozenset()) for v in (host.vertices if root is None else [root])}
     for _ in range(n - 1):
         trees = {

@@ -13,34 +13,45 @@ SIGNIFICANCE = 1e-5  # a few hundred tests share it, so a right sampler fails on
 
 def replicas_for(law):
     """Enough to see a relative bias of 10% or less when there are few trees."""
-    return max(12_000, int(25 / min(law.values())))
+    return int(np.clip(25 / min(law.values()), 12_000, max(40_000, 25 * len(law))))
 
 
-def tally(trees):
-    """How often each tree occurs, as (vertices, edges)."""
-    keys = trees.vertex_keys()
+def as_sets(tree):
+    return frozenset(tree.nodes()), frozenset(edge(*e) for e in tree.edges(keys=True))
+
+
+def tally(trees, key=as_sets):
+    """How often each tree occurs."""
+    keys, used = trees.vertex_keys(), trees.parents >= 0
     above = np.take_along_axis(keys, np.maximum(trees.parents, 0), axis=1)
     ends = np.stack([np.minimum(keys, above), np.maximum(keys, above), trees.copies], axis=2)
-    ends = ends[:, 1:] if trees.width > 1 else ends
-    order = np.lexsort((ends[..., 1], ends[..., 0]))
-    rows = np.take_along_axis(ends, order[..., None], axis=1).reshape(len(trees), -1)
+    used[:, 0] = trees.sizes == 1
+    ends = ends * used[..., None]
+    if key is as_sets:  # any other key may care for the order of the slots
+        ends = np.take_along_axis(ends, np.lexsort((ends[..., 1], ends[..., 0]))[..., None], axis=1)
+    rows = ends.reshape(len(trees), -1)
+    if key is not as_sets:
+        rows = np.column_stack([rows, keys[:, 0]])
     _, examples, counts = np.unique(rows, axis=0, return_index=True, return_counts=True)
     found = Counter()
     for example, count in zip(examples, counts, strict=True):
-        tree = trees[example]
-        found[frozenset(tree.nodes()), frozenset(edge(*e) for e in tree.edges(keys=True))] += count
+        found[key(trees[example])] += count
     return found
 
 
-def p_value(trees, law):
-    found = tally(trees)
+def p_value(trees, law, key=as_sets):
+    """Trees that are too rare to test one by one share a cell with the next rarest."""
+    found = tally(trees, key)
     assert found.keys() <= law.keys(), "a sampled tree is impossible under the law"
-    if len(law) == 1:
-        return 1.0
-    expected = len(trees) * np.array(list(law.values()))
-    assert expected.min() >= 10, "too few trees for a chi-square test"
-    return chisquare([found[tree] for tree in law], expected).pvalue
+    cells = [[0, 0]]
+    for tree in sorted(law, key=law.get):
+        if cells[-1][1] >= 10:
+            cells.append([0, 0])
+        cells[-1][0] += found[tree]
+        cells[-1][1] += len(trees) * float(law[tree])
+    assert cells[-1][1] >= 10, "too few trees for a chi-square test"
+    return chisquare(*zip(*cells, strict=True)).pvalue if len(cells) > 1 else 1.0
 
 
-def assert_follows(trees, law):
-    assert p_value(trees, law) > SIGNIFICANCE
+def assert_follows(trees, law, key=as_sets):
+    assert p_value(trees, law, key) > SIGNIFICANCE

@@ -5,14 +5,25 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import networkx as nx
+import numpy as np
 
 import gpusubtree as gs
+
+ZERO = np.zeros(1, np.int64)
 
 
 class Host(NamedTuple):
     graph: gs.Graph
     vertices: list[Any] | None  # None if infinite
     arcs: Callable[[Any], list[tuple[Any, int]]]  # vertex -> (neighbour, parallel copy)
+
+    @property
+    def origin(self):
+        return (0,) * self.graph.dimension if self.vertices is None else self.graph.labels(ZERO)[0]
+
+    @property
+    def edges(self):
+        return sorted({edge(v, *arc) for v in self.vertices for arc in self.arcs(v)})
 
 
 def edge(a, b, copy=0):
@@ -45,6 +56,13 @@ def infinite(d):
     return Host(gs.graph(f"z{d}"), None, arcs)
 
 
+def infinite_tree(arity):
+    def arcs(path):
+        return [((*path, child), 0) for child in range(arity)] + [(path[:-1], 0)] * bool(path)
+
+    return Host(gs.graph(f"tree:{arity}"), None, arcs)
+
+
 HOSTS = {
     "paw": listed([(0, 1), (0, 2), (1, 2), (2, 3)]),
     "bull": listed([(0, 1), (0, 2), (1, 2), (0, 3), (1, 4)]),
@@ -52,9 +70,14 @@ HOSTS = {
     "lollipop": listed(nx.lollipop_graph(4, 2).edges),
     "doubled": listed([(0, 1), (0, 1), (1, 2), (0, 2), (2, 3), (2, 3), (2, 3)]),
     "two-pieces": listed([(5, 6), (0, 1), (0, 2), (1, 2), (2, 3)]),
+    "twice": listed([(0, 1), (0, 1), (1, 2), (0, 2), (2, 3)]),
+    "spider": listed([(0, 1), (0, 4), (0, 5), (1, 2), (1, 3), (3, 6)]),
+    "grove": listed([(0, 1), (1, 2), (3, 4), (3, 5), (3, 6), (7, 8)]),
+    "complete:4": listed(nx.complete_graph(4).edges, "complete:4"),
     "complete:5": listed(nx.complete_graph(5).edges, "complete:5"),
     "path:4": box("path:4", [4], periodic=False),
     "path:5": box("path:5", [5], periodic=False),
+    "cycle:2": box("cycle:2", [2], periodic=True),
     "cycle:5": box("cycle:5", [5], periodic=True),
     "grid:3x2": box("grid:3x2", [3, 2], periodic=False),
     "grid:2x2x2": box("grid:2x2x2", [2, 2, 2], periodic=False),
@@ -65,4 +88,6 @@ HOSTS = {
     "z2": infinite(2),
     "z3": infinite(3),
     "z4": infinite(4),
+    "tree:2": infinite_tree(2),
+    "tree:3": infinite_tree(3),
 }

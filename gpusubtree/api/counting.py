@@ -1,0 +1,128 @@
+"""`gs.count` and `gs.estimate_count`."""
+
+import math
+import warnings
+from typing import Any, overload
+
+from gpusubtree.api.request import checked_seed
+from gpusubtree.backends import Backend, CpuBackend, choose_backend
+from gpusubtree.counting.limits import GIB, Limits
+from gpusubtree.counting.polynomial import subtree_counts
+from gpusubtree.ensemble.estimate import CountEstimate, estimate_from_populations
+from gpusubtree.ensemble.population_pilot import run_population_pilot
+from gpusubtree.ensemble.self_check import check_once
+from gpusubtree.errors import (
+    ConvergenceWarning,
+    InputError,
+    real_number,
+    refusing,
+    whole_number,
+)
+from gpusubtree.graphs import root_of
+from gpusubtree.io.sources import graph as as_graph
+from gpusubtree.memory import free_host_memory
+from gpusubtree.models import Uniform
+from gpusubtree.progress import showing
+
+
+@overload
+def count(graph: Any, n: int, root: Any = None, **options: Any) -> int: ...
+
+
+@overload
+def count(graph: Any, n: None = None, root: Any = None, **options: Any) -> list[int]: ...
+
+
+def count(  # type: ignore[misc]
+    graph: Any,
+    n: int | None = None,
+    root: Any = None,
+    *,
+    up_to: int | None = None,
+    method: str = "auto",
+    memory: float = 8,
+    max_trees: float = 1e11,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> int | list[int]:
+    """The exact number of subtrees with n vertices; with no n, a list for the sizes 1, 2, ...
+
+    Args:
+        graph: Anything that `gs.graph` takes.
+        n: The number of vertices.
+        root: A vertex that the trees must contain. On an infinite graph, the origin by default.
+        up_to: With no n, the last size of the list. By default it is the graph's.
+        method: "auto", "frontier", "enumeration", "determinants" or "deletion-contraction".
+        memory: The GiB that the count may take, if that much is free.
+        max_trees: How many trees an enumeration may step through.
+        threads: How many CPU threads an enumeration uses; by default one for each core.
+        progress: Whether to show bars on standard error; by default, on a terminal.
+
+    Raises:
+        TooLargeError: An `InputError`, as soon as it is clear that a limit would be passed.
+    """
+    if n is not None and up_to is not None:
+        raise InputError("Give n for one size, or up_to for a list, but not both.")
+    limits = Limits(
+        memory=int(min(real_number("memory", memory, above=0) * GIB, free_host_memory())),
+        visits=int(real_number("max_trees", max_trees, least=1, most=1e15)),
+        threads=CpuBackend(threads).concurrency,
+    )
+    with showing(progress):
+        host = as_graph(graph)
+        if n is not None:
+            last = first = whole_number("n", n, 1)
+        elif (up_to := host.n_vertices if up_to is None else up_to) is not None:
+            first, last = 1, whole_number("up_to", up_to, 1)
+        else:
+            raise InputError(f"{host.name} has trees of every size. Give n, or up_to (--up-to).")
+        cure = "Ask for smaller trees, or use gs.estimate_count (count -n N --estimate)."
+        with refusing(f"The trees of {host.name} cannot be counted exactly", cure):
+            sizes = range(first, last + 1)
+            counts = subtree_counts(host, root_of(host, root), sizes, limits, method)
+    return counts if n is None else counts[0]
+
+
+def estimate_count(
+    graph: Any,
+    n: int,
+    root: Any = None,
+    seed: int | None = None,
+    *,
+    populations: int = 32,
+    population_size: int | None = None,
+    device: str | Backend = "auto",
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> CountEstimate:
+    """Estimate `count(graph, n, root)` by population annealing: `.log_count`, with its `.error`.
+
+    Args:
+        populations: How many independent ones to run. The error comes from their spread.
+        population_size: The trees in each. By default a pilot run chooses it.
+
+    The other arguments are those of `count` and `sample`.
+    """
+    model, seed = Uniform(n, root, "anneal"), checked_seed(seed)
+    populations = whole_number("populations", populations, 2, 2**24)
+    if population_size is not None:
+        population_size = whole_number("population_size", population_size, 1, 2**30)
+    with showing(progress):
+        host = as_graph(graph)
+        sampler, backend = model.sampler(host), choose_backend(device, threads)
+        if model.n == 1:
+            return CountEstimate(math.log(count(host, 1, root)), 0.0, seed, populations, 0, 0.0)
+        check_once(sampler, backend)
+        if population_size is None:
+            population_size = run_population_pilot(
+                sampler, CpuBackend(threads), seed
+            ).population.size
+        estimate = estimate_from_populations(sampler, backend, seed, populations, population_size)
+    if not estimate.converged:
+        warnings.warn(
+            f"The populations' log counts have a spread of {estimate.spread:.2g}, so the count and "
+            f"its error are probably too low. Raise the population size from {population_size:,}.",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return estimate

@@ -1,0 +1,73 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+import gpusubtree as gs
+
+Seed = Annotated[int | None, Option(help="By default, one is drawn and recorded.")]
+Device = Annotated[str, Option(help="auto, cpu, cuda or cuda:K.")]
+Threads = Annotated[int | None, Option(help="CPU threads; by default, all cores.")]
+
+
+def _read_graph(
+    *,
+    graph: Annotated[
+        str,
+        Option("--graph", "-g", help="An edge-list file, or a spec: z2, torus:40, grid:30x20..."),
+    ],
+    largest_component: Annotated[
+        bool, Option("--largest-component", help="Keep only the graph's largest component.")
+    ] = False,
+    keep_parallel: Annotated[
+        bool, Option("--keep-parallel", help="Keep a file's repeated edges distinct.")
+    ] = False,
+    delimiter: Annotated[str | None, Option(help="The file's separator, if not detected.")] = None,
+    encoding: Annotated[str | None, Option(help="The file's encoding, if not detected.")] = None,
+    skip_lines: Annotated[int | None, Option(help="The file's lines above its first edge.")] = None,
+    edge_weights: Annotated[
+        str | None, Option(help="The file's column of weights, by its name or its number.")
+    ] = None,
+) -> "gs.Graph":
+    host = gs.graph(
+        graph,
+        keep_parallel=keep_parallel,
+        delimiter=delimiter,
+        encoding=encoding,
+        skip_lines=skip_lines,
+        weights=edge_weights or False,
+    )
+    return host.largest_component() if largest_component else host
+
+
+def with_graph_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that name a graph. The command's first argument reads it, when called."""
+    graph, *reading = inspect.signature(_read_graph).parameters.values()
+
+    def with_graph(**options: Any) -> None:
+        given = {option.name: options.pop(option.name) for option in (graph, *reading)}
+        command(functools.partial(_read_graph, **given), **options)
+
+    own = list(inspect.signature(command).parameters.values())[1:]
+    with_graph.__signature__ = inspect.Signature([graph, *own, *reading])  # type: ignore[attr-defined]
+    with_graph.__doc__ = command.__doc__
+    return with_graph
+
+
+def number(text: str) -> float:
+    """Takes 150e6 too. Whoever needs a whole number checks that it is one."""
+    try:
+        return int(text) if str(text).isdecimal() else float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number.") from None
+
+
+def numbers(text: str) -> float | tuple[float, ...]:
+    """One number, or several with commas between."""
+    values = tuple(map(number, str(text).split(",")))
+    return values if len(values) > 1 else values[0]

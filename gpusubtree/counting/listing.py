@@ -1,0 +1,58 @@
+"""Every subtree of a size, one at a time."""
+
+from collections.abc import Iterator
+
+from gpusubtree.graphs import Graph
+
+Rows = list[tuple[int, int, int]]
+"""A tree, with (parent's slot, vertex, copy) for each slot. Parents come first."""
+
+
+def each_subtree(graph: Graph, n: int, root: int | None) -> Iterator[Rows]:
+    """It holds one tree at a time. With no root, slot 0 has the tree's lowest vertex."""
+    if root is not None or graph.n_vertices is None:
+        yield from _grown_from(graph, root or 0, n, lowest=-(2**63))
+    else:
+        for top in range(graph.n_vertices - n + 1):
+            yield from _grown_from(graph, top, n, lowest=top)
+
+
+def _grown_from(graph: Graph, top: int, n: int, lowest: int) -> Iterator[Rows]:
+    """Take each edge that leaves the tree, in turn; one that has been tried is not taken later."""
+    tree: Rows = []
+    inside: set[int] = set()
+    untried = [[(-1, top, 0)]]  # for the tree of each size so far
+    while untried:
+        if not untried[-1]:
+            untried.pop()
+            inside.discard(tree.pop()[1] if tree else top)
+            continue
+        row = untried[-1].pop()
+        if len(tree) + 1 == n:
+            yield [*tree, row]
+            continue
+        vertex = row[1]
+        inside.add(vertex)
+        leaving = [other for other in untried[-1] if other[1] != vertex]
+        leaving += [
+            (len(tree), head, copy)
+            for head, copy in graph.arcs(vertex)
+            if head > lowest and head not in inside
+        ]
+        tree.append(row)
+        if _has_room(graph, inside, leaving, n - len(tree), lowest):
+            untried.append(leaving)
+        else:
+            untried.append([])
+
+
+def _has_room(graph: Graph, inside: set[int], leaving: Rows, needed: int, lowest: int) -> bool:
+    """Without this look ahead, large trees would come between long runs of dead ends."""
+    reached = {vertex for _, vertex, _ in leaving}
+    unexplored = [*reached]
+    while unexplored and len(reached) < needed:
+        for head, _ in graph.arcs(unexplored.pop()):
+            if head > lowest and head not in inside and head not in reached:
+                reached.add(head)
+                unexplored.append(head)
+    return len(reached) >= needed

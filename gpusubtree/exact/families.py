@@ -1,0 +1,90 @@
+"""Listing subtrees, and counting forests, lattice trees and spanning trees with given degrees."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from gpusubtree.counting.deletion_contraction import forest_counts
+from gpusubtree.counting.lattice_trees import count_shapes
+from gpusubtree.counting.limits import Limits
+from gpusubtree.counting.listing import each_subtree
+from gpusubtree.counting.region import region_of
+from gpusubtree.errors import InputError, TooLargeError, real_number, refusing, whole_number
+from gpusubtree.exact.subtree import tree_of
+from gpusubtree.graphs import root_of
+from gpusubtree.io.sources import graph as as_graph
+from gpusubtree.models.room import require_finite
+from gpusubtree.progress import showing
+from gpusubtree.trees import Tree
+
+_SMALL = Limits(edges=2**12)
+
+
+def subtrees(graph: Any, n: int, root: Any = None) -> Iterator[Tree]:
+    """Every subtree with n vertices, lazily. On an infinite graph, those through the origin."""
+    host = as_graph(graph)
+    listing = each_subtree(host, whole_number("n", n, 1), root_of(host, root))
+    return (tree_of(host, rows) for rows in listing)
+
+
+def lattice_trees(
+    dimension: int,
+    up_to: int,
+    *,
+    max_trees: float = 1e11,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> list[int]:
+    """The numbers of trees of Z^d up to translation, for the sizes 1, 2, ..., `up_to`."""
+    sizes = range(1, whole_number("up_to", up_to, 1) + 1)
+    limits = Limits(visits=int(real_number("max_trees", max_trees, least=1)), threads=threads)
+    cure = "Lower up_to, or estimate the count with gs.estimate_count."
+    with showing(progress), refusing("These trees cannot be counted exactly", cure):
+        return count_shapes(dimension, sizes, limits)
+
+
+def forests(graph: Any, roots: Iterable[Any]) -> dict[tuple[int, ...], int]:
+    """The polynomial of forests that have one tree for each root, and need not span.
+
+    It maps the trees' numbers of vertices, in the order of the roots, to the number of forests.
+    """
+    host = as_graph(graph)
+    require_finite(host, "forests")
+    vertices = [host.vertex(root) for root in roots]
+    if not vertices or len(set(vertices)) < len(vertices):
+        raise InputError("The roots must be one or more distinct vertices.")
+    with refusing("These forests cannot be counted", "Use a smaller graph, or fewer roots."):
+        counts = forest_counts(region_of(host, None, None, _SMALL), vertices, _SMALL)
+    return dict(sorted(counts.items()))
+
+
+def spanning_trees_with_degrees(graph: Any, degrees: Mapping[Any, int] | Iterable[int]) -> int:
+    """How many give each vertex its degree: by label, or as a list in the order of the vertices.
+
+    It takes off the lowest leaf again and again, as Prufer's code does, so degrees are all that
+    is left of the past. The problem is NP-hard, and this is for small graphs.
+    """
+    host = as_graph(graph)
+    order = require_finite(host, "spanning_trees_with_degrees")
+    given = (
+        {host.vertex(label): degree for label, degree in degrees.items()}
+        if isinstance(degrees, Mapping)
+        else dict(enumerate(degrees))
+    )
+    if len(given) != order:
+        raise InputError(f"{host.name} has {order:,} vertices. Give a degree for each of them.")
+    wanted = tuple(whole_number("A degree", given[vertex], 0) for vertex in range(order))
+    if sum(wanted) != 2 * order - 2 or (order > 1 and 0 in wanted):
+        return 0
+    ways = Counter([wanted])
+    for edges_left in range(order - 1, 0, -1):
+        if len(ways) * order > _SMALL.states * 16:
+            raise TooLargeError("There are too many partial trees to count. Use a smaller graph.")
+        fewer: Counter[tuple[int, ...]] = Counter()
+        for lacking, count in ways.items():
+            leaf = lacking.index(1)
+            for head, _ in host.arcs(leaf):
+                if lacking[head] > (edges_left > 1):
+                    fewer[tuple(d - (v in (leaf, head)) for v, d in enumerate(lacking))] += count
+        ways = fewer
+    return ways.total()

@@ -1,0 +1,133 @@
+"""Laws that are ratios of determinants."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq_mat
+
+from gpusubtree.errors import whole_number
+from gpusubtree.exact.laws.arguments import NEVER, lacks, rooted
+from gpusubtree.exact.matrices import (
+    Arcs,
+    both_ways,
+    edge_weights,
+    exactly,
+    forest_weight,
+    fraction,
+    rational,
+    small_order,
+    stationary,
+)
+from gpusubtree.exact.subtree import Subtree
+from gpusubtree.graphs import Graph
+from gpusubtree.models.room import require_connected
+from gpusubtree.models.transitions import arc_rates, listed_transitions
+
+
+def spanning(graph: Any, tree: Any, weights: Mapping[Any, Any] | None = None) -> Fraction:
+    """A spanning tree, in proportion to the product of its edges' weights."""
+    host, t, _ = rooted(graph, tree, None)
+    require_connected(host, "spanning")
+    order, by_edge = small_order(host), edge_weights(host, weights)
+    if t.size < order:
+        return NEVER
+    return math.prod(by_edge[e] for e in t.edges) / forest_weight(
+        both_ways(by_edge), range(1, order)
+    )
+
+
+def wilson(graph: Any, tree: Any, transitions: Any, root: Any = None) -> Fraction:
+    """Of Wilson's algorithm and of cycle popping: the product of M(child, parent), normalised.
+
+    `transitions` maps (label, label) to a chance, or is a matrix in the order of the vertices.
+    """
+    host, t, r = rooted(graph, tree, root)
+    return _towards_root(host, t, r, _chances(host, transitions))
+
+
+def aldous_broder(graph: Any, tree: Any, transitions: Any, root: Any = None) -> Fraction:
+    """Of the first entrances of a walk from the root: as `wilson`, for the walk's time reversal."""
+    host, t, r = rooted(graph, tree, root)
+    chances = _chances(host, transitions)
+    invariant = stationary(_listed(chances), range(small_order(host)))
+    return _towards_root(host, t, r, {(b, a): invariant[a] * m for (a, b), m in chances.items()})
+
+
+def _chances(graph: Graph, transitions: Any) -> dict[tuple[int, int], Fraction]:
+    small_order(graph)
+    require_connected(graph, "A spanning tree")
+    rates = arc_rates(graph, listed_transitions(transitions))
+    return {arc: exactly("A transition", rate) for arc, rate in rates.items()}
+
+
+def _listed(weights: Mapping[tuple[int, int], Fraction]) -> Arcs:
+    return [(*arc, weight) for arc, weight in weights.items()]
+
+
+def _towards_root(
+    graph: Graph, tree: Subtree, root: int, weights: dict[tuple[int, int], Fraction]
+) -> Fraction:
+    if tree.size != graph.n_vertices:
+        return NEVER
+    ways = tree.ways_up(root)
+    own = (weights[v, parent] / graph.multiplicity(v, parent) for v, (parent, _) in ways.items())
+    return math.prod(own) / forest_weight(_listed(weights), [*ways])
+
+
+def _unit_arcs(graph: Graph, vertices: list[int]) -> list[tuple[int, int, Fraction]]:
+    """Of the subgraph that the vertices induce."""
+    inside = set(vertices)
+    return [(a, b, Fraction(1)) for a in vertices for b, _ in graph.arcs(a) if b in inside]
+
+
+def one_cut(graph: Any, tree: Any, root: Any = None) -> Fraction:
+    """The root's part of a uniform spanning tree that loses a uniform edge."""
+    host, t, r = rooted(graph, tree, root)
+    require_connected(host, "one_cut")
+    everywhere = [*range(small_order(host))]
+    rest = [vertex for vertex in everywhere if vertex not in t.vertices]
+    if lacks(t, r) or not rest:
+        return NEVER
+    leaving = sum(not t.vertices.issuperset(link[:2]) for link in t.touching(host))
+    trees = forest_weight(_unit_arcs(host, everywhere), everywhere[1:])
+    return leaving * forest_weight(_unit_arcs(host, rest), rest[1:]) / trees / (len(everywhere) - 1)
+
+
+def forest(
+    graph: Any, tree: Any, root: Any = None, kill: Any = None, trees: int | None = None
+) -> Fraction:
+    """The root's tree in the size-biased forest, or in that of walks killed with the chance `kill`.
+
+    `trees` conditions on the number of trees of the forest.
+    """
+    host, t, r = rooted(graph, tree, root)
+    extra = small_order(host)  # the vertex that the paper adds
+    exits = [Fraction(1)] * extra
+    if kill is not None:
+        require_connected(host, "The killed-walk forest")
+        p = exactly("kill", kill, above=0, below=1)
+        exits = [p / (1 - p) * len(host.arcs(vertex)) for vertex in range(extra)]
+    if lacks(t, r):
+        return NEVER
+    everywhere, rest = [*range(extra)], [v for v in range(extra) if v not in t.vertices]
+
+    def weights(y: int) -> list[Fraction]:
+        """Of the forests with this tree, and of all, with a factor y for each other tree."""
+        out = [(vertex, extra, y * exits[vertex]) for vertex in everywhere]
+        back = [(extra, vertex, Fraction(1)) for vertex in everywhere]
+        others = [vertex for vertex in range(extra + 1) if vertex != r]
+        return [
+            t.size * forest_weight(_unit_arcs(host, rest) + out, rest),
+            forest_weight(_unit_arcs(host, everywhere) + out + back, others),
+        ]
+
+    if trees is None:
+        part, whole = weights(1)
+    else:  # interpolate, for one coefficient in y
+        powers = fmpq_mat([[y**k for k in everywhere] for y in everywhere])
+        values = fmpq_mat([[*map(rational, weights(y))] for y in everywhere])
+        coefficients = powers.solve(values).tolist()
+        part, whole = map(fraction, coefficients[whole_number("trees", trees, 1, extra) - 1])
+    return part / whole if part else NEVER

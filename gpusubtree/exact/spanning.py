@@ -1,0 +1,81 @@
+"""Spanning trees by Kirchhoff's theorem. A tree weighs the product of its edges' weights."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError, TooLargeError
+from gpusubtree.exact.matrices import (
+    both_ways,
+    edge_weights,
+    forest_weight,
+    fraction,
+    laplacian,
+    small_order,
+)
+from gpusubtree.io.sources import graph as as_graph
+from gpusubtree.models.room import require_finite
+
+_MOST_FACTORISED_EDGES = 2**22
+
+
+def spanning_trees(graph: Any, weights: Mapping[Any, Any] | None = None) -> int | Fraction:
+    """Their number, or their total weight. It is an int unless a weight makes it a fraction.
+
+    `weights` maps each edge, as a pair of labels, to a number. By default they are the graph's.
+    """
+    host = as_graph(graph)
+    others = range(1, small_order(host))
+    total = forest_weight(both_ways(edge_weights(host, weights)), others)
+    return total.numerator if total.denominator == 1 else total
+
+
+def log_spanning_trees(graph: Any) -> float:
+    """The natural logarithm of `spanning_trees`, in floating point, for large sparse graphs."""
+    from scipy.sparse import coo_matrix, csgraph, linalg
+
+    host = as_graph(graph)
+    order = require_finite(host, "log_spanning_trees")
+    if (host.n_edges or 0) > _MOST_FACTORISED_EDGES:
+        raise TooLargeError(f"The limit is {_MOST_FACTORISED_EDGES:,} edges. Use a smaller graph.")
+    edges, own = host.edge_table(), host.edge_weights()
+    weights = np.ones(len(edges)) if own is None else own
+    scale = weights.max(initial=1e-300)
+    half = coo_matrix((weights / scale, edges[:, :2].T), (order, order)).tocsc()
+    if csgraph.connected_components(half, directed=False)[0] > 1:
+        return -np.inf
+    if order == 1:
+        return 0.0
+    reduced = csgraph.laplacian(half + half.T).tocsc()[1:, 1:]
+    factors = linalg.splu(reduced, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    return float(np.log(np.abs(factors.U.diagonal())).sum() + (order - 1) * np.log(scale))
+
+
+def edge_probabilities(
+    graph: Any, weights: Mapping[Any, Any] | None = None
+) -> dict[tuple[Any, ...], Fraction]:
+    """Each edge's chance to be in a random spanning tree: its weight times its resistance.
+
+    Edges are pairs of labels, followed on a multigraph by their copy.
+    """
+    host = as_graph(graph)
+    order = small_order(host)
+    by_edge = edge_weights(host, weights)
+    try:
+        green = laplacian(both_ways(by_edge), range(1, order)).inv()
+    except ZeroDivisionError:
+        raise InputError(
+            f"{host.name} is not connected, so it has no spanning tree. Use its largest component."
+        ) from None
+
+    def potential(a: int, b: int) -> Fraction:
+        return fraction(green[a - 1, b - 1]) if a and b else Fraction(0)
+
+    labels = host.labels(np.arange(order))
+    return {
+        (labels[a], labels[b], copy)[: 2 + host.is_multigraph]: weight
+        * (potential(a, a) + potential(b, b) - 2 * potential(a, b))
+        for (a, b, copy), weight in by_edge.items()
+    }

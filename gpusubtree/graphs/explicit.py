@@ -1,0 +1,27 @@
+"""Finite graphs with their edges written out, for work that touches all of them anyway."""
+
+import numpy as np
+
+from gpusubtree.graphs.base import Graph
+from gpusubtree.graphs.sparse import SparseGraph
+from gpusubtree.memory import free_host_memory, require_memory
+
+_BYTES_PER_EDGE = 160  # while the rows are built
+
+
+def explicit(graph: Graph) -> SparseGraph:
+    """With the same vertex numbers and copies, but not always the same labels."""
+    if isinstance(graph, SparseGraph):
+        return graph
+    needed, what = (graph.n_edges or 0) * _BYTES_PER_EDGE, f"The edges of {graph.name}"
+    require_memory(needed, free_host_memory(), what=what, cure="Use a smaller graph.")
+    edges = graph.edge_table()[:, :2]
+    return SparseGraph(range(graph.n_vertices or 0), edges, keep_parallel=True, name=graph.name)
+
+
+def is_bipartite(graph: SparseGraph) -> bool:
+    """For a connected graph."""
+    from scipy.sparse.csgraph import dijkstra
+
+    side = dijkstra(graph.adjacency(), indices=0, unweighted=True) % 2
+    return bool(np.all(side[graph.tails] != side[graph.heads]))

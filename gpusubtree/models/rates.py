@@ -1,0 +1,114 @@
+"""The chances p and r to try adding and removing an edge, by the size of the tree."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from gpusubtree.errors import InputError, real_number, whole_number
+
+SIZE_KERNELS = ("edge", "local", "local-simple")
+
+_LETTERS = {
+    "a": "exchange",
+    "b": "leaf",
+    "c": "cycle-break",
+    "d": "edge",
+    "e": "local",
+    "f": "erase-oldest",
+}
+
+
+def kernel_named(name: Any, choices: Collection[str]) -> str:
+    """By its name, or its letter in the paper."""
+    typed = str(name).lower().replace("_", "-")
+    if (kernel := _LETTERS.get(typed, typed)) not in choices:
+        raise InputError(f"There is no kernel {typed!r}. Choose from {', '.join(choices)}.")
+    return kernel
+
+
+def size_factor(kernel: str, size: int, rooted: bool) -> Fraction:
+    """A tree of this size outweighs one a vertex smaller by this times p(size - 1) / r(size)."""
+    if kernel == "edge":
+        return Fraction(2 if size == 2 and not rooted else 1)
+    return Fraction(size, (size - 1) * (2 if kernel == "local" and size > 2 else 1))
+
+
+def checked_chances(name: str, chances: Any) -> Any:
+    """A number, or a tuple whose first item is for trees of one vertex."""
+    is_sequence = hasattr(chances, "__iter__") and not isinstance(chances, str)
+    values = [
+        value
+        if isinstance(value, Fraction) and 0 <= value <= 1
+        else real_number(name, value, least=0, most=1)
+        for value in (chances if is_sequence else [chances])
+    ]
+    return tuple(values) if is_sequence else values[0]
+
+
+def checked_window(sizes: Any) -> tuple[int, int]:
+    try:
+        smallest, largest = sizes
+    except (TypeError, ValueError):
+        raise InputError(
+            f"sizes must be the least and the most, as 10,20, not {sizes!r}."
+        ) from None
+    smallest = whole_number("The least size", smallest, 1)
+    return smallest, whole_number("The most size", largest, smallest)
+
+
+@dataclass(frozen=True)
+class Rates:
+    p: Any
+    r: Any
+    sizes: Any = None
+
+    def within(self, order: int | None) -> "Rates":
+        """Checked, and with a window that fits a graph of this many vertices."""
+        if self.sizes is None and order is None:
+            raise InputError("On an infinite graph the size needs a window. Give sizes, as 1,500.")
+        smallest, largest = checked_window((1, order) if self.sizes is None else self.sizes)
+        if self.sizes is not None and smallest == largest:
+            raise InputError("In a window of one size nothing moves. Use the model uniform.")
+        if order is not None and smallest > order:
+            raise InputError(f"There is room for {order:,} vertices only. Lower sizes.")
+        window = smallest, min(largest, order or largest)
+        rates = Rates(checked_chances("p", self.p), checked_chances("r", self.r), window)
+        rates._require_sound()
+        return rates
+
+    @property
+    def window(self) -> range:
+        return range(self.sizes[0], self.sizes[1] + 1)
+
+    @property
+    def are_constant(self) -> bool:
+        return not isinstance(self.p, tuple) and not isinstance(self.r, tuple)
+
+    def add(self, size: int) -> Any:
+        return 0 if size == self.sizes[1] else _at(self.p, size)
+
+    def remove(self, size: int) -> Any:
+        return 0 if size == self.sizes[0] else _at(self.r, size)
+
+    def _require_sound(self) -> None:
+        smallest, largest = self.sizes
+        for name, chances, needed in (("p", self.p, largest - 1), ("r", self.r, largest)):
+            if isinstance(chances, tuple) and len(chances) < needed:
+                raise InputError(
+                    f"{name} has {len(chances):,} values, and needs one for each size from 1 to "
+                    f"{needed:,}. Give more, or narrow sizes."
+                )
+        for size in self.window[: 3 if self.are_constant else None]:
+            add, remove = self.add(size), self.remove(size)
+            if add + remove > 1 + 1e-12:
+                raise InputError(f"p + r is {float(add + remove):g} at size {size}. Keep it to 1.")
+            if (size < largest and not add) or (size > smallest and not remove):
+                raise InputError(
+                    f"p or r is 0 at size {size}, which cuts the chain in two. To bound the size, "
+                    "give sizes."
+                )
+
+
+def _at(chances: Any, size: int) -> Any:
+    return chances[size - 1] if isinstance(chances, tuple) else chances

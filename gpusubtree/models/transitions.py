@@ -1,0 +1,54 @@
+"""A user's transition matrix for the walks that make spanning trees."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError, real_number
+from gpusubtree.graphs import Graph
+
+Transitions = tuple[Any, ...]
+"""("labels" or "numbers", then (from, to, chance) for each arc), which a store can hold."""
+
+
+def listed_transitions(given: Any) -> Transitions:
+    """From a mapping of (label, label), a dense or sparse matrix, or a weighted DiGraph."""
+    if isinstance(given, tuple) and given[:1] in (("labels",), ("numbers",)):
+        return given
+    if hasattr(given, "edges"):
+        return "labels", *given.edges(data="weight", default=1)
+    if isinstance(given, Mapping) and all(isinstance(k, tuple) and len(k) == 2 for k in given):
+        return "labels", *((*arc, chance) for arc, chance in given.items())
+    if hasattr(given, "tocoo"):
+        entries = given.tocsr().tocoo()
+        return "numbers", *zip(
+            *(x.tolist() for x in (entries.row, entries.col, entries.data)), strict=True
+        )
+    if (matrix := np.asarray(given, object)).ndim != 2:
+        raise InputError("transitions must be a matrix, or map pairs of labels to chances.")
+    return "numbers", *(
+        (int(a), int(b), matrix[a, b]) for a, b in zip(*matrix.nonzero(), strict=True)
+    )
+
+
+def arc_rates(graph: Graph, transitions: Transitions) -> dict[tuple[int, int], Any]:
+    """By (tail, head). Rows need not sum to 1, and staying put changes no tree."""
+    keyed_by, *entries = transitions
+    rates = {}
+    for tail, head, rate in entries:
+        a, b = map(graph.vertex, (tail, head)) if keyed_by == "labels" else (tail, head)
+        number = real_number(f"The transition from {tail!r} to {head!r}", rate, least=0)
+        if number and a != b:
+            rates[a, b] = rate if isinstance(rate, Fraction) else number
+    arcs = {arc for a, b, _ in graph.edge_table().tolist() for arc in ((a, b), (b, a))}
+    if odd := rates.keys() ^ arcs:
+        ends = min(odd)
+        if max(ends) < (graph.n_vertices or 0):
+            ends = tuple(graph.labels(np.array(ends)))
+        raise InputError(
+            f"Transitions must be positive both ways along each edge of {graph.name}, and 0 "
+            f"elsewhere. Mend the one from {ends[0]!r} to {ends[1]!r}."
+        )
+    return rates

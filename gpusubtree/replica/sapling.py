@@ -1,0 +1,101 @@
+"""A parent tree whose size is its own: the state of samplers that build or grow their trees.
+
+Such a sampler keeps any workspace in its move, so all of them share `begin` and `read`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.graphs import Graph
+from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.layout import PerReplica
+from gpusubtree.replica.lifecycle import TreeRows, plant, write_out
+from gpusubtree.replica.occupancy import clear, empty_bucket, occupy
+from gpusubtree.replica.parent_tree import (
+    Arc,
+    ParentTree,
+    hang,
+    parent_tree_layout,
+    resized,
+    write_parents_first,
+)
+from gpusubtree.replica.placement import Placement
+from gpusubtree.replica.topology import topology_of
+
+OUT_OF_ROOM = 1
+"""The status of a replica that has stopped, to be run again with more slots."""
+
+
+class Sapling(NamedTuple):
+    tree: ParentTree  # its n is the number of slots
+    size: Row  # one cell each
+    status: Row
+
+
+class Unsown(NamedTuple):
+    """There is no tree until the first step."""
+
+
+class SaplingView(NamedTuple):
+    placement: Placement
+
+
+def sapling_layout(graph: Graph, slots: int, *, pinned: bool) -> Sapling:
+    tree = parent_tree_layout(graph, slots, pinned=pinned, degree_sums=False)
+    cell = PerReplica(1, np.int64)
+    return Sapling(tree._replace(graph=topology_of(graph)), cell, cell)
+
+
+@inlined
+def uproot(sapling: Sapling) -> None:
+    """In time that follows the tree, and not the room."""
+    for slot in range(sapling.size[0]):
+        empty_bucket(sapling.tree.sites, sapling.tree.sites.vertex[slot])
+    sapling.size[0] = 0
+
+
+@inlined
+def add_vertex(sapling: Sapling, vertex: int) -> int:
+    """Put a vertex with no edges in the next slot, and return that."""
+    tree, slot = sapling.tree, i64(sapling.size[0])
+    occupy(tree.sites, slot, vertex)
+    tree.parent[slot], tree.copy[slot], tree.tree_degree[slot] = NONE, 0, 0
+    sapling.size[0] += 1
+    return slot
+
+
+@inlined
+def sow(sapling: Sapling, vertex: int) -> None:
+    """Start again from one vertex."""
+    uproot(sapling)
+    add_vertex(sapling, vertex)
+
+
+@inlined
+def sprout(sapling: Sapling, tail: int, vertex: int, copy: int) -> int:
+    """Hang a vertex on the slot `tail`, and return its own slot."""
+    slot = i64(sapling.size[0])
+    hang(sapling.tree, slot, Arc(tail, NONE, vertex, copy))
+    sapling.size[0] += 1
+    return slot
+
+
+@inlined
+def is_out_of_room(sapling: Sapling) -> bool:
+    """To ask before adding a vertex. If so, the step must give up its budget."""
+    if sapling.size[0] == sapling.tree.n:
+        sapling.status[0] = OUT_OF_ROOM
+    return sapling.status[0] == OUT_OF_ROOM
+
+
+@implements(plant, Unsown)
+def _plant(start: Unsown, sapling: Sapling, rng: Row) -> None:
+    clear(sapling.tree.sites)
+
+
+@implements(write_out, SaplingView)
+def _write_out(view: SaplingView, sapling: Sapling, out: TreeRows, rng: Row, moved: bool) -> None:
+    write_parents_first(view.placement, resized(sapling.tree, sapling.size[0]), out, rng, True)
+    for slot in range(sapling.size[0], sapling.tree.n):
+        out.parent[slot], out.vertex[slot], out.copy[slot] = NONE, NONE, 0
