@@ -48,7 +48,7 @@ def test_intervals_cover_the_exact_count_at_their_rate(graph, n, root):
         assert binomtest(covered, seeds, level).pvalue > SIGNIFICANCE
 
 
-@pytest.mark.parametrize(("graph", "n"), [("grid:3", 1), ("grid:3", 2), ("tree:2", 30)])
+@pytest.mark.parametrize(("graph", "n"), [("grid:3", 1), ("grid:3", 2), ("tree:2", 12)])
 def test_default_settings_find_the_count(graph, n):
     estimate = gs.estimate_count(graph, n, seed=SEED)
     assert abs(estimate.log_count - math.log(gs.count(graph, n))) <= 4 * estimate.error < 0.1

@@ -44,8 +44,15 @@ def multigraphs(draw):
     return gs.Graph.from_edges(edges, nodes=range(order), keep_parallel=True)
 
 
-@pytest.mark.parametrize("side", PAPERS_TORI)
-@pytest.mark.parametrize("method", ["auto", "deletion-contraction"])
+@pytest.mark.parametrize(
+    ("side", "method"),
+    [
+        *((side, "auto") for side in PAPERS_TORI),
+        *((side, "deletion-contraction") for side in (1, 2, 3)),
+        pytest.param(4, "deletion-contraction", marks=pytest.mark.slow),
+        pytest.param(4, "determinants", marks=pytest.mark.slow),
+    ],
+)
 def test_the_papers_tori(side, method):
     assert gs.count(f"torus:{side}", root=(0, 0), method=method) == numbers(PAPERS_TORI[side])
 

@@ -9,7 +9,7 @@ from gpusubtree.backends import Backend, CpuBackend, choose_backend
 from gpusubtree.counting.limits import GIB, Limits
 from gpusubtree.counting.polynomial import subtree_counts
 from gpusubtree.ensemble.estimate import CountEstimate, estimate_from_populations
-from gpusubtree.ensemble.population_pilot import run_population_pilot
+from gpusubtree.ensemble.population_pilot import SPREAD_LIMIT, run_population_pilot
 from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import (
     ConvergenceWarning,
@@ -114,9 +114,8 @@ def estimate_count(
             return CountEstimate(math.log(count(host, 1, root)), 0.0, seed, populations, 0, 0.0)
         check_once(sampler, backend)
         if population_size is None:
-            population_size = run_population_pilot(
-                sampler, CpuBackend(threads), seed
-            ).population.size
+            pilot = run_population_pilot(sampler, CpuBackend(threads), seed, wanted=SPREAD_LIMIT)
+            population_size = pilot.population.size
         estimate = estimate_from_populations(sampler, backend, seed, populations, population_size)
     if not estimate.converged:
         warnings.warn(

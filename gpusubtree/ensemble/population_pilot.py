@@ -18,11 +18,11 @@ from gpusubtree.progress import bar
 from gpusubtree.replica.streams import Purpose, stream_key
 
 POPULATIONS = 16
-BUDGET = 2**29
+BUDGET = 2**30
 """The steps of a round of the pilot."""
 SPREAD_WANTED, SPREAD_LIMIT = 0.1, 0.25
 
-_LEAST, _USUAL, _MOST_AT_FIRST = 2**7, 2**10, 2**16
+_LEAST, _USUAL, _MOST_AT_FIRST = 2**7, 2**9, 2**16
 _DRAWS = 512
 _LEAST_DELIVERED = 16
 
@@ -40,7 +40,10 @@ def is_affordable(n: int) -> bool:
     return _affordable_size(n) >= _LEAST
 
 
-def run_population_pilot(sampler: Sampler, backend: Backend, seed: int) -> PopulationPilot:
+def run_population_pilot(
+    sampler: Sampler, backend: Backend, seed: int, wanted: float = SPREAD_WANTED
+) -> PopulationPilot:
+    """Enlarge the populations until their spread is as wanted, or the budget is reached."""
     most, graph = max(_LEAST, _affordable_size(sampler.width)), sampler.graph
     districts = 1
     if isinstance(graph, SparseGraph):  # any vertex may be the seed of what dominates later
@@ -51,9 +54,9 @@ def run_population_pilot(sampler: Sampler, backend: Backend, seed: int) -> Popul
         with bar(f"Pilot run with populations of {size:,}", POPULATIONS) as report:
             results = anneal_populations(sampler, backend, key, POPULATIONS, size, _DRAWS, report)
             spread = _spread(sampler, [*results])
-        if spread <= SPREAD_WANTED or size == most:
+        if spread <= wanted or size == most:
             break
-        size = min(most, size * 2 * _power_of_two(min(8, 2 * (spread / SPREAD_WANTED) ** 2)))
+        size = min(most, size * 2 * _power_of_two(min(8, 2 * (spread / wanted) ** 2)))
     delivers = _power_of_two(min(size / 32, 0.25 / max(spread**2, 1e-9)))
     return PopulationPilot(Population(size, max(_LEAST_DELIVERED, delivers)), spread)
 

@@ -17,7 +17,8 @@ from gpusubtree.replica.layout import PerReplica, bytes_per_replica
 from gpusubtree.replica.lifecycle import TreeRows, tree_layout
 from gpusubtree.replica.streams import Purpose, StreamKey
 
-_LEAST_STEPS = 8
+# Mixing at each size. From 3 to 12 steps a vertex, variance times time is about at its least.
+_LEAST_STEPS, _STEPS_PER_VERTEX = 8, 5
 
 
 class Annealed(NamedTuple):
@@ -28,7 +29,7 @@ class Annealed(NamedTuple):
 
 
 def steps_per_member(n: int) -> int:
-    return n * (n + 1) // 2 + n * _LEAST_STEPS
+    return _STEPS_PER_VERTEX * n * (n + 1) // 2 + n * _LEAST_STEPS
 
 
 def anneal_populations(
@@ -99,7 +100,8 @@ class _Group:
             self._young, self._old = self._old, self._young
             end_to_end = TreeRows(*(tensor.reshape(-1) for tensor in self._old))
             ancestors = Ancestors(end_to_end, self._width, chosen)
-        stage, state = Stage(self._key, self._size, n + _LEAST_STEPS), self._state._replace(n=n)
+        stage = Stage(self._key, self._size, _LEAST_STEPS + _STEPS_PER_VERTEX * n)
+        state = self._state._replace(n=n)
         self._backend.launch(
             anneal, rows, stage, self._move, state, ancestors, self._young, self._factors
         )
