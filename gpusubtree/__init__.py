@@ -7,7 +7,7 @@ from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError, TooLa
 
 if TYPE_CHECKING:
     from gpusubtree import exact, models
-    from gpusubtree.api import Ensemble, count, estimate_count, sample, sample_observables
+    from gpusubtree.api import Ensemble, count, estimate_count, sample, sample_observables, tune
     from gpusubtree.graphs import Graph
     from gpusubtree.io.sources import graph
     from gpusubtree.io.store import open
@@ -34,6 +34,7 @@ __all__ = [
     "open",
     "sample",
     "sample_observables",
+    "tune",
 ]
 
 # Loaded on first use, so that `--help` does not wait for numba and Zarr.
@@ -49,6 +50,7 @@ _HOMES = {
     "open": "io.store",
     "sample": "api",
     "sample_observables": "api",
+    "tune": "api",
 }
 
 

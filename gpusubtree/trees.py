@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
 
 import numpy as np
+
+from gpusubtree.memory import free_host_memory, require_memory
 
 if TYPE_CHECKING:
     import networkx
@@ -30,6 +33,11 @@ class Diagnostics:
     message: str
     r_hat: float | None = None
     """The pilot's worst R-hat; None with no pilot, or when its chains were frozen apart."""
+    acceptance_rate: float | None = None
+    """The share of attempts that met the model's conditions, if it has any."""
+
+    def with_attempts(self, attempts: np.ndarray) -> Diagnostics:
+        return replace(self, acceptance_rate=len(attempts) / max(1, int(attempts.sum())))
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,10 @@ def _stacked(blocks: list[np.ndarray], name: str) -> np.ndarray:
     row = max(block.shape[1:] for block in blocks)
     if all(block.shape[1:] == row for block in blocks):
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
-    whole = np.full((sum(map(len, blocks)), *row), PADDING.get(name, 0), blocks[0].dtype)
+    shape, cure = (sum(map(len, blocks)), *row), "Write to a store with out=."
+    needed = math.prod(shape) * blocks[0].itemsize
+    require_memory(needed, free_host_memory(), what="Trees padded to the largest", cure=cure)
+    whole = np.full(shape, PADDING.get(name, 0), blocks[0].dtype)
     for block, end in zip(blocks, np.cumsum([*map(len, blocks)]), strict=True):
         whole[end - len(block) : end, : block.shape[1]] = block
     return whole
@@ -119,7 +130,18 @@ class Trees:
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
-        return self._diagnostics() if callable(self._diagnostics) else self._diagnostics
+        found = self._diagnostics() if callable(self._diagnostics) else self._diagnostics
+        return found if self.attempts is None else found.with_attempts(self.attempts)
+
+    @cached_property
+    def attempts(self) -> np.ndarray | None:
+        """(trees,): how many each tree took, if the model has conditions."""
+        return self._read("attempts") if "attempts" in self._columns else None
+
+    @cached_property
+    def edge_labels(self) -> np.ndarray | None:
+        """(trees, width): the label of the edge to each slot's parent, if the model gives them."""
+        return self._read("edge_labels") if "edge_labels" in self._columns else None
 
     @property
     def seed(self) -> int:
@@ -206,9 +228,9 @@ class Trees:
         return f"<Trees: {len(self):,} from {self.run.model!r} on {self.graph.name}>"
 
     def _each(self) -> Iterator[Tree]:
-        for size, *rows in zip(
-            self.sizes, self.parents, self.vertex_keys(), self.copies, strict=True
-        ):
+        columns = [self.parents, self.vertex_keys(), self.copies]
+        columns += [] if self.edge_labels is None else [self.edge_labels]
+        for size, *rows in zip(self.sizes, *columns, strict=True):
             yield Tree(self.graph, *(row[:size] for row in rows))
 
     def _read(self, name: str) -> np.ndarray:
@@ -246,6 +268,11 @@ class Tree:
         tree = networkx.MultiGraph() if self.graph.is_multigraph else networkx.Graph()
         tree.add_nodes_from(self.nodes())
         tree.add_edges_from(self.edges(keys=self.graph.is_multigraph))
+        if self.edge_labels is not None:
+            labels = zip(
+                self.edges(keys=tree.is_multigraph()), self.edge_labels[1:].tolist(), strict=True
+            )
+            networkx.set_edge_attributes(tree, dict(labels), "label")
         return tree
 
     def __len__(self) -> int:

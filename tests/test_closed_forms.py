@@ -12,21 +12,7 @@ from tests.laws import definitions as by_hand
 from tests.laws.exact import uniform_law
 from tests.laws.harness import as_sets
 from tests.laws.hosts import HOSTS
-
-P, R = [0.5, 0.2, 0.4, 0.3, 0.1, 0.2, 0.2], [0, 0.3, 0.2, 0.6, 0.5, 0.4, 0.3]
-
-
-def skewed(a, b):
-    return 1 + (3 * a + b) % 4
-
-
-def transitions(host):
-    """Between vertices, so that parallel edges share theirs."""
-    return {
-        (a, b): skewed(a, b) * [head for head, _ in host.arcs(a)].count(b)
-        for a in host.vertices
-        for b, _ in host.arcs(a)
-    }
+from tests.laws.table import P, R, skewed, transitions
 
 
 def cut_with_chance(host, w):

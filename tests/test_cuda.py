@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import gpusubtree as gs
+from gpusubtree import models
 from gpusubtree.backends import choose_backend
-from gpusubtree.models import Boltzmann, GivenDegrees, Uniform
+from gpusubtree.models import Uniform
 from tests.helpers import assert_same_trees, may_warn
 from tests.laws.hosts import HOSTS
+from tests.model_cases import MODEL_CASES
 
 LATTICE_CASES = [
     ("z2", Uniform(60)),
@@ -26,18 +28,20 @@ OTHER_CASES = [
     ("z2", Uniform(4, kernel="exact")),
     ("cycle:50", Uniform(7, root=2)),
     ("tree:3", Uniform(30)),
-    ("grid:3x4", Boltzmann(0.5)),
-    ("complete:9", GivenDegrees([4, 0, 3])),
     (HOSTS["doubled"].graph, Uniform(3, kernel="cycle-break", root=2)),
     (HOSTS["bull"].graph, Uniform(1)),
 ]
+
+
+def test_every_model_is_compared():
+    assert {model.name for _, model in LATTICE_CASES + MODEL_CASES} == models.MODELS.keys()
 
 
 @may_warn
 @pytest.mark.parametrize(
     ("graph", "model", "kinds"),
     [(*case, ["numba", "raw"]) for case in LATTICE_CASES]
-    + [(*case, ["numba"]) for case in OTHER_CASES],
+    + [(*case, ["numba"]) for case in OTHER_CASES + MODEL_CASES],
     ids=str,
 )
 def test_sample_equals_the_cpus(card, graph, model, kinds):

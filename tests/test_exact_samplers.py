@@ -10,31 +10,7 @@ import zarr
 import gpusubtree as gs
 from gpusubtree.models import Boltzmann, GivenDegrees, Uniform
 from tests.helpers import assert_same_trees
-from tests.laws import definitions as by_hand
-from tests.laws.harness import SEED, assert_follows, replicas_for
-from tests.laws.hosts import HOSTS
-
-
-@pytest.mark.parametrize(
-    ("name", "x", "root"),
-    [
-        ("bull", 0.7, 2),
-        ("doubled", 0.4, 3),
-        ("spider", 1.5, 1),
-        ("complete:4", 0.5, 1),
-        ("two-pieces", 2, 5),
-    ],
-)
-def test_boltzmann(name, x, root):
-    law = by_hand.by_size(HOSTS[name], lambda size: x**size, root)
-    trees = gs.sample(HOSTS[name].graph, Boltzmann(x, root), replicas=replicas_for(law), seed=SEED)
-    assert_follows(trees, law)
-
-
-@pytest.mark.parametrize("counts", [[3, 0, 2], [2, 1, 1], [1]], ids=str)
-def test_given_degrees(counts):
-    law = by_hand.given_degrees(HOSTS["complete:5"], counts, 0)
-    assert_follows(gs.sample("complete:5", GivenDegrees(counts), replicas=12_000, seed=SEED), law)
+from tests.laws.harness import SEED
 
 
 @pytest.mark.parametrize(

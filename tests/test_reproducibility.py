@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import gpusubtree as gs
-from gpusubtree.backends import CpuBackend
 from gpusubtree.models import Uniform
-from tests.helpers import assert_same_trees, may_warn
+from tests.helpers import Cramped, assert_same_trees, may_warn
 from tests.laws.hosts import HOSTS
 
 each_chain = pytest.mark.parametrize(
@@ -22,15 +21,6 @@ each_chain = pytest.mark.parametrize(
     ],
     ids=["regraft", "cycle-break", "torus", "pilot", "anneal"],
 )
-
-
-class Cramped(CpuBackend):
-    """Tiny batches, and launches that pause at every chance, in mid-move too."""
-
-    launch_seconds = 0
-
-    def batch_memory(self):
-        return 1
 
 
 @each_chain

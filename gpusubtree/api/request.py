@@ -37,7 +37,9 @@ class Request:
         self.first_replica = whole_number("first_replica", first, 0, MAX_REPLICAS - self.replicas)
         self.draws = whole_number("draws", draws, 1)
         self.seed, self.model = checked_seed(seed), model
-        self.sampler = (model.stepper if by_hand else model.sampler)(as_graph(graph))
+        self.sampler = (model.stepper if by_hand else model.sampler)(
+            as_graph(graph, weights=model.edge_attribute)
+        )
         if self.sampler.caution:
             warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
 

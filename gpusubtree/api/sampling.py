@@ -1,5 +1,6 @@
 """`gs.sample` and `gs.sample_observables`."""
 
+import logging
 import os
 import warnings
 from typing import Any
@@ -13,6 +14,8 @@ from gpusubtree.models import Model
 from gpusubtree.progress import showing
 from gpusubtree.stats.observables import Observables
 from gpusubtree.trees import Diagnostics, Run, Trees, joined
+
+log = logging.getLogger(__name__)
 
 
 def sample(
@@ -68,8 +71,11 @@ def sample(
         run, diagnostics = _plan(request, backend, threads)
         batches = run_batches(request.sampler, backend, run, harvest)
         if writer is not None:
-            return writer.write(run, diagnostics, batches)
-        return Trees(sampler.graph, joined(batches), run, diagnostics)
+            trees = writer.write(run, diagnostics, batches)
+        else:
+            trees = Trees(sampler.graph, joined(batches), run, diagnostics)
+        _report_acceptance(trees.diagnostics)
+        return trees
 
 
 def sample_observables(
@@ -93,7 +99,14 @@ def sample_observables(
         backend = choose_backend(device, threads, cuda_kernels)
         run, diagnostics = _plan(request, backend, threads)
         values = joined(run_batches(request.sampler, backend, run, harvest))
-        return Observables(values, sampler.graph, run, diagnostics)
+        observed = Observables(values, sampler.graph, run, diagnostics)
+        _report_acceptance(observed.diagnostics)
+        return observed
+
+
+def _report_acceptance(diagnostics: Diagnostics) -> None:
+    if diagnostics.acceptance_rate is not None:
+        log.info("Acceptance rate: %.3g.", diagnostics.acceptance_rate)
 
 
 def _plan(request: Request, backend: Backend, threads: int | None) -> tuple[Run, Diagnostics]:

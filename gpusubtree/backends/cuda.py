@@ -19,9 +19,9 @@ from gpusubtree.backends.numba_kernels import kernel_for
 from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, Card, Plan, plan_for
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.errors import DeviceError, InputError
+from gpusubtree.replica.attempts import Attempts
 from gpusubtree.replica.layout import leaves
 from gpusubtree.replica.lifecycle import advance
-from gpusubtree.replica.sapling import Sapling
 
 Enqueue = Callable[[int, int], None]
 """Starts a kernel on the rows from one number up to another."""
@@ -108,8 +108,7 @@ class CudaBackend(Backend):
 
     def _plan(self, arguments: tuple[Any, ...]) -> Plan | None:
         plan = None if self.kernels == "numba" else plan_for(self._card, *arguments)
-        is_chain = not isinstance(arguments[1].state, Sapling)
-        if plan is None and self.kernels == "raw" and is_chain:
+        if plan is None and self.kernels == "raw" and not isinstance(arguments[0], Attempts):
             raise InputError(
                 "No hand-written kernel covers this chain, graph and card. "
                 "Set the CUDA kernels to auto."

@@ -16,6 +16,7 @@ Threads = Annotated[int | None, Option(help="CPU threads; by default, all cores.
 
 
 def _read_graph(
+    weights: bool | str = False,
     *,
     graph: Annotated[
         str,
@@ -30,9 +31,6 @@ def _read_graph(
     delimiter: Annotated[str | None, Option(help="The file's separator, if not detected.")] = None,
     encoding: Annotated[str | None, Option(help="The file's encoding, if not detected.")] = None,
     skip_lines: Annotated[int | None, Option(help="The file's lines above its first edge.")] = None,
-    edge_weights: Annotated[
-        str | None, Option(help="The file's column of weights, by its name or its number.")
-    ] = None,
 ) -> "gs.Graph":
     host = gs.graph(
         graph,
@@ -40,14 +38,14 @@ def _read_graph(
         delimiter=delimiter,
         encoding=encoding,
         skip_lines=skip_lines,
-        weights=edge_weights or False,
+        weights=weights,
     )
     return host.largest_component() if largest_component else host
 
 
 def with_graph_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options that name a graph. The command's first argument reads it, when called."""
-    graph, *reading = inspect.signature(_read_graph).parameters.values()
+    _, graph, *reading = inspect.signature(_read_graph).parameters.values()
 
     def with_graph(**options: Any) -> None:
         given = {option.name: options.pop(option.name) for option in (graph, *reading)}

@@ -15,7 +15,8 @@ from gpusubtree.progress import bar
 from gpusubtree.replica.chances import as_chances
 from gpusubtree.replica.compiled import NONE
 from gpusubtree.replica.diagram_walk import DiagramWalk
-from gpusubtree.replica.tallies import CountedTree, HostTree, tallies_in, tally_slots
+from gpusubtree.replica.host_tree import HostTree
+from gpusubtree.replica.tallies import CountedTree, tallies_in, tally_slots
 
 _NODE_BYTES = 28
 _TERMS_PER_LAUNCH = 2**26
@@ -69,7 +70,12 @@ def counted_tree(forest: Region, n: int, limits: Limits) -> CountedTree:
 
 def host_tree(forest: Region) -> HostTree:
     order, parents = parents_first(forest)
-    return HostTree(forest.order, parents, forest.vertices[order], np.zeros(len(order), np.int32))
+    return HostTree(
+        forest.order,
+        parents,
+        forest.vertices[order].astype(np.int64),
+        np.zeros(len(order), np.int32),
+    )
 
 
 def _inner_nodes(sweep: Sweep) -> np.ndarray:

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from gpusubtree.backends import Backend
+from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.ensemble.host_steps import finished_on_host
 from gpusubtree.ensemble.populations import annealed_start
+from gpusubtree.errors import InputError
 from gpusubtree.memory import require_memory
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.replica.layout import bytes_per_replica
 from gpusubtree.replica.lifecycle import TreeRows, advance, begin, read, replica_layout, tree_layout
-from gpusubtree.replica.sapling import OUT_OF_ROOM, Sapling
+from gpusubtree.replica.sapling import OUT_OF_ATTEMPTS, OUT_OF_ROOM, Sapling
 from gpusubtree.replica.streams import StreamKey
 from gpusubtree.stats.observables import observe_rows
 from gpusubtree.trees import columns_of
@@ -26,8 +28,8 @@ class OutgrownError(Exception):
 
 def replica_bytes(sampler: Sampler) -> int:
     """The device memory that one replica takes, with the tree it is read into."""
-    layouts = replica_layout(sampler.state), tree_layout(sampler.width), sampler.move
-    return bytes_per_replica(layouts)
+    layouts = replica_layout(sampler.state), tree_layout(sampler.width)
+    return bytes_per_replica((*layouts, sampler.move, sampler.view))
 
 
 class Batch:
@@ -89,6 +91,12 @@ class Batch:
                 self._attend_to(self._backend.fetch(self.replicas.state.status))
 
     def _attend_to(self, statuses: np.ndarray) -> None:
+        if (statuses == OUT_OF_ATTEMPTS).any():
+            attempts = self._sampler.move
+            raise InputError(
+                f"None of a replica's {attempts.most:,} attempts met the conditions. Widen sizes, "
+                "change the model's parameters, or raise attempts."
+            )
         if (statuses == OUT_OF_ROOM).any():
             assert self._sampler.widened is not None
             if self._rigid:
@@ -102,19 +110,43 @@ class Batch:
 
     def observe(self) -> dict[str, np.ndarray]:
         """The current trees' observables. The trees themselves stay on the device."""
-        observed = observe_rows(self._sampler.graph, self.read(), self._backend)
-        if not self._sampler.graph.dimension:
+        graph = self._sampler.graph
+        if self._sampler.host_step:
+            return observe_rows(graph, self.fetch(), CpuBackend())
+        observed = observe_rows(graph, self.read(), self._backend)
+        if not graph.dimension:
             degrees = max(2, self._width_for(observed["size"]))
             observed["degree_counts"] = observed["degree_counts"][:, :degrees]
-        return observed
+        return observed | self._attempts()
+
+    def fetch(self) -> TreeRows:
+        """The current trees on the host."""
+        trees = TreeRows(*map(self._backend.fetch, self.read()))
+        if self._sampler.host_step:
+            return finished_on_host(self._sampler.host_step, trees, self._key, self._steps)
+        return trees
 
     def columns(self) -> dict[str, np.ndarray]:
         """The current trees on the host, as `Trees` keeps them."""
-        rows = [*map(self._backend.fetch, self.read())]
+        trees = self.fetch()
         if self._sampler.sizes_vary:
             width = self._width_for(self._backend.fetch(self.replicas.state.size))
-            rows = [column[:, :width].copy() for column in rows]
-        return columns_of(self._sampler.graph, *rows)
+            trees = TreeRows(*(np.ascontiguousarray(column[:, :width]) for column in trees))
+        columns = columns_of(self._sampler.graph, *trees) | self._attempts()
+        if self._sampler.labelled:
+            columns["edge_labels"] = _ranks(self._backend.fetch(self._view.stamps))
+        return columns
+
+    def _attempts(self) -> dict[str, np.ndarray]:
+        if not self._sampler.rejects:
+            return {}
+        return {"attempts": self._backend.fetch(self._move.taken)[:, 0]}
 
     def _width_for(self, sizes: np.ndarray) -> int:
         return min(self._sampler.width, max(_NARROWEST, int(sizes.max())))
+
+
+def _ranks(stamps: np.ndarray) -> np.ndarray:
+    """1 for the edge with the highest stamp. The root, which has no edge, gets 0."""
+    stamps[:, 0] = np.iinfo(stamps.dtype).max
+    return np.argsort(np.argsort(-stamps, axis=1), axis=1).astype(np.int32)

@@ -79,7 +79,8 @@ def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnosti
 
 def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:
     # A pilot judges the second half of its run, so it vouches for a burn-in of half its length.
-    pilot = run_pilot(sampler, seed, PILOT_BUDGET if steps is None else 2 * steps, threads)
+    budget = PILOT_BUDGET // sampler.step_cost if steps is None else 2 * steps
+    pilot = run_pilot(sampler, seed, budget, threads)
     if pilot.is_scattered and sampler.fallback and is_affordable(sampler.width):
         preface = "Pilot chains stayed in different places, so auto turned to the kernel anneal. "
         return _from_populations(sampler.fallback, seed, None, threads, preface)

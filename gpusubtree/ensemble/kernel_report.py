@@ -64,7 +64,7 @@ def _numba_kernels() -> Iterator[Kernel]:
             example = CpuBackend().allocate((subject, *others), 1)
             if (routine, kind_of(example)) not in seen:
                 seen.add((routine, kind_of(example)))
-                name = f"numba {routine.__name__} {type(subject).__name__} {sampler.graph.name}"
+                name = f"numba {routine.__name__} {_name_of(subject)} {sampler.graph.name}"
                 yield Kernel(name, partial(offline.build_numba, routine, example))
 
 
@@ -80,3 +80,9 @@ def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any
             (sampler.move, sampler.state, ancestors, trees, Factors(cell, cell)),
         ),
     ]
+
+
+def _name_of(subject: Any) -> str:
+    """By what it wraps, for the moves that wrap another."""
+    subject = getattr(subject, "move", subject)
+    return type(getattr(subject, "rule", subject)).__name__

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.backends import CpuBackend
 from gpusubtree.ensemble.batch import Batch
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.progress import bar
@@ -23,7 +23,7 @@ CHAINS_FROM_GIVEN_START = 8
 RECORDS = 32
 R_HAT_LIMIT = 1.03
 
-_SHAPE = ("leaves", "distance", "diameter", "perimeter", "width", "height")
+_SHAPE = ("size", "leaves", "distance", "diameter", "perimeter", "width", "height")
 _HOST = CpuBackend(threads=1)
 
 
@@ -60,7 +60,7 @@ def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> 
             for record in range(RECORDS + 1, 2 * RECORDS + 1):
                 for batch in batches:
                     batch.run_to(length * record // (2 * RECORDS), report)
-                records.append(_watch(sampler, backend, batches))
+                records.append(_watch(sampler, batches))
             r_hats = {name: r_hat(np.array([r[name] for r in records]).T) for name in records[0]}
             worst = max(r_hats, key=r_hats.__getitem__)
             scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in _SHAPE)
@@ -70,14 +70,14 @@ def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> 
     return pilot
 
 
-def _watch(sampler: Sampler, backend: Backend, batches: list[Batch]) -> dict[str, np.ndarray]:
+def _watch(sampler: Sampler, batches: list[Batch]) -> dict[str, np.ndarray]:
     """Observables of each chain's shape, its place in the graph, and its very edges."""
-    fetched = [map(backend.fetch, batch.read()) for batch in batches]
-    trees = TreeRows(*map(np.concatenate, zip(*fetched, strict=True)))
+    trees = TreeRows(*map(np.concatenate, zip(*map(Batch.fetch, batches), strict=True)))
     observed = observe_rows(sampler.graph, trees, _HOST)
     watched = {name: observed[name] for name in _SHAPE if name in observed}
     if not sampler.translated:
-        places = sampler.graph.locate(trees.vertex).sum(axis=1, dtype=np.int64)
+        used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
+        places = sampler.graph.locate(trees.vertex).sum(1, np.int64, where=used[..., np.newaxis])
         watched |= {f"location#{i}": place for i, place in enumerate(places.T)}
         watched["which edges they hold"] = _edge_fingerprint(trees)
     return watched
@@ -88,4 +88,4 @@ def _edge_fingerprint(trees: TreeRows) -> np.ndarray:
     child = trees.vertex[:, 1:]
     parent = np.take_along_axis(trees.vertex, trees.parent[:, 1:], axis=1)
     ends = hashed(np.minimum(child, parent), np.maximum(child, parent))
-    return np.sum(hashed(ends, trees.copy[:, 1:]) >> 40, axis=1)
+    return np.sum(hashed(ends, trees.copy[:, 1:]) >> 40, axis=1, where=trees.parent[:, 1:] >= 0)

@@ -15,7 +15,7 @@ from gpusubtree.progress import Report, bar
 from gpusubtree.replica.annealing import Ancestors, Factors, OwnStart, Stage, anneal
 from gpusubtree.replica.layout import PerReplica, bytes_per_replica
 from gpusubtree.replica.lifecycle import TreeRows, tree_layout
-from gpusubtree.replica.streams import Purpose, StreamKey
+from gpusubtree.replica.streams import Purpose, StreamKey, host_stream
 
 # Mixing at each size. From 3 to 12 steps a vertex, variance times time is about at its least.
 _LEAST_STEPS, _STEPS_PER_VERTEX = 8, 5
@@ -76,7 +76,7 @@ class _Group:
     ) -> None:
         self.count, self._size, self._key = count, size, key
         self._backend, self._move, self._width = backend, sampler.move, sampler.width
-        self._streams = [_host_stream(key, number) for number in range(count)]
+        self._streams = [host_stream(key, number) for number in range(count)]
         trees, cell = tree_layout(sampler.width), PerReplica(1, np.int64)
         layouts = sampler.state, trees, trees, Factors(cell, cell)
         self._state, self._young, self._old, self._factors = backend.allocate(layouts, count * size)
@@ -127,13 +127,7 @@ class _Group:
         return np.array(members) + self._size * np.arange(self.count)[:, np.newaxis]
 
 
-def _host_stream(key: StreamKey, number: int) -> Any:
-    counter = np.array([0, 0, key.purpose, key.first_replica + number], np.uint64)
-    return np.random.Philox(counter=counter, key=key.seed % 2**64)
-
-
 def _uniforms(stream: Any, count: int) -> np.ndarray:
-    """NumPy promises not to change a generator's raw bits, and nothing more."""
     return np.asarray(stream.random_raw(count) >> np.uint64(11)) / 2**53
 
 

@@ -36,7 +36,9 @@ class Harvest(NamedTuple):
 
 
 def whole_trees(sampler: Sampler) -> Harvest:
-    return Harvest(Batch.columns, 2 * sampler.width * 4 * (2 + max(2, sampler.graph.dimension)))
+    """Of trees of varying size, nothing is known but that they take a few slots."""
+    slots = min(sampler.width, 64) if sampler.sizes_vary else sampler.width
+    return Harvest(Batch.columns, 2 * slots * 4 * (2 + max(2, sampler.graph.dimension)))
 
 
 def observables_only(sampler: Sampler) -> Harvest:
@@ -51,7 +53,10 @@ def run_batches(
     size, done = _batch_size(sampler, backend, run, harvest), 0
     with bar(f"Sampling with {run.kernel}", run.replicas) as report:
         while done < run.replicas:
-            part = range(done, min(done + size, run.replicas))
+            # One replica goes first, so that a hopeless condition costs only its budget.
+            part = range(
+                done, min(done + (size if done or not sampler.rejects else 1), run.replicas)
+            )
             try:
                 columns = _run_batch(sampler, backend, run, harvest, part, report)
             except DeviceMemoryError:
@@ -69,7 +74,10 @@ def run_batches(
 
 
 def _batch_size(sampler: Sampler, backend: Backend, run: Run, harvest: Harvest) -> int:
-    on_device, on_host = replica_bytes(sampler), harvest.host_bytes * run.draws
+    on_device, on_host = (
+        replica_bytes(sampler),
+        max(harvest.host_bytes, 32 * sampler.width * sampler.sizes_vary) * run.draws,
+    )
     wanted = min(backend.batch_memory() // on_device, _HOST_BYTES_PER_BATCH // on_host)
     # Whole populations, so that none is annealed for two batches.
     unit = sampler.population.delivers if sampler.population else backend.concurrency

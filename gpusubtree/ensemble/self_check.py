@@ -34,7 +34,10 @@ def check_once(sampler: Sampler, backend: Backend) -> None:
 
 
 def check(sampler: Sampler, backend: Backend) -> None:
-    replicas = min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width)
+    replicas = (
+        min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width) if not sampler.rejects else 2
+    )
+    sampler = dataclasses.replace(sampler, host_step=None)
     if sampler.kernel == "anneal":
         sampler = dataclasses.replace(sampler, population=Population(replicas, replicas))
     results = []

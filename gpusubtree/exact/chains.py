@@ -16,7 +16,7 @@ from gpusubtree.exact.erasing import AgedTree, erasing_moves, pioneer_trees
 from gpusubtree.exact.matrices import exactly, stationary
 from gpusubtree.exact.subtree import Subtree, all_subtrees
 from gpusubtree.graphs import Graph, root_of
-from gpusubtree.graphs.explicit import explicit, is_bipartite
+from gpusubtree.graphs.explicit import is_bipartite
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models.rates import SIZE_KERNELS, Rates, kernel_named
 from gpusubtree.models.room import require_connected, require_finite
@@ -93,7 +93,7 @@ def chain(
     """The chain of a kernel, by its name or its letter in the paper.
 
     These take n: exchange (A), leaf (B), cycle-break (C), by-degree, walk and leaf-weighted
-    (Botet and Jullien's, which need a root), erase-oldest (F) and erase-youngest.
+    (Botet and Jullien's), erase-oldest (F) and erase-youngest.
     These take p, r and sizes: edge (D), local (E) and local-simple.
     """
     host, kernel = as_graph(graph), kernel_named(kernel, [*_FIXED_SIZE, *SIZE_KERNELS, *_ERASING])
@@ -106,6 +106,7 @@ def chain(
         return _erasing(host, whole_number("n", n, 1, order), oldest=kernel == "erase-oldest")
     if kernel in ("walk", "leaf-weighted"):
         require_connected(host, kernel)
+    if kernel == "leaf-weighted":
         pinned = pinned or 0
     states = all_subtrees(host, whole_number("n", n, 2, order), pinned)
     return _on_subtrees(host, pinned, states, lambda t: _FIXED_SIZE[kernel](host, t, pinned))
@@ -135,7 +136,7 @@ def _on_subtrees(
 
 def _erasing(graph: Graph, n: int, *, oldest: bool) -> Chain:
     order = require_connected(graph, "An erasing chain")
-    moving = Fraction(1, 1 + is_bipartite(explicit(graph)))  # or it would be periodic
+    moving = Fraction(1, 1 + (not oldest or is_bipartite(graph)))  # or it could be periodic
     starts = (tree for v in range(order) for tree in pioneer_trees(graph, n, AgedTree(v, ())))
     found, rows = _explore(starts, lambda tree: erasing_moves(graph, tree, moving, oldest=oldest))
     return Chain([tree.as_tree(graph) for tree in found], rows)

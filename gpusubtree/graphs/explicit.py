@@ -3,6 +3,8 @@
 import numpy as np
 
 from gpusubtree.graphs.base import Graph
+from gpusubtree.graphs.complete import CompleteGraph
+from gpusubtree.graphs.lattices import BoxLattice
 from gpusubtree.graphs.sparse import SparseGraph
 from gpusubtree.memory import free_host_memory, require_memory
 
@@ -19,9 +21,13 @@ def explicit(graph: Graph) -> SparseGraph:
     return SparseGraph(range(graph.n_vertices or 0), edges, keep_parallel=True, name=graph.name)
 
 
-def is_bipartite(graph: SparseGraph) -> bool:
+def is_bipartite(graph: Graph) -> bool:
     """For a connected graph."""
     from scipy.sparse.csgraph import dijkstra
 
-    side = dijkstra(graph.adjacency(), indices=0, unweighted=True) % 2
-    return bool(np.all(side[graph.tails] != side[graph.heads]))
+    if isinstance(graph, SparseGraph):
+        side = dijkstra(graph.adjacency(), indices=0, unweighted=True) % 2
+        return bool(np.all(side[graph.tails] != side[graph.heads]))
+    if isinstance(graph, BoxLattice) and graph.periodic:
+        return all(side == 1 or side % 2 == 0 for side in graph.sides)
+    return not isinstance(graph, CompleteGraph) or graph.n_vertices <= 2

@@ -129,7 +129,7 @@ def _weight(row: Row, column: int) -> float:
         if 0 < (weight := float(text.replace(",", "."))) < math.inf:
             return weight
     raise LineError(
-        row.line, f"the weight {text!r} is not a positive number. Mend it, or check --edge-weights."
+        row.line, f"the weight {text!r} is not a positive number. Mend it, or check --weights."
     )
 
 

@@ -37,7 +37,11 @@ def from_json(value: Any) -> Any:
 
 
 def model_record(model: Model) -> dict[str, Any]:
-    parameters = {name: to_json(value) for name, value in model.parameters().items()}
+    """Of a function, only the name is kept."""
+    parameters = {
+        name: getattr(value, "__qualname__", "a function") if callable(value) else to_json(value)
+        for name, value in model.parameters().items()
+    }
     return {"name": model.name, "parameters": parameters}
 
 

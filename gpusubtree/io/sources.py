@@ -42,7 +42,10 @@ def graph(
     ready = parse_spec(source) if isinstance(source, str) else source
     if isinstance(ready, Graph):
         if weights and getattr(ready, "weights", None) is None:
-            raise InputError(f"{ready.name} has no weights. Give a file or a NetworkX graph.")
+            raise InputError(
+                f"{ready.name} has no weights {weights!r}. Give a file or a NetworkX graph that "
+                "has them; or for random weights, one of uniform, exponential and inverse-fifth."
+            )
         return ready
     options: dict[str, Any] = {"keep_parallel": keep_parallel, "weighted": bool(weights)}
     if isinstance(source, str | os.PathLike):
@@ -92,3 +95,10 @@ def start_from_text(text: str) -> str | list[tuple[Any, ...]]:
             f"There is no start {text!r}. Use line, rectangle, rectangle:WxH or a file."
         )
     return read_edges(Path(text))
+
+
+def arcs_from_file(path: str) -> dict[tuple[Any, Any], float]:
+    """Transitions as named on the command line: a file of lines "from to chance"."""
+    if not os.path.exists(path):
+        raise InputError(f"There is no file {path!r}. Give one of lines 'from to chance'.")
+    return {(tail, head): chance for tail, head, chance in read_edges(Path(path), weights=True)}

@@ -78,7 +78,11 @@ class StoreWriter:
             "written_by": __version__,
             "graph": self._graph.record,
             "run": run_record(run),
-            "diagnostics": dataclasses.asdict(diagnostics),
+            "diagnostics": {
+                name: value
+                for name, value in dataclasses.asdict(diagnostics).items()
+                if name != "acceptance_rate"
+            },
         }
         if self._ragged:
             attributes["ragged_width"] = 1

@@ -13,6 +13,7 @@ from gpusubtree.trees import PADDING, Column
 Guard = Callable[[], AbstractContextManager[None]]
 """Turns the errors of a damaged store into one that says so."""
 
+_BY_TREE = ("sizes", "attempts")
 _VALUES_PER_CHUNK = 2**19
 _UNWRITTEN = -(2**31)
 
@@ -49,14 +50,16 @@ def open_columns(group: Any, attributes: dict[str, Any], guard: Guard) -> dict[s
     stored = {name: _StoredArray(group[name], guard) for name in attributes["columns"]}
     if "ragged_width" not in attributes:
         return dict(stored)
-    sizes, shape = stored.pop("sizes"), (attributes["trees_written"], attributes["ragged_width"])
+    sizes, shape = stored["sizes"], (attributes["trees_written"], attributes["ragged_width"])
 
     @cache
     def starts() -> np.ndarray:
         return np.concatenate([[0], np.cumsum(sizes[: shape[0]], dtype=np.int64)])
 
-    return {"sizes": sizes} | {
-        name: _RaggedColumn(array, starts, shape, PADDING.get(name, 0), guard)
+    return {
+        name: array
+        if name in _BY_TREE
+        else _RaggedColumn(array, starts, shape, PADDING.get(name, 0), guard)
         for name, array in stored.items()
     }
 

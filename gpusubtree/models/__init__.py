@@ -1,9 +1,59 @@
-"""The laws that can be sampled: one frozen dataclass each."""
+"""The laws that can be sampled: one frozen dataclass each. `setup/` fits them to a graph."""
 
 from gpusubtree.models.base import Model
 from gpusubtree.models.counted import Boltzmann, GivenDegrees
+from gpusubtree.models.evaporation import (
+    CoupledSubtree,
+    Cutting,
+    Election,
+    LeafEvaporation,
+    SmallestLeaf,
+    Threshold,
+    TreeSubtree,
+)
+from gpusubtree.models.lightest import FirstPassage, Kruskal, MinimumSubtree, Prim
+from gpusubtree.models.outgoing import Outgoing
+from gpusubtree.models.spanning import Forest, Spanning
 from gpusubtree.models.uniform import Uniform
+from gpusubtree.models.variable_size import VariableSize
+from gpusubtree.models.walking import (
+    DLA,
+    EraseOldest,
+    EraseYoungest,
+    InternalDLA,
+    LeafWeighted,
+    Pioneer,
+)
 
-__all__ = ["MODELS", "Boltzmann", "GivenDegrees", "Model", "Uniform"]
+__all__ = [
+    "DLA",
+    "MODELS",
+    "Boltzmann",
+    "CoupledSubtree",
+    "Cutting",
+    "Election",
+    "EraseOldest",
+    "EraseYoungest",
+    "FirstPassage",
+    "Forest",
+    "GivenDegrees",
+    "InternalDLA",
+    "Kruskal",
+    "LeafEvaporation",
+    "LeafWeighted",
+    "MinimumSubtree",
+    "Model",
+    "Outgoing",
+    "Pioneer",
+    "Prim",
+    "SmallestLeaf",
+    "Spanning",
+    "Threshold",
+    "TreeSubtree",
+    "Uniform",
+    "VariableSize",
+]
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in (Uniform, Boltzmann, GivenDegrees)}
+MODELS: dict[str, type[Model]] = {
+    globals()[name].name: globals()[name] for name in sorted({*__all__} - {"MODELS", "Model"})
+}

@@ -3,32 +3,48 @@
 from __future__ import annotations
 
 import dataclasses
-from abc import ABC, abstractmethod
+import importlib
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from gpusubtree.errors import InputError, whole_number
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
     from gpusubtree.models.sampler import Sampler
 
-ParameterKind = Literal["count", "number", "numbers", "word", "vertex", "tree"]
+ParameterKind = Literal[
+    "count", "number", "numbers", "word", "flag", "vertex", "tree", "arcs", "function"
+]
 
 
 @dataclasses.dataclass(frozen=True)
-class Model(ABC):
+class Model:
     """A law on the subtrees of a graph. Its fields become options of `gpusubtree sample`."""
 
     name: ClassVar[str]
+    set_up_by: ClassVar[str]
+    """The function in `setup/` that makes its sampler. It is loaded late, since it needs numba."""
 
-    @abstractmethod
+    def __post_init__(self) -> None:
+        """Each class checks its own fields, and passes the call on."""
+
+    @property
+    def edge_attribute(self) -> bool | str:
+        """The weights to read with a graph that is not yet a `Graph`, as `gs.graph` takes them."""
+        return False
+
     def sampler(self, graph: Graph) -> Sampler:
         """Check the parameters against a graph, and say what its replicas run."""
+        module, _, function = f"gpusubtree.models.setup.{self.set_up_by}".rpartition(".")
+        return getattr(importlib.import_module(module), function)(self, graph)
 
     def stepper(self, graph: Graph) -> Sampler:
         """The sampler of an `Ensemble`, which is advanced by hand."""
         return self.sampler(graph)
 
     def parameters(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return {field.name: getattr(self, field.name) for field in fields_of(type(self))}
 
     def __repr__(self) -> str:
         def brief(value: Any) -> str:
@@ -49,3 +65,30 @@ def parameter(kind: ParameterKind, about: str, default: Any = dataclasses.MISSIN
 
 def root_parameter() -> Any:
     return parameter("vertex", "The root. By default, the first vertex or the origin.", None)
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Sized(Model):
+    n: int = parameter("count", "The number of vertices.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._settle("n", whole_number("n", self.n, 1))
+
+
+def fields_of(model: type[Model]) -> list[dataclasses.Field[Any]]:
+    """In the order of its signature."""
+    return sorted(dataclasses.fields(model), key=lambda field: field.kw_only is True)
+
+
+def settle_schedule(chain: Model) -> None:
+    """Check a chain's `steps` and `thin`."""
+    for name, least in (("steps", 0), ("thin", 1)):
+        if getattr(chain, name) is not None:
+            chain._settle(name, whole_number(name, getattr(chain, name), least))
+
+
+def choice(name: str, given: Any, choices: Collection[str]) -> str:
+    if (typed := str(given).lower().replace("_", "-")) not in choices:
+        raise InputError(f"There is no {name} {typed!r}. Choose from {', '.join(choices)}.")
+    return typed

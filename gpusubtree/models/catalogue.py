@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gpusubtree import models
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, CompleteGraph, InfiniteLattice, SparseGraph
+from gpusubtree.models import Model
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.models.uniform import KERNELS, Uniform
 
@@ -22,3 +24,21 @@ def one_of_each_sampler() -> Iterator[Sampler]:
         for parameters in ({"n": 4}, {"n": 4, "start": start}, {"n": 1}):
             with contextlib.suppress(InputError):  # not every kernel runs on every graph
                 yield Uniform(kernel=kernel, **parameters).sampler(graph)
+    others: list[Model] = [
+        models.VariableSize(0.5, 0.5),
+        models.Spanning(),
+        models.Forest(),
+        models.Pioneer(4),
+        models.EraseOldest(4),
+        models.Outgoing(),
+        models.DLA(4),
+        models.InternalDLA(4),
+        models.Prim(4),
+        models.TreeSubtree(4),
+        models.CoupledSubtree(0.5, 0.5),
+        models.LeafEvaporation(4),
+        models.SmallestLeaf(4),
+        models.Threshold(0.5),
+        models.Cutting(cuts=1),
+    ]
+    yield from (model.sampler(BoxLattice((3, 3), periodic=True)) for model in others)

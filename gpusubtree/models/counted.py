@@ -1,36 +1,27 @@
 """Laws that are sampled exactly from counts, besides the uniform one."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gpusubtree.errors import InputError, real_number, whole_number
 from gpusubtree.models.base import Model, parameter, root_parameter
-
-if TYPE_CHECKING:
-    from gpusubtree.graphs import Graph
-    from gpusubtree.models.sampler import Sampler
+from gpusubtree.models.conditioned import Conditioned
 
 
 @dataclass(frozen=True, repr=False)
-class Boltzmann(Model):
+class Boltzmann(Conditioned):
     """Subtrees of any size through the root, with a weight x for each edge."""
 
     name = "boltzmann"
+    set_up_by = "counted.boltzmann_sampler"
 
     x: float = parameter("number", "The weight of an edge.")
     root: Any = root_parameter()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._settle("x", real_number("x", self.x, above=0))
-
-    def sampler(self, graph: Graph) -> Sampler:
-        from gpusubtree.graphs import root_of
-        from gpusubtree.models.exact_samplers import boltzmann_sampler
-
-        return boltzmann_sampler(graph, self.x, root_of(graph, self.root) or 0)
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,18 +29,13 @@ class GivenDegrees(Model):
     """A uniform rooted tree of a complete graph, in which counts[k] vertices have k children."""
 
     name = "given-degrees"
+    set_up_by = "counted.given_degrees_sampler"
 
     counts: Any = parameter("numbers", "How many vertices have 0, 1, 2, ... children, as 3,0,2.")
     root: Any = root_parameter()
 
     def __post_init__(self) -> None:
         self._settle("counts", child_counts(self.counts))
-
-    def sampler(self, graph: Graph) -> Sampler:
-        from gpusubtree.graphs import root_of
-        from gpusubtree.models.exact_samplers import given_degrees_sampler
-
-        return given_degrees_sampler(graph, self.counts, root_of(graph, self.root) or 0)
 
 
 def child_counts(counts: Any) -> tuple[int, ...]:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from gpusubtree.errors import InputError, real_number, whole_number
+from gpusubtree.models.base import choice
 
 SIZE_KERNELS = ("edge", "local", "local-simple")
 
@@ -21,10 +22,7 @@ _LETTERS = {
 
 def kernel_named(name: Any, choices: Collection[str]) -> str:
     """By its name, or its letter in the paper."""
-    typed = str(name).lower().replace("_", "-")
-    if (kernel := _LETTERS.get(typed, typed)) not in choices:
-        raise InputError(f"There is no kernel {typed!r}. Choose from {', '.join(choices)}.")
-    return kernel
+    return choice("kernel", _LETTERS.get(str(name).lower(), name), choices)
 
 
 def size_factor(kernel: str, size: int, rooted: bool) -> Fraction:
@@ -44,6 +42,11 @@ def checked_chances(name: str, chances: Any) -> Any:
         for value in (chances if is_sequence else [chances])
     ]
     return tuple(values) if is_sequence else values[0]
+
+
+def stored_chances(name: str, chances: Any) -> float | tuple[float, ...]:
+    checked = checked_chances(name, chances)
+    return tuple(map(float, checked)) if isinstance(checked, tuple) else float(checked)
 
 
 def checked_window(sizes: Any) -> tuple[int, int]:

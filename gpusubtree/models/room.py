@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusubtree.errors import InputError, whole_number
+from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.memory import free_host_memory, require_memory
 
@@ -11,10 +11,11 @@ MOST_VERTICES = 10_000_000  # regraft draws a slot and one of up to 384 symmetri
 _SETUP_BYTES_PER_VERTEX = 256
 
 
-def require_slots(n: int) -> None:
+def require_slots(n: int, cure: str = "Lower n.") -> None:
     needed, tree = n * _SETUP_BYTES_PER_VERTEX, f"A tree of {n:,} vertices"
-    require_memory(needed, free_host_memory(), what=tree, cure="Lower n.")
-    whole_number("n", n, 1, MOST_VERTICES)
+    require_memory(needed, free_host_memory(), what=tree, cure=cure)
+    if n > MOST_VERTICES:
+        raise InputError(f"A tree can have at most {MOST_VERTICES:,} vertices, not {n:,}. {cure}")
 
 
 def require_finite(graph: Graph, model: str) -> int:
@@ -34,6 +35,13 @@ def require_connected(graph: Graph, model: str) -> int:
             "components. Use --largest-component (in Python, gs.graph(...).largest_component())."
         )
     return require_finite(graph, model)
+
+
+def reachable(graph: Graph, root: int) -> int | None:
+    """The number of vertices in the root's component; None if infinite."""
+    if isinstance(graph, SparseGraph):
+        return int(np.sum(graph.components == graph.components[root]))
+    return graph.n_vertices
 
 
 def home_vertices(graph: Graph, n: int, root: int | None) -> np.ndarray:

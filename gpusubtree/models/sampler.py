@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpusubtree.graphs import Graph
 
 
@@ -20,6 +22,13 @@ class Population(NamedTuple):
     """How many replicas start from each population."""
 
 
+class HostStep(NamedTuple):
+    """Turns each tree from the device into the model's, as rows of (parent, vertex, copy)."""
+
+    width: int
+    finish: Callable[[list[Any], np.random.Generator], list[Any]]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sampler:
     graph: Graph
@@ -29,6 +38,10 @@ class Sampler:
     width: int
     """The number of slots for a tree."""
     sizes_vary: bool = False
+    labelled: bool = False
+    """Whether edges have labels."""
+    rejects: bool = False
+    """Whether a tree may take several attempts."""
     widened: "Callable[[], Sampler] | None" = None
     """The same sampler with more slots, if a tree may need them."""
 
@@ -37,6 +50,7 @@ class Sampler:
     start: Any
     move: Any
     view: Any
+    host_step: HostStep | None = None
 
     steps: int | None = None
     """The user's burn-in, if any; likewise `thin`."""
@@ -46,6 +60,8 @@ class Sampler:
     """The steps that make the first tree, which are not counted."""
     brief_run: int = 2000
     """Steps that are quick, yet go through all of the move's code."""
+    step_cost: int = 1
+    """Roughly, in local moves. It shortens the pilot's budget."""
     direct: bool = False
     """Whether each step is an independent tree of the exact law."""
     calibration: Calibration | None = None

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gpusubtree.errors import InputError, real_number
-from gpusubtree.graphs import Graph
+
+if TYPE_CHECKING:
+    from gpusubtree.graphs import Graph
 
 Transitions = tuple[Any, ...]
 """("labels" or "numbers", then (from, to, chance) for each arc), which a store can hold."""
@@ -33,7 +35,7 @@ def listed_transitions(given: Any) -> Transitions:
     )
 
 
-def arc_rates(graph: Graph, transitions: Transitions) -> dict[tuple[int, int], Any]:
+def arc_rates(graph: "Graph", transitions: Transitions) -> dict[tuple[int, int], Any]:
     """By (tail, head). Rows need not sum to 1, and staying put changes no tree."""
     keyed_by, *entries = transitions
     rates = {}

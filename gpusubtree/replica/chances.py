@@ -1,5 +1,7 @@
 """Probabilities as 62-bit integers, made on the host so that every target decides alike."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,14 @@ from gpusubtree.replica.compiled import Row, i64, inlined, u64
 from gpusubtree.replica.random import next_bits
 
 CERTAIN = 1 << 62
+
+
+class SizeChances(NamedTuple):
+    """By the size of the tree. Sizes past the last share its row."""
+
+    last: int
+    add_below: Row
+    remove_from: Row
 
 
 def as_chances(probabilities: ArrayLike) -> np.ndarray:
@@ -34,3 +44,10 @@ def first_above(sums: Row, first: int, last: int, value: int) -> int:
         else:
             first = middle + 1
     return first
+
+
+@inlined
+def tries(chances: SizeChances, size: int, chance: int) -> tuple[bool, bool]:
+    """Whether a tree of this size tries to add an edge, and whether to remove one."""
+    row = min(size, chances.last)
+    return chance < chances.add_below[row], chance >= chances.remove_from[row]

@@ -19,7 +19,7 @@ class CycleBreak(NamedTuple):
 
 
 @inlined
-def _weighted_edge(tree: ParentTree, cycle: Cycle, rng: Row) -> int:
+def weighted_edge(tree: ParentTree, cycle: Cycle, rng: Row) -> int:
     """Draw a vertex with weight 1/d, by rejection so as to be exact, then one of its two edges."""
     least = graph_degree(tree, cycle.arc.tail)
     for index in range(1, cycle.length):
@@ -38,7 +38,7 @@ def _step(move: CycleBreak, tree: ParentTree, rng: Row, budget: int) -> tuple[in
         trade_leaf_for(tree, arc, rng)
     elif not is_tree_edge(tree, arc):
         cycle = cycle_closed_by(tree, arc)
-        edge = below(rng, cycle.length) if move.regular else _weighted_edge(tree, cycle, rng)
+        edge = below(rng, cycle.length) if move.regular else weighted_edge(tree, cycle, rng)
         break_cycle(tree, cycle, edge)
         return cycle.length, True
     return 1, True

@@ -53,7 +53,7 @@ def _step(move: DiagramWalk, sapling: Sapling, rng: Row, budget: int) -> tuple[i
         edge = move.edge[node]
         tail, head = _slot_for(sapling, move.tail[edge]), _slot_for(sapling, move.head[edge])
         if head == NONE or tail == NONE:
-            return budget, False
+            return work, False
         reverse_path(sapling.tree, head, NONE, tail, i64(move.copy[edge]))
         node, wanted = i64(move.take[node]), wanted - 1
     return work, True

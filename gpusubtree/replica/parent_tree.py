@@ -3,7 +3,7 @@
 The parents point to an arbitrary root that moves as the tree does. No move depends on which it is.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,6 @@ from gpusubtree.replica.occupancy import Occupancy, lift, occupancy_layout, occu
 from gpusubtree.replica.placement import Placement, choose_root
 from gpusubtree.replica.random import below
 from gpusubtree.replica.topology import (
-    LATTICE,
-    Plane,
     Topology,
     degree,
     follow,
@@ -54,10 +52,9 @@ class ParentView(NamedTuple):
 
 
 def parent_tree_layout(graph: Graph, n: int, *, pinned: bool, degree_sums: bool) -> ParentTree:
-    slots, topology = PerReplica(n), topology_of(graph)
-    is_plane = topology.kind == LATTICE and topology.dimension == 2
+    slots = PerReplica(n)
     return ParentTree(
-        graph=Plane(*topology) if is_plane else topology,
+        graph=topology_of(graph),
         n=n,
         pinned=pinned,
         sites=occupancy_layout(graph, n),
@@ -130,7 +127,7 @@ def move_leaf(tree: ParentTree, leaf: int, arc: Arc) -> None:
 
 
 @inlined
-def reverse_path(tree: ParentTree, slot: int, top: int, parent: int, copy: int) -> None:
+def reverse_path(tree: Any, slot: int, top: int, parent: int, copy: int) -> None:
     """Give `slot` a new parent, and turn the edges above it round, up to the slot `top`."""
     while slot != top:
         above, old_copy = i64(tree.parent[slot]), i64(tree.copy[slot])
@@ -140,21 +137,21 @@ def reverse_path(tree: ParentTree, slot: int, top: int, parent: int, copy: int) 
 
 @implements(write_out, ParentView)
 def _write_out(view: ParentView, tree: ParentTree, out: TreeRows, rng: Row, moved: bool) -> None:
-    write_parents_first(view.placement, tree, out, rng, moved)
+    root, target = choose_root(view.placement, tree.n, rng, moved)
+    write_parents_first(tree, root, view.placement.translated, target, out)
 
 
 @inlined
 def write_parents_first(
-    placement: Placement, tree: ParentTree, out: TreeRows, rng: Row, moved: bool
+    tree: ParentTree, root: int, translated: bool, target: int, out: TreeRows
 ) -> None:
-    """Slots that are already in such an order keep it."""
-    root, target = choose_root(placement, tree.n, rng, moved)
+    """Slots that are already in such an order keep it. Their places are left in `tail_path`."""
     reverse_path(tree, root, NONE, NONE, 0)
     index_of = tree.tail_path
     _number_parents_first(tree, root, index_of)
     for slot in range(tree.n):
         index, vertex = index_of[slot], tree.sites.vertex[slot]
-        if placement.translated:
+        if translated:
             vertex = translate(tree.graph, vertex, tree.sites.vertex[root], target)
         out.vertex[index], out.copy[index] = vertex, tree.copy[slot]
         out.parent[index] = NONE if slot == root else index_of[tree.parent[slot]]

@@ -11,7 +11,7 @@ from gpusubtree.replica.compiled import NONE, Row, implements, inlined
 from gpusubtree.replica.lifecycle import step
 from gpusubtree.replica.parent_tree import arc_from, graph_degree
 from gpusubtree.replica.random import below
-from gpusubtree.replica.sapling import Sapling, sow, sprout
+from gpusubtree.replica.sapling import OUT_OF_ROOM, Sapling, sow, sprout
 from gpusubtree.replica.topology import INFINITE_TREE, random_vertex
 
 
@@ -57,6 +57,9 @@ def _rotation(children: Row, n: int) -> int:
 def _step(move: PlaneTree, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
     tree, children = sapling.tree, sapling.tree.head_path
     n = move.smallest + first_above(move.size_chances, 0, move.n_sizes, random_chance(rng))
+    if n > tree.n:
+        sapling.status[0] = OUT_OF_ROOM
+        return 1, False
     _draw_children(move, sapling, n, children, rng)
     start = _rotation(children, n)
     sow(sapling, random_vertex(tree.graph, rng) if move.root == NONE else move.root)

@@ -20,17 +20,24 @@ from gpusubtree.replica.parent_tree import (
     resized,
     write_parents_first,
 )
-from gpusubtree.replica.placement import Placement
-from gpusubtree.replica.topology import topology_of
+from gpusubtree.replica.placement import Placement, choose_root
 
-OUT_OF_ROOM = 1
-"""The status of a replica that has stopped, to be run again with more slots."""
+OUT_OF_ROOM, OUT_OF_ATTEMPTS = 1, 2
+"""Why a replica has stopped. After the first, it is run again with more slots."""
+
+PHASE = 0
+"""The first cell of the mark. Each move names the others for itself."""
+
+_MARK_CELLS = 8
 
 
 class Sapling(NamedTuple):
     tree: ParentTree  # its n is the number of slots
     size: Row  # one cell each
     status: Row
+    root: Row  # the slot, in a labelled tree
+    mark: Row  # where an unfinished step goes on
+    stamp: Row  # by slot, in a labelled tree: the newer its edge, the higher
 
 
 class Unsown(NamedTuple):
@@ -39,12 +46,14 @@ class Unsown(NamedTuple):
 
 class SaplingView(NamedTuple):
     placement: Placement
+    labelled: bool
+    stamps: Row  # as written out
 
 
-def sapling_layout(graph: Graph, slots: int, *, pinned: bool) -> Sapling:
+def sapling_layout(graph: Graph, slots: int, stamps: PerReplica, *, pinned: bool) -> Sapling:
     tree = parent_tree_layout(graph, slots, pinned=pinned, degree_sums=False)
-    cell = PerReplica(1, np.int64)
-    return Sapling(tree._replace(graph=topology_of(graph)), cell, cell)
+    cell, mark = PerReplica(1, np.int64), PerReplica(_MARK_CELLS, np.int64)
+    return Sapling(tree, cell, cell, cell, mark, stamps)
 
 
 @inlined
@@ -83,7 +92,7 @@ def sprout(sapling: Sapling, tail: int, vertex: int, copy: int) -> int:
 
 @inlined
 def is_out_of_room(sapling: Sapling) -> bool:
-    """To ask before adding a vertex. If so, the step must give up its budget."""
+    """To ask before adding a vertex. If so, the step must return unfinished."""
     if sapling.size[0] == sapling.tree.n:
         sapling.status[0] = OUT_OF_ROOM
     return sapling.status[0] == OUT_OF_ROOM
@@ -96,6 +105,12 @@ def _plant(start: Unsown, sapling: Sapling, rng: Row) -> None:
 
 @implements(write_out, SaplingView)
 def _write_out(view: SaplingView, sapling: Sapling, out: TreeRows, rng: Row, moved: bool) -> None:
-    write_parents_first(view.placement, resized(sapling.tree, sapling.size[0]), out, rng, True)
+    tree = resized(sapling.tree, sapling.size[0])
+    root, target = choose_root(view.placement, tree.n, rng, True)
+    write_parents_first(
+        tree, sapling.root[0] if view.labelled else root, view.placement.translated, target, out
+    )
+    for slot in range(tree.n if view.labelled else 0):
+        view.stamps[tree.tail_path[slot]] = sapling.stamp[slot]
     for slot in range(sapling.size[0], sapling.tree.n):
         out.parent[slot], out.vertex[slot], out.copy[slot] = NONE, NONE, 0

@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Purpose(IntEnum):
     SAMPLE = 0
@@ -32,3 +34,9 @@ class StreamKey(NamedTuple):
 def stream_key(seed: int, purpose: Purpose, first_replica: int = 0) -> StreamKey:
     """The seed travels as an int64, so that all seeds share one compiled signature."""
     return StreamKey(seed - (seed >> 63 << 64), int(purpose), first_replica)
+
+
+def host_stream(key: StreamKey, row: int, time: int = 0) -> np.random.Philox:
+    """NumPy promises not to change these raw bits, whatever its `Generator` makes of them."""
+    counter = np.array([0, time, key.purpose, key.first_replica + row], np.uint64)
+    return np.random.Philox(counter=counter, key=key.seed % 2**64)

@@ -13,19 +13,12 @@ import numpy as np
 
 from gpusubtree.replica.chances import first_above
 from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.extraction import CURSOR, extract
+from gpusubtree.replica.host_tree import HostTree
 from gpusubtree.replica.lifecycle import step
 from gpusubtree.replica.random import below_wide
 from gpusubtree.replica.sapling import Sapling, sow, sprout
 from gpusubtree.replica.scaled import UNIT, Scaled, aligned, plus, times
-
-
-class HostTree(NamedTuple):
-    """The tree to take subtrees of; or a forest. Parents come first."""
-
-    order: int
-    parent: Row
-    vertex: Row
-    copy: Row
 
 
 class Tallies(NamedTuple):
@@ -160,3 +153,15 @@ def _draw_share(tallies: Tallies, child: int, edges: int, rng: Row) -> int:
 @implements(step, CountedTree)
 def _step(move: CountedTree, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
     return draw_subtree(move.host, move.tallies, sapling, rng), True
+
+
+@implements(extract, Tallies)
+def _count_and_draw(
+    tallies: Tallies, host: HostTree, sapling: Sapling, rng: Row, budget: int
+) -> tuple[int, bool]:
+    done = sapling.mark[CURSOR]
+    if done == host.order:
+        return draw_subtree(host, tallies, sapling, rng), True
+    tally(host, tallies, done)
+    sapling.mark[CURSOR] = done + 1
+    return i64(tallies.length[host.order - 1 - done]), False

@@ -17,6 +17,8 @@ class Observables(dict[str, np.ndarray]):
         self, values: dict[str, np.ndarray], graph: Graph, run: Run, diagnostics: Diagnostics
     ) -> None:
         super().__init__(values)
+        if "attempts" in values:
+            diagnostics = diagnostics.with_attempts(values["attempts"])
         self.graph, self.run, self.diagnostics = graph, run, diagnostics
 
 
@@ -37,6 +39,8 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         The number of occupied columns, and of occupied rows.
     gyration2 (on lattices)
         The mean squared distance to the centre of mass. On a torus the tree is first unwrapped.
+    attempts (for a model with conditions)
+        How many attempts the tree took.
     """
     if not isinstance(trees, Trees):
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
@@ -45,7 +49,7 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     observed = joined(observe_rows(trees.graph, _checked_rows(batch), backend) for batch in batches)
     if (observed["size"] != trees.sizes).any():
         raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
-    return observed
+    return observed if trees.attempts is None else observed | {"attempts": trees.attempts}
 
 
 def _checked_rows(trees: Trees) -> TreeRows:

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 
 import networkx as nx
 import numpy as np
+from scipy.stats import qmc
 
 from tests.laws.exact import subtrees
 from tests.laws.hosts import edge
@@ -96,7 +97,7 @@ def cycle_popping(host, root, rate):
 
 
 def last_steps(host, inside, start, rate=lambda a, b: 1):
-    """How a walk first leaves a set: (from, to, copy) with its chance."""
+    """How a walk first leaves a set: (from, to, copy) with its chance; or summed over starts."""
     inside = sorted(inside)
     generator = np.zeros((len(inside), len(inside)))
     for row, vertex in enumerate(inside):
@@ -104,7 +105,8 @@ def last_steps(host, inside, start, rate=lambda a, b: 1):
             generator[row, row] += rate(vertex, head)
             if head in inside:
                 generator[row, inside.index(head)] -= rate(vertex, head)
-    time_spent = np.linalg.inv(generator)[inside.index(start)]
+    starts = [start in (None, vertex) for vertex in inside]
+    time_spent = np.linalg.solve(generator.T, starts)
     return [
         ((vertex, head, copy), time * rate(vertex, head))
         for vertex, time in zip(inside, time_spent, strict=True)
@@ -135,7 +137,107 @@ def first_entrances(host, n, root, rate=lambda a, b: 1):
     )
 
 
-# Random orders and arrows
+def internal_dla(host, n, root):
+    return unordered(histories(n, root, lambda seen, _: last_steps(host, seen, root)), root)
+
+
+def dla(host, n, root):
+    def next_arcs(seen, _):
+        outside = [v for v in host.vertices if v not in seen]
+        steps = last_steps(host, outside, None)
+        return [((hit, last, copy), p / len(outside)) for (last, hit, copy), p in steps]
+
+    return unordered(histories(n, root, next_arcs), root)
+
+
+def erased(host, n, *, oldest, rate=lambda a, b: 1):
+    """The stationary law of (root, edges from the newest), by iterating the lazy chain."""
+    order = host.vertices
+    rates = np.array(
+        [[rate(a, b) * [h for h, _ in host.arcs(a)].count(b) for b in order] for a in order]
+    )
+    forwards = rates / rates.sum(axis=1, keepdims=True)
+    invariant = np.linalg.matrix_power((forwards + np.eye(len(order))) / 2, 4096)[0]
+
+    def moves(root, edges):
+        for head, copy in host.arcs(root):
+            shape, at = tree_of(edges, root), order.index(head)
+            if head in shape[0]:
+                path = nx.shortest_path(nx.Graph([e[:2] for e in edges]), head, root)
+                going = [e for e in edges if set(e[:2]) <= set(path)]
+            else:
+                going = [e for e in edges if set(e[:2]) & set(leaves(shape, root))]
+            kept = [e for e in edges if e != going[-1 if oldest else 0]]
+            back = invariant[at] * rate(head, root) / rates[at].sum() / invariant[order.index(root)]
+            yield (head, (edge(root, head, copy), *kept)), back
+
+    first = next(iter(first_entrances(host, n, order[0])))
+    states = [(order[0], tuple(edge(*arc) for arc in first))]
+    steps = []
+    for state in states:
+        steps.append([*moves(*state)])
+        states += [to for to in dict(steps[-1]) if to not in states]
+    matrix = np.eye(len(states)) / 2
+    for row, found in enumerate(steps):
+        for to, chance in found:
+            matrix[row, states.index(to)] += chance / 2
+    return normalised(zip(states, np.linalg.matrix_power(matrix, 2**16)[0], strict=True))
+
+
+def aged(law, root):
+    """A law of histories, as `erased` gives its own."""
+    return {(root, tuple(edge(*arc) for arc in arcs)): p for arcs, p in law.items()}
+
+
+# Random weights, orders and arrows
+
+
+def prim(host, n, root):
+    def grown(order):
+        edges = []
+        while len(inside := tree_of(edges, root)[0]) < n:
+            edges.append(next(e for e in order if (e[0] in inside) != (e[1] in inside)))
+        return tree_of(edges, root)
+
+    return normalised((grown(order), 1) for order in itertools.permutations(host.edges))
+
+
+def exponential_passage(host, n, root):
+    """With no memory, the next edge to be crossed is a uniform one of those that leave."""
+
+    def next_arcs(seen, _):
+        arcs = [(v, *arc) for v in seen for arc in host.arcs(v) if arc[0] not in seen]
+        return [(arc, 1 / len(arcs)) for arc in arcs]
+
+    return unordered(histories(n, root, next_arcs), root)
+
+
+def passage_to_three(host, root, quantile, survival):
+    """On a simple graph, by integrating over the weights of the first edge and the second."""
+    grid = (np.arange(1500) + 0.5) / 1500
+    first, second = np.meshgrid(quantile(grid), quantile(grid))
+    beside, weights = [head for head, _ in host.arcs(root)], []
+    for near in beside:
+        onward = [head for head, _ in host.arcs(near) if head != root]
+        for far in set(beside) - {near}:
+            rivals = survival(second) ** (len(beside) - 2) * survival(second - first) ** len(onward)
+            later = np.sign(second - first) / 2 + 0.5
+            weights.append(([edge(root, near), edge(root, far)], (later * rivals).mean()))
+        for far in onward:
+            rivals = survival(first + second) ** (len(beside) - 1) * survival(second) ** (
+                len(onward) - 1
+            )
+            weights.append(([edge(root, near), edge(near, far)], rivals.mean()))
+    assert abs(sum(p for _, p in weights) - 1) < 1e-3
+    return normalised((tree_of(edges, root), p) for edges, p in weights)
+
+
+def minimum_subtree(host, n):
+    """Over a quasi-random grid of uniform weights, far finer than any test of it."""
+    trees = list(subtrees(host, n))
+    holds = np.array([[e in tree[1] for tree in trees] for e in host.edges])
+    weights = qmc.Sobol(len(holds), seed=0).random(2**18)
+    return normalised(zip(trees, np.bincount((weights @ holds).argmin(axis=1)), strict=True))
 
 
 def outgoing(host, root, q):

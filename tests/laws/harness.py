@@ -20,6 +20,13 @@ def as_sets(tree):
     return frozenset(tree.nodes()), frozenset(edge(*e) for e in tree.edges(keys=True))
 
 
+def as_aged(tree):
+    """Its root, and its edges in the order of their labels."""
+    edges = [edge(*e) for e in tree.edges(keys=True)]
+    assert sorted(tree.edge_labels) == [*range(len(tree))]
+    return tree.nodes()[0], tuple(edges[i] for i in np.argsort(tree.edge_labels[1:]))
+
+
 def tally(trees, key=as_sets):
     """How often each tree occurs."""
     keys, used = trees.vertex_keys(), trees.parents >= 0
@@ -27,11 +34,11 @@ def tally(trees, key=as_sets):
     ends = np.stack([np.minimum(keys, above), np.maximum(keys, above), trees.copies], axis=2)
     used[:, 0] = trees.sizes == 1
     ends = ends * used[..., None]
-    if key is as_sets:  # any other key may care for the order of the slots
+    if key is as_sets:
         ends = np.take_along_axis(ends, np.lexsort((ends[..., 1], ends[..., 0]))[..., None], axis=1)
     rows = ends.reshape(len(trees), -1)
-    if key is not as_sets:
-        rows = np.column_stack([rows, keys[:, 0]])
+    if key is as_aged:
+        rows = np.column_stack([rows, keys[:, 0], trees.edge_labels])
     _, examples, counts = np.unique(rows, axis=0, return_index=True, return_counts=True)
     found = Counter()
     for example, count in zip(examples, counts, strict=True):
@@ -39,9 +46,9 @@ def tally(trees, key=as_sets):
     return found
 
 
-def p_value(trees, law, key=as_sets):
+def p_value(trees, law):
     """Trees that are too rare to test one by one share a cell with the next rarest."""
-    found = tally(trees, key)
+    found = tally(trees, as_sets if isinstance(next(iter(law))[1], frozenset) else as_aged)
     assert found.keys() <= law.keys(), "a sampled tree is impossible under the law"
     cells = [[0, 0]]
     for tree in sorted(law, key=law.get):
@@ -53,5 +60,5 @@ def p_value(trees, law, key=as_sets):
     return chisquare(*zip(*cells, strict=True)).pvalue if len(cells) > 1 else 1.0
 
 
-def assert_follows(trees, law, key=as_sets):
-    assert p_value(trees, law, key) > SIGNIFICANCE
+def assert_follows(trees, law):
+    assert p_value(trees, law) > SIGNIFICANCE

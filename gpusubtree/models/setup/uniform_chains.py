@@ -8,8 +8,8 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, InfiniteLattice, Lattice
 from gpusubtree.graphs.lattices import looks_like_zd
-from gpusubtree.models import direct
 from gpusubtree.models.sampler import Calibration, Sampler
+from gpusubtree.models.setup import direct
 from gpusubtree.models.starts import FirstTree, first_tree
 from gpusubtree.models.tuning import lattice_calibration, regraft_move
 from gpusubtree.models.uniform import Uniform
@@ -17,18 +17,21 @@ from gpusubtree.replica.by_degree import ByDegree
 from gpusubtree.replica.cycle_break import CycleBreak
 from gpusubtree.replica.exchange import Exchange
 from gpusubtree.replica.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
+from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.leaf import Leaf
 from gpusubtree.replica.lone_vertex import LoneVertex
 from gpusubtree.replica.parent_starts import GivenStart, GrownStart
 from gpusubtree.replica.parent_tree import ParentView, parent_tree_layout
 from gpusubtree.replica.placement import Placement
 from gpusubtree.replica.regraft import BOOKMARK_CELLS
-from gpusubtree.replica.topology import topology_of
+from gpusubtree.replica.rewalk import MARK_CELLS, Rewalk
+from gpusubtree.replica.topology import Plane, topology_of
 
 VERSION = 1
 
 _STEPS_AFTER_ANNEALING = 64  # for each vertex
-_PAPER_KERNELS = ("exchange", "leaf", "cycle-break")
+_WALK_COST = 8
+_PAPER_KERNELS = ("exchange", "leaf", "cycle-break", "walk")
 _LEAF_CAUTION = (
     "The leaf kernel (the paper's B) can be reducible: on a graph with a cut vertex, or when the "
     "tree spans, it misses some trees. Use the kernel cycle-break or auto to reach them all."
@@ -49,10 +52,8 @@ def uniform_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndar
 def annealed_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
     """Replicas start from annealed populations, and go on by degree."""
     steps = _STEPS_AFTER_ANNEALING * model.n
-    chain = _local_chain(model, graph, "by-degree", root, homes)
     return dataclasses.replace(
-        chain,
-        state=chain.state._replace(graph=topology_of(graph)),  # one kernel for every graph
+        _local_chain(model, graph, "by-degree", root, homes),
         kernel="anneal",
         version=direct.VERSION,
         steps=model.steps,
@@ -128,33 +129,46 @@ def _local_chain(
 ) -> Sampler:
     # Translating to the root mixes faster than pinning it, but the paper's kernels pin it.
     pinned = root is not None and (kernel in _PAPER_KERNELS or not graph.has_translations)
-    calibrated = looks_like_zd(graph, model.n) and not pinned and kernel != "exchange"
+    calibrated = looks_like_zd(graph, model.n) and not pinned and kernel not in ("exchange", "walk")
     start = "rectangle" if model.start is None and calibrated else model.start
     first = None if start is None else first_tree(start, graph, model.n, root)
     placement = _placement(graph, first, root, pinned)
     grown = GrownStart(len(homes), homes)
     weighs_slots = kernel == "by-degree" and not graph.is_regular
+    state = parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots)
+    on_plane = (
+        graph.n_vertices is None
+        and graph.dimension == 2
+        and model.kernel in ("leaf", "cycle-break")
+    )
     moves: dict[str, Any] = {
         "exchange": Exchange(),
         "leaf": Leaf(),
         "cycle-break": CycleBreak(graph.is_regular),
         "by-degree": ByDegree(graph.is_regular),
+        "walk": Rewalk(False, _patience(graph, model.n), PerReplica(MARK_CELLS, np.int64)),
     }
     return Sampler(
         graph=graph,
         kernel=kernel,
         version=VERSION,
         width=model.n,
-        state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots),
+        state=state._replace(graph=Plane(*state.graph)) if on_plane else state,
         start=grown if first is None else GivenStart(*first),
         move=moves[kernel],
         view=ParentView(placement),
         calibration=lattice_calibration(kernel, graph.dimension, model.n) if calibrated else None,
         dispersed_start=grown,
+        step_cost=_WALK_COST + (graph.n_vertices or 0) // (16 * model.n) if kernel == "walk" else 1,
         translated=placement.translated,
         advice=_advice(graph, kernel, root),
         caution=_LEAF_CAUTION if kernel == "leaf" else "",
     )
+
+
+def _patience(graph: Graph, n: int) -> int:
+    """On an infinite graph a walk may never come back, or take longer than anyone can wait."""
+    return 64 + 8 * n if graph.n_vertices is None else 2**62
 
 
 def _advice(graph: Graph, kernel: str, root: int | None) -> str:

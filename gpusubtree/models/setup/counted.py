@@ -1,6 +1,5 @@
 """Setting up the samplers that work from exact counts."""
 
-import dataclasses
 import itertools
 import math
 from typing import Any
@@ -14,11 +13,12 @@ from gpusubtree.counting.polynomial import subtree_counts
 from gpusubtree.counting.region import region_of
 from gpusubtree.counting.walk_tables import boltzmann_walk, counted_tree, uniform_walk
 from gpusubtree.errors import InputError, TooLargeError, refusing
-from gpusubtree.graphs import BoxLattice, CompleteGraph, Graph, InfiniteTree
+from gpusubtree.graphs import BoxLattice, CompleteGraph, Graph, InfiniteTree, root_of
 from gpusubtree.graphs.lattices import looks_like_zd
-from gpusubtree.models.direct import direct_sampler, widening
-from gpusubtree.models.room import MOST_VERTICES, require_finite
+from gpusubtree.models.counted import Boltzmann, GivenDegrees
+from gpusubtree.models.room import MOST_VERTICES, require_finite, require_slots
 from gpusubtree.models.sampler import Sampler
+from gpusubtree.models.setup.direct import conditioned_sampler, direct_sampler
 from gpusubtree.replica.chances import CERTAIN, cumulative_chances
 from gpusubtree.replica.compiled import NONE
 from gpusubtree.replica.interval import Interval
@@ -84,41 +84,43 @@ def _listed(graph: Graph, n: int, root: int | None, limits: Limits) -> Listed:
     return Listed(count, parent.astype(np.int32), vertex.copy(), copy.astype(np.int32))
 
 
-def boltzmann_sampler(graph: Graph, x: float, root: int) -> Sampler:
-    require_finite(graph, "boltzmann")
+def boltzmann_sampler(model: Boltzmann, graph: Graph) -> Sampler:
+    require_finite(graph, model.name)
+    root, slots = root_of(graph, model.root) or 0, 0
+    move: Any
     if isinstance(graph, CompleteGraph):
-        return _boltzmann_on_complete(graph, x, root)
-    with refusing(f"The trees of {graph.name} cannot be counted exactly", "Use a smaller graph."):
-        region = region_of(graph, root, None, Limits())
-        move = boltzmann_walk(region, x, Limits()) if region.order > 1 else None
-    if move is None:
-        lone = direct_sampler(graph, "exact", _plane_tree(root, 1), 1, root)
-        return dataclasses.replace(lone, sizes_vary=True)
-    return widening(lambda slots: direct_sampler(graph, "exact", move, slots, root), region.order)
+        chances = _sizes_on_complete(graph, model.x)
+        move, slots = _plane_tree(root, 1, chances), len(chances)
+    else:
+        with refusing(f"The trees of {graph.name} cannot be counted", "Use a smaller graph."):
+            region = region_of(graph, root, None, Limits())
+            move = (
+                boltzmann_walk(region, model.x, Limits())
+                if region.order > 1
+                else _plane_tree(root, 1)
+            )
+    return conditioned_sampler(model, graph, root, lambda _: move, slots=slots)
 
 
-def _boltzmann_on_complete(graph: CompleteGraph, x: float, root: int) -> Sampler:
-    """Draw the size, then a uniform tree. There are C(N - 1, n - 1) n^(n - 2) of n vertices."""
+def _sizes_on_complete(graph: CompleteGraph, x: float) -> np.ndarray:
+    """There are C(N - 1, n - 1) n^(n - 2) trees of n vertices through the root."""
     if graph.n_vertices > MOST_VERTICES:
         raise TooLargeError(f"boltzmann takes complete graphs up to complete:{MOST_VERTICES}.")
     n = np.arange(1, graph.n_vertices)
     log_ratios = np.log(graph.n_vertices - n) + (n - 1) * np.log1p(1 / n) + math.log(x)
     log_weights = np.concatenate([[0], np.cumsum(log_ratios)])
     chances = cumulative_chances(np.exp(log_weights - log_weights.max()))
-    chances = chances[: np.argmax(chances == CERTAIN) + 1]
-    sampler = direct_sampler(graph, "exact", _plane_tree(root, 1, chances), len(chances), root)
-    return dataclasses.replace(sampler, sizes_vary=True)
+    return chances[: np.argmax(chances == CERTAIN) + 1]
 
 
-def given_degrees_sampler(graph: Graph, counts: tuple[int, ...], root: int) -> Sampler:
-    n = sum(counts)
+def given_degrees_sampler(model: GivenDegrees, graph: Graph) -> Sampler:
+    n, root = sum(model.counts), root_of(graph, model.root) or 0
     if not isinstance(graph, CompleteGraph) or n > graph.n_vertices:
         raise InputError(
             f"given-degrees needs a complete graph with room for its {n:,} vertices, and "
             f"{graph.name} is not the spec of one. Use complete:{n}."
         )
-    sampler = direct_sampler(graph, "exact", None, n, root)  # which checks n before it is used
-    given = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-    return dataclasses.replace(
-        sampler, move=_plane_tree(root, n)._replace(shuffles=True, given=given)
-    )
+    require_slots(n)
+    given = np.repeat(np.arange(len(model.counts), dtype=np.int32), model.counts)
+    move = _plane_tree(root, n)._replace(shuffles=True, given=given)
+    return direct_sampler(graph, model.name, move, n, root)

@@ -9,11 +9,11 @@ from gpusubtree.counting.limits import CHEAP, Limits
 from gpusubtree.errors import InputError, TooLargeError, refusing
 from gpusubtree.graphs import Graph, root_of
 from gpusubtree.graphs.lattices import looks_like_zd
-from gpusubtree.models.exact_samplers import exact_uniform
 from gpusubtree.models.room import home_components, home_vertices, require_slots
 from gpusubtree.models.sampler import Sampler
+from gpusubtree.models.setup.counted import exact_uniform
+from gpusubtree.models.setup.uniform_chains import annealed_chain, uniform_chain
 from gpusubtree.models.uniform import Uniform
-from gpusubtree.models.uniform_chains import annealed_chain, uniform_chain
 
 _SMALL_TORUS = 25  # vertices; on a larger one regraft is cheaper than counting
 

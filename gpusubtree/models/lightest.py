@@ -1,0 +1,50 @@
+"""Models on edges with independent random weights, or with the user's own."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gpusubtree.models.base import Sized, parameter, root_parameter
+from gpusubtree.models.conditioned import Conditioned
+from gpusubtree.models.weights import Weighable
+
+_ABOUT = "uniform, exponential, inverse-fifth (1/E^5); or the file's column of weights."
+
+
+@dataclass(frozen=True, repr=False)
+class Prim(Weighable, Sized):
+    """From the root, add the lightest edge that leaves the tree, until it has n vertices."""
+
+    name = "prim"
+    set_up_by = "lightest.lightest_sampler"
+
+    root: Any = root_parameter()
+    weights: Any = parameter("word", _ABOUT, "uniform")
+
+
+@dataclass(frozen=True, repr=False)
+class Kruskal(Conditioned, Prim):
+    """The root's component in Kruskal's forest, when it first has n vertices or more."""
+
+    name = "kruskal"
+
+
+@dataclass(frozen=True, repr=False)
+class FirstPassage(Weighable, Sized):
+    """The shortest paths from the root to the n vertices that are nearest to it."""
+
+    name = "first-passage"
+    set_up_by = "lightest.lightest_sampler"
+
+    root: Any = root_parameter()
+    weights: Any = parameter("word", _ABOUT, "exponential")
+
+
+@dataclass(frozen=True, repr=False)
+class MinimumSubtree(Weighable, Sized):
+    """The lightest subtree with n vertices, found exactly by integer programming on the host."""
+
+    name = "minimum-subtree"
+    set_up_by = "minimum.minimum_sampler"
+
+    root: Any = parameter("vertex", "A vertex that the tree must contain.", None)
+    weights: Any = parameter("word", _ABOUT, "uniform")

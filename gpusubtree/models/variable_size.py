@@ -1,0 +1,31 @@
+"""The chains whose trees change size."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gpusubtree.models.base import Model, parameter, settle_schedule
+from gpusubtree.models.rates import SIZE_KERNELS, checked_window, kernel_named, stored_chances
+
+
+@dataclass(frozen=True, repr=False)
+class VariableSize(Model):
+    """Try to add an edge with the chance p, and to remove one with r. Each size is uniform."""
+
+    name = "variable-size"
+    set_up_by = "variable_size.variable_size_sampler"
+
+    p: Any = parameter("numbers", "The chance to try adding: a number, or one for each size.")
+    r: Any = parameter("numbers", "The chance to try removing, likewise; lists start at size 1.")
+    sizes: Any = parameter("numbers", "The least and the most vertices, such as 10,20.", None)
+    root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
+    kernel: str = parameter("word", "local (E), local-simple or edge (D). Laws differ.", "local")
+    steps: int | None = parameter("count", "The burn-in. By default, enough.", None)
+    thin: int | None = parameter("count", "The gap between draws.", None)
+
+    def __post_init__(self) -> None:
+        self._settle("p", stored_chances("p", self.p))
+        self._settle("r", stored_chances("r", self.r))
+        self._settle("kernel", kernel_named(self.kernel, SIZE_KERNELS))
+        if self.sizes is not None:
+            self._settle("sizes", checked_window(self.sizes))
+        settle_schedule(self)

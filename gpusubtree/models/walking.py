@@ -1,0 +1,95 @@
+"""Models that a random walk drives."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gpusubtree.errors import InputError, real_number
+from gpusubtree.models.base import Sized, parameter, root_parameter, settle_schedule
+from gpusubtree.models.transitions import listed_transitions
+from gpusubtree.models.weights import Weighable
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Walking(Weighable):
+    """The walk is simple, or follows the edges' weights, or a transition matrix."""
+
+    weights: Any = parameter("word", "The file's column of weights, by name or number.", None)
+    transitions: Any = parameter(
+        "arcs", "A walk that need not be reversible: a file of lines 'from to chance'.", None
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.transitions is not None:
+            if self.weights is not None:
+                raise InputError("A walk takes weights or transitions. Leave one of them unset.")
+            keyed_by, *arcs = listed_transitions(self.transitions)
+            checked = ((a, b, real_number("A transition", rate, least=0)) for a, b, rate in arcs)
+            self._settle("transitions", (keyed_by, *checked))
+
+
+@dataclass(frozen=True, repr=False)
+class Pioneer(Sized, Walking):
+    """The edges by which a walk first enters its first n vertices, labelled in that order."""
+
+    name = "pioneer"
+    set_up_by = "walks.pioneer_sampler"
+
+    root: Any = root_parameter()
+
+
+@dataclass(frozen=True, repr=False)
+class EraseOldest(Sized, Walking):
+    """The paper's kernel F: add a step of a walk, and erase the oldest edge."""
+
+    name = "erase-oldest"
+    set_up_by = "walks.erasing_sampler"
+
+    steps: int | None = parameter("count", "The burn-in. By default, enough.", None)
+    thin: int | None = parameter("count", "The gap between draws.", None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle_schedule(self)
+
+
+@dataclass(frozen=True, repr=False)
+class EraseYoungest(EraseOldest):
+    """Add a step of a walk, and erase the youngest edge that can go."""
+
+    name = "erase-youngest"
+
+
+@dataclass(frozen=True, repr=False)
+class LeafWeighted(Sized):
+    """Botet and Jullien's chain: subtrees through the root, in proportion to their leaves."""
+
+    name = "leaf-weighted"
+    set_up_by = "walks.leaf_weighted_sampler"
+
+    root: Any = root_parameter()
+    steps: int | None = parameter("count", "The burn-in. By default, enough.", None)
+    thin: int | None = parameter("count", "The gap between draws.", None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle_schedule(self)
+
+
+@dataclass(frozen=True, repr=False)
+class DLA(Sized):
+    """Walks start at uniform vertices, and each adds the step by which it first hits the tree."""
+
+    name = "dla"
+    set_up_by = "aggregation.dla_sampler"
+
+    root: Any = root_parameter()
+    jumps: bool = parameter("flag", "In two dimensions, jump across squares; same law.", True)
+
+
+@dataclass(frozen=True, repr=False)
+class InternalDLA(DLA):
+    """Walks start at the root, and each adds the step by which it first leaves the tree."""
+
+    name = "internal-dla"
+    set_up_by = "aggregation.internal_dla_sampler"

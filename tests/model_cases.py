@@ -1,0 +1,39 @@
+"""A run of each model, too large for an exact law, on which backends and pauses must agree."""
+
+import gpusubtree as gs
+from gpusubtree import models
+from tests.laws.hosts import HOSTS
+
+WEIGHTED = gs.Graph.from_edges(
+    [(*e[:2], 1 + sum(e)) for e in HOSTS["lollipop"].edges], weighted=True
+)
+MODEL_CASES = [
+    ("grid:3x4", models.Boltzmann(0.5, sizes=(3, 9))),
+    ("complete:9", models.GivenDegrees([4, 0, 3])),
+    ("grid:5", models.LeafWeighted(6, steps=100)),
+    (WEIGHTED, models.VariableSize(0.4, 0.5, steps=500)),
+    ("torus:4", models.VariableSize(0.4, 0.5, kernel="edge", steps=500)),
+    ("torus:7", models.Spanning()),
+    (WEIGHTED, models.Spanning(algorithm="cycle-popping")),
+    ("grid:4", models.Spanning(algorithm="aldous-broder")),
+    ("z3", models.Pioneer(40)),
+    ("z2", models.EraseOldest(20, steps=500)),
+    (WEIGHTED, models.EraseYoungest(4, steps=500)),
+    ("tree:2", models.Outgoing(q=0.9, sizes=(5, 30))),
+    ("torus:6", models.Forest(kill=0.05, trees=2)),
+    ("grid:70x50", models.DLA(40)),
+    ("torus:4x4x4", models.DLA(20)),
+    ("z2", models.InternalDLA(200)),
+    ("z2", models.Prim(100)),
+    ("torus:30", models.Kruskal(100)),
+    ("z2", models.FirstPassage(100, weights="inverse-fifth")),
+    ("grid:3", models.MinimumSubtree(4)),
+    ("torus:9", models.TreeSubtree(30)),
+    ("torus:5", models.CoupledSubtree(0.35, 0.65)),
+    ("torus:9", models.LeafEvaporation(30)),
+    ("torus:9", models.SmallestLeaf(30)),
+    ("torus:9", models.Threshold(0.9)),
+    ("torus:9", models.Election(30)),
+    ("torus:4", models.Election(5, rule=max)),
+    ("torus:9", models.Cutting(below=40)),
+]
