@@ -44,16 +44,16 @@ def wilson() -> None:
         ends = np.ascontiguousarray(graph.edge_table()[:, :2].T, np.uint64)
         rival = networkit.GraphFromCoo((ends[0], ends[1]), n=graph.n_vertices)
         rival.indexEdges()
-        epsilon = math.sqrt(math.log(2 * graph.n_edges) / (2 * (trees - 0.5)))  # that many trees
+        epsilon = math.sqrt(math.log(2 * graph.n_edges * graph.n_vertices) / (2 * trees - 1))
+        counts = partial(networkit.centrality.ApproxSpanningEdge, rival, epsilon)
+        shares = np.unique(counts().run().scores())
+        assert round(1 / np.diff(shares).min()) == trees, "NetworKit drew another number of trees"
         ours = partial(gs.sample, graph, models.Spanning(), replicas=trees, **ONE_CORE)
         shares = gs.observe(ours())["degree_counts"][:, 1:] / graph.n_vertices
-        own, theirs = side_by_side(
-            ours,
-            lambda: networkit.centrality.ApproxSpanningEdge(rival, epsilon).run(),  # noqa: B023
-        )
+        own, theirs = side_by_side(ours, lambda counts=counts: counts().run())
+        each, rivals = 1e3 * own / trees, 1e3 * theirs / trees
         print(
-            f"{graph.name}: {1e3 * own / trees:.2f} ms a tree, NetworKit {1e3 * theirs / trees:.2f}, "
-            f"ratio {theirs / own:.2f}"
+            f"{graph.name}: {each:.2f} ms a tree, NetworKit {rivals:.2f}, ratio {theirs / own:.2f}"
         )
         for found, exact in zip(shares.T, DEGREE_SHARES, strict=True):
             print(f"  degree share {mean_and_error(found, 5)}, on Z^2 {exact:.5f}")
@@ -101,9 +101,8 @@ def kruskal() -> None:
     observed = gs.sample_observables("torus:700", model, replicas=2000, seed=1)
     widths = (observed["width"] + observed["height"]) / 2
     print(f"Kruskal: width {mean_and_error(widths)} (the paper: 112.96)")
-    print(
-        f"depth {mean_and_error(observed['depth'])}, accepted {observed.diagnostics.acceptance_rate:.3f}"
-    )
+    print(f"depth {mean_and_error(observed['depth'])}")
+    print(f"acceptance rate {observed.diagnostics.acceptance_rate:.3f}")
 
 
 if __name__ == "__main__":

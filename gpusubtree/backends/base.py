@@ -33,6 +33,10 @@ class Backend(ABC):
     def fetch(self, tensor: Any) -> np.ndarray:
         """A host copy of a tensor."""
 
+    def hand_over(self, tensor: Any) -> np.ndarray:
+        """As `fetch`, for a tensor that is not used again."""
+        return self.fetch(tensor)
+
     @abstractmethod
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         """Run a routine once for each replica. Return the seconds of its longest unbroken wait."""

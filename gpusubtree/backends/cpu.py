@@ -41,6 +41,9 @@ class CpuBackend(Backend):
     def fetch(self, tensor: np.ndarray) -> np.ndarray:
         return tensor.copy()
 
+    def hand_over(self, tensor: np.ndarray) -> np.ndarray:
+        return tensor
+
     def free_memory(self) -> int:
         return free_host_memory()
 

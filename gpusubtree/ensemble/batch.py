@@ -59,10 +59,9 @@ class Batch:
         )
         if start is None and sampler.population:
             start = annealed_start(sampler, backend, self._key, self.size)
-        layouts = replica_layout(sampler.state), tree_layout(sampler.width)
         arguments = sampler.move, sampler.view, sampler.start if start is None else start
-        self.replicas, self._trees, self._move, self._view, start = backend.allocate(
-            (*layouts, *arguments), self.size
+        self.replicas, self._move, self._view, start = backend.allocate(
+            (replica_layout(sampler.state), *arguments), self.size
         )
         # A launch may copy each replica in and out, so it must do work in proportion.
         self._least_budget = self._budget = max(256, 4 * sampler.width)
@@ -104,9 +103,10 @@ class Batch:
             self._begin(self._sampler.widened())
 
     def read(self) -> TreeRows:
-        """The current trees, on the device until the next read."""
-        self._backend.launch(read, self.size, self._view, self.replicas, self._trees, self._key)
-        return self._trees
+        """A copy of the current trees, on the device."""
+        trees = self._backend.allocate(tree_layout(self._sampler.width), self.size)
+        self._backend.launch(read, self.size, self._view, self.replicas, trees, self._key)
+        return trees
 
     def observe(self) -> dict[str, np.ndarray]:
         """The current trees' observables. The trees themselves stay on the device."""
@@ -121,7 +121,7 @@ class Batch:
 
     def fetch(self) -> TreeRows:
         """The current trees on the host."""
-        trees = TreeRows(*map(self._backend.fetch, self.read()))
+        trees = TreeRows(*map(self._backend.hand_over, self.read()))
         if self._sampler.host_step:
             return finished_on_host(self._sampler.host_step, trees, self._key, self._steps)
         return trees

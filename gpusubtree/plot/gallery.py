@@ -25,7 +25,7 @@ def draw_trees(trees: Trees) -> Figure:
     figure = Figure(figsize=(inches * columns, inches * rows + 0.6), layout="constrained")
     for panel, (tree, replica) in enumerate(zip(trees, trees.replicas, strict=True), 1):
         axes = figure.add_subplot(rows, columns, panel)
-        _draw_tree(axes, tree, inches)
+        draw_tree(axes, tree, inches)
         axes.set_title(f"replica {replica}", fontsize=9, color="0.4")
     caveat = "" if trees.diagnostics.converged else " (not converged)"
     sizes = " to ".join(f"{size:,}" for size in sorted({trees.sizes.min(), trees.sizes.max()}))
@@ -34,7 +34,7 @@ def draw_trees(trees: Trees) -> Figure:
     return figure
 
 
-def _draw_tree(axes: Axes, tree: Tree, inches: float) -> None:
+def draw_tree(axes: Axes, tree: Tree, inches: float) -> None:
     points, depth = page_positions(tree), depths(tree)
     spacing = 72 * inches / (np.ptp(points, axis=0).max() + 1)  # in points
     weight = (branch_sizes(tree)[1:] / len(tree)) ** 0.25

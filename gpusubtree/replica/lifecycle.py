@@ -53,7 +53,7 @@ def step(move: Any, state: Any, rng: Row, budget: int) -> tuple[int, bool]:
 
 @dispatched
 def write_out(view: Any, state: Any, tree: TreeRows, rng: Row, has_moved: bool) -> None:
-    """Write the current tree, without changing the chain's future."""
+    """Write the current tree on zeroed rows, without changing the chain's future."""
     raise NotImplementedError
 
 

@@ -153,7 +153,9 @@ def write_parents_first(
         index, vertex = index_of[slot], tree.sites.vertex[slot]
         if translated:
             vertex = translate(tree.graph, vertex, tree.sites.vertex[root], target)
-        out.vertex[index], out.copy[index] = vertex, tree.copy[slot]
+        out.vertex[index] = vertex
+        if tree.graph.has_parallel_edges:
+            out.copy[index] = tree.copy[slot]
         out.parent[index] = NONE if slot == root else index_of[tree.parent[slot]]
 
 
@@ -163,6 +165,9 @@ def _number_parents_first(tree: ParentTree, root: int, index_of: Row) -> None:
         index_of[slot] = NONE
     index_of[root], numbered = 0, 1
     for slot in range(tree.n):
+        if index_of[slot] == NONE and index_of[tree.parent[slot]] != NONE:  # as for most slots
+            index_of[slot], numbered = numbered, numbered + 1
+            continue
         waiting, above = 0, i64(slot)
         while index_of[above] == NONE:
             tree.head_path[waiting] = above

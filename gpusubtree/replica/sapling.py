@@ -56,6 +56,13 @@ def sapling_layout(graph: Graph, slots: int, stamps: PerReplica, *, pinned: bool
     return Sapling(tree, cell, cell, cell, mark, stamps)
 
 
+def without_look_ups(sapling: Sapling) -> Sapling:
+    """A smaller layout, for a move that only writes each slot's parent, vertex and copy."""
+    tree, spare = sapling.tree, PerReplica(4)
+    sites = tree.sites._replace(shift=62, first=spare, next=spare)
+    return sapling._replace(tree=tree._replace(sites=sites, tree_degree=spare, visited=tree.clock))
+
+
 @inlined
 def uproot(sapling: Sapling) -> None:
     """In time that follows the tree, and not the room."""
@@ -113,4 +120,4 @@ def _write_out(view: SaplingView, sapling: Sapling, out: TreeRows, rng: Row, mov
     for slot in range(tree.n if view.labelled else 0):
         view.stamps[tree.tail_path[slot]] = sapling.stamp[slot]
     for slot in range(sapling.size[0], sapling.tree.n):
-        out.parent[slot], out.vertex[slot], out.copy[slot] = NONE, NONE, 0
+        out.parent[slot] = out.vertex[slot] = NONE

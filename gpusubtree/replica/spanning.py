@@ -13,20 +13,30 @@ from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.host_tree import HostTree
 from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.lifecycle import step
+from gpusubtree.replica.random import below, next_word
 from gpusubtree.replica.sapling import PHASE, Sapling
 from gpusubtree.replica.walks import Walk, random_sparse_arc
 
 WILSON, CYCLE_POPPING, ALDOUS_BRODER = range(3)
 
-_SIZE, _START, _HERE, _LENGTH = range(4)
-_OUTSIDE, _ON_PATH = -1, -2
+_SIZE, _START, _HERE, _LENGTH, _SPARE_BITS = range(5)
+_OUTSIDE, _OUTSIDE_AND_USUAL, _ON_PATH = -1, -2, -3
 
 
 class Spanner(NamedTuple):
+    """On a lattice most vertices have the same *usual* offsets to their neighbours.
+
+    From those, a walk finds its next vertex by addition, without waiting for memory.
+    """
+
     walk: Walk  # on a sparse graph
     root: int
-    slot: Row  # by vertex, as is the next
-    arrow: Row  # an arc
+    n_usual: int
+    usual: Row
+    unreached: Row  # by vertex, as are the next three: its slot at the start
+    slot: Row
+    arrow: Row
+    copy: Row
     path: Row
     mark: Row
 
@@ -37,14 +47,36 @@ class SpanningTree(NamedTuple):
 
 
 def spanner_layout(walk: Walk, root: int) -> Spanner:
-    cells = PerReplica(walk.graph.order)
-    return Spanner(walk, root, cells, cells, cells, PerReplica(4, np.int64))
+    order, offsets, heads = walk.graph.order, walk.graph.offsets, walk.graph.heads
+    unreached, usual = np.full(order, _OUTSIDE, np.int8), np.zeros(1, np.int64)
+    if order > 1 and not (walk.weighted or walk.graph.has_parallel_edges):
+        degrees = np.diff(offsets)
+        alike = np.flatnonzero(degrees == np.bincount(degrees).argmax())
+        steps = (
+            heads[offsets[alike, np.newaxis] + np.arange(degrees[alike[0]])] - alike[:, np.newaxis]
+        )
+        usual = np.median(steps, axis=0).astype(np.int64)
+        if (has_usual := (steps == usual).all(axis=1)).sum() > 0.75 * order:  # so branches predict
+            unreached[alike[has_usual]] = _OUTSIDE_AND_USUAL
+    cells, mark = PerReplica(order), PerReplica(5, np.int64)
+    copies = PerReplica(order if walk.graph.has_parallel_edges else 1)
+    return Spanner(walk, root, len(usual), usual, unreached, cells, cells, copies, cells, mark)
+
+
+@inlined
+def _point(spanner: Spanner, vertex: int, rng: Row) -> int:
+    """Draw a vertex's arrow, and return its head."""
+    graph, arc = spanner.walk.graph, random_sparse_arc(spanner.walk, vertex, rng)
+    spanner.arrow[vertex] = head = graph.heads[arc]
+    if graph.has_parallel_edges:
+        spanner.copy[vertex] = graph.copies[arc]
+    return i64(head)
 
 
 @inlined
 def begin_spanning(spanner: Spanner, tree: HostTree) -> None:
     for vertex in range(tree.order):
-        spanner.slot[vertex] = _OUTSIDE
+        spanner.slot[vertex] = spanner.unreached[vertex]
     spanner.slot[spanner.root] = 0
     tree.parent[0], tree.vertex[0], tree.copy[0] = NONE, spanner.root, 0
     mark = spanner.mark
@@ -59,7 +91,7 @@ def _attach_path(spanner: Spanner, tree: HostTree, size: int, length: int, end: 
         vertex = spanner.path[size + length - 1 - slot]
         tree.parent[slot], tree.vertex[slot], spanner.slot[vertex] = parent, vertex, slot
         if graph.has_parallel_edges:
-            tree.copy[slot] = graph.copies[spanner.arrow[vertex]]
+            tree.copy[slot] = spanner.copy[vertex]
         parent = slot
     return size + length
 
@@ -67,42 +99,48 @@ def _attach_path(spanner: Spanner, tree: HostTree, size: int, length: int, end: 
 @inlined
 def wilson(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
     """Each vertex keeps the last arrow that the walk left it by, which erases the loops."""
-    heads, mark, work = spanner.walk.graph.heads, spanner.mark, 0
-    size, start, here = mark[_SIZE], mark[_START], mark[_HERE]
+    mark, work = spanner.mark, 0
+    size, start, here, spare = mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS]
     while size < tree.order and work < budget:
+        while spanner.slot[here] == _OUTSIDE_AND_USUAL and work < budget:
+            if spanner.n_usual == 4:  # one word makes 16 steps
+                spare = spare if spare > 3 else i64(next_word(rng)) | 1 << 32
+                port, spare = spare & 3, spare >> 2
+            else:
+                port = below(rng, spanner.n_usual)
+            there = here + spanner.usual[port]
+            spanner.arrow[here], here, work = there, there, work + 1
         if spanner.slot[here] == _OUTSIDE:
-            spanner.arrow[here] = arc = random_sparse_arc(spanner.walk, here, rng)
-            here, work = i64(heads[arc]), work + 1
-            continue
-        vertex, length = start, 0
-        while vertex != here:
-            spanner.path[length] = vertex
-            vertex, length = i64(heads[spanner.arrow[vertex]]), length + 1
-        size = _attach_path(spanner, tree, size, length, here)
-        here = start = start + 1
-    mark[_SIZE], mark[_START], mark[_HERE] = size, start, here
+            here, work = _point(spanner, here, rng), work + 1
+        elif spanner.slot[here] >= 0:
+            vertex, length = start, 0
+            while vertex != here:
+                spanner.path[length] = vertex
+                vertex, length = i64(spanner.arrow[vertex]), length + 1
+            size = _attach_path(spanner, tree, size, length, here)
+            here = start = start + 1
+    mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS] = size, start, here, spare
     return work, size == tree.order
 
 
 @inlined
 def _pop_cycles(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
     """Follow the arrows, and when they close a cycle, draw those of its vertices again."""
-    heads, mark, work = spanner.walk.graph.heads, spanner.mark, 0
+    mark, work = spanner.mark, 0
     size, start, here, length = mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH]
     while size < tree.order and work < budget:
         work += 1
-        if spanner.slot[here] == _OUTSIDE:
-            spanner.slot[here], spanner.path[length] = _ON_PATH, here
-            here, length = i64(heads[spanner.arrow[here]]), length + 1
-        elif spanner.slot[here] == _ON_PATH:
-            while spanner.slot[here] == _ON_PATH:
-                length -= 1
-                popped = i64(spanner.path[length])
-                spanner.slot[popped] = _OUTSIDE
-                spanner.arrow[popped] = random_sparse_arc(spanner.walk, popped, rng)
-        else:
+        if spanner.slot[here] >= 0:
             size = _attach_path(spanner, tree, size, length, here)
             start, here, length = start + 1, start + 1, 0
+        elif spanner.slot[here] != _ON_PATH:
+            spanner.slot[here], spanner.path[length] = _ON_PATH, here
+            here, length = i64(spanner.arrow[here]), length + 1
+        else:
+            while spanner.slot[here] == _ON_PATH:
+                length -= 1
+                spanner.slot[spanner.path[length]] = _OUTSIDE
+                _point(spanner, i64(spanner.path[length]), rng)
     mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH] = size, start, here, length
     return work, size == tree.order
 
@@ -114,7 +152,7 @@ def _first_entrances(spanner: Spanner, tree: HostTree, rng: Row, budget: int) ->
     while size < tree.order and work < budget:
         arc = random_sparse_arc(spanner.walk, here, rng)
         there = i64(graph.heads[arc])
-        if spanner.slot[there] == _OUTSIDE:
+        if spanner.slot[there] < 0:
             tree.parent[size], tree.copy[size] = spanner.slot[here], graph.copies[arc]
             tree.vertex[size], spanner.slot[there] = there, size
             size += 1
@@ -134,7 +172,7 @@ def _step(move: SpanningTree, sapling: Sapling, rng: Row, budget: int) -> tuple[
             spanner.mark[_HERE] = spanner.root
         if move.algorithm == CYCLE_POPPING and tree.order > 1:
             for vertex in range(tree.order):
-                spanner.arrow[vertex] = random_sparse_arc(spanner.walk, vertex, rng)
+                _point(spanner, vertex, rng)
     if move.algorithm == WILSON:
         return wilson(spanner, tree, rng, budget)
     if move.algorithm == CYCLE_POPPING:

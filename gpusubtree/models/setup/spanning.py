@@ -1,5 +1,6 @@
 """Setting up spanning trees and forests."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from gpusubtree.replica.extraction import Extraction
 from gpusubtree.replica.host_tree import HostTree
 from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.pruning import RootsTree
+from gpusubtree.replica.sapling import without_look_ups
 from gpusubtree.replica.spanning import SpanningTree, spanner_layout
 from gpusubtree.replica.walks import Walk
 
@@ -30,7 +32,8 @@ def spanning_sampler(model: Spanning, graph: Graph) -> Sampler:
         root = root or 0
     spanner = spanner_layout(walk_on(rows, rates), walks_root(rows, root))
     move = SpanningTree(spanner, ALGORITHMS.index(model.algorithm))
-    return direct_sampler(graph, model.algorithm, move, order, root)
+    sampler = direct_sampler(graph, model.algorithm, move, order, root)
+    return dataclasses.replace(sampler, state=without_look_ups(sampler.state))
 
 
 def walks_root(graph: SparseGraph, root: int | None) -> int:
