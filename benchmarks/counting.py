@@ -5,7 +5,6 @@ python -m benchmarks.counting [--reach]
 """
 
 import argparse
-import itertools
 import os
 import resource
 import statistics
@@ -19,7 +18,7 @@ import gpusubtree as gs
 from benchmarks.scaling import seconds
 
 ROUNDS = 3
-TREES, RIVALS_TREES = 1000, 5
+TREES, RIVALS_SECONDS = 1000, 300
 REACH = ["torus:6", "torus:6x12", "torus:7", "grid:10", "grid:11", "grid:12", "grid:4x400"]
 
 
@@ -53,13 +52,11 @@ def compare_samples() -> None:
     own = statistics.median(seconds(ours) for _ in range(ROUNDS))
     started = time.perf_counter()
     trees = rivals_subtrees(nx.grid_2d_graph(8, 8), "as-is").len(31).rand_iter()
-    next(trees)
-    set_up = time.perf_counter() - started
-    each = seconds(lambda: [*itertools.islice(trees, RIVALS_TREES)]) / RIVALS_TREES
-    ran, projected = set_up + RIVALS_TREES * each, set_up + (TREES - 1) * each
+    drawn = 0
+    while drawn < TREES and (theirs := time.perf_counter() - started) < RIVALS_SECONDS:
+        drawn += len(next(trees)) == 31
     print(f"{TREES} trees of 32 vertices of grid:8: {own:.2f} s")
-    print(f"Graphillion: {set_up:.0f} s to its first, then {each:.2f} s each over {RIVALS_TREES}")
-    print(f"ratio {ran / own:.0f} to what it ran; {projected / own:.0f} if it kept that rate")
+    print(f"Graphillion: {drawn} of them in {theirs:.0f} s, ratio {theirs / own:.0f}")
 
 
 def reach(spec: str) -> None:

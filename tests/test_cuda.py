@@ -9,28 +9,7 @@ from gpusubtree.backends import choose_backend
 from gpusubtree.models import Uniform
 from tests.helpers import assert_same_trees, may_warn
 from tests.laws.hosts import HOSTS
-from tests.model_cases import MODEL_CASES
-
-LATTICE_CASES = [
-    ("z2", Uniform(60)),
-    ("z3", Uniform(30, steps=3, start="line")),
-    ("torus:30", Uniform(30, root=(3, 4), steps=3)),
-    ("z2", Uniform(30, kernel="cycle-break", steps=3000, thin=500)),
-    ("grid:5x4", Uniform(9, kernel="exchange", steps=2000)),
-]
-OTHER_CASES = [
-    ("z4", Uniform(30, steps=3)),
-    ("complete:40", Uniform(12, kernel="leaf", steps=2000)),
-    (HOSTS["lollipop"].graph, Uniform(4, kernel="by-degree")),
-    (HOSTS["lollipop"].graph, Uniform(4, kernel="anneal")),
-    (HOSTS["doubled"].graph, Uniform(3)),
-    (HOSTS["spider"].graph, Uniform(4)),
-    ("z2", Uniform(4, kernel="exact")),
-    ("cycle:50", Uniform(7, root=2)),
-    ("tree:3", Uniform(30)),
-    (HOSTS["doubled"].graph, Uniform(3, kernel="cycle-break", root=2)),
-    (HOSTS["bull"].graph, Uniform(1)),
-]
+from tests.model_cases import LATTICE_CASES, MODEL_CASES, OTHER_CASES
 
 
 def test_every_model_is_compared():

@@ -1,1 +1,1 @@
-"""Exact counts of subtrees, on the host. `polynomial.py` chooses among the methods."""
+"""Exact combinatorics on the host. For counts, `polynomial.py` chooses among the methods."""

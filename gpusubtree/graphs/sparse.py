@@ -76,6 +76,10 @@ class SparseGraph(Graph):
     def tails(self) -> np.ndarray:
         return np.repeat(np.arange(self.n_vertices, dtype=np.int32), self.degrees)
 
+    def reverse_arcs(self) -> np.ndarray:
+        """The number of each arc's reverse."""
+        return np.lexsort((self.copies, self.tails, self.heads))
+
     def edge_table(self) -> np.ndarray:
         arcs = np.column_stack([self.tails, self.heads, self.copies])
         return arcs[arcs[:, 0] < arcs[:, 1]]

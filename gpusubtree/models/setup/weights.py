@@ -79,4 +79,4 @@ def time_reversed(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
         identity(order) - csr_matrix((chances, (graph.heads, tails)), (order, order))
     ).tocsc()
     invariant = np.append(1, spsolve(balance[1:, 1:], -balance[1:, 0].toarray().ravel()))
-    return np.asarray((invariant[tails] * chances)[np.lexsort((graph.copies, tails, graph.heads))])
+    return np.asarray((invariant[tails] * chances)[graph.reverse_arcs()])
