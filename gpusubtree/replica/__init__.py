@@ -1,4 +1,4 @@
 """What one replica does, written once and compiled for CPU cores and for CUDA.
 
-Decisions use integers only, so both targets give the same bits. Nothing here allocates or raises.
+It keeps to arithmetic that both do alike, so they give the same bits. It never allocates or raises.
 """
