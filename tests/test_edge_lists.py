@@ -1,13 +1,14 @@
 import csv
 import gzip
 import io
+from unittest import mock
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusubtree as gs
-from gpusubtree.io.edge_list import read_edges
+from gpusubtree.io.sources import read_edges
 
 NUMBERS = [(1, 2), (2, 3), (3, 1), (3, 40)]
 NAMES = [("São Paulo", "O'Hare"), ("O'Hare", "Bonn, DE"), ("Bonn, DE", "São Paulo")]
@@ -77,7 +78,7 @@ def test_labels_are_kept_as_written(read, content, edges):
         ("a,b\nb,c\nBonn, DE,c\nc,d\n", "line 3: cannot tell which two"),
         ("who,whom\na,b\nb,c\n", "line 1: .* --skip-lines 1 .* --skip-lines 0"),
         ("13 12\n" + "".join(f"{i} {i + 1}\n" for i in range(12)), "count of vertices and edges"),
-        ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "Matrix Market"),
+        ("digraph G {\n1 -> 2\n}", "looks like DOT"),
         ("é a\na b".encode() + b"\xe9\n", "line 2: not valid utf-8"),
         ("source,target\nsource,a\na,sink\n", "line 1: .* an edge or a header"),
         ("# nothing\n", "holds no edges"),
@@ -124,3 +125,37 @@ def test_whatever_a_csv_writer_saves_reads_back(tmp_path_factory, edges, delimit
     path = tmp_path_factory.getbasetemp() / "written.csv"
     path.write_bytes(text.getvalue().encode())
     assert read_edges(path) == edges
+
+
+fields = st.sampled_from(["1", "2", "07", "a", "é b", '"a"', ' "x,y" ', " 2", "#t", "", '"', "%"])
+
+
+@given(
+    st.sampled_from([",", "\t", " "]),
+    st.lists(st.lists(fields, min_size=2, max_size=2) | st.lists(fields, max_size=3), max_size=12),
+    st.integers(1, 12),
+)
+def test_plain_blocks_read_as_lines_do(tmp_path_factory, delimiter, rows, block):
+    """Past its first block, a large file skips the line-by-line reader wherever it can."""
+    path = tmp_path_factory.getbasetemp() / "blocks.csv"
+    lines = [["source", "target"], *rows]
+    path.write_text("".join(delimiter.join(row) + "\n" for row in lines), "utf-8")
+
+    def outcome():
+        try:
+            return read_edges(path, delimiter=delimiter)
+        except gs.InputError as error:
+            return str(error)
+
+    with mock.patch("gpusubtree.io.readers.blocks._BLOCK_CHARACTERS", block):
+        quick = outcome()
+        with mock.patch("gpusubtree.io.readers.edge_list._plain_edges", return_value=None):
+            assert quick == outcome()
+
+
+def test_a_file_of_several_blocks(read):
+    edges = [(i, (7 * i + 1) % 10**5) for i in range(200_000)]
+    lines = [f"{a}\t{b}\n" for a, b in edges]
+    assert read("# title\n" + "".join(lines)) == edges
+    with pytest.raises(gs.InputError, match="line 190001: an edge needs two"):
+        read("".join([*lines[:190_000], "5\n", *lines[190_000:]]))

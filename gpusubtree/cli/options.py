@@ -20,7 +20,7 @@ def _read_graph(
     *,
     graph: Annotated[
         str,
-        Option("--graph", "-g", help="An edge-list file, or a spec: z2, torus:40, grid:30x20..."),
+        Option("--graph", "-g", help="A graph file, or a spec: z2, torus:40, grid:30x20..."),
     ],
     largest_component: Annotated[
         bool, Option("--largest-component", help="Keep only the graph's largest component.")
@@ -28,6 +28,7 @@ def _read_graph(
     keep_parallel: Annotated[
         bool, Option("--keep-parallel", help="Keep a file's repeated edges distinct.")
     ] = False,
+    format: Annotated[str | None, Option(help="The file's format, if not detected.")] = None,
     delimiter: Annotated[str | None, Option(help="The file's separator, if not detected.")] = None,
     encoding: Annotated[str | None, Option(help="The file's encoding, if not detected.")] = None,
     skip_lines: Annotated[int | None, Option(help="The file's lines above its first edge.")] = None,
@@ -39,6 +40,7 @@ def _read_graph(
         encoding=encoding,
         skip_lines=skip_lines,
         weights=weights,
+        format=format,
     )
     return host.largest_component() if largest_component else host
 

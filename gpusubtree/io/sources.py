@@ -10,7 +10,8 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import SPEC_EXAMPLES, Graph, SparseGraph, parse_spec
 from gpusubtree.graphs.sparse import from_labelled_edges, from_matrix
-from gpusubtree.io.edge_list import read_edges
+from gpusubtree.io.readers.formats import read_file
+from gpusubtree.io.readers.parsed import Options, Parsed
 from gpusubtree.models.starts import is_start_name
 
 log = logging.getLogger(__name__)
@@ -24,20 +25,22 @@ def graph(
     encoding: str | None = None,
     skip_lines: int | None = None,
     weights: bool | str = False,
+    format: str | None = None,
 ) -> Graph:
-    """Make a graph from a spec, an edge-list file, a NetworkX graph or a SciPy sparse matrix.
+    """Make a graph from a spec, a file, a NetworkX or igraph graph, or a SciPy sparse matrix.
 
     Labels are kept. Directions and loops are dropped, and so are weights unless asked for.
 
     Args:
         source: What to make it from. A `Graph` is returned as it is.
         keep_parallel: Whether repeated edges stay distinct; by default they are merged.
-        delimiter: A file's separator: one character, "tab" or "space". By default it is detected,
-            as are the next two.
+        delimiter: An edge list's separator: one character, "tab" or "space". By default it is
+            detected, as are the next two and the format.
         encoding: A file's text encoding.
-        skip_lines: How many lines of a file lie above its first edge.
-        weights: The edge attribute or the file's column that holds weights. True means "weight",
-            or a file's third column, or a matrix's entries.
+        skip_lines: How many lines of an edge list lie above its first edge.
+        weights: The edge attribute or the column that holds weights. True means "weight", or a
+            file's third column, or a matrix's entries.
+        format: "edge-list", "matrix-market", "graphml", "gml", "pajek", "dimacs" or "json".
     """
     ready = parse_spec(source) if isinstance(source, str) else source
     if isinstance(ready, Graph):
@@ -47,33 +50,48 @@ def graph(
                 "has them; or for random weights, one of uniform, exponential and inverse-fifth."
             )
         return ready
-    options: dict[str, Any] = {"keep_parallel": keep_parallel, "weighted": bool(weights)}
+    options = Options(weights, delimiter, skip_lines)
     if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        if not os.path.exists(path):
-            raise InputError(
-                f"There is no file {str(source)!r}. Give the path of an edge list, or a spec: "
-                f"{SPEC_EXAMPLES}."
-            )
-        edges = read_edges(
-            path, delimiter=delimiter, encoding=encoding, skip_lines=skip_lines, weights=weights
-        )
-        return _announced(from_labelled_edges(edges, name=path.name, **options))
-    if hasattr(source, "adj") and hasattr(source, "nodes"):
-        edges = source.edges(data="weight" if weights is True else weights)
-        made = from_labelled_edges(edges, source.nodes, **options)
-        if made.repeats_merged and not source.is_directed():
-            log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
-        return made
+        path = _existing(source, f"Give the path of a graph file, or a spec: {SPEC_EXAMPLES}.")
+        return _announced(read_file(path, options, encoding, format), path.name, keep_parallel)
     if hasattr(source, "tocoo"):
         return from_matrix(source, weighted=bool(weights))
-    raise InputError(
-        f"Cannot make a graph from a {type(source).__name__}. Give a spec, a path, a NetworkX "
-        "graph or a SciPy sparse matrix; for pairs of labels, use gs.Graph.from_edges."
+    if hasattr(source, "adj") and hasattr(source, "nodes"):
+        nodes, edges = source.nodes, source.edges(data=bool(weights) and options.attribute)
+    elif hasattr(source, "get_edgelist"):
+        nodes, edges = _from_igraph(source, options)
+    else:
+        raise InputError(
+            f"Cannot make a graph from a {type(source).__name__}. Give a spec, a path, a NetworkX "
+            "or igraph graph, or a SciPy sparse matrix; for pairs, use gs.Graph.from_edges."
+        )
+    made = from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=bool(weights))
+    if made.repeats_merged and not source.is_directed():
+        log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
+    return made
+
+
+def _existing(given: str | os.PathLike[str], cure: str) -> Path:
+    path = Path(given).expanduser()
+    if not os.path.exists(path):
+        raise InputError(f"There is no file {str(given)!r}. {cure}")
+    return path
+
+
+def _from_igraph(source: Any, options: Options) -> tuple[Any, Any]:
+    """Labels are the vertices' names if all have distinct ones, and otherwise their numbers."""
+    names = source.vs["name"] if "name" in source.vertex_attributes() else [None]
+    nodes = names if None not in names and len({*names}) == len(names) else range(source.vcount())
+    has_weights = options.attribute in source.edge_attributes()
+    weights = source.es[options.attribute] if has_weights else [None] * source.ecount()
+    edges = zip(source.get_edgelist(), weights, strict=True)
+    return nodes, ((nodes[a], nodes[b], weight) for (a, b), weight in edges)
+
+
+def _announced(parsed: Parsed, name: str, keep_parallel: bool) -> SparseGraph:
+    read = SparseGraph(
+        parsed.labels, parsed.ends, keep_parallel=keep_parallel, name=name, weights=parsed.weights
     )
-
-
-def _announced(read: SparseGraph) -> SparseGraph:
     sizes = np.bincount(read.components)
     pieces = (
         "connected" if len(sizes) == 1 else f"{len(sizes):,} components (largest {sizes.max():,})"
@@ -81,9 +99,19 @@ def _announced(read: SparseGraph) -> SparseGraph:
     log.info(
         "%s",
         f"Read {read.name}: {read.n_vertices:,} vertices, {read.n_edges:,} edges, {pieces}; "
-        f"{read.loops_dropped:,} loops dropped, {read.repeats_merged:,} repeated edges merged.",
+        f"{read.loops_dropped:,} loops dropped, {read.repeats_merged:,} repeated or reversed edges "
+        f"merged{', directions dropped' * parsed.directed}.",
     )
     return read
+
+
+def read_edges(path: Path, *, encoding: str | None = None, **options: Any) -> list[tuple[Any, ...]]:
+    """A file's edges in order, by their labels. Each ends with its weight, if that is asked for."""
+    labels, ends, weights, _ = read_file(path, Options(**options), encoding)
+    edges = [(labels[tail], labels[head]) for tail, head in ends.tolist()]
+    if weights is None:
+        return list(edges)
+    return [(*edge, weight) for edge, weight in zip(edges, weights.tolist(), strict=True)]
 
 
 def start_from_text(text: str) -> str | list[tuple[Any, ...]]:
@@ -98,7 +126,6 @@ def start_from_text(text: str) -> str | list[tuple[Any, ...]]:
 
 
 def arcs_from_file(path: str) -> dict[tuple[Any, Any], float]:
-    """Transitions as named on the command line: a file of lines "from to chance"."""
-    if not os.path.exists(path):
-        raise InputError(f"There is no file {path!r}. Give one of lines 'from to chance'.")
-    return {(tail, head): chance for tail, head, chance in read_edges(Path(path), weights=True)}
+    """Transitions as named on the command line."""
+    arcs = read_edges(_existing(path, "Give one of lines 'from to chance'."), weights=True)
+    return {(tail, head): chance for tail, head, chance in arcs}

@@ -1,4 +1,4 @@
-"""Turning a file into lines of text, however it was saved."""
+"""Turning a file into text, however it was saved."""
 
 import bz2
 import codecs
@@ -7,17 +7,22 @@ import logging
 import lzma
 import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from gpusubtree.errors import InputError
+from gpusubtree.memory import free_host_memory
 
 log = logging.getLogger(__name__)
 
-_DECOMPRESSORS = {
-    b"\x1f\x8b": gzip.decompress,
-    b"BZh9": bz2.decompress,
-    b"\xfd7zXZ": lzma.decompress,
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh9": bz2.open,
+    b"\xfd7zXZ": lzma.open,
 }
+_MEMORY_PER_BYTE = 8  # of the file, until its graph is built
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", re.IGNORECASE)
 _BYTE_ORDER_MARKS = {  # UTF-32's begins like UTF-16's, so it goes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -27,25 +32,39 @@ _BYTE_ORDER_MARKS = {  # UTF-32's begins like UTF-16's, so it goes first
 }
 
 
-def read_lines(path: Path, encoding: str | None = None) -> list[str]:
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """With plain line ends."""
     text = _decode(_read_bytes(path), encoding, path).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Unpack it, or save it as CSV.")
-    return re.split(r"\r\n|\r|\n", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            unpack = next((_OPENERS[x] for x in _OPENERS if file.peek().startswith(x)), None)
+            if unpack is None:
+                return _within_memory(file, path, path.stat().st_size)
+            try:
+                return _within_memory(unpack(file), path, 0)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"Cannot unpack {path} ({error}). Fetch it again.") from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    for signature, decompress in _DECOMPRESSORS.items():
-        if data.startswith(signature):
-            try:
-                return decompress(data)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"Cannot unpack {path} ({error}). Fetch it again.") from None
-    return data
+
+
+def _within_memory(file: Any, path: Path, known_size: int) -> bytes:
+    most, parts, size = free_host_memory() // _MEMORY_PER_BYTE, [], 0
+    while max(size, known_size) <= most:
+        if not (part := file.read(2**24)):
+            return b"".join(parts)
+        parts.append(part)
+        size += len(part)
+    raise InputError(
+        f"{path} holds over {most / 2**30:.1f} GiB of text, an eighth of the free memory. Use a "
+        "smaller file, or a larger machine."
+    )
 
 
 def _decode(data: bytes, encoding: str | None, path: Path) -> str:
@@ -53,7 +72,7 @@ def _decode(data: bytes, encoding: str | None, path: Path) -> str:
     try:
         return data.decode(known or "utf-8")
     except LookupError:
-        raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
+        raise InputError(f"There is no encoding {known!r}. Try utf-8 or cp1252.") from None
     except UnicodeDecodeError as error:
         # A code page hardly ever forms a UTF-8 character by chance.
         if known or (b"\0" not in data and not data.decode("utf-8", "ignore").isascii()):
@@ -72,6 +91,8 @@ def _evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
+    if declared := _DECLARED.match(data):
+        return declared[1].decode()
     # With no mark, UTF-16 still shows by the zero bytes of its line ends and digits.
     even, odd = data[:4096:2], data[1:4096:2]
     if odd.count(0) > len(odd) // 2 > 2 * even.count(0):

@@ -76,13 +76,6 @@ def split_rows(numbered_lines: list[tuple[int, str]], delimiter: str) -> Iterato
             yield Row(line, fields)
 
 
-def without_empty_columns(rows: list[Row]) -> list[Row]:
-    used = {column for row in rows for column, field in enumerate(row.fields) if field}
-    if used == set(range(len(used))):
-        return rows
-    return [Row(line, [x for i, x in enumerate(fields) if i in used]) for line, fields in rows]
-
-
 def _spaced(numbered_lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
     for line, text in numbered_lines:
         if not re.search(r'["{#]', text):

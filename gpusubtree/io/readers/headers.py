@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 
-from gpusubtree.io.table import SPACE, LineError, Row
+import numpy as np
+
+from gpusubtree.io.readers.table import SPACE, LineError, Row
 
 _MOST_TITLE_ROWS = 10
 _NOISE = r"(?:[\W_]|node|vertex|id|name|label)*"
@@ -43,12 +45,14 @@ def find_header(rows: list[Row], delimiter: str) -> tuple[int, tuple[int, int]]:
                 raise _ambiguous(rows[0], "a header")
             break
         above += 1
-    if len(rows) - above > _MOST_TITLE_ROWS:
-        edges = rows[above + 1 :]
-        counts = [len({label for row in edges for label in row.fields[:2]}), len(edges)]
-        if rows[above].fields == [str(count) for count in counts]:
-            raise _ambiguous(rows[above], "a count of vertices and edges")
     return above, (0, 1)
+
+
+def refuse_leading_counts(first: Row, ends: np.ndarray) -> None:
+    """Some files start with their numbers of vertices and of edges."""
+    counts_edges = len(ends) > _MOST_TITLE_ROWS and first.fields[1:] == [str(len(ends) - 1)]
+    if counts_edges and first.fields[0] == str(len(np.unique(ends[1:]))):
+        raise _ambiguous(first, "a count of vertices and edges")
 
 
 def _is_unlike_edges(row: Row, later_rows: list[Row]) -> bool:

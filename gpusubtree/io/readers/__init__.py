@@ -1,0 +1,1 @@
+"""Graph files, as they were published. `formats.py` tells them apart."""

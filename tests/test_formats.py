@@ -1,0 +1,226 @@
+"""Every format but edge lists, with the quirks of published files."""
+
+import gzip
+import json
+
+import igraph
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gpusubtree as gs
+
+NAMES = ["São Paulo", 'The "Bay"', "007", "alone"]
+GRAPHML = """<?xml version="1.0" encoding="{encoding}"?>
+<graphml><key id="w" for="edge" attr.name="weight" attr.type="int"><default>5</default></key>
+<key id="n" for="node" attr.name="size" attr.type="int"/>
+<graph edgedefault="undirected">
+<node id="São Paulo"><data key="n">n/a</data></node><node id="The &quot;Bay&quot;"/>
+<node id="007"/><node id="alone"/>
+<edge id="e" source="São Paulo" target="The &quot;Bay&quot;"><data key="w">2.0</data></edge>
+<edge id="e" source="007" target="The &quot;Bay&quot;" directed="true"/>
+<edge id="e" source="007" target="The &quot;Bay&quot;"/>
+</graph></graphml>"""
+GML = """Creator "Somebody, on a Friday"
+graph
+[
+  directed 1
+  node [ id 7 label "São Paulo" ] node [ id 8 label "The &quot;Bay&quot;" ]
+  node [ id 9 label "007" ] node [ id 1 label "alone" ]
+  edge [ source 7 target 8 value 2 ]
+  edge [ source 9 target 8 value 5.0 ]
+  edge [ source 9 target 8 value 5.0 ]
+]"""
+PAJEK = """% a comment\r*Network towns\r*vertices 4\r1 "São Paulo" 0.1 0.2\r2 "The "Bay""\r3 007
+ 4 alone ic Red\r\r*arcs :1 "roads"\r1 2 2\r% another\r*Edges\r3 2 5 c Blue\r2 3 5,0\r"""
+LINKS = [(0, 1, 2), (2, 1, 5), (2, 1, 5)]
+NUMBERED = [(1, 2, 2), (2, 3, 5)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_content(content, **options):
+        path = tmp_path / "graph.dat"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return gs.graph(path, **options)
+
+    return read_content
+
+
+def described(graph):
+    weights = graph.edge_weights()
+    ends = [graph.labels(pair) for pair in graph.edge_ends()]
+    edges = ends if weights is None else [[*e, w] for e, w in zip(ends, weights, strict=True)]
+    return [*graph.vertex_labels], [*map(tuple, edges)]
+
+
+def node_link(key, name, by_place=False):
+    links = [
+        {"source": a if by_place else NAMES[a], "target": b if by_place else NAMES[b], "weight": w}
+        for a, b, w in LINKS
+    ]
+    return json.dumps({"graph": [], "nodes": [{name: x} for x in NAMES], key: links}, indent=1)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        GRAPHML.format(encoding="UTF-8"),
+        GRAPHML.format(encoding="UTF-16").encode("utf-16"),
+        GRAPHML.format(encoding="ISO-8859-1").encode("latin-1"),
+        GML,
+        gzip.compress(GML.encode("cp1252"), mtime=0),
+        PAJEK.encode("utf-8-sig"),
+        node_link("edges", "id"),
+        node_link("links", "id", by_place=True),
+        node_link("links", "name", by_place=True),
+    ],
+    ids=range(9),
+)
+def test_named_formats(read, content):
+    edges = [(NAMES[0], NAMES[1], 2), (NAMES[1], NAMES[2], 5)]
+    assert described(read(content, weights=True)) == (NAMES, edges)
+    assert read(content).weights is None
+    assert read(content, keep_parallel=True).n_edges == 3
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "%%MatrixMarket matrix coordinate real symmetric\n% c\n\n4 4 3\n2 1 2.0\n3 2 5\n3 3 -1",
+        "%%matrixmarket MATRIX Coordinate integer general\r\n4 4 3\r\n1 2 2\r\n2 1 2\r\n3 2 5\r\n",
+        "%%MatrixMarket matrix array real symmetric\n4 4\n0\n2\n0\n0\n0\n5\n0\n0\n0\n0\n",
+        "c FILE: x.col\np edge 4 4\nn 1 7\ne 1 2 2\ne 2 1 2\n\ne 2 3 5\ne 3 2 5\n",
+        "p sp 4 2\na 1 2 2\na 3 2 5\n",
+        "*Vertices 4\n*Matrix\n0 2 0 0\n2 0 5 0\n0 0 0.0 0\n0 0 0 0\n",
+        "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] node [ id 4 ]\n"
+        "edge [ source 1 target 2 weight 2 ] edge [ source 3 target 2 weight 5 ] ]",
+    ],
+)
+def test_numbered_formats(read, content):
+    assert described(read(content, weights=True)) == ([1, 2, 3, 4], NUMBERED)
+    assert described(read(content)) == ([1, 2, 3, 4], [edge[:2] for edge in NUMBERED])
+
+
+def test_adjacency_json_and_lists_of_edges(read, caplog):
+    grid = nx.grid_2d_graph(2, 2)
+    data = nx.adjacency_data(nx.relabel_nodes(grid, str)) | {"graph": []}
+    assert read(json.dumps(data)).n_edges == 4
+    assert read(json.dumps(nx.node_link_data(grid))).vertex("1,0") == 2
+    graph = read('*vertices 4\n1 "a"\n2 "a"\n*edgeslist\n1 2 3\n4\n')
+    assert described(graph) == ([1, 2, 3, 4], [(1, 2), (1, 3)])
+    assert "share a name" in caplog.text
+
+
+def test_it_says_what_it_read(read, caplog):
+    with caplog.at_level("INFO", "gpusubtree"):
+        read("p sp 5 4\na 1 2 1\na 2 1 1\na 2 2 1\na 2 3 1\n")
+    assert (
+        "5 vertices, 2 edges, 3 components (largest 3); 1 loops dropped, 1 repeated or reversed "
+        "edges merged, directions dropped."
+    ) in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            f"%%MatrixMarket matrix coordinate pattern general\n{10**12} {10**12} 1\n1 2",
+            "line 2: it claims",
+        ),
+        (f"%%MatrixMarket matrix coordinate pattern general\n3 3 {10**12}\n1 2", "file is shorter"),
+        ("%%MatrixMarket matrix coordinate real general\n3 4 1\n1 2 1", "3 by 4"),
+        ("%%MatrixMarket matrix coordinate real general\n3 3 1\n1 9 1", "Line 3"),
+        (
+            "%%MatrixMarket matrix coordinate real general\n%\n3 3 2\n1 2 1\n2 3 0",
+            "line 5: the weight",
+        ),
+        (f"p edge {10**12} 1\n", "line 1: it claims"),
+        ("c\np edge 3 1\ne 1 4 1\n", "line 3: '4' is not a vertex"),
+        ("p edge 3 1\ne 1 2 nan\n", "line 2: the weight 'nan'"),
+        (f"*Vertices {10**12}\n", "line 1: it claims"),
+        ('*Vertices 2\n1 "a b\n', "line 2: a quote is not closed"),
+        ("*Vertices 2\n*Edges\n1 2 -1\n", "line 3: the weight '-1'"),
+        ("a,b,weight\n1,2,1\n2,3,0\n", "line 3: the weight '0'"),
+        ("1 2 1\n2 1 3\n", "repeated with another weight"),
+        ('<?xml version="1.0"?>\n<graphml>\n<graph></graphml>', "line 3: not well-formed"),
+        ('<?xml version="1.0"?>\n<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "line 2: XML entities"),
+        ("graph [\nnode [ id 1 ]\nnode [ id ? ] ]", "line 3"),
+        ("graph [ " + "a [ " * 5000, "nests past the limit"),
+        ('{"nodes": ' + "[" * 10**5, "nests past the limit"),
+        ('{"nodes": [],\n "links": [}', "line 2: not valid JSON"),
+        (
+            '{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}',
+            "not among the nodes",
+        ),
+        (
+            '{"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]}',
+            r"of \(1, 2\)",
+        ),
+        ('{"a": 1}', "needs 'nodes'"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_what_is_broken_or_too_large_is_refused(read, content, message):
+    with pytest.raises(gs.InputError, match=message):
+        read(content, weights=True)
+
+
+def test_a_file_that_unpacks_past_memory_is_refused(read, monkeypatch):
+    monkeypatch.setattr("gpusubtree.io.readers.text.free_host_memory", lambda: 2**20)
+    with pytest.raises(gs.InputError, match="an eighth of the free memory"):
+        read(gzip.compress(b"1 2\n" * 10**6, mtime=0))
+
+
+def test_the_format_can_be_named(read):
+    assert described(read("p a 1 2\nq b 3 4\n", format="edge-list"))[0] == ["p", "a", "q", "b"]
+
+
+def test_igraph():
+    source = igraph.Graph.TupleList([("a", "b", 2), ("b", "c", 5)], weights=True)
+    source.add_vertex("d")
+    assert described(gs.graph(source, weights=True)) == ([*"abcd"], [("a", "b", 2), ("b", "c", 5)])
+    assert gs.count(igraph.Graph.Ring(5), 5) == 5
+
+
+multigraphs = st.integers(2, 7).flatmap(
+    lambda n: st.tuples(
+        st.just(n), st.lists(st.tuples(st.integers(1, n), st.integers(1, n), st.integers(1, 9)))
+    )
+)
+
+
+@given(
+    multigraphs, st.sampled_from(["\n", "\r\n", "\r", " \n\n"]), st.sampled_from([" ", "\t", "  "])
+)
+def test_pajek_and_dimacs_read_what_was_written(tmp_path_factory, graph, line_end, gap):
+    order, edges = graph
+    expected = gs.Graph.from_edges(
+        edges, nodes=range(1, order + 1), keep_parallel=True, weighted=True
+    )
+    path = tmp_path_factory.getbasetemp() / "written"
+    for lines in (
+        [("p", "edge", order, len(edges)), *(("e", *edge) for edge in edges)],
+        [("*Vertices", order), ("*Edges",), *edges],
+    ):
+        path.write_bytes(line_end.join(gap.join(map(str, line)) for line in lines).encode())
+        assert described(gs.graph(path, keep_parallel=True, weights=True)) == described(expected)
+
+
+@given(
+    st.sampled_from(
+        [PAJEK, GML, "p edge 3 2\ne 1 2 1\ne 2 3 1\n", "from,to,weight\na,b,1\nb,c,2\n"]
+    ),
+    st.lists(st.tuples(st.integers(0, 300), st.text('01a "*,\n-[', max_size=2)), max_size=3),
+)
+def test_a_mangled_file_reads_or_is_refused(tmp_path_factory, content, typos):
+    for place, typo in typos:
+        content = content[: place % len(content)] + typo + content[place % len(content) + 1 :]
+    path = tmp_path_factory.getbasetemp() / "mangled"
+    path.write_bytes(content.encode())
+    try:
+        outcome = gs.graph(path, weights=True).name
+    except gs.InputError as error:
+        outcome = str(error)
+    assert "mangled" in outcome or "The edge from" in outcome
