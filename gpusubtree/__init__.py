@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from gpusubtree import exact, models
     from gpusubtree.api import Ensemble, count, estimate_count, sample, sample_observables, tune
     from gpusubtree.graphs import Graph
+    from gpusubtree.io.exports import export
+    from gpusubtree.io.merging import merge
     from gpusubtree.io.sources import graph
     from gpusubtree.io.store import open
     from gpusubtree.stats.observables import observe
@@ -28,7 +30,9 @@ __all__ = [
     "count",
     "estimate_count",
     "exact",
+    "export",
     "graph",
+    "merge",
     "models",
     "observe",
     "open",
@@ -45,7 +49,9 @@ _HOMES = {
     "Trees": "trees",
     "count": "api",
     "estimate_count": "api",
+    "export": "io.exports",
     "graph": "io.sources",
+    "merge": "io.merging",
     "observe": "stats.observables",
     "open": "io.store",
     "sample": "api",

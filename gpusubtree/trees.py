@@ -36,8 +36,8 @@ class Diagnostics:
     acceptance_rate: float | None = None
     """The share of attempts that met the model's conditions, if it has any."""
 
-    def with_attempts(self, attempts: np.ndarray) -> Diagnostics:
-        return replace(self, acceptance_rate=len(attempts) / max(1, int(attempts.sum())))
+    def with_attempts(self, trees: int, attempts: int) -> Diagnostics:
+        return replace(self, acceptance_rate=trees / int(attempts) if trees else None)
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Run:
     device: str
     kin: int = 1
     """Replicas whose numbers agree when divided by this come from one annealed population."""
+    population_size: int = 0
 
     @property
     def trees(self) -> int:
@@ -131,7 +132,13 @@ class Trees:
     @cached_property
     def diagnostics(self) -> Diagnostics:
         found = self._diagnostics() if callable(self._diagnostics) else self._diagnostics
-        return found if self.attempts is None else found.with_attempts(self.attempts)
+        if "attempts" not in self._columns:
+            return found
+        starts = range(0, len(self), _SLOTS_PER_BATCH)
+        attempts = (
+            self[start : start + _SLOTS_PER_BATCH]._read("attempts").sum() for start in starts
+        )
+        return found.with_attempts(len(self), sum(attempts))
 
     @cached_property
     def attempts(self) -> np.ndarray | None:

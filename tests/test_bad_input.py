@@ -26,7 +26,7 @@ TWO_TRIANGLES = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
         ("z2", {}, {"seed": -1}, "seed must be at least 0"),
         ("z2", {}, {"threads": 0}, "threads must be at least 1"),
         ("z2", {}, {"device": "tpu"}, "Use auto, cpu"),
-        ("z2", {}, {"client": object()}, "not supported"),
+        ("z2", {}, {"client": object()}, "not a Dask client"),
         ("z9", {}, {}, "at most 4"),
         ("torus:x", {}, {}, "Specs look like"),
         ("grid:0x3", {}, {}, "at least 1"),

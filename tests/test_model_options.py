@@ -120,7 +120,7 @@ def test_the_command_reads_weights_and_transitions(command):
     matrix = np.array([[0, 0.9, 0.1], [0.1, 0, 0.9], [0.9, 0.1, 0]])
     expected = gs.sample("cycle:3", models.Spanning(transitions=matrix), replicas=9, seed=1)
     assert_same_trees(gs.open("walk.zarr"), expected)
-    assert "Acceptance rate" in command("sample kruskal -g z2 -n 9 --sizes 9,12").err
+    assert "Acceptance rate" in command("sample kruskal -g z2 -n 9 --sizes 9,12").out
     assert "jumps=False" in command("sample dla -g grid:5 -n 4 --no-jumps").out
 
 

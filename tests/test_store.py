@@ -5,10 +5,12 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+import xarray
 import zarr
 
 import gpusubtree as gs
 from gpusubtree.backends import CpuBackend
+from gpusubtree.io.store import FORMAT_VERSION
 from gpusubtree.models import Uniform
 from gpusubtree.replica.lifecycle import begin
 from tests.helpers import assert_same_trees
@@ -87,6 +89,8 @@ def test_an_interrupted_run_keeps_its_batches_and_says_it_is_partial(path, caplo
     assert not stored.complete
     assert "partial: it has 6 of 10" in caplog.text
     assert_same_trees(stored, sample(replicas=3))
+    assert len(xarray.open_zarr(path, consolidated=False)["sizes"]) == 10
+    assert_same_trees(sample(out=path, seed=None, device=FailsAfter(2)), sample())
 
 
 def test_a_store_is_replaced_only_when_asked_and_once_there_is_something_to_put_there(path):
@@ -118,7 +122,7 @@ def test_labels_that_cannot_be_stored_are_refused_before_any_work(path):
 def test_a_newer_format_is_refused(path):
     sample(out=path)
     metadata = json.loads((path / "zarr.json").read_text())
-    metadata["attributes"]["format_version"] += 1
+    metadata["attributes"]["format_version"] = FORMAT_VERSION + 1
     (path / "zarr.json").write_text(json.dumps(metadata))
     with pytest.raises(gs.InputError, match="Upgrade"):
         gs.open(path)

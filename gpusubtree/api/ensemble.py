@@ -67,7 +67,7 @@ class Ensemble:
         """Copy the current trees to the host. Their diagnostics are worked out when first read."""
         self._batch.run_to(self.steps)
         sampler, threads = self._request.sampler, self._threads
-        run = self._request.run(self.steps, 1, self._backend)
+        run = self._request.run(self.steps, 1, self.device)
 
         def diagnose() -> Diagnostics:
             return plan_schedule(sampler, run.seed, run.steps, threads).diagnostics

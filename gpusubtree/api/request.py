@@ -4,7 +4,6 @@ import secrets
 import warnings
 from typing import Any
 
-from gpusubtree.backends import Backend
 from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Model
@@ -36,14 +35,15 @@ class Request:
         self.replicas = whole_number("replicas", replicas, 1, MAX_REPLICAS)
         self.first_replica = whole_number("first_replica", first, 0, MAX_REPLICAS - self.replicas)
         self.draws = whole_number("draws", draws, 1)
-        self.seed, self.model = checked_seed(seed), model
+        self.seed, self.has_seed, self.model = checked_seed(seed), seed is not None, model
         self.sampler = (model.stepper if by_hand else model.sampler)(
             as_graph(graph, weights=model.edge_attribute)
         )
         if self.sampler.caution:
             warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
 
-    def run(self, steps: int, thin: int, backend: Backend) -> Run:
+    def run(self, steps: int, thin: int, device: str) -> Run:
+        size, kin = self.sampler.population or (0, 1)
         return Run(
             model=self.model,
             seed=self.seed,
@@ -54,6 +54,7 @@ class Request:
             sampler_version=self.sampler.version,
             steps=steps,
             thin=thin,
-            device=backend.name,
-            kin=self.sampler.population.delivers if self.sampler.population else 1,
+            device=device,
+            kin=kin,
+            population_size=size,
         )

@@ -2,18 +2,17 @@
 
 import logging
 import os
-import warnings
 from typing import Any
 
 from gpusubtree.api.request import Request
-from gpusubtree.backends import Backend, choose_backend
-from gpusubtree.ensemble.burn_in import plan_schedule
-from gpusubtree.ensemble.run import observables_only, run_batches, whole_trees
-from gpusubtree.errors import ConvergenceWarning, InputError
+from gpusubtree.api.running import stored, streamed
+from gpusubtree.api.workplace import Workplace
+from gpusubtree.backends import Backend
+from gpusubtree.ensemble.run import require_room
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
 from gpusubtree.stats.observables import Observables
-from gpusubtree.trees import Diagnostics, Run, Trees, joined
+from gpusubtree.trees import Diagnostics, Trees, joined
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +32,7 @@ def sample(
     cuda_kernels: str = "auto",
     client: Any = None,
     progress: bool | None = None,
+    checkpoint_every: float = 120,
 ) -> Trees:
     """Sample `draws` trees from each of `replicas` independent replicas.
 
@@ -44,36 +44,29 @@ def sample(
         replicas: How many independent chains to run.
         draws: How many trees to take from each, `model.thin` steps apart.
         seed: From 0 to 2^64 - 1. None draws one, which the result records.
-        device: "auto", "cpu", "cuda" or "cuda:K". An explicit card never falls back to the CPU.
+        device: "auto", "cpu", "cuda", "cuda:K", or "cuda:0,1" for a process on each of those cards.
+            An explicit card never falls back to the CPU.
         threads: How many CPU threads to use; by default one for each core.
         first_replica: The number of the first replica, for splitting a run into parts.
-        out: A Zarr store to write batch by batch, in place of holding the trees in memory.
+        out: A Zarr store to write batch by batch, in place of holding the trees in memory. If it
+            holds part of this run, only the rest is done; `seed=None` then takes its seed.
         overwrite: Whether to replace a store that is already at `out`.
         cuda_kernels: "raw" or "numba" forces that kind of kernel on a card. The trees are the same.
-        client: Must be None: runs on a Dask cluster are not supported yet.
+        client: A Dask `distributed.Client` to spread the replicas over. Each worker uses `device`.
         progress: Whether to show bars and notes on standard error; by default, on a terminal.
+        checkpoint_every: The seconds between saves of an unfinished batch, in the store.
     """
-    if client is not None:
-        raise InputError("Dask clusters are not supported yet. Split the run by first_replica.")
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
-        sampler, harvest, writer = request.sampler, whole_trees(request.sampler), None
-        harvest.require_room(request.draws, "Lower draws, and raise replicas instead.")
         if out is None:
-            harvest.require_room(request.replicas * request.draws, "Write to a store with out=.")
+            wanted = request.replicas * request.draws
+            require_room(request.sampler, False, wanted, "Write to a store with out=.")
+        workplace = Workplace(device, threads, cuda_kernels, client)
+        if out is None:
+            run, diagnostics, batches = streamed(request, workplace, False)
+            trees = Trees(request.sampler.graph, joined(batches), run, diagnostics)
         else:
-            from gpusubtree.io.store import StoreWriter  # loads Zarr
-
-            writer = StoreWriter(
-                out, sampler.graph, model, overwrite=overwrite, ragged=sampler.sizes_vary
-            )
-        backend = choose_backend(device, threads, cuda_kernels)
-        run, diagnostics = _plan(request, backend, threads)
-        batches = run_batches(request.sampler, backend, run, harvest)
-        if writer is not None:
-            trees = writer.write(run, diagnostics, batches)
-        else:
-            trees = Trees(sampler.graph, joined(batches), run, diagnostics)
+            trees = stored(request, workplace, False, out, overwrite, checkpoint_every).trees()
         _report_acceptance(trees.diagnostics)
         return trees
 
@@ -90,16 +83,24 @@ def sample_observables(
     first_replica: int = 0,
     cuda_kernels: str = "auto",
     progress: bool | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    client: Any = None,
+    checkpoint_every: float = 120,
 ) -> Observables:
     """The same as `observe(sample(...))`, but each tree is measured on its device and not kept."""
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
-        sampler, harvest = request.sampler, observables_only(request.sampler)
-        harvest.require_room(request.replicas * request.draws, "Lower replicas or draws.")
-        backend = choose_backend(device, threads, cuda_kernels)
-        run, diagnostics = _plan(request, backend, threads)
-        values = joined(run_batches(request.sampler, backend, run, harvest))
-        observed = Observables(values, sampler.graph, run, diagnostics)
+        wanted = request.replicas * request.draws
+        require_room(request.sampler, True, wanted, "Lower replicas or draws.")
+        workplace = Workplace(device, threads, cuda_kernels, client)
+        if out is None:
+            run, diagnostics, batches = streamed(request, workplace, True)
+            observed = Observables(joined(batches), request.sampler.graph, run, diagnostics)
+        else:
+            observed = stored(
+                request, workplace, True, out, overwrite, checkpoint_every
+            ).observables()
         _report_acceptance(observed.diagnostics)
         return observed
 
@@ -107,12 +108,3 @@ def sample_observables(
 def _report_acceptance(diagnostics: Diagnostics) -> None:
     if diagnostics.acceptance_rate is not None:
         log.info("Acceptance rate: %.3g.", diagnostics.acceptance_rate)
-
-
-def _plan(request: Request, backend: Backend, threads: int | None) -> tuple[Run, Diagnostics]:
-    request.sampler, steps, thin, diagnostics = plan_schedule(
-        request.sampler, request.seed, request.sampler.steps, threads
-    )
-    if not diagnostics.converged:
-        warnings.warn(diagnostics.message, ConvergenceWarning, stacklevel=3)
-    return request.run(steps, thin, backend), diagnostics

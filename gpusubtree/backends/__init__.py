@@ -8,9 +8,16 @@ from gpusubtree.backends.cpu import CpuBackend
 from gpusubtree.backends.cuda_setup import driver_version, why_no_cuda
 from gpusubtree.errors import DeviceError, InputError
 
-__all__ = ["Backend", "CpuBackend", "choose_backend", "why_no_cuda"]
+__all__ = ["Backend", "CpuBackend", "check_names", "choose_backend", "why_no_cuda"]
 
 log = logging.getLogger(__name__)
+
+
+def check_names(device: str, cuda_kernels: str) -> None:
+    if not re.fullmatch(r"auto|cpu|cuda(:\d+)?", str(device)):
+        raise InputError(f"There is no device {device!r}. Use auto, cpu, cuda or cuda:K.")
+    if cuda_kernels not in ("auto", "raw", "numba"):
+        raise InputError(f"There are no CUDA kernels {cuda_kernels!r}. Use auto, raw or numba.")
 
 
 def choose_backend(
@@ -18,10 +25,7 @@ def choose_backend(
 ) -> Backend:
     if isinstance(device, Backend):
         return device
-    if not re.fullmatch(r"auto|cpu|cuda(:\d+)?", str(device)):
-        raise InputError(f"There is no device {device!r}. Use auto, cpu, cuda or cuda:K.")
-    if cuda_kernels not in ("auto", "raw", "numba"):
-        raise InputError(f"There are no CUDA kernels {cuda_kernels!r}. Use auto, raw or numba.")
+    check_names(device, cuda_kernels)
     backend: Backend = CpuBackend(threads)
     obstacle = None if device == "cpu" else why_no_cuda()
     if device != "cpu" and obstacle is None:

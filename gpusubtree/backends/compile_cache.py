@@ -26,11 +26,11 @@ def name_for_cache(driver: Callable[..., None], routine: Routine, kind: Hashable
     numba's cache does not notice edits in other files, and processes race when they add different
     signatures to one entry.
     """
-    identity = f"{_source_digest()} {numba.config.BOUNDSCHECK} {kind}"
+    identity = f"{source_digest()} {numba.config.BOUNDSCHECK} {kind}"
     driver.__qualname__ = f"{routine.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
 
 
 @functools.cache
-def _source_digest() -> str:
+def source_digest() -> str:
     sources = [*sorted(Path(replica.__file__).parent.rglob("*.py")), Path(infinite_tree.__file__)]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from gpusubtree import __version__
-from gpusubtree.cli import bench, count, doctor, plot, sample, stats
+from gpusubtree.cli import bench, count, doctor, export, merge, plot, sample, stats
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
 from gpusubtree.progress import printed_notes
 
@@ -18,6 +18,8 @@ app.add_typer(sample.app, name="sample")
 app.command("count")(count.count)
 app.command()(stats.stats)
 app.command()(plot.plot)
+app.command()(export.export)
+app.command()(merge.merge)
 app.command()(bench.bench)
 app.command()(doctor.doctor)
 

@@ -18,9 +18,10 @@ def plot(
     count: Annotated[int, Option(min=1, help="How many trees to draw.")] = 6,
 ) -> None:
     """Draw stored trees, coloured by their distance from the root."""
+    from gpusubtree.io.store import Store
     from gpusubtree.plot import draw_trees, save_figure
 
-    trees = gs.open(store)
+    trees = Store(store).announced().trees()
     if first >= len(trees):
         raise gs.InputError(f"{store} has {len(trees):,} trees, numbered from 0. Lower --first.")
     out = out or store.resolve().with_suffix(".png")

@@ -10,10 +10,11 @@ import typer
 from typer import Option
 
 import gpusubtree as gs
-from gpusubtree.cli.options import Device, Seed, Threads, number, numbers, with_graph_options
-from gpusubtree.cli.report import print_summary
+from gpusubtree.cli.options import Seed, Threads, number, numbers, with_graph_options
+from gpusubtree.cli.report import Report, print_summary, print_written
 from gpusubtree.models import MODELS, Model
 from gpusubtree.models.base import fields_of
+from gpusubtree.progress import showing
 
 app = typer.Typer(help="Sample trees from a model.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -34,15 +35,26 @@ def _sample(
     seed: Seed = None,
     out: Annotated[
         Path | None,
-        Option("--out", "-o", help="The Zarr store to write; without it, print statistics."),
+        Option("--out", "-o", help="The Zarr store to write or go on with; else print statistics."),
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the store at --out.")] = False,
-    device: Device = "auto",
+    observables_only: Annotated[
+        bool, Option("--observables-only", help="Store each tree's observables, and not the tree.")
+    ] = False,
+    checkpoint_every: Annotated[float, Option(help="Seconds between saves in mid-batch.")] = 120,
+    device: Annotated[
+        str, Option(help="auto, cpu, cuda, cuda:K, or several as cuda:0,1.")
+    ] = "auto",
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     cuda_kernels: Annotated[str, Option(help="auto, raw (hand-written) or numba.")] = "auto",
     threads: Threads = None,
     first_replica: Annotated[int, Option(help="The number of the first replica.")] = 0,
     **parameters: Any,
 ) -> None:
+    from gpusubtree.api.request import Request
+    from gpusubtree.api.running import stored, streamed
+    from gpusubtree.api.workplace import Workplace
+    from gpusubtree.ensemble.cluster import connected
     from gpusubtree.io.sources import arcs_from_file, start_from_text
 
     for field in dataclasses.fields(model):
@@ -50,25 +62,16 @@ def _sample(
         if read and parameters[field.name] is not None:
             parameters[field.name] = read(parameters[field.name])
     law = model(**parameters)
-    options: dict[str, Any] = {
-        "graph": read_graph(weights=law.edge_attribute),
-        "model": law,
-        "replicas": replicas,
-        "draws": draws,
-        "seed": seed,
-        "device": device,
-        "threads": threads,
-        "first_replica": first_replica,
-        "cuda_kernels": cuda_kernels,
-        "progress": True,
-    }
-    if out is None:
-        print_summary(gs.sample_observables(**options))
-    else:
-        trees = gs.sample(**options, out=out, overwrite=overwrite)
-        caveat = "" if trees.diagnostics.converged else " They have NOT converged."
-        count = f"{len(trees):,} trees" if len(trees) > 1 else "1 tree"
-        print(f"Wrote {count} to {out} (seed {trees.seed}).{caveat}")
+    with showing(True), connected(scheduler) as client:
+        graph = read_graph(weights=law.edge_attribute)
+        request = Request(graph, law, replicas, draws, seed, first_replica)
+        workplace = Workplace(device, threads, cuda_kernels, client)
+        if out is None:
+            print_summary(Report(graph, *streamed(request, workplace, observables_only=True)))
+        else:
+            print_written(
+                stored(request, workplace, observables_only, out, overwrite, checkpoint_every)
+            )
 
 
 def _option(field: dataclasses.Field[Any]) -> inspect.Parameter:

@@ -5,8 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import gpusubtree as gs
-from gpusubtree.cli.report import print_json, print_summary
+from gpusubtree.cli.report import Report, print_json, print_summary
 
 
 def stats(
@@ -14,8 +13,8 @@ def stats(
     as_json: Annotated[bool, Option("--json", help="Print JSON in place of a table.")] = False,
 ) -> None:
     """Print the mean, standard error and median of each observable."""
-    from gpusubtree.stats.observables import Observables
+    from gpusubtree.io.store import Store
 
-    trees = gs.open(store)
-    observed = Observables(gs.observe(trees), trees.graph, trees.run, trees.diagnostics)
-    (print_json if as_json else print_summary)(observed)
+    stored = Store(store).announced()
+    report = Report(stored.graph, stored.run, stored.diagnostics, stored.observed_batches())
+    (print_json if as_json else print_summary)(report)

@@ -11,7 +11,7 @@ from gpusubtree.ensemble.populations import annealed_start
 from gpusubtree.errors import InputError
 from gpusubtree.memory import require_memory
 from gpusubtree.models.sampler import Sampler
-from gpusubtree.replica.layout import bytes_per_replica
+from gpusubtree.replica.layout import bytes_per_replica, leaves, map_leaves
 from gpusubtree.replica.lifecycle import TreeRows, advance, begin, read, replica_layout, tree_layout
 from gpusubtree.replica.sapling import OUT_OF_ATTEMPTS, OUT_OF_ROOM, Sapling
 from gpusubtree.replica.streams import StreamKey
@@ -102,6 +102,18 @@ class Batch:
                 raise OutgrownError
             self._begin(self._sampler.widened())
 
+    def snapshot(self) -> list[np.ndarray]:
+        """All that the replicas hold between two launches."""
+        tensors = leaves((self.replicas, self._move))
+        return [self._backend.fetch(tensor) for tensor in tensors if _is_batched(tensor)]
+
+    def restore(self, snapshot: list[np.ndarray]) -> None:
+        saved = iter(snapshot)
+        self.replicas, self._move = map_leaves(
+            lambda leaf: self._backend.upload(next(saved)) if _is_batched(leaf) else leaf,
+            (self.replicas, self._move),
+        )
+
     def read(self) -> TreeRows:
         """A copy of the current trees, on the device."""
         trees = self._backend.allocate(tree_layout(self._sampler.width), self.size)
@@ -144,6 +156,10 @@ class Batch:
 
     def _width_for(self, sizes: np.ndarray) -> int:
         return min(self._sampler.width, max(_NARROWEST, int(sizes.max())))
+
+
+def _is_batched(leaf: Any) -> bool:
+    return getattr(leaf, "ndim", 0) == 2
 
 
 def _ranks(stamps: np.ndarray) -> np.ndarray:

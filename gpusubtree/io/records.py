@@ -48,7 +48,7 @@ def model_record(model: Model) -> dict[str, Any]:
 def run_record(run: Run) -> dict[str, Any]:
     fields = {field.name: getattr(run, field.name) for field in dataclasses.fields(run)}
     if run.kin == 1:  # as in format 1
-        del fields["kin"]
+        del fields["kin"], fields["population_size"]
     return fields | {"model": model_record(run.model)}
 
 

@@ -1,142 +1,123 @@
-"""The Zarr store of a run. docs/store.md describes the format."""
+"""Reading the Zarr store of a run. docs/store.md describes the format."""
 
 import contextlib
 import dataclasses
 import json
 import logging
 import os
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import zarr
 
-from gpusubtree import __version__
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
-from gpusubtree.io.records import model_record, run_from_record, run_record
-from gpusubtree.io.stored_columns import append_columns, create_columns, open_columns
-from gpusubtree.io.stored_graph import AXES, decode_graph, encode_graph
-from gpusubtree.models import Model
-from gpusubtree.trees import Diagnostics, Run, Trees
+from gpusubtree.io.records import run_from_record, run_record
+from gpusubtree.io.stored_columns import open_columns
+from gpusubtree.io.stored_graph import decode_graph, encode_graph
+from gpusubtree.stats.observables import Observables, observe
+from gpusubtree.trees import Column, Diagnostics, Run, Trees, columns_of, joined
 
 log = logging.getLogger(__name__)
 
 FORMAT = "gpusubtree"
 FORMAT_VERSION = 2
 
+_VALUES_PER_BATCH = 2**19
+
 
 def open(path: str | os.PathLike[str]) -> Trees:
-    """Open stored trees, to be read as they are used. An unfinished run gives those it has."""
-    path = Path(path).expanduser()
-    if not path.exists():
-        raise InputError(f"There is no store {path}. Check the path, or make one with sample.")
-    attributes = _attributes(path)
-    if attributes is None:
-        raise InputError(f"{path} is not a gpusubtree store. Give the folder that sample wrote.")
-    with _reading(path):
-        if attributes["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{path} was written in a newer format. Upgrade gpusubtree.")
-        group = zarr.open_group(path.resolve(), mode="r")
-        run, written = run_from_record(attributes["run"]), attributes["trees_written"]
-        columns = open_columns(group, attributes, lambda: _reading(path))
-        graph = decode_graph(attributes["graph"], group)
-        trees = Trees(graph, columns, run, Diagnostics(**attributes["diagnostics"]), range(written))
-    if not trees.complete:
-        log.warning("%s is partial: it has %d of %d trees.", path, written, run.trees)
-    return trees
+    """Open stored trees, to be read as they are used. An unfinished run gives those it has.
+
+    A store that keeps only observables gives them, as `sample_observables` does.
+    """
+    store = Store(path).announced()
+    return cast(Trees, store.observables()) if store.observables_only else store.trees()
 
 
-class StoreWriter:
-    """Checks all that it can when it is made, so that a run does not fail after its work."""
+class Store:
+    """A store as it stood when it was opened; with `replicas`, no more than those."""
 
-    def __init__(
-        self,
-        path: str | os.PathLike[str],
-        graph: Graph,
-        model: Model,
-        *,
-        overwrite: bool,
-        ragged: bool = False,
-    ) -> None:
-        self._path, self._overwrite = Path(path).expanduser(), overwrite
-        self._graph, self._ragged = encode_graph(graph), ragged
-        model_record(model)
-        with self._writing():
-            self._is_replacing()
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=self._path.parent).close()
-
-    def write(
-        self, run: Run, diagnostics: Diagnostics, batches: Iterable[dict[str, np.ndarray]]
-    ) -> Trees:
-        attributes = {
-            "format": FORMAT,
-            "format_version": 2 if self._ragged or run.kin > 1 else 1,  # the oldest that will do
-            "written_by": __version__,
-            "graph": self._graph.record,
-            "run": run_record(run),
-            "diagnostics": {
-                name: value
-                for name, value in dataclasses.asdict(diagnostics).items()
-                if name != "acceptance_rate"
-            },
-        }
-        if self._ragged:
-            attributes["ragged_width"] = 1
-        group = None
-        for columns in batches:
-            with self._writing():
-                if group is None:
-                    group = self._create(attributes, columns)
-                else:
-                    append_columns(group, columns)
-        return open(self._path)
-
-    def _create(self, attributes: dict[str, Any], columns: dict[str, np.ndarray]) -> zarr.Group:
-        """Write the first batch aside, then move it in: an old store lasts until then."""
-        target = self._path.resolve()
-        with tempfile.TemporaryDirectory(prefix=f".{target.name}.", dir=target.parent) as aside:
-            new = Path(aside, "new")
-            progress = {"columns": list(columns), "trees_written": 0}
-            group = zarr.create_group(new, zarr_format=3, attributes=attributes | progress)
-            for name, array in self._graph.arrays.items():
-                group.create_array(f"graph/{name}", data=array, dimension_names=AXES[name])
-            create_columns(group, columns)
-            append_columns(group, columns)
-            if self._is_replacing():
-                target.rename(Path(aside, "old"))
-            elif target.exists():
-                target.rmdir()
-            new.rename(target)
-        return zarr.open_group(target, mode="r+")
-
-    def _is_replacing(self) -> bool:
-        path = self._path
-        if not path.exists() or (path.is_dir() and not any(path.iterdir())):
-            return False
-        if _attributes(path) is None:
-            raise InputError(f"{path} exists and is not a gpusubtree store. Choose another path.")
-        if not self._overwrite:
+    def __init__(self, path: str | os.PathLike[str], replicas: int | None = None) -> None:
+        self.path = path = Path(path).expanduser()
+        if not path.exists():
+            raise InputError(f"There is no store {path}. Check the path, or make one with sample.")
+        if (attributes := attributes_of(path)) is None:
             raise InputError(
-                f"{path} already holds a run. Choose another path, or replace it with --overwrite "
-                "(overwrite=True)."
+                f"{path} is not a gpusubtree store. Give the folder that sample wrote."
             )
-        return True
+        with self._reading():
+            if attributes["format_version"] > FORMAT_VERSION:
+                raise InputError(f"{path} was written in a newer format. Upgrade gpusubtree.")
+            group = zarr.open_group(path.resolve(), mode="r")
+            run = run_from_record(attributes["run"])
+            self.run = dataclasses.replace(run, replicas=replicas or run.replicas)
+            self.written: int = min(attributes["trees_written"], self.run.trees)
+            self.observables_only = bool(attributes.get("observables_only"))
+            self.is_ragged = "ragged_width" in attributes
+            self.graph = decode_graph(attributes["graph"], group)
+            self.diagnostics = Diagnostics(**attributes["diagnostics"])
+            self._columns = open_columns(group, attributes, self._reading) or self._no_trees()
+
+    @property
+    def complete(self) -> bool:
+        return self.written == self.run.trees
+
+    def announced(self) -> "Store":
+        if not self.complete:
+            log.warning(
+                "%s is partial: it has %d of %d trees. The command that made it will go on.",
+                self.path,
+                self.written,
+                self.run.trees,
+            )
+        return self
+
+    def trees(self) -> Trees:
+        if self.observables_only:
+            raise InputError(f"{self.path} keeps only observables. Sample again for the trees.")
+        return self._trees
+
+    def batches(self, first: int = 0) -> Iterator[dict[str, np.ndarray]]:
+        """Its own columns, from a row on, in whole replicas."""
+        widest = max(int(np.prod(column.shape[1:])) for column in self._columns.values())
+        length = max(1, _VALUES_PER_BATCH // (widest * self.run.draws)) * self.run.draws
+        for start in range(first, self.written, length):
+            rows = slice(start, min(start + length, self.written))
+            yield {name: column[rows] for name, column in self._columns.items()}
+
+    def observed_batches(self) -> Iterator[dict[str, np.ndarray]]:
+        if not self.written:
+            raise InputError(f"{self.path} has no trees yet. Run the command that made it again.")
+        return self.batches() if self.observables_only else map(observe, self._trees.batches())
+
+    def observables(self) -> Observables:
+        return Observables(joined(self.observed_batches()), self.graph, self.run, self.diagnostics)
+
+    @cached_property
+    def _trees(self) -> Trees:
+        return Trees(self.graph, self._columns, self.run, self.diagnostics, range(self.written))
+
+    def _no_trees(self) -> dict[str, Column]:
+        slots = np.zeros((0, 1), np.int32)
+        return {**columns_of(self.graph, slots, slots.astype(np.int64), slots)}
 
     @contextlib.contextmanager
-    def _writing(self) -> Iterator[None]:
+    def _reading(self) -> Iterator[None]:
         try:
             yield
-        except OSError as error:
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
             raise InputError(
-                f"Cannot write {self._path}: {error.strerror}. Choose a writable folder with room."
+                f"{self.path} is damaged ({error}). Restore it, or sample again."
             ) from error
 
 
-def _attributes(path: Path) -> dict[str, Any] | None:
+def attributes_of(path: Path) -> dict[str, Any] | None:
     """The attributes of a gpusubtree store, or None if `path` is anything else."""
     try:
         attributes = json.loads((path / "zarr.json").read_bytes())["attributes"]
@@ -145,11 +126,28 @@ def _attributes(path: Path) -> dict[str, Any] | None:
         return None
 
 
-@contextlib.contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
-        raise InputError(f"{path} is damaged ({error}). Restore it, or sample again.") from error
+def require_same_run(
+    store: Store, graph: Graph, run: Run, observables_only: bool, cure: str
+) -> None:
+    """That the store's trees are those of this run, however many there are and wherever made."""
+    own, other = _identity(store.run, store.observables_only), _identity(run, observables_only)
+    for name, value in own.items():
+        if value != other.get(name):
+            stored, wanted = (repr(x)[:60] for x in (value, other.get(name)))
+            raise InputError(
+                f"{store.path} holds another run: its {name} is {stored}, not {wanted}. {cure}"
+            )
+    if any(map(callable, run.model.parameters().values())):
+        raise InputError(f"{store.path} keeps only the names of its model's functions. {cure}")
+    if not encode_graph(store.graph).equals(encode_graph(graph)):
+        raise InputError(f"{store.path} holds a run on another graph, {store.graph.name}. {cure}")
+
+
+def _identity(run: Run, observables_only: bool) -> dict[str, Any]:
+    record = json.loads(json.dumps(run_record(run)))
+    model = record.pop("model")
+    del record["replicas"], record["device"]
+    if (root := model["parameters"].get("root")) is not None:  # typed or not, it is one vertex
+        model["parameters"]["root"] = "".join(str(root).strip("()[]").split())
+    parameters = {f"parameter {name}": value for name, value in model["parameters"].items()}
+    return {"model": model["name"], **parameters, **record, "observables-only": observables_only}

@@ -1,8 +1,9 @@
-"""The arrays of trees in a store: a row for each tree, or if sizes vary, slots end to end."""
+"""The arrays of a store: a row for each tree, or if sizes vary, slots end to end."""
 
+import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,47 +16,75 @@ Guard = Callable[[], AbstractContextManager[None]]
 
 _BY_TREE = ("sizes", "attempts")
 _VALUES_PER_CHUNK = 2**19
+_TREES_PER_CHUNK, _DEGREES_PER_CHUNK = 2**16, 8
 _UNWRITTEN = -(2**31)
 
 
-def create_columns(group: Any, columns: dict[str, np.ndarray]) -> None:
-    for name, column in columns.items():
-        dimensions, row = ("tree", "slot", "axis")[: column.ndim], column.shape[1:]
-        if "ragged_width" in group.attrs and row:
-            dimensions, row = dimensions[1:], row[1:]
-        group.create_array(
+class ColumnWriter:
+    """Arrays by tree get their full length at once, so that readers always find them alike."""
+
+    def __init__(self, group: Any, trees: int) -> None:
+        self._group, self._trees = group, trees
+        self._is_ragged = "ragged_width" in group.attrs
+        self._arrays = {name: group[name] for name in group.attrs["columns"]}
+        self._written, self._slots = group.attrs["trees_written"], 0
+        if self._is_ragged and self._written:
+            self._slots = _Starts(self._arrays["sizes"], self._written)[self._written]
+        for name, array in self._arrays.items():
+            array.resize((self._slots if self._is_flat(name) else trees, *array.shape[1:]))
+
+    def append(self, columns: dict[str, np.ndarray]) -> None:
+        progress: dict[str, Any] = {"columns": [*columns]}
+        count, slots = len(next(iter(columns.values()))), 0
+        if self._is_ragged:
+            width = columns["parents"].shape[1]
+            progress["ragged_width"] = max(self._group.attrs["ragged_width"], width)
+            used = np.arange(width) < columns["sizes"][:, np.newaxis]
+            columns = {k: rows[used] if self._is_flat(k) else rows for k, rows in columns.items()}
+            slots = len(columns["parents"])
+        for name, column in columns.items():  # all are resized before any is filled
+            if name not in self._arrays:
+                self._arrays[name] = self._create(name, column)
+            array = self._arrays[name]
+            length = self._slots + slots if self._is_flat(name) else self._trees
+            if (shape := (length, *max(array.shape[1:], column.shape[1:]))) != array.shape:
+                array.resize(shape)
+        for name, column in columns.items():
+            first = self._slots if self._is_flat(name) else self._written
+            self._arrays[name][slice(first, first + len(column)), *map(slice, column.shape[1:])] = (
+                column
+            )
+        self._written, self._slots = self._written + count, self._slots + slots
+        self._group.attrs.put(dict(self._group.attrs) | progress | {"trees_written": self._written})
+
+    def _is_flat(self, name: str) -> bool:
+        return self._is_ragged and name not in _BY_TREE
+
+    def _create(self, name: str, column: np.ndarray) -> Any:
+        row = column.shape[1:]
+        dimensions = ("tree", "slot", "axis")[self._is_flat(name) :][: column.ndim]
+        most = _VALUES_PER_CHUNK if self._is_flat(name) else _TREES_PER_CHUNK
+        chunks, fill = (max(1, min(most, _VALUES_PER_CHUNK // math.prod(row))), *row), _UNWRITTEN
+        if name == "degree_counts":  # which widens if higher degrees turn up
+            dimensions, chunks, fill = ("tree", "degree"), (most, _DEGREES_PER_CHUNK), 0
+        return self._group.create_array(
             name,
             shape=(0, *row),
-            chunks=(max(1, _VALUES_PER_CHUNK // int(np.prod(row))), *row),
+            chunks=chunks,
             dtype=column.dtype,
-            fill_value=_UNWRITTEN,
+            fill_value=fill,
             compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
             dimension_names=dimensions,
+            overwrite=True,
         )
-
-
-def append_columns(group: Any, columns: dict[str, np.ndarray]) -> None:
-    sizes, width = columns["sizes"], columns["parents"].shape[1]
-    progress = {"trees_written": group.attrs["trees_written"] + len(sizes)}
-    if "ragged_width" in group.attrs:
-        progress["ragged_width"] = max(group.attrs["ragged_width"], width)
-        used = np.arange(width) < sizes[:, np.newaxis]
-        columns = {name: rows[used] if rows.ndim > 1 else rows for name, rows in columns.items()}
-    for name, column in columns.items():
-        group[name].append(column)
-    group.attrs.update(progress)  # last: it says which rows are whole
 
 
 def open_columns(group: Any, attributes: dict[str, Any], guard: Guard) -> dict[str, Column]:
     stored = {name: _StoredArray(group[name], guard) for name in attributes["columns"]}
-    if "ragged_width" not in attributes:
+    if "ragged_width" not in attributes or not stored:
         return dict(stored)
-    sizes, shape = stored["sizes"], (attributes["trees_written"], attributes["ragged_width"])
-
-    @cache
-    def starts() -> np.ndarray:
-        return np.concatenate([[0], np.cumsum(sizes[: shape[0]], dtype=np.int64)])
-
+    shape = attributes["trees_written"], attributes["ragged_width"]
+    starts = _Starts(stored["sizes"], shape[0])
     return {
         name: array
         if name in _BY_TREE
@@ -76,13 +105,29 @@ class _StoredArray:
         return values
 
 
+class _Starts:
+    """Where each tree's slots start. It keeps one number for each chunk of sizes."""
+
+    def __init__(self, sizes: Any, trees: int) -> None:
+        self.sizes, self._trees = sizes, trees
+
+    def __getitem__(self, tree: int) -> int:
+        chunk, within = divmod(tree, _TREES_PER_CHUNK)
+        return int(self._by_chunk[chunk] + self.sizes[tree - within : tree].sum(dtype=np.int64))
+
+    @cached_property
+    def _by_chunk(self) -> np.ndarray:
+        ends = range(_TREES_PER_CHUNK, self._trees + 1, _TREES_PER_CHUNK)
+        return np.cumsum([0, *(self.sizes[end - _TREES_PER_CHUNK : end].sum() for end in ends)])
+
+
 class _RaggedColumn:
     """Reads slots that lie end to end as padded rows."""
 
     def __init__(
         self,
         slots: _StoredArray,
-        starts: Callable[[], np.ndarray],
+        starts: _Starts,
         shape: tuple[int, int],
         padding: int,
         guard: Guard,
@@ -91,13 +136,15 @@ class _RaggedColumn:
         self.shape = (*shape, *slots.shape[1:])
 
     def __getitem__(self, rows: slice) -> np.ndarray:
-        first, last = self._starts()[:-1][rows], self._starts()[1:][rows]
-        used = np.arange(self.shape[1]) < (last - first)[:, np.newaxis]
-        if len(first) and rows.step in (None, 1):
-            values = self._slots[first[0] : last[-1]]
+        first, last, stride = rows.indices(self.shape[0])
+        sizes = self._starts.sizes[first:last]
+        bounds = self._starts[first] + np.append(0, np.cumsum(sizes, dtype=np.int64))
+        used = np.arange(self.shape[1]) < sizes[::stride, np.newaxis]
+        if stride == 1:
+            values = self._slots[bounds[0] : bounds[-1]]
         else:
-            values = self._slots[(first[:, np.newaxis] + np.arange(self.shape[1]))[used]]
-        padded = np.full((len(first), *self.shape[1:]), self._padding, values.dtype)
+            values = self._slots[(bounds[:-1:stride, np.newaxis] + np.arange(self.shape[1]))[used]]
+        padded = np.full((len(used), *self.shape[1:]), self._padding, values.dtype)
         with self._guard():
             padded[used] = values
         return padded

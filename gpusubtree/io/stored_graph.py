@@ -13,6 +13,14 @@ class StoredGraph(NamedTuple):
     record: dict[str, Any]
     arrays: dict[str, np.ndarray]
 
+    def equals(self, other: "StoredGraph") -> bool:
+        """A file may have been renamed."""
+        if self.record | {"name": ""} != other.record | {"name": ""}:
+            return False
+        return self.arrays.keys() == other.arrays.keys() and all(
+            np.array_equal(array, other.arrays[name]) for name, array in self.arrays.items()
+        )
+
 
 AXES = {"edges": ("edge", "end"), "labels": ("vertex",), "weights": ("edge",)}
 

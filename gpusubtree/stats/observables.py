@@ -18,7 +18,9 @@ class Observables(dict[str, np.ndarray]):
     ) -> None:
         super().__init__(values)
         if "attempts" in values:
-            diagnostics = diagnostics.with_attempts(values["attempts"])
+            diagnostics = diagnostics.with_attempts(
+                len(values["attempts"]), values["attempts"].sum()
+            )
         self.graph, self.run, self.diagnostics = graph, run, diagnostics
 
 
@@ -42,6 +44,8 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     attempts (for a model with conditions)
         How many attempts the tree took.
     """
+    if isinstance(trees, Observables):  # from a store that keeps nothing else
+        return trees
     if not isinstance(trees, Trees):
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
     backend = CpuBackend()

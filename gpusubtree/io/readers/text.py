@@ -55,7 +55,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _within_memory(file: Any, path: Path, known_size: int) -> bytes:
-    most, parts, size = free_host_memory() // _MEMORY_PER_BYTE, [], 0
+    most, parts, size = free_host_memory() // _MEMORY_PER_BYTE, list[bytes](), 0
     while max(size, known_size) <= most:
         if not (part := file.read(2**24)):
             return b"".join(parts)

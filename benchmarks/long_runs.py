@@ -1,0 +1,76 @@
+"""Memory against the number of replicas, the store's share of the time, and loading large files.
+
+python -m benchmarks.long_runs [store] [load]
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+N = 100
+MEASURED = """if True:
+    import resource, sys, time
+    from gpusubtree.cli import run
+    from gpusubtree.io.store_writer import StoreWriter
+
+    append, storing, started = StoreWriter.append, [0.0], time.perf_counter()
+
+    def timed_append(*arguments):
+        before = time.perf_counter()
+        append(*arguments)
+        storing[0] += time.perf_counter() - before
+
+    StoreWriter.append = timed_append
+    assert run(sys.argv[1:]) == 0
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(time.perf_counter() - started, storing[0], peak)
+"""
+
+
+def measured(line: str) -> tuple[float, ...]:
+    """A command's seconds, those that it spent on the store, and its peak MiB."""
+    command = [sys.executable, "-c", MEASURED, *line.split()]
+    done = subprocess.run(command, check=True, capture_output=True, text=True)
+    return tuple(map(float, done.stdout.splitlines()[-1].split()))
+
+
+def store(folder: Path) -> None:
+    sample = f"sample uniform -g z2 -n {N} --seed 1 --device cpu"
+    measured(f"{sample} -o {folder}/warm")  # compile
+    measured(f"stats {folder}/warm")
+    for replicas in (10**5, 10**6):
+        path = folder / str(replicas)
+        seconds, storing, peak = measured(f"{sample} --replicas {replicas} -o {path}")
+        size = sum(file.stat().st_size for file in path.rglob("*") if file.is_file())
+        print(f"{replicas:,} trees: {seconds:.0f} s, {storing / seconds:.1%} on the store")
+        print(f"  {size / (replicas * N):.2f} bytes a vertex; peak MiB: sample {peak:.0f}")
+        for line in (f"stats {path}", f"export {path} -o {path}.npz"):
+            seconds, _, peak = measured(line)
+            print(f"  {line.split()[0]} {peak:.0f}, in {seconds:.0f} s")
+
+
+def load(folder: Path) -> None:
+    """Random edges among a tenth as many vertices, which is hard on the processor's caches."""
+    styles = {"numbers": "{}\t{}\n", "quoted names": '"node {}","node {}"\n'}
+    measured("count -g path:2 -n 1")
+    for style, template in styles.items():
+        for edges in (10**6, 10**7):
+            path, rng = folder / "edges.txt", np.random.default_rng(1)
+            with path.open("w") as file:
+                file.write(template.replace("node ", "").format("source", "target"))
+                for _ in range(edges // 10**5):
+                    file.write(
+                        (template * 10**5).format(*rng.integers(edges // 10, size=2 * 10**5))
+                    )
+            seconds, _, peak = measured(f"count -g {path} -n 1")
+            print(f"{edges:,} edges as {style}: {seconds:.1f} s, peak {peak:.0f} MiB")
+
+
+if __name__ == "__main__":
+    for part in (load, store):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            with tempfile.TemporaryDirectory() as name:
+                part(Path(name))

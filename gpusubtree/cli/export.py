@@ -1,0 +1,26 @@
+"""`gpusubtree export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import gpusubtree as gs
+from gpusubtree.progress import showing
+
+
+def export(
+    store: Annotated[Path, Argument(help="A store written by sample.")],
+    out: Annotated[Path, Option("--out", "-o", help="A .csv, .graphml, .nwk or .npz.")],
+    format: Annotated[
+        str | None, Option(help="csv, graphml, newick or npz; by default, the ending's.")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file at --out.")] = False,
+    verbatim: Annotated[
+        bool, Option("--verbatim", help="In CSV, put no ' before labels that look like formulas.")
+    ] = False,
+) -> None:
+    """Write stored trees as a CSV edge list, GraphML, Newick or NumPy arrays."""
+    with showing(True):
+        gs.export(store, out, format=format, overwrite=overwrite, verbatim=verbatim)
+    print(f"Wrote {out}.")

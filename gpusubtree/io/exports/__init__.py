@@ -1,0 +1,57 @@
+"""`gs.export`: trees in other programs' formats, written a batch at a time."""
+
+import os
+from pathlib import Path
+
+from gpusubtree.errors import InputError
+from gpusubtree.io.exports.arrays import write_npz
+from gpusubtree.io.exports.text import write_csv, write_graphml, write_newick
+from gpusubtree.io.store import Store
+from gpusubtree.models.base import choice
+from gpusubtree.trees import Trees
+
+_FORMATS = ("csv", "graphml", "newick", "npz")
+_ENDINGS = {"nwk": "newick", "tre": "newick", "tree": "newick"}
+
+
+def export(
+    trees: Trees | str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    overwrite: bool = False,
+    verbatim: bool = False,
+) -> None:
+    """Write trees, or those of a store, in the graph's own labels.
+
+    Args:
+        format: "csv", "graphml", "newick" or "npz". By default the file's ending says.
+        overwrite: Whether to replace a file that is already at `path`.
+        verbatim: For CSV, whether to leave as it is a label that a spreadsheet would run.
+    """
+    path = Path(path).expanduser()
+    kind = format or path.suffix[1:].lower()
+    kind = choice("format", _ENDINGS.get(kind, kind), _FORMATS)
+    if isinstance(trees, str | os.PathLike):
+        trees = Store(trees).announced().trees()
+    if not isinstance(trees, Trees):
+        raise InputError(
+            "export takes Trees or a store. For one tree use a slice, such as trees[:1]."
+        )
+    if path.exists() and not (overwrite and path.is_file()):
+        raise InputError(f"{path} exists. Choose another path, or replace a file with --overwrite.")
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            if kind == "csv":
+                write_csv(trees, partial, verbatim=verbatim)
+            else:
+                {"graphml": write_graphml, "newick": write_newick, "npz": write_npz}[kind](
+                    trees, partial
+                )
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error

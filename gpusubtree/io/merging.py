@@ -1,0 +1,76 @@
+"""`gs.merge`: joining the stores of a run that was split by replica."""
+
+import dataclasses
+import itertools
+import os
+from collections.abc import Iterable
+
+from gpusubtree.errors import InputError
+from gpusubtree.io import store
+from gpusubtree.io.store import Store, require_same_run
+from gpusubtree.io.store_writer import StoreWriter
+from gpusubtree.progress import bar, showing
+from gpusubtree.trees import Trees
+
+Where = str | os.PathLike[str]
+
+
+def merge(
+    stores: Iterable[Where], out: Where, *, overwrite: bool = False, progress: bool | None = None
+) -> Trees:
+    """Write the parts of one run, given in any order, as the store that it would have made.
+
+    They must be complete, and their replicas must follow on with no overlap and no gap.
+    """
+    with showing(progress):
+        return store.open(merged(stores, out, overwrite).path)
+
+
+def merged(stores: Iterable[Where], out: Where, overwrite: bool) -> Store:
+    paths = [stores] if isinstance(stores, str | os.PathLike) else stores
+    parts = sorted(map(Store, paths), key=lambda part: part.run.first_replica)
+    _require_one_run(parts)
+    first = parts[0]
+    if any(os.path.exists(out) and os.path.samefile(out, part.path) for part in parts):
+        raise InputError(f"{out} is one of the parts. Merge into another path.")
+    run = dataclasses.replace(first.run, replicas=sum(part.run.replicas for part in parts))
+    with StoreWriter(out, first.graph, run.model, overwrite=overwrite) as writer:
+        done = 0
+        if old := writer.existing:
+            cure = "Choose another path, or replace it with --overwrite (overwrite=True)."
+            require_same_run(old, first.graph, run, first.observables_only, cure)
+            if (done := old.written) > run.trees:
+                raise InputError(f"{out} already has more trees than these parts. {cure}")
+        writer.begin(
+            run, first.diagnostics, ragged=first.is_ragged, observables=first.observables_only
+        )
+        with bar("Merging", run.trees) as report:
+            for part in parts:
+                before = (part.run.first_replica - run.first_replica) * run.draws
+                report(before)
+                for columns in part.batches(max(0, done - before)):
+                    writer.append(columns)
+    return Store(out)
+
+
+def _require_one_run(parts: list[Store]) -> None:
+    if not parts:
+        raise InputError("There is nothing to merge. Give the parts' stores.")
+    first = parts[0]
+    for part in parts:
+        run = dataclasses.replace(first.run, first_replica=part.run.first_replica)
+        cure = f"To merge with {first.path}, sample it with the same parameters and --seed."
+        require_same_run(part, first.graph, run, first.observables_only, cure)
+        if not part.complete:
+            raise InputError(f"{part.path} is partial. Run the command that made it again.")
+    for before, after in itertools.pairwise(parts):
+        end, start = before.run.first_replica + before.run.replicas, after.run.first_replica
+        if start < end:
+            raise InputError(
+                f"{before.path} and {after.path} overlap: both have replica {start}. Leave one out."
+            )
+        if start > end:
+            raise InputError(
+                f"Replicas {end} to {start - 1} are missing. Sample them with "
+                f"--first-replica {end} --replicas {start - end}."
+            )
