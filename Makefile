@@ -3,7 +3,7 @@ PYTHON ?= python3
 CUDA ?= $(if $(filter Linux,$(shell uname -s)),cuda13)
 comma := ,
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow lint
 
 demo: .venv-demo/installed
 	.venv-demo/bin/gpusubtree sample uniform --graph z2 -n 1000 --replicas 256 --seed 1 \
@@ -13,6 +13,9 @@ demo: .venv-demo/installed
 
 test: .venv/installed
 	.venv/bin/pytest -n 2 --dist worksteal
+
+test-slow: .venv/installed
+	.venv/bin/pytest -n 2 --dist worksteal -m slow
 
 lint: .venv/installed
 	.venv/bin/ruff check .
@@ -26,5 +29,5 @@ lint: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --editable ".[dev$(if $(CUDA),$(comma)$(CUDA))]"
+	.venv/bin/pip install --quiet --no-compile --editable ".[dev$(if $(CUDA),$(comma)$(CUDA))]"
 	touch $@

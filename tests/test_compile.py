@@ -1,5 +1,6 @@
 """Every CUDA kernel builds for sm_75 to sm_120, with no card and no spills."""
 
+import itertools
 import subprocess
 from pathlib import Path
 
@@ -15,10 +16,19 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.ensemble.kernel_report import every_kernel
 
 
-@pytest.mark.parametrize("kernel", every_kernel(), ids=lambda kernel: kernel.name)
-def test_it_builds_with_no_spills(kernel):
-    builds = list(kernel.build(list(ARCHITECTURES)))
-    assert [built.target for built in builds] == [75, 80, 90, 120]
+def kernels_and_targets():
+    """The quick suite gives each kernel one target, in turn. The host card builds it for sm_80."""
+    for kernel, target in zip(every_kernel(), itertools.cycle([75, 90, 120]), strict=False):
+        yield pytest.param(kernel, [target], id=kernel.name)
+        yield pytest.param(
+            kernel, [*ARCHITECTURES], id=f"{kernel.name}, all", marks=pytest.mark.slow
+        )
+
+
+@pytest.mark.parametrize(("kernel", "targets"), [*kernels_and_targets()])
+def test_it_builds_with_no_spills(kernel, targets):
+    builds = list(kernel.build(targets))
+    assert [built.target for built in builds] == targets
     for built in builds:
         assert built.cubin.startswith(b"\x7fELF")
         assert (built.spilled_bytes, built.stack_bytes) == (0, 0)

@@ -157,5 +157,7 @@ def test_a_file_of_several_blocks(read):
     edges = [(i, (7 * i + 1) % 10**5) for i in range(200_000)]
     lines = [f"{a}\t{b}\n" for a, b in edges]
     assert read("# title\n" + "".join(lines)) == edges
+    named = "x,y\n" + "".join(f"v{a},v{b}\n" for a, b in edges) + "v1,x\n"
+    assert read(named)[0] == ("x", "y")
     with pytest.raises(gs.InputError, match="line 190001: an edge needs two"):
         read("".join([*lines[:190_000], "5\n", *lines[190_000:]]))

@@ -37,6 +37,14 @@ def path(tmp_path):
     return tmp_path / "trees.zarr"
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_works():
+    """A shell starts background jobs, and so their children, with it ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def wait_until(condition):
     deadline = time.monotonic() + 240
     while not condition():

@@ -95,6 +95,11 @@ def _external(move: External, sapling: Sapling, rng: Row, budget: int) -> tuple[
 
 
 @inlined
+def _norm(dx: int, dy: int) -> int:
+    return dx * dx + dy * dy
+
+
+@inlined
 def _filled(move: Internal, sapling: Sapling) -> int:
     """The squared distance within which every site is in the tree."""
     sheet, mark = move.sheet, sapling.mark
@@ -106,7 +111,7 @@ def _filled(move: Internal, sapling: Sapling) -> int:
         )
         is_last = mark[_FILLED] == move.spiral_length - 1
         if is_last or slot_at(sapling.tree.sites, site(sheet, x, y)) == NONE:
-            return dx * dx + dy * dy
+            return _norm(dx, dy)
         mark[_FILLED] += 1
 
 
@@ -128,9 +133,7 @@ def _internal(move: Internal, sapling: Sapling, rng: Row, budget: int) -> tuple[
             _apart(sheet, y, move.root_y, sheet.height),
         )
         level, work = 0, work + 1
-        while (
-            level < sheet.top_level and (dx + (2 << level)) ** 2 + (dy + (2 << level)) ** 2 < filled
-        ):
+        while level < sheet.top_level and _norm(dx + (2 << level), dy + (2 << level)) < filled:
             level += 1
         next_x, next_y = jump(sheet, x, y, level, rng)
         if level == 0 and slot_at(tree.sites, site(sheet, next_x, next_y)) == NONE:

@@ -12,10 +12,15 @@ from gpusubtree.replica.leaf import trade_leaf_for
 from gpusubtree.replica.lifecycle import step
 from gpusubtree.replica.parent_tree import ParentTree, graph_degree, is_tree_edge, random_tree_arc
 from gpusubtree.replica.random import below
+from gpusubtree.replica.topology import Plane
 
 
 class CycleBreak(NamedTuple):
     regular: bool  # then all weights are equal
+
+
+class CycleBreakOnPlane(CycleBreak):
+    """For Z^2, where a step is so short that asking for the kind of graph would show."""
 
 
 @inlined
@@ -29,6 +34,12 @@ def weighted_edge(tree: ParentTree, cycle: Cycle, rng: Row) -> int:
         if below(rng, graph_degree(tree, cycle_slot(tree, cycle, index))) < least:
             edge = index - below(rng, 2)
             return edge if edge >= 0 else cycle.length - 1
+
+
+@implements(step, CycleBreakOnPlane)
+def _step_on_plane(move: CycleBreak, tree: ParentTree, rng: Row, budget: int) -> tuple[int, bool]:
+    on_plane = ParentTree(Plane(*tree.graph), *tree[1:])
+    return step(CycleBreak(True), on_plane, rng, budget)
 
 
 @implements(step, CycleBreak)

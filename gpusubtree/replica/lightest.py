@@ -72,7 +72,8 @@ def _step(move: Lightest, sapling: Sapling, rng: Row, budget: int) -> tuple[int,
                 return 0, False
             sprout(sapling, slot, move.head[slot], i64(move.copy[slot]))
             move.distance[size] = heap.key[0] if move.kind == FIRST_PASSAGE else 0.0
-            move.level[0] = max(move.level[0], heap.key[0])
+            if heap.key[0] > move.level[0]:
+                move.level[0] = heap.key[0]
             return 0, False
     cost = _examine(move, sapling, slot)
     if is_new:

@@ -41,7 +41,7 @@ class Topology(NamedTuple):
 
 
 class Plane(Topology):
-    """Z^2, compiled apart for the chains whose steps are so short that the branch shows."""
+    """Z^2, known at compile time."""
 
 
 @dispatched

@@ -49,6 +49,8 @@ def plan_for(card: Card, move: Any, replica: Replica, target: int, budget: int) 
     arguments = {"target": target, "budget": budget, "rng": replica.rng, "steps": replica.steps}
     if isinstance(move, Regraft):
         return _regraft(card, move, tree, arguments | _sites(tree.n, tree.sites))
+    if isinstance(move, CycleBreak):
+        move = CycleBreak(*move)  # as it is compiled on any graph
     if type(move) in _PAPER_MOVES and _packs(tree) and not (type(move) is Exchange and tree.n == 2):
         return _paper_moves(move, tree, arguments | _sites(tree.n, tree.sites))
     return None

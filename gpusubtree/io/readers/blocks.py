@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusubtree.io.readers.table import SPACE
 
-_BLOCK_CHARACTERS = 2**20
+_BLOCK_CHARACTERS = 2**17
 _COMMENT = re.compile(r"^[ \t]*(#|%|//)", re.MULTILINE)
 
 

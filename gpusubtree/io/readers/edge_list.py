@@ -52,7 +52,7 @@ def read_edge_list(text: str, options: Options) -> Parsed:
             parts.append(edges)
             continue
         lines = list(enumerate(block.split("\n"), first_line))
-        if layout := layout or _find_layout(lines, options):
+        if layout := layout or _find_layout(lines, options, text[text.index(block) + len(block) :]):
             rows = _body(lines, layout)
             first_row = first_row or next(iter(rows), None)
             parts.append(_edges(rows, layout, numbering))
@@ -72,7 +72,7 @@ def _rows(lines: Lines, layout: _Layout) -> list[Row]:
     return [Row(n, [x for i, x in enumerate(row) if i not in layout.empty]) for n, row in rows]
 
 
-def _find_layout(lines: Lines, options: Options) -> _Layout | None:
+def _find_layout(lines: Lines, options: Options, rest: str) -> _Layout | None:
     if options.delimiter is None:
         delimiter = detect_delimiter(
             [x for _, x in lines], lambda names: bool(named_columns(names))
@@ -85,7 +85,7 @@ def _find_layout(lines: Lines, options: Options) -> _Layout | None:
         return None
     layout = _Layout(delimiter, frozenset(range(max(used))) - used)
     rows = _rows(content, layout)
-    above, ends = find_header(rows, delimiter) if options.skip_lines is None else (0, (0, 1))
+    above, ends = find_header(rows, delimiter, rest) if options.skip_lines is None else (0, (0, 1))
     header, body = rows[above - 1] if above else Row(0, []), rows[above:]
     if above:
         title = " ".join(header.fields)

@@ -24,12 +24,19 @@ def named_columns(names: list[str]) -> tuple[int, int] | None:
     return (sources[0], targets[0]) if sources and targets else None
 
 
-def find_header(rows: list[Row], delimiter: str) -> tuple[int, tuple[int, int]]:
-    """How many rows lie above the first edge, and which columns hold an edge's ends."""
+def find_header(rows: list[Row], delimiter: str, rest: str) -> tuple[int, tuple[int, int]]:
+    """How many rows lie above the first edge, and which columns hold an edge's ends.
+
+    `rest` is the text after these rows.
+    """
     mentions = Counter(label for row in rows for label in row.fields[:2])
 
     def stands_alone(row: Row) -> bool:
-        return all(mentions[label] == 1 for label in row.fields[:2])
+        return all(mentions[label] == 1 and not recurs(label) for label in row.fields[:2])
+
+    def recurs(label: str) -> bool:
+        edge = rf'[\s"{re.escape(delimiter)}]'
+        return label in rest and bool(re.search(rf"{edge}{re.escape(label)}{edge}", f" {rest} "))
 
     for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         if columns := named_columns(row.fields):

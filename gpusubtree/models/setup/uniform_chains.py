@@ -14,7 +14,7 @@ from gpusubtree.models.starts import FirstTree, first_tree
 from gpusubtree.models.tuning import lattice_calibration, regraft_move
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.by_degree import ByDegree
-from gpusubtree.replica.cycle_break import CycleBreak
+from gpusubtree.replica.cycle_break import CycleBreak, CycleBreakOnPlane
 from gpusubtree.replica.exchange import Exchange
 from gpusubtree.replica.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
 from gpusubtree.replica.layout import PerReplica
@@ -25,7 +25,7 @@ from gpusubtree.replica.parent_tree import ParentView, parent_tree_layout
 from gpusubtree.replica.placement import Placement
 from gpusubtree.replica.regraft import BOOKMARK_CELLS
 from gpusubtree.replica.rewalk import MARK_CELLS, Rewalk
-from gpusubtree.replica.topology import Plane, topology_of
+from gpusubtree.replica.topology import topology_of
 
 VERSION = 1
 
@@ -135,16 +135,11 @@ def _local_chain(
     placement = _placement(graph, first, root, pinned)
     grown = GrownStart(len(homes), homes)
     weighs_slots = kernel == "by-degree" and not graph.is_regular
-    state = parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots)
-    on_plane = (
-        graph.n_vertices is None
-        and graph.dimension == 2
-        and model.kernel in ("leaf", "cycle-break")
-    )
+    on_plane = graph.n_vertices is None and graph.dimension == 2
     moves: dict[str, Any] = {
         "exchange": Exchange(),
         "leaf": Leaf(),
-        "cycle-break": CycleBreak(graph.is_regular),
+        "cycle-break": (CycleBreakOnPlane if on_plane else CycleBreak)(graph.is_regular),
         "by-degree": ByDegree(graph.is_regular),
         "walk": Rewalk(False, _patience(graph, model.n), PerReplica(MARK_CELLS, np.int64)),
     }
@@ -153,7 +148,7 @@ def _local_chain(
         kernel=kernel,
         version=VERSION,
         width=model.n,
-        state=state._replace(graph=Plane(*state.graph)) if on_plane else state,
+        state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots),
         start=grown if first is None else GivenStart(*first),
         move=moves[kernel],
         view=ParentView(placement),
