@@ -127,7 +127,24 @@ def test_whatever_a_csv_writer_saves_reads_back(tmp_path_factory, edges, delimit
     assert read_edges(path) == edges
 
 
-fields = st.sampled_from(["1", "2", "07", "a", "é b", '"a"', ' "x,y" ', " 2", "#t", "", '"', "%"])
+fields = st.sampled_from(
+    [
+        "1",
+        "2",
+        "07",
+        "a",
+        "é b",
+        "a long name",
+        "a long nape",
+        '"a"',
+        ' "x,y" ',
+        " 2",
+        "#t",
+        "",
+        '"',
+        "%",
+    ]
+)
 
 
 @given(

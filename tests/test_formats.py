@@ -224,3 +224,13 @@ def test_a_mangled_file_reads_or_is_refused(tmp_path_factory, content, typos):
     except gs.InputError as error:
         outcome = str(error)
     assert "mangled" in outcome or "The edge from" in outcome
+
+
+def test_a_dimacs_file_of_several_blocks(read):
+    lines = ["p sp 40001 40000", *(f"a {v} {v + 1} {v}" for v in range(1, 40_001))]
+    assert described(read("\n".join(lines), weights=True))[1] == [
+        (v, v + 1, v) for v in range(1, 40_001)
+    ]
+    lines[15_000] = "a 1 40002 1"
+    with pytest.raises(gs.InputError, match="line 15001"):
+        read("\n".join(lines))

@@ -42,7 +42,8 @@ class SparseGraph(Graph):
         if weights is not None:  # a stable sort gives both arcs of a parallel edge one copy
             weights = np.repeat(weights[is_proper], 2)[np.argsort(arcs, kind="stable")]
         arcs.sort()
-        copies = np.arange(len(arcs)) - np.searchsorted(arcs, arcs)
+        places = np.arange(len(arcs))
+        copies = places - np.maximum.accumulate(places * (np.diff(arcs, prepend=-1) != 0))
         if weights is not None:
             self._require_sound(weights, arcs, 0 if keep_parallel else copies)
         kept = slice(None) if keep_parallel else copies == 0
@@ -119,7 +120,9 @@ class SparseGraph(Graph):
         """The number of each vertex's connected component."""
         from scipy.sparse.csgraph import connected_components
 
-        return connected_components(self.adjacency(), directed=False)[1]
+        # Every arc has its reverse, and this spares SciPy a transpose.
+        labels = connected_components(self.adjacency(), connection="strong")[1]
+        return np.argsort(np.argsort(np.unique(labels, return_index=True)[1]))[labels]
 
     def largest_component(self) -> Graph:
         kept = self.components == np.bincount(self.components).argmax()
@@ -153,11 +156,14 @@ class SparseGraph(Graph):
         return np.column_stack(columns).astype(np.int32)
 
     def adjacency(self) -> Any:
-        """A SciPy matrix with a 1 for each arc."""
+        """A SciPy matrix of the numbers of edges."""
         from scipy.sparse import csr_matrix
 
         shape = (self.n_vertices, self.n_vertices)
-        return csr_matrix((np.ones(len(self.heads)), self.heads, self.offsets), shape, copy=True)
+        matrix = csr_matrix((np.ones(len(self.heads)), self.heads, self.offsets), shape, copy=True)
+        if self.is_multigraph:
+            matrix.sum_duplicates()
+        return matrix
 
 
 def from_labelled_edges(

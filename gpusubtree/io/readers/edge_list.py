@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.errors import InputError, whole_number
-from gpusubtree.io.readers.blocks import blocks_of, plain_columns, plain_numbers, plain_weights
+from gpusubtree.io.readers.blocks import blocks_of
 from gpusubtree.io.readers.headers import find_header, named_columns, refuse_leading_counts
 from gpusubtree.io.readers.labels import NotPlainError, Numbering
 from gpusubtree.io.readers.parsed import Options, Parsed, weight_in
@@ -90,10 +90,13 @@ def _find_layout(lines: Lines, options: Options, rest: str) -> _Layout | None:
     if above:
         title = " ".join(header.fields)
         log.info("Skipped a title or header, down to line %d: %r", header.line, title)
+    weight = _weight_column(options, header, ends) if options.weights else None
+    if weight in ends:
+        raise InputError("its weights' column is also an end of the edges. Check the header.")
     widths = Counter(len(row.fields) for row in body).most_common(1) or [(2, 0)]
     return layout._replace(
         ends=ends,
-        weight=_weight_column(options, header, ends) if options.weights else None,
+        weight=weight,
         width=max(widths[0][0], len(header.fields)),
         header_line=header.line,
         marks_are_names=above > 0 and not all(row.has_numbers(*ends) for row in body),
@@ -138,7 +141,9 @@ def _edges(rows: list[Row], layout: _Layout, numbering: Numbering) -> Edges:
 def _ends(row: Row, layout: _Layout) -> tuple[str, str]:
     fields, columns = row.fields, layout.ends
     if len(fields) <= max(columns) or not all(fields[column] for column in columns):
-        raise LineError(row.line, "an edge needs two labels. Mend the line, or set --delimiter.")
+        raise LineError(
+            row.line, "an edge needs two labels. Mend it, or set --delimiter or --skip-lines."
+        )
     tail, head = fields[columns[0]], fields[columns[1]]
     if "\n" in tail or "\n" in head:
         raise LineError(row.line, "a name runs over two lines. Close its quote.")
@@ -159,19 +164,21 @@ def _is_unnamed(layout: _Layout) -> bool:
 
 def _plain_edges(block: str, layout: _Layout, numbering: Numbering) -> Edges | None:
     """None if any line needs a closer look."""
-    width = block[: block.find("\n")].count(layout.delimiter) + 1 if layout.empty else layout.width
-    if layout.delimiter == SPACE:
-        width = len(block[: block.find("\n")].split())
-    columns = plain_columns(block, layout.delimiter, width) or []
-    columns = [column for i, column in enumerate(columns) if i not in layout.empty]
+    from gpusubtree.io.readers.plain import plain_table  # loads numba
+
+    if not (table := plain_table(block, layout.delimiter)):
+        return None
+    columns = [column for column in range(table.width) if column not in layout.empty]
     if not max(*layout.ends, layout.weight or 0) < len(columns) <= layout.width:
         return None
-    if _is_unnamed(layout) and len(columns) > 2 and plain_numbers(columns[2]) is None:
+    if _is_unnamed(layout) and len(columns) > 2 and table.numbers(columns[2]) is None:
         return None
-    weights = np.zeros(0) if layout.weight is None else plain_weights(columns[layout.weight])
-    if weights is None:
+    if (
+        weights := table.weights(None if layout.weight is None else columns[layout.weight])
+    ) is None:
         return None
+    spans = np.ascontiguousarray(table.spans[:, [columns[end] for end in layout.ends]])
     try:
-        return numbering.of_columns(*(columns[end] for end in layout.ends)), weights
+        return numbering.of_fields(table.data, spans.reshape(-1, 2)).reshape(-1, 2), weights
     except NotPlainError:
         return None

@@ -12,7 +12,7 @@ from gpusubtree.models.base import choice
 
 # Each format's reader, and what one of its first lines looks like. The first that fits is taken.
 _FORMATS = {
-    "matrix-market": ("numbered.read_matrix_market", r"%%MatrixMarket"),
+    "matrix-market": ("numbered.read_matrix_market", r"%%?MatrixMarket"),
     "graphml": ("nested.read_graphml", r"\A\s*<(\?xml|!--|!DOCTYPE graphml|graphml)"),
     "json": ("nested.read_json", r'\A\s*[{\[]\s*[{\["]'),
     "gml": ("nested.read_gml", r"graph\s*\["),
@@ -25,6 +25,8 @@ _UNREAD = {
     "DOT": r"(strict\s+)?(di)?graph\b.*\{",
     "HTML": r"<(!doctype )?html",
 }
+_ENDINGS = {".json": "json", ".graphml": "graphml", ".gml": "gml"}
+"""For a file whose opening does not tell."""
 _OPENING = 2**16
 
 
@@ -36,7 +38,7 @@ def read_file(
     try:
         if kind is None:
             is_table = options.delimiter is not None or options.skip_lines is not None
-            kind = "edge-list" if is_table else _format_of(text[:_OPENING])
+            kind = "edge-list" if is_table else _format_of(text[:_OPENING], path.suffix.lower())
         module, _, reader = f"{__package__}.{_FORMATS[kind][0]}".rpartition(".")
         return getattr(importlib.import_module(module), reader)(text, options)
     except LineError as error:
@@ -45,11 +47,12 @@ def read_file(
         raise InputError(f"{path}: {error}") from None
 
 
-def _format_of(opening: str) -> str:
+def _format_of(opening: str, ending: str) -> str:
     def starts_a_line(pattern: str) -> bool:
         return bool(re.search(rf"^[ \t]*{pattern}", opening, re.IGNORECASE | re.MULTILINE))
 
     for name, pattern in _UNREAD.items():
         if starts_a_line(pattern):
             raise InputError(f"it looks like {name}. Save it as GraphML, or as a list of edges.")
-    return next(kind for kind, (_, pattern) in _FORMATS.items() if starts_a_line(pattern))
+    kind = next(kind for kind, (_, pattern) in _FORMATS.items() if starts_a_line(pattern))
+    return _ENDINGS.get(ending, kind) if kind == "edge-list" else kind

@@ -36,7 +36,9 @@ def find_header(rows: list[Row], delimiter: str, rest: str) -> tuple[int, tuple[
 
     def recurs(label: str) -> bool:
         edge = rf'[\s"{re.escape(delimiter)}]'
-        return label in rest and bool(re.search(rf"{edge}{re.escape(label)}{edge}", f" {rest} "))
+        return bool(
+            label and label in rest and re.search(rf"{edge}{re.escape(label)}{edge}", f" {rest} ")
+        )
 
     for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         if columns := named_columns(row.fields):

@@ -4,6 +4,7 @@ import logging
 import re
 import unicodedata
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ log = logging.getLogger(__name__)
 # 7, or 7.0 and 7.000e+00 as pandas and NumPy save it. Not 007, nor 7.000, which may be thousands.
 _WHOLE_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.00?)?|-?[0-9](\.[0-9]{1,20})?[eE]\+[01][0-9]")
 _DIGITS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")
+_ODD_SPACE = re.compile(r"[^\S \t]")
 _PLAIN_FIELD = re.compile(r'\s*(?:"\s*([^"]*[^"\s])\s*"|([^"]*[^"\s]))\s*')
 
 
@@ -20,20 +22,24 @@ class NotPlainError(Exception):
     """A field needs the line-by-line reader."""
 
 
-class Numbering(dict[str, int]):
-    """Numbers labels in order of appearance. As a dict, it maps fields as they were written."""
+class Numbering:
+    """Numbers labels in order of appearance."""
 
     def __init__(self) -> None:
         self._texts: dict[str, int] = {}
 
-    def __missing__(self, field: str) -> int:
-        text = field
-        if not field.isalnum():
-            if not (plain := _PLAIN_FIELD.fullmatch(field)):
-                raise NotPlainError
-            text = plain[1] or plain[2]
-        number = self[field] = self._texts.setdefault(text, len(self._texts))
-        return number
+    @cached_property
+    def _interner(self) -> Any:
+        from gpusubtree.io.readers.interning import Interner  # loads numba
+
+        return Interner(self._of_field)
+
+    def _of_field(self, field: str) -> int:
+        if field.isalnum():
+            return self.of_text(field)
+        if _ODD_SPACE.search(field) or not (plain := _PLAIN_FIELD.fullmatch(field)):
+            raise NotPlainError
+        return self.of_text(plain[1] or plain[2])
 
     @property
     def size(self) -> int:
@@ -42,14 +48,15 @@ class Numbering(dict[str, int]):
     def of_text(self, text: str) -> int:
         return self._texts.setdefault(text, len(self._texts))
 
-    def of_columns(self, tails: list[str], heads: list[str]) -> np.ndarray:
-        fields = tails * 2
-        fields[::2], fields[1::2] = tails, heads
-        return np.fromiter(map(self.__getitem__, fields), np.int32, len(fields)).reshape(-1, 2)
+    def of_fields(self, data: np.ndarray, spans: np.ndarray) -> np.ndarray:
+        """Of fields as they were written, between pairs of places in the bytes of a table."""
+        return self._interner.numbers(data, spans)
 
     def labels(self) -> tuple[list[Any], np.ndarray]:
         """The labels, and each number's place among them: 7 and 7.0 are one label."""
         read, places = labels_for([*self._texts]), dict[Any, int]()
+        if len({*read}) == len(read):
+            return read, np.arange(len(read), dtype=np.int32)
         numbers = np.array([places.setdefault(label, len(places)) for label in read], np.int32)
         return [*places], numbers
 
@@ -76,6 +83,9 @@ def distinct_labels(names: list[str]) -> list[Any] | None:
 
 
 def _warn_of_look_alikes(texts: list[str]) -> None:
+    everything = "\n".join(texts)
+    if everything.isascii() and "  " not in everything and "\t" not in everything:
+        return
     by_look: dict[str, str] = {}
     for text in texts:
         twin = by_look.setdefault(" ".join(unicodedata.normalize("NFKC", text).split()), text)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.io.readers.blocks import blocks_of, plain_columns, plain_weights
+from gpusubtree.io.readers.blocks import blocks_of
 from gpusubtree.io.readers.parsed import (
     Options,
     Parsed,
@@ -19,6 +19,7 @@ from gpusubtree.io.readers.parsed import (
 )
 from gpusubtree.io.readers.table import SPACE, LineError
 
+_WORTH_LOADING_NUMBA = 2**16
 _DATA_LINE = re.compile(r"^[ \t]*([^%\s].*)", re.MULTILINE)
 _PROBLEM = re.compile(r"^[ \t]*p[ \t]+\S+[ \t]+(\d{1,30})[ \t]+\d+.*", re.MULTILINE | re.IGNORECASE)
 
@@ -28,7 +29,7 @@ def read_matrix_market(text: str, options: Options) -> Parsed:
     from scipy.io import mmread
 
     require_one_weight(options, "Matrix Market")
-    start = max(0, text.lower().find("%%matrixmarket", 0, 2**16))
+    start = max(0, text[: 2**16].lower().find("%matrixmarket"))
     line, sizes = next(_data_lines(text, start), (1, ""))
     if not re.fullmatch(r"\d{1,30}(\s+\d{1,30}){1,2}\s*", sizes):
         raise LineError(line, "it should give the rows, columns and entries. Mend it.")
@@ -96,15 +97,19 @@ def read_dimacs(text: str, options: Options) -> Parsed:
 
 
 def _plain_dimacs(block: str, order: int, weighted: bool) -> tuple[np.ndarray, np.ndarray] | None:
-    columns = plain_columns(block, SPACE, len(block[: block.find("\n")].split())) or []
-    if len(columns) < 3 + weighted or not {*columns[0]} <= {"a", "e"}:
+    if len(block) < _WORTH_LOADING_NUMBA:
         return None
-    try:
-        ends = np.array(columns[1:3], np.int64).T - 1
-    except (ValueError, OverflowError):
+    from gpusubtree.io.readers.plain import plain_table
+
+    if not (table := plain_table(block, SPACE)) or table.width < 3 + weighted:
         return None
-    weights = plain_weights(columns[3]) if weighted else np.zeros(0)
-    return None if weights is None or ends.min() < 0 or ends.max() >= order else (ends, weights)
+    starts, stops = table.spans[:, 0].T
+    if not np.all((stops == starts + 1) & np.isin(table.data[starts], [*b"ae"])):
+        return None
+    ends, weights = table.numbers(1, 2, kind=np.int64), table.weights(3 if weighted else None)
+    if ends is None or weights is None or ends.min() < 1 or ends.max() > order:
+        return None
+    return ends - 1, weights
 
 
 def _dimacs_lines(

@@ -1,0 +1,73 @@
+"""Plain blocks, where every line is a row of the same width, skip the line-by-line reader."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.counting.compiled import host_compiled
+from gpusubtree.io.readers.table import SPACE
+
+_COMMENT = re.compile(r"^[ \t]*(#|%|//)", re.MULTILINE)
+_TAB, _NEWLINE, _SPACE = 9, 10, 32
+
+
+class PlainTable(NamedTuple):
+    block: str
+    delimiter: str
+    data: np.ndarray
+    spans: np.ndarray
+    """By row and column: where the field starts and stops in the bytes of `data`."""
+
+    @property
+    def width(self) -> int:
+        return self.spans.shape[1]
+
+    def numbers(self, *columns: int, kind: type = float) -> np.ndarray | None:
+        delimiter = None if self.delimiter == SPACE else self.delimiter
+        try:
+            lines = self.block.split("\n")
+            return np.loadtxt(lines, kind, None, delimiter, usecols=columns, ndmin=2)
+        except (ValueError, OverflowError):
+            return None
+
+    def weights(self, column: int | None) -> np.ndarray | None:
+        weights = np.zeros((0, 1)) if column is None else self.numbers(column)
+        is_sound = weights is not None and np.all((weights > 0) & (weights < np.inf))
+        return weights[:, 0] if weights is not None and is_sound else None
+
+
+def plain_table(block: str, delimiter: str) -> PlainTable | None:
+    if any(mark in block for mark in ("#", "%", "//")) and _COMMENT.search(block):
+        return None
+    if not delimiter.isascii() or (delimiter == SPACE and any(mark in block for mark in '"{#')):
+        return None
+    block = block.rstrip("\n")
+    width = len(block.partition("\n")[0].split(None if delimiter == SPACE else delimiter))
+    data = np.frombuffer((block + "\n").encode(errors="surrogatepass"), np.uint8)
+    if not 0 < (rows := np.count_nonzero(data == _NEWLINE)) * width <= len(data):
+        return None
+    spans = np.empty((rows, width, 2), np.int64)
+    return (
+        PlainTable(block, delimiter, data, spans) if _split(data, ord(delimiter), spans) else None
+    )
+
+
+@host_compiled
+def _split(data: np.ndarray, delimiter: int, spans: np.ndarray) -> bool:
+    row = column = start = 0
+    for place in range(len(data)):
+        byte = data[place]
+        if byte != delimiter and byte != _NEWLINE and (byte != _TAB or delimiter != _SPACE):
+            continue
+        if place > start or delimiter != _SPACE:
+            if column == spans.shape[1]:
+                return False
+            spans[row, column, 0], spans[row, column, 1] = start, place
+            column += 1
+        start = place + 1
+        if byte == _NEWLINE:
+            if column != spans.shape[1]:
+                return False
+            row, column = row + 1, 0
+    return True
