@@ -7,7 +7,9 @@ from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError, TooLa
 
 if TYPE_CHECKING:
     from gpusubtree import exact, models
-    from gpusubtree.api import Ensemble, count, estimate_count, sample, sample_observables, tune
+    from gpusubtree.api import Ensemble, sample, sample_observables
+    from gpusubtree.api.counting import count, estimate_count
+    from gpusubtree.api.tuning import tune
     from gpusubtree.graphs import Graph
     from gpusubtree.io.exports import export
     from gpusubtree.io.merging import merge
@@ -47,8 +49,8 @@ _HOMES = {
     "Graph": "graphs",
     "Tree": "trees",
     "Trees": "trees",
-    "count": "api",
-    "estimate_count": "api",
+    "count": "api.counting",
+    "estimate_count": "api.counting",
     "export": "io.exports",
     "graph": "io.sources",
     "merge": "io.merging",
@@ -56,7 +58,7 @@ _HOMES = {
     "open": "io.store",
     "sample": "api",
     "sample_observables": "api",
-    "tune": "api",
+    "tune": "api.tuning",
 }
 
 

@@ -59,8 +59,10 @@ def stored(
             cure = "Choose another path, or replace it with --overwrite (overwrite=True)."
             require_same_run(old, sampler.graph, wanted, observables_only, cure)
             run, diagnostics, done = wanted, old.diagnostics, old.written // wanted.draws
-            log.info("%s has %d of the %d replicas wanted.", out, done, run.replicas)
-            if done < run.replicas:
+            if done >= run.replicas:
+                log.warning("%s already has these trees. For new ones, use --overwrite.", out)
+            else:
+                log.info("%s has %d of the %d replicas wanted.", out, done, run.replicas)
                 sampler = sampler_of(run, sampler.graph, sampler)
         else:
             (run, diagnostics), done = _plan(request, workplace), 0

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 from typer import Option
+from typer.core import TyperGroup
 
 import gpusubtree as gs
 from gpusubtree.cli.options import Seed, Threads, number, numbers, with_graph_options
@@ -16,7 +17,20 @@ from gpusubtree.models import MODELS, Model
 from gpusubtree.models.base import fields_of
 from gpusubtree.progress import showing
 
-app = typer.Typer(help="Sample trees from a model.", no_args_is_help=True, rich_markup_mode=None)
+
+class _Models(TyperGroup):
+    """It makes a model's command only when that is wanted, since making them all is slow."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [*MODELS]
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        return _command_for(MODELS[cmd_name]) if cmd_name in MODELS else None
+
+
+app = typer.Typer(
+    cls=_Models, help="Sample trees from a model.", no_args_is_help=True, rich_markup_mode=None
+)
 
 
 _PARSERS: dict[str, dict[str, Any]] = {
@@ -87,15 +101,13 @@ def _option(field: dataclasses.Field[Any]) -> inspect.Parameter:
     )
 
 
-def _add_command(model: type[Model]) -> None:
+def _command_for(model: type[Model]) -> Any:
     def command(read_graph: Callable[..., "gs.Graph"], **options: Any) -> None:
         _sample(model, read_graph, **options)
 
     _, reader, *shared, _ = inspect.signature(_sample).parameters.values()
     own = [_option(field) for field in fields_of(model) if field.metadata["kind"] != "function"]
     command.__signature__ = inspect.Signature([reader, *own, *shared])  # type: ignore[attr-defined]
-    app.command(model.name, help=model.__doc__)(with_graph_options(command))
-
-
-for _model in MODELS.values():
-    _add_command(_model)
+    alone = typer.Typer(add_completion=False, rich_markup_mode=None)
+    alone.command(model.name, help=model.__doc__)(with_graph_options(command))
+    return typer.main.get_command(alone)

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from gpusubtree.errors import InputError, real_number
 
 if TYPE_CHECKING:
@@ -17,6 +15,8 @@ Transitions = tuple[Any, ...]
 
 def listed_transitions(given: Any) -> Transitions:
     """From a mapping of (label, label), a dense or sparse matrix, or a weighted DiGraph."""
+    import numpy as np  # here, so that `--help` does not wait for it
+
     if isinstance(given, tuple) and given[:1] in (("labels",), ("numbers",)):
         return given
     if hasattr(given, "edges"):
@@ -37,6 +37,8 @@ def listed_transitions(given: Any) -> Transitions:
 
 def arc_rates(graph: "Graph", transitions: Transitions) -> dict[tuple[int, int], Any]:
     """By (tail, head). Rows need not sum to 1, and staying put changes no tree."""
+    import numpy as np
+
     keyed_by, *entries = transitions
     rates = {}
     for tail, head, rate in entries:

@@ -11,7 +11,6 @@ from gpusubtree.graphs import Graph, root_of
 from gpusubtree.graphs.lattices import looks_like_zd
 from gpusubtree.models.room import home_components, home_vertices, require_slots
 from gpusubtree.models.sampler import Sampler
-from gpusubtree.models.setup.counted import exact_uniform
 from gpusubtree.models.setup.uniform_chains import annealed_chain, uniform_chain
 from gpusubtree.models.uniform import Uniform
 
@@ -27,7 +26,7 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
     if model.n > 1 and model.kernel == "exact":
         what = f"The trees of {model.n:,} vertices of {graph.name} cannot be sampled exactly"
         with refusing(what, "Use the kernel auto or anneal."):
-            return exact_uniform(graph, model.n, root, Limits(), lists=True)
+            return _exact(graph, model.n, root, Limits(), lists=True)
     if model.n > 1 and model.kernel == "anneal":
         return annealed_chain(model, graph, root, homes)
     if model.n > 1 and model.kernel == "auto" and not (wants_chain or is_tuned):
@@ -41,11 +40,17 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
     return uniform_chain(model, graph, root, homes)
 
 
+def _exact(graph: Graph, n: int, root: int | None, limits: Limits, *, lists: bool) -> Sampler:
+    from gpusubtree.models.setup.counted import exact_uniform  # which chains need not wait for
+
+    return exact_uniform(graph, n, root, limits, lists=lists)
+
+
 def _best(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
     if looks_like_zd(graph, model.n) and (graph.n_vertices or np.inf) > _SMALL_TORUS:
         return uniform_chain(model, graph, root, homes)
     with contextlib.suppress(TooLargeError):
-        return exact_uniform(graph, model.n, root, CHEAP, lists=False)
+        return _exact(graph, model.n, root, CHEAP, lists=False)
     annealed = annealed_chain(model, graph, root, homes)
     if home_components(graph, homes) > 1:
         return annealed
