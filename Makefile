@@ -12,7 +12,7 @@ demo: .venv-demo/installed
 	.venv-demo/bin/gpusubtree plot demo/trees.zarr -o demo/trees.png
 
 test: .venv/installed
-	.venv/bin/pytest -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist worksteal
 
 test-slow: .venv/installed
 	.venv/bin/pytest -n 2 --dist worksteal -m slow

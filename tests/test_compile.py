@@ -15,11 +15,14 @@ from gpusubtree.backends.architectures import ARCHITECTURES
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.ensemble.kernel_report import every_kernel
 
+QUICK = ("numba advance Regraft z2", "numba advance ByDegree the graph")
+
 
 def kernels_and_targets():
-    """The quick suite gives each kernel one target, in turn. The host card builds it for sm_80."""
+    """The quick suite takes one target each for the chains. The host card builds all for sm_80."""
     for kernel, target in zip(every_kernel(), itertools.cycle([75, 90, 120]), strict=False):
-        yield pytest.param(kernel, [target], id=kernel.name)
+        if kernel.name.startswith("raw") or kernel.name in QUICK:
+            yield pytest.param(kernel, [target], id=kernel.name)
         yield pytest.param(
             kernel, [*ARCHITECTURES], id=f"{kernel.name}, all", marks=pytest.mark.slow
         )

@@ -55,7 +55,12 @@ SIMPLE_CASES = [
 ]
 SEVERAL_PIECES = [("two-pieces", 2, None), ("grove", 3, None)]
 LAWS = [
-    *((kernel, *case) for kernel in ("exchange", "cycle-break", "by-degree") for case in ANY_GRAPH),
+    *(
+        pytest.param(kernel, *case, marks=[pytest.mark.slow] * ((row + turn) % 2))
+        for turn, kernel in enumerate(["exchange", "cycle-break"])
+        for row, case in enumerate(ANY_GRAPH)
+    ),
+    *(("by-degree", *case) for case in ANY_GRAPH),
     *(("leaf", *case) for case in TWO_CONNECTED),
     *((kernel, *case) for kernel in ("leaf", "cycle-break", "by-degree") for case in LATTICES),
     *(("regraft", "z2", n, None) for n in (2, 3, 4, 6)),

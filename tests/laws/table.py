@@ -137,18 +137,18 @@ def on_simple_graphs(name):
     )
 
 
-def on_two_connected_graphs(name, root):
-    yield Row(name, models.Uniform(4, root, "walk"), law(uniform_law, 4, root))
-    yield Row(name, models.LeafWeighted(4, root), law(by_hand.leaf_weighted, 4, root))
+def on_two_connected_graphs(name, n, root):
+    yield Row(name, models.Uniform(n, root, "walk"), law(uniform_law, n, root))
+    yield Row(name, models.LeafWeighted(n, root), law(by_hand.leaf_weighted, n, root))
 
 
 ORIGIN = (0, 0)
 TABLE = [
     *(row for name in ("bull", "complete:4", "twice", "spider") for row in on_any_graph(name)),
     *(row for name in ("bull", "complete:4") for row in on_simple_graphs(name)),
-    *on_two_connected_graphs("house", 0),
-    *on_two_connected_graphs("torus:3", ORIGIN),
-    *on_two_connected_graphs("z2", ORIGIN),
+    *on_two_connected_graphs("house", 4, 0),
+    *on_two_connected_graphs("torus:3", 4, ORIGIN),
+    *on_two_connected_graphs("z2", 3, ORIGIN),
     Row("house", models.Uniform(3, kernel="walk"), law(uniform_law, 3)),
     Row("two-pieces", models.Boltzmann(2, 5), law(by_hand.by_size, (2).__pow__, 5)),
     Row("two-pieces", models.Forest(0), law(by_hand.forest, 0)),
