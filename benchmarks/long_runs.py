@@ -6,6 +6,7 @@ python -m benchmarks.long_runs [store] [load]
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,10 @@ MEASURED = """if True:
     assert run(sys.argv[1:]) == 0
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(time.perf_counter() - started, storing[0], peak)
+"""
+IGRAPH = """if True:
+    import igraph, sys
+    igraph.Graph.Read_Ncol(sys.argv[1], directed=False).simplify().connected_components()
 """
 
 
@@ -67,6 +72,11 @@ def load(folder: Path) -> None:
                     )
             seconds, _, peak = measured(f"count -g {path} -n 1")
             print(f"{edges:,} edges as {style}: {seconds:.1f} s, peak {peak:.0f} MiB")
+            if style == "numbers":
+                started = time.perf_counter()
+                subprocess.run([sys.executable, "-c", IGRAPH, path], check=True)
+                rival = time.perf_counter() - started
+                print(f"  igraph: {rival:.1f} s, {rival / seconds:.1f} times as long")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse
+from hypothesis import given
+from hypothesis import strategies as st
 
 import gpusubtree as gs
 from tests.laws.hosts import HOSTS
@@ -71,3 +73,13 @@ def test_a_matrix_is_symmetrised_and_its_stored_zeros_are_no_edges():
 def test_the_largest_component_keeps_its_labels():
     graph = gs.Graph.from_edges([("x", "y"), ("a", "b"), ("b", "c")]).largest_component()
     assert [graph.labels(ends) for ends in graph.edge_ends()] == [["a", "b"], ["b", "c"]]
+
+
+@given(st.lists(st.tuples(st.integers(0, 24), st.integers(0, 24)), max_size=30))
+def test_components_and_parallel_edges_are_those_of_networkx(edges):
+    graph = gs.Graph.from_edges(edges, nodes=range(25), keep_parallel=True)
+    expected = nx.MultiGraph([(a, b) for a, b in edges if a != b])
+    expected.add_nodes_from(range(25))
+    pieces = [set(np.flatnonzero(graph.components == k)) for k in range(graph.components.max() + 1)]
+    assert pieces == sorted(nx.connected_components(expected), key=min)
+    assert graph.edge_table().tolist() == sorted([*sorted(e[:2]), e[2]] for e in expected.edges)

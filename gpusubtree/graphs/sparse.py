@@ -11,6 +11,7 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs.base import Graph, integers_in
+from gpusubtree.graphs.components import components_of
 
 _LANDMARKS = 4
 
@@ -35,27 +36,26 @@ class SparseGraph(Graph):
         self.n_vertices = order = len(vertex_labels)
         if order == 0:
             raise InputError(f"There are no vertices in {name}. Give at least one edge.")
-        ends = np.asarray(ends, np.int64).reshape(-1, 2)
+        ends = np.asarray(ends, np.int32).reshape(-1, 2)
         is_proper = ends[:, 0] != ends[:, 1]
-        proper = ends[is_proper]
-        arcs = (proper * order + proper[:, ::-1]).ravel()
+        arcs = _arcs(ends, is_proper)
         if weights is not None:  # a stable sort gives both arcs of a parallel edge one copy
             weights = np.repeat(weights[is_proper], 2)[np.argsort(arcs, kind="stable")]
         arcs.sort()
-        places = np.arange(len(arcs))
-        copies = places - np.maximum.accumulate(places * (np.diff(arcs, prepend=-1) != 0))
+        copies = _copies(arcs)
         if weights is not None:
             self._require_sound(weights, arcs, 0 if keep_parallel else copies)
-        kept = slice(None) if keep_parallel else copies == 0
-        arcs, copies = arcs[kept], copies[kept]
-        self.weights = None if weights is None else weights[kept]
+        self.loops_dropped = len(ends) - len(arcs) // 2
+        if not keep_parallel and copies.any():
+            kept = copies == 0
+            arcs, weights = arcs[kept], None if weights is None else weights[kept]
+            copies = np.zeros(len(arcs), np.int32)
+        self.weights = weights
         """By arc."""
-        self.offsets = np.searchsorted(arcs, np.arange(order + 1) * order).astype(np.int64)
-        self.heads = (arcs % order).astype(np.int32)
-        self.copies = copies.astype(np.int32)
+        self.offsets = np.searchsorted(arcs, np.arange(order + 1) << 32).astype(np.int64)
+        self.heads, self.copies = arcs.astype(np.int32), copies
         self.n_edges = len(arcs) // 2
-        self.loops_dropped = len(ends) - len(proper)
-        self.repeats_merged = len(proper) - self.n_edges
+        self.repeats_merged = len(ends) - self.loops_dropped - self.n_edges
         self.degrees = np.diff(self.offsets)
         self.max_degree = int(self.degrees.max())
         self.is_multigraph = bool(copies.any())
@@ -64,7 +64,7 @@ class SparseGraph(Graph):
     def _require_sound(self, weights: np.ndarray, arcs: np.ndarray, repeats: Any) -> None:
         def refuse(faults: np.ndarray, problem: str) -> None:
             if faults.any():
-                a, b = self.labels(np.array(divmod(arcs[faults.argmax()], self.n_vertices)))
+                a, b = self.labels(np.array(divmod(arcs[faults.argmax()], 2**32)))
                 raise InputError(f"The edge from {a!r} to {b!r} {problem}")
 
         refuse(~(np.isfinite(weights) & (weights > 0)), "needs a positive, finite weight. Mend it.")
@@ -118,11 +118,7 @@ class SparseGraph(Graph):
     @cached_property
     def components(self) -> np.ndarray:
         """The number of each vertex's connected component."""
-        from scipy.sparse.csgraph import connected_components
-
-        # Every arc has its reverse, and this spares SciPy a transpose.
-        labels = connected_components(self.adjacency(), connection="strong")[1]
-        return np.argsort(np.argsort(np.unique(labels, return_index=True)[1]))[labels]
+        return components_of(self.offsets, self.heads)
 
     def largest_component(self) -> Graph:
         kept = self.components == np.bincount(self.components).argmax()
@@ -164,6 +160,23 @@ class SparseGraph(Graph):
         if self.is_multigraph:
             matrix.sum_duplicates()
         return matrix
+
+
+def _arcs(ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Both arcs of the wanted edges, each as its tail above the 32 bits of its head."""
+    ends = ends.compress(wanted, axis=0)
+    arcs = ends.astype(np.int64)
+    arcs <<= 32
+    arcs[:, 0] |= ends[:, 1]
+    arcs[:, 1] |= ends[:, 0]
+    return arcs.ravel()
+
+
+def _copies(arcs: np.ndarray) -> np.ndarray:
+    """How many equal arcs come before each of some sorted arcs."""
+    copies, repeats = np.zeros(len(arcs), np.int32), np.flatnonzero(arcs[1:] == arcs[:-1]) + 1
+    copies[repeats] = repeats - np.searchsorted(arcs, arcs[repeats])
+    return copies
 
 
 def from_labelled_edges(

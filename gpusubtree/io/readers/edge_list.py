@@ -13,7 +13,7 @@ import numpy as np
 from gpusubtree.errors import InputError, whole_number
 from gpusubtree.io.readers.blocks import blocks_of
 from gpusubtree.io.readers.headers import find_header, named_columns, refuse_leading_counts
-from gpusubtree.io.readers.labels import NotPlainError, Numbering
+from gpusubtree.io.readers.labels import Numbering
 from gpusubtree.io.readers.parsed import Options, Parsed, weight_in
 from gpusubtree.io.readers.table import (
     SPACE,
@@ -56,13 +56,12 @@ def read_edge_list(text: str, options: Options) -> Parsed:
             rows = _body(lines, layout)
             first_row = first_row or next(iter(rows), None)
             parts.append(_edges(rows, layout, numbering))
-    if not numbering.size:
+    if not any(len(ends) for ends, _ in parts):
         raise InputError("it holds no edges. Write one a line, as two labels.")
     ends, weights = map(np.concatenate, zip(*parts, strict=True))
     if first_row and options.skip_lines is None:
         refuse_leading_counts(first_row, ends)
-    labels, numbers = numbering.labels()
-    return Parsed(labels, numbers[ends], weights if options.weights else None)
+    return Parsed(*numbering.labels(ends), weights if options.weights else None)
 
 
 def _rows(lines: Lines, layout: _Layout) -> list[Row]:
@@ -131,11 +130,11 @@ def _body(lines: Lines, layout: _Layout) -> list[Row]:
 
 
 def _edges(rows: list[Row], layout: _Layout, numbering: Numbering) -> Edges:
-    ends = [numbering.of_text(text) for row in rows for text in _ends(row, layout)]
+    ends = numbering.of_texts([text for row in rows for text in _ends(row, layout)])
     column, weights = layout.weight, []
     if column is not None:
         weights = [weight_in("".join(row.fields[column:][:1]), row.line) for row in rows]
-    return np.array(ends, np.int32).reshape(-1, 2), np.array(weights, float)
+    return ends.reshape(-1, 2), np.array(weights, float)
 
 
 def _ends(row: Row, layout: _Layout) -> tuple[str, str]:
@@ -173,12 +172,8 @@ def _plain_edges(block: str, layout: _Layout, numbering: Numbering) -> Edges | N
         return None
     if _is_unnamed(layout) and len(columns) > 2 and table.numbers(columns[2]) is None:
         return None
-    if (
-        weights := table.weights(None if layout.weight is None else columns[layout.weight])
-    ) is None:
+    weights = table.weights(None if layout.weight is None else columns[layout.weight])
+    names = table.names([columns[end] for end in layout.ends])
+    if weights is None or names is None:
         return None
-    spans = np.ascontiguousarray(table.spans[:, [columns[end] for end in layout.ends]])
-    try:
-        return numbering.of_fields(table.data, spans.reshape(-1, 2)).reshape(-1, 2), weights
-    except NotPlainError:
-        return None
+    return numbering.of_fields(table.data, names).reshape(-1, 2), weights

@@ -1,104 +1,130 @@
 """Numbering millions of fields. A dict would spend most of the time on cache misses."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from gpusubtree.counting.compiled import host_compiled
+from gpusubtree.counting.compiled import in_place
+from gpusubtree.errors import InputError
 
-_KEY, _NUMBER = 0, 1
+_KEY, _ENTRY = 0, 1  # an entry is 1 + the field's number, above its place in the pool
+_PLACE_BITS = 32
 _LONG = -(2**63)  # marks a key that is a hash, and not the field's own few bytes
+_NEWLINE = 10
+_RUN = 128
 
 
 class Interner:
-    """`number_of` is asked once for each distinct field, in order of appearance."""
+    """Numbers texts, which hold no line end, in order of appearance."""
 
-    def __init__(self, number_of: Callable[[str], int]) -> None:
-        self._number_of = number_of
-        self._table = np.zeros((2**10, 2), np.int64)  # a key, and 1 + its field's place
-        self._pool, self._starts = np.zeros(2**10, np.uint8), np.zeros(2**10, np.int64)
-        self._numbers, self._seen = np.zeros(2**10, np.int32), 0
+    def __init__(self) -> None:
+        self._table = np.zeros((2**10, 2), np.int64)
+        self._pool = np.zeros(2**10, np.uint8)  # the distinct texts, a line each
+        self._count = self._filled = 0
 
-    def numbers(self, text: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        """Of the fields between pairs of places. If `number_of` raises, it is asked again later."""
-        self._make_room(len(spans), len(text))
-        places, known = np.empty(len(spans), np.int64), self._seen
-        self._seen = _intern(text, spans, self._table, self._pool, self._starts, known, places)
-        self._numbers[known : self._seen] = -1
-        unnumbered = np.flatnonzero(self._numbers[places] < 0)
-        firsts = unnumbered[np.sort(np.unique(places[unnumbered], return_index=True)[1])]
-        raw, new_spans = text.tobytes(), map(slice, *spans[firsts].T.tolist())
-        new = (raw[span].decode(errors="surrogatepass") for span in new_spans)
-        self._numbers[places[firsts]] = [*map(self._number_of, new)]
-        return self._numbers[places]
+    def of_fields(self, data: np.ndarray, spans: np.ndarray) -> np.ndarray:
+        """Of the fields between pairs of places in some UTF-8."""
+        self._make_room(len(spans), len(data) + len(spans))
+        numbers, (keys, likely) = np.empty(len(spans), np.int32), np.empty((2, _RUN), np.int64)
+        self._count, self._filled = _intern(
+            data, spans, self._table, self._pool, self._count, self._filled, keys, likely, numbers
+        )
+        return numbers
+
+    def of_texts(self, texts: list[str]) -> np.ndarray:
+        data = np.frombuffer("\n".join([*texts, ""]).encode(errors="surrogatepass"), np.uint8)
+        stops = np.flatnonzero(data == _NEWLINE)
+        return self.of_fields(data, np.column_stack([np.append(-1, stops)[:-1] + 1, stops]))
+
+    def texts(self) -> list[str]:
+        return self._pool[: self._filled].tobytes().decode(errors="surrogatepass").split("\n")[:-1]
 
     def _make_room(self, fields: int, characters: int) -> None:
-        most = self._seen + fields + 1
-        self._pool = _at_least(self._pool, self._starts[self._seen] + characters)
-        self._starts, self._numbers = _at_least(self._starts, most), _at_least(self._numbers, most)
-        if 2 * most > len(self._table):
-            larger = np.zeros((4 << most.bit_length() - 1, 2), np.int64)
+        if (needed := self._filled + characters) >> _PLACE_BITS:
+            raise InputError("its distinct labels take over 4 GiB. Number the vertices instead.")
+        if needed > len(self._pool):
+            self._pool = np.pad(self._pool, (0, 2 * needed - len(self._pool)))
+        if 2 * (most := self._count + fields + 1) > len(self._table):
+            larger = np.zeros((2 << most.bit_length(), 2), np.int64)
             _rehash(self._table, larger)
             self._table = larger
 
 
-def _at_least(array: np.ndarray, length: int) -> np.ndarray:
-    return array if len(array) >= length else np.pad(array, (0, 2 * length - len(array)))
-
-
-@host_compiled
+@in_place
 def _home(key: int, table: np.ndarray) -> int:
     return int((key ^ key >> 29) * 0x1E3779B97F4A7C15 >> 24 & (len(table) - 1))
 
 
-@host_compiled
+@in_place
+def _place(entry: int) -> int:
+    return entry & (1 << _PLACE_BITS) - 1
+
+
+@in_place
+def _key(data: np.ndarray, start: int, stop: int) -> int:
+    key = 0
+    if stop - start <= 7:
+        for place in range(np.uintp(start), np.uintp(stop)):  # unsigned, to skip numba's wrapping
+            key = key << 8 | data[place]
+        return key
+    for place in range(np.uintp(start), np.uintp(stop)):
+        key = key * 0x100000001B3 ^ data[place]
+    return key | _LONG
+
+
+@in_place
+def _holds(pool: np.ndarray, place: int, data: np.ndarray, start: int, size: int) -> bool:
+    if place + size >= len(pool):
+        return False
+    difference = pool[place + size] ^ _NEWLINE
+    for offset in range(size):
+        difference |= pool[np.uintp(place + offset)] ^ data[np.uintp(start + offset)]
+    return bool(difference == 0)
+
+
+@in_place
 def _rehash(old: np.ndarray, table: np.ndarray) -> None:
     for row in range(len(old)):
-        if old[row, _NUMBER]:
+        if old[row, _ENTRY]:
             cell = _home(old[row, _KEY], table)
-            while table[cell, _NUMBER]:
+            while table[cell, _ENTRY]:
                 cell = (cell + 1) & (len(table) - 1)
-            table[cell, _KEY], table[cell, _NUMBER] = old[row, _KEY], old[row, _NUMBER]
+            table[cell, _KEY], table[cell, _ENTRY] = old[row, _KEY], old[row, _ENTRY]
 
 
-@host_compiled
-def _are_equal(field: np.ndarray, other: np.ndarray) -> bool:
-    matched = 0
-    while matched < min(len(field), len(other)) and field[matched] == other[matched]:
-        matched += 1
-    return matched == len(field) == len(other)
-
-
-@host_compiled
+@in_place
 def _intern(
-    text: np.ndarray,
+    data: np.ndarray,
     spans: np.ndarray,
     table: np.ndarray,
     pool: np.ndarray,
-    starts: np.ndarray,
-    seen: int,
+    count: int,
+    filled: int,
+    keys: np.ndarray,
+    likely: np.ndarray,
     out: np.ndarray,
-) -> int:
-    """Write each field's place among the distinct ones, and return how many those now are."""
-    for field in range(len(out)):  # keys first, so that the look-ups wait for memory together
-        start, stop, key = spans[field, 0], spans[field, 1], 0
-        for place in range(start, stop):
-            key = (key << 8 if place - start < 7 else key * 0x100000001B3) ^ text[place]
-        out[field] = key | _LONG * (stop - start > 7)
-    for field in range(len(out)):
-        start, stop, key = spans[field, 0], spans[field, 1], out[field]
-        cell = _home(key, table)
-        while table[cell, _NUMBER]:
-            place = table[cell, _NUMBER] - 1
-            if table[cell, _KEY] == key and (
-                key >= 0 or _are_equal(text[start:stop], pool[starts[place] : starts[place + 1]])
-            ):
-                break
-            cell = (cell + 1) & (len(table) - 1)
-        if table[cell, _NUMBER] == 0:
-            for offset in range(stop - start):
-                pool[starts[seen] + offset] = text[start + offset]
-            starts[seen + 1], seen = starts[seen] + stop - start, seen + 1
-            table[cell, _KEY], table[cell, _NUMBER] = key, seen
-        out[field] = table[cell, _NUMBER] - 1
-    return seen
+) -> tuple[int, int]:
+    """Write each field's number, and return the new `count` of texts and bytes `filled`."""
+    for first in range(0, len(out), _RUN):
+        length = min(_RUN, len(out) - first)
+        for i in range(length):
+            keys[i] = _key(data, spans[first + i, 0], spans[first + i, 1])
+        for i in range(length):  # these two loops only warm the cache, waiting for memory together
+            likely[i] = table[_home(keys[i], table), _ENTRY]
+        for i in range(length):
+            out[first + i] = pool[_place(likely[i]) * (keys[i] < 0)]
+        for i in range(length):
+            start, size = spans[first + i, 0], spans[first + i, 1] - spans[first + i, 0]
+            cell = _home(keys[i], table)
+            while table[cell, _ENTRY]:
+                if table[cell, _KEY] == keys[i] and (
+                    keys[i] >= 0 or _holds(pool, _place(table[cell, _ENTRY]), data, start, size)
+                ):
+                    break
+                cell = (cell + 1) & (len(table) - 1)
+            if not table[cell, _ENTRY]:
+                count += 1
+                table[cell, _KEY], table[cell, _ENTRY] = keys[i], count << _PLACE_BITS | filled
+                for offset in range(size):
+                    pool[filled + offset] = data[start + offset]
+                pool[filled + size], filled = _NEWLINE, filled + size + 1
+            out[first + i] = (table[cell, _ENTRY] >> _PLACE_BITS) - 1
+    return count, filled

@@ -4,66 +4,56 @@ import logging
 import re
 import unicodedata
 from decimal import Decimal
-from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from gpusubtree.io.readers.interning import Interner
 
 log = logging.getLogger(__name__)
 
 # 7, or 7.0 and 7.000e+00 as pandas and NumPy save it. Not 007, nor 7.000, which may be thousands.
 _WHOLE_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.00?)?|-?[0-9](\.[0-9]{1,20})?[eE]\+[01][0-9]")
 _DIGITS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")
-_ODD_SPACE = re.compile(r"[^\S \t]")
-_PLAIN_FIELD = re.compile(r'\s*(?:"\s*([^"]*[^"\s])\s*"|([^"]*[^"\s]))\s*')
-
-
-class NotPlainError(Exception):
-    """A field needs the line-by-line reader."""
 
 
 class Numbering:
-    """Numbers labels in order of appearance."""
+    """Numbers labels in order of appearance: by a dict, until a file proves large."""
 
     def __init__(self) -> None:
-        self._texts: dict[str, int] = {}
+        self._numbers: dict[str, int] = {}
+        self._interner: Interner | None = None
 
-    @cached_property
-    def _interner(self) -> Any:
-        from gpusubtree.io.readers.interning import Interner  # loads numba
-
-        return Interner(self._of_field)
-
-    def _of_field(self, field: str) -> int:
-        if field.isalnum():
-            return self.of_text(field)
-        if _ODD_SPACE.search(field) or not (plain := _PLAIN_FIELD.fullmatch(field)):
-            raise NotPlainError
-        return self.of_text(plain[1] or plain[2])
-
-    @property
-    def size(self) -> int:
-        return len(self._texts)
-
-    def of_text(self, text: str) -> int:
-        return self._texts.setdefault(text, len(self._texts))
+    def of_texts(self, texts: list[str]) -> np.ndarray:
+        if self._interner:
+            return self._interner.of_texts(texts)
+        numbers = self._numbers
+        return np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
 
     def of_fields(self, data: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        """Of fields as they were written, between pairs of places in the bytes of a table."""
-        return self._interner.numbers(data, spans)
+        """Of the fields between pairs of places in the bytes of a table."""
+        if not self._interner:
+            from gpusubtree.io.readers.interning import Interner  # loads numba
 
-    def labels(self) -> tuple[list[Any], np.ndarray]:
-        """The labels, and each number's place among them: 7 and 7.0 are one label."""
-        read, places = labels_for([*self._texts]), dict[Any, int]()
-        if len({*read}) == len(read):
-            return read, np.arange(len(read), dtype=np.int32)
-        numbers = np.array([places.setdefault(label, len(places)) for label in read], np.int32)
-        return [*places], numbers
+            self._interner = Interner()
+            self._interner.of_texts([*self._numbers])
+        return self._interner.of_fields(data, spans)
+
+    def labels(self, numbers: np.ndarray) -> tuple[list[Any], np.ndarray]:
+        """The labels, and these numbers as places among them: 7 and 7.0 are one label."""
+        texts = self._interner.texts() if self._interner else [*self._numbers]
+        read, places = labels_for(texts), dict[Any, int]()
+        if read is texts or len({*read}) == len(read):
+            return read, numbers
+        merged = np.array([places.setdefault(label, len(places)) for label in read], np.int32)
+        return [*places], merged[numbers]
 
 
 def labels_for(texts: list[str]) -> list[Any]:
     """Ints if all the texts are whole numbers. Otherwise each stays exactly as it was written."""
-    if not any("\n" in text for text in texts) and _DIGITS.fullmatch("\n".join([*texts, ""])):
+    lines = "\n".join([*texts, ""])
+    if lines.count("\n") == len(texts) and _DIGITS.fullmatch(lines):
         return [*map(int, texts)]
     if all(map(_WHOLE_NUMBER.fullmatch, texts)):
         numbers = [*map(Decimal, texts)]

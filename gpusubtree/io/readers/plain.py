@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.counting.compiled import host_compiled
+from gpusubtree.counting.compiled import in_place
 from gpusubtree.io.readers.table import SPACE
 
 _COMMENT = re.compile(r"^[ \t]*(#|%|//)", re.MULTILINE)
-_TAB, _NEWLINE, _SPACE = 9, 10, 32
+_ODD_SPACES = [x for x in map(chr, range(0x3001)) if x.isspace() and x not in " \t\n"]
+_TAB, _NEWLINE, _SPACE, _QUOTE = b'\t\n "'
 
 
 class PlainTable(NamedTuple):
@@ -22,6 +23,11 @@ class PlainTable(NamedTuple):
     @property
     def width(self) -> int:
         return self.spans.shape[1]
+
+    def names(self, columns: list[int]) -> np.ndarray | None:
+        """The spans of these columns, row by row, without padding or enclosing quotes."""
+        names = np.empty((len(self.spans) * len(columns), 2), np.int64)
+        return names if _trim(self.data, self.spans, np.array(columns), names) else None
 
     def numbers(self, *columns: int, kind: type = float) -> np.ndarray | None:
         delimiter = None if self.delimiter == SPACE else self.delimiter
@@ -42,6 +48,8 @@ def plain_table(block: str, delimiter: str) -> PlainTable | None:
         return None
     if not delimiter.isascii() or (delimiter == SPACE and any(mark in block for mark in '"{#')):
         return None
+    if any(space in block for space in _ODD_SPACES):
+        return None
     block = block.rstrip("\n")
     width = len(block.partition("\n")[0].split(None if delimiter == SPACE else delimiter))
     data = np.frombuffer((block + "\n").encode(errors="surrogatepass"), np.uint8)
@@ -53,7 +61,7 @@ def plain_table(block: str, delimiter: str) -> PlainTable | None:
     )
 
 
-@host_compiled
+@in_place
 def _split(data: np.ndarray, delimiter: int, spans: np.ndarray) -> bool:
     row = column = start = 0
     for place in range(len(data)):
@@ -71,3 +79,32 @@ def _split(data: np.ndarray, delimiter: int, spans: np.ndarray) -> bool:
                 return False
             row, column = row + 1, 0
     return True
+
+
+@in_place
+def _trim(data: np.ndarray, spans: np.ndarray, columns: np.ndarray, names: np.ndarray) -> bool:
+    """False if a name is empty, or has a quote or a tab inside."""
+    name = 0
+    for row in range(len(spans)):
+        for column in columns:
+            start, stop = spans[row, column, 0], spans[row, column, 1]
+            for layer in range(2):
+                while start < stop and data[start] == _SPACE:
+                    start += 1
+                while start < stop and data[stop - 1] == _SPACE:
+                    stop -= 1
+                if layer or stop - start < 2 or not data[start] == data[stop - 1] == _QUOTE:
+                    break
+                start, stop = start + 1, stop - 1
+            if start == stop or _has_quote_or_tab(data, start, stop):
+                return False
+            names[name, 0], names[name, 1], name = start, stop, name + 1
+    return True
+
+
+@in_place
+def _has_quote_or_tab(data: np.ndarray, start: int, stop: int) -> bool:
+    found = False
+    for place in range(np.uintp(start), np.uintp(stop)):
+        found |= (data[place] == _QUOTE) | (data[place] == _TAB)
+    return found

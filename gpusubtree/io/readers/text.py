@@ -37,7 +37,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     text = _decode(_read_bytes(path), encoding, path).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Unpack it, or save it as CSV.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -57,7 +57,7 @@ def _read_bytes(path: Path) -> bytes:
 def _within_memory(file: Any, path: Path, known_size: int) -> bytes:
     most, parts, size = free_host_memory() // _MEMORY_PER_BYTE, list[bytes](), 0
     while max(size, known_size) <= most:
-        if not (part := file.read(2**24)):
+        if not (part := file.read(max(known_size - size, 2**24))):
             return b"".join(parts)
         parts.append(part)
         size += len(part)
