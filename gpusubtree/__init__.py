@@ -6,9 +6,15 @@ from typing import TYPE_CHECKING, Any
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError, TooLargeError
 
 if TYPE_CHECKING:
-    from gpusubtree import exact, models
+    from gpusubtree import exact, models, plot
+    from gpusubtree.analysis.diagnosis import diagnose
+    from gpusubtree.analysis.scaling import exponents
+    from gpusubtree.analysis.statistics import statistics
+    from gpusubtree.analysis.traces import traces
     from gpusubtree.api import Ensemble, sample, sample_observables
     from gpusubtree.api.counting import count, estimate_count
+    from gpusubtree.api.filming import film
+    from gpusubtree.api.starts import compare_starts
     from gpusubtree.api.tuning import tune
     from gpusubtree.graphs import Graph
     from gpusubtree.io.exports import export
@@ -16,6 +22,7 @@ if TYPE_CHECKING:
     from gpusubtree.io.sources import graph
     from gpusubtree.io.store import open
     from gpusubtree.stats.observables import observe
+    from gpusubtree.studies.reproducing import reproduce
     from gpusubtree.trees import Tree, Trees
 
 __version__ = "0.1.0"
@@ -29,17 +36,25 @@ __all__ = [
     "TooLargeError",
     "Tree",
     "Trees",
+    "compare_starts",
     "count",
+    "diagnose",
     "estimate_count",
     "exact",
+    "exponents",
     "export",
+    "film",
     "graph",
     "merge",
     "models",
     "observe",
     "open",
+    "plot",
+    "reproduce",
     "sample",
     "sample_observables",
+    "statistics",
+    "traces",
     "tune",
 ]
 
@@ -49,21 +64,28 @@ _HOMES = {
     "Graph": "graphs",
     "Tree": "trees",
     "Trees": "trees",
+    "compare_starts": "api.starts",
     "count": "api.counting",
+    "diagnose": "analysis.diagnosis",
     "estimate_count": "api.counting",
+    "exponents": "analysis.scaling",
     "export": "io.exports",
+    "film": "api.filming",
     "graph": "io.sources",
     "merge": "io.merging",
     "observe": "stats.observables",
     "open": "io.store",
+    "reproduce": "studies.reproducing",
     "sample": "api",
     "sample_observables": "api",
+    "statistics": "analysis.statistics",
+    "traces": "analysis.traces",
     "tune": "api.tuning",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("exact", "models"):
+    if name in ("exact", "models", "plot"):
         return importlib.import_module(f"gpusubtree.{name}")
     if name in _HOMES:
         return getattr(importlib.import_module(f"gpusubtree.{_HOMES[name]}"), name)

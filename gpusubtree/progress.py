@@ -72,3 +72,14 @@ def printed_notes(level: int = logging.INFO) -> Iterator[None]:
     finally:
         _log.removeHandler(handler)
         _log.setLevel(old_level)
+
+
+@contextlib.contextmanager
+def hushed() -> Iterator[None]:
+    """Keep only warnings, from the many small runs of a large job."""
+    old_level = _log.level
+    _log.setLevel(max(old_level, logging.WARNING))
+    try:
+        yield
+    finally:
+        _log.setLevel(old_level)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -72,6 +73,12 @@ class Column(Protocol):
     def __getitem__(self, rows: Any, /) -> Any: ...
 
 
+def total_of(column: Column, rows: range) -> int:
+    rows = rows[::-1] if rows.step < 0 else rows
+    parts = (rows[first:][:_SLOTS_PER_BATCH] for first in range(0, len(rows), _SLOTS_PER_BATCH))
+    return sum(int(column[part.start : part.stop : part.step].sum()) for part in parts)
+
+
 def columns_of(
     graph: Graph, parents: np.ndarray, vertices: np.ndarray, copies: np.ndarray
 ) -> dict[str, np.ndarray]:
@@ -134,11 +141,7 @@ class Trees:
         found = self._diagnostics() if callable(self._diagnostics) else self._diagnostics
         if "attempts" not in self._columns:
             return found
-        starts = range(0, len(self), _SLOTS_PER_BATCH)
-        attempts = (
-            self[start : start + _SLOTS_PER_BATCH]._read("attempts").sum() for start in starts
-        )
-        return found.with_attempts(len(self), sum(attempts))
+        return found.with_attempts(len(self), total_of(self._columns["attempts"], self._rows))
 
     @cached_property
     def attempts(self) -> np.ndarray | None:
@@ -196,6 +199,11 @@ class Trees:
         return self._read("copies") if "copies" in self._columns else np.zeros_like(self.parents)
 
     @property
+    def rows(self) -> range:
+        """Which of the run's trees these are."""
+        return self._rows
+
+    @property
     def replicas(self) -> np.ndarray:
         """(trees,): the replica that each tree came from."""
         return self.run.first_replica + np.array(self._rows, np.int64) // self.run.draws
@@ -233,6 +241,9 @@ class Trees:
 
     def __repr__(self) -> str:
         return f"<Trees: {len(self):,} from {self.run.model!r} on {self.graph.name}>"
+
+    def _repr_html_(self) -> str:
+        return _notebook().trees_html(self)
 
     def _each(self) -> Iterator[Tree]:
         columns = [self.parents, self.vertex_keys(), self.copies]
@@ -287,3 +298,11 @@ class Tree:
 
     def __repr__(self) -> str:
         return f"<Tree: {len(self):,} vertices of {self.graph.name}>"
+
+    def _repr_html_(self) -> str:
+        return _notebook().tree_html(self)
+
+
+def _notebook() -> Any:
+    """A higher layer, which only a notebook's own call reaches."""
+    return importlib.import_module("gpusubtree.plot.notebook")

@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
+from scipy.stats import binomtest
 
+import gpusubtree as gs
 from gpusubtree.backends import CpuBackend
+from gpusubtree.models import Uniform
+from gpusubtree.stats.observables import Observables
+from gpusubtree.trees import Diagnostics, Run
 
 may_warn = pytest.mark.filterwarnings("ignore::gpusubtree.errors.ConvergenceWarning")
 
@@ -23,3 +29,25 @@ def assert_same_trees(actual, *expected_parts):
         if getattr(actual, name) is not None:
             expected = np.concatenate([getattr(part, name) for part in expected_parts])
             np.testing.assert_array_equal(getattr(actual, name), expected, strict=True)
+
+
+def autoregression(rng, time, chains, draws):
+    """Stationary chains of unit variance, with this integrated autocorrelation time."""
+    memory, noise = (time - 1) / (time + 1), rng.normal(size=(chains, draws))
+    noise[:, 1:] *= (1 - memory**2) ** 0.5
+    return lfilter([1], [1, -memory], noise)
+
+
+def synthetic(values, n=100, seed=0, thin=1):
+    """Observables with a given `distance`, by replica and draw, as if from a converged chain."""
+    replicas, draws = values.shape
+    run = Run(Uniform(n), seed, replicas, draws, 0, "by-degree", 1, 10, thin, "cpu")
+    ones = np.ones(values.size, int)
+    columns = {"size": n * ones, "leaves": 2 * ones, "distance": values.ravel()}
+    columns["degree_counts"] = np.outer(ones, [0, 2, n - 2])
+    return Observables(columns, gs.graph(f"complete:{n}"), run, Diagnostics(True, "pilot", "Fine."))
+
+
+def assert_covers(hits, level):
+    """Two-sided, so intervals that are too wide fail as well."""
+    assert binomtest(int(np.sum(hits)), len(hits), level).pvalue > 1e-3, np.mean(hits)

@@ -13,9 +13,11 @@ import gpusubtree
 PACKAGE = Path(gpusubtree.__file__).parent
 LAYERS = [
     "cli",
+    "studies",
     "api",
     "exact",
     "plot",
+    "analysis",
     "io",
     "ensemble",
     "stats",

@@ -2,42 +2,10 @@
 
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
-import gpusubtree as gs
-from gpusubtree import models
-from gpusubtree.plot.gallery import draw_tree
-
-CENTRE, INCHES = (30, 30), 2.4
-EXAMPLES = [
-    ("z2", models.Uniform(600)),
-    ("z2", models.LeafWeighted(20)),
-    ("z2", models.VariableSize(0.3, 0.7, (30, 50))),
-    ("grid:9", models.Boltzmann(0.3, (4, 4))),
-    ("complete:200", models.GivenDegrees([100, 0, 99])),
-    ("grid:30", models.Spanning()),
-    ("torus:60", models.Forest(CENTRE, kill=0.001, sizes=(500, 900))),
-    ("z2", models.Pioneer(600)),
-    ("z2", models.EraseOldest(600)),
-    ("z2", models.EraseYoungest(100)),
-    ("z2", models.Outgoing(sizes=(60, 200))),
-    ("grid:400", models.DLA(1000)),
-    ("z2", models.InternalDLA(600)),
-    ("z2", models.Prim(600)),
-    ("z2", models.Kruskal(600, sizes=(600, 650))),
-    ("z2", models.FirstPassage(600)),
-    ("grid:12", models.MinimumSubtree(40)),
-    ("torus:60", models.TreeSubtree(600)),
-    ("torus:60", models.CoupledSubtree(0.36, 0.64, sizes=(200, 900))),
-    ("torus:60", models.LeafEvaporation(600)),
-    ("torus:60", models.SmallestLeaf(600)),
-    ("torus:60", models.Threshold(0.99)),
-    ("torus:60", models.Election(600)),
-    ("torus:60", models.Cutting(below=700, sizes=(400, 700))),
-]
+from gpusubtree.studies.gallery import EXAMPLES, draw_example
 
 for graph, model in EXAMPLES:
-    figure = Figure(figsize=(INCHES, INCHES))
-    draw_tree(figure.add_axes((0, 0, 1, 1)), gs.sample(graph, model, seed=1)[0], INCHES)
-    figure.savefig(Path(__file__).with_name(f"{model.name}.png"), dpi=100)
+    draw_example(graph, model, seed=1).savefig(
+        Path(__file__).with_name(f"{model.name}.png"), dpi=100
+    )
     print(model.name, flush=True)

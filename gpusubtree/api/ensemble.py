@@ -11,6 +11,7 @@ from gpusubtree.ensemble.burn_in import plan_schedule
 from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import whole_number
 from gpusubtree.models import Model
+from gpusubtree.models.sampler import Sampler
 from gpusubtree.replica.streams import Purpose, stream_key
 from gpusubtree.trees import Diagnostics, Trees
 
@@ -46,6 +47,10 @@ class Ensemble:
         check_once(request.sampler, self._backend)
         key = stream_key(self.seed, Purpose.SAMPLE, request.first_replica)
         self._batch = Batch(request.sampler, self._backend, key, self.replicas)
+
+    @property
+    def sampler(self) -> Sampler:
+        return self._request.sampler
 
     @property
     def state(self) -> Any:

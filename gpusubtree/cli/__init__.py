@@ -9,7 +9,20 @@ from typing import Annotated, Any
 import typer
 
 from gpusubtree import __version__
-from gpusubtree.cli import bench, count, doctor, export, merge, plot, sample, stats
+from gpusubtree.cli import (
+    bench,
+    count,
+    diagnose,
+    doctor,
+    exponents,
+    export,
+    film,
+    merge,
+    plot,
+    reproduce,
+    sample,
+    stats,
+)
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
 from gpusubtree.progress import printed_notes
 
@@ -17,7 +30,11 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.add_typer(sample.app, name="sample")
 app.command("count")(count.count)
 app.command()(stats.stats)
+app.command()(diagnose.diagnose)
+app.command()(exponents.exponents)
 app.command()(plot.plot)
+app.command("film")(film.film)
+app.command()(reproduce.reproduce)
 app.command()(export.export)
 app.command()(merge.merge)
 app.command()(bench.bench)

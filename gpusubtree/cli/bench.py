@@ -1,12 +1,12 @@
 """`gpusubtree bench`."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 import gpusubtree as gs
+from gpusubtree.cli.options import AsJson, Picture, Threads
 from gpusubtree.errors import whole_number
 
 
@@ -16,9 +16,9 @@ def bench(
     sizes: Annotated[str, Option("-n", "--sizes", help="Sizes, with commas.")] = "100,1000,8100",
     replicas: Annotated[str, Option(help="Counts, with commas.")] = "1,8,64,512,4096,32768",
     seconds: Annotated[float, Option(min=0.001, max=3600, help="About how long to time each.")] = 1,
-    threads: Annotated[int | None, Option(help="CPU threads; by default, all cores.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON in place of a table.")] = False,
-    out: Annotated[Path | None, Option("--out", "-o", help="A plot: .png, .svg or .pdf.")] = None,
+    threads: Threads = None,
+    as_json: AsJson = False,
+    out: Picture = None,
 ) -> None:
     """Time the CPU and the card, if there is one, against n and the number of replicas."""
     from gpusubtree.ensemble.throughput import available_backends, measure_throughput

@@ -3,14 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import gpusubtree as gs
+from gpusubtree.cli.options import StorePath
 from gpusubtree.progress import showing
 
 
 def export(
-    store: Annotated[Path, Argument(help="A store written by sample.")],
+    store: StorePath,
     out: Annotated[Path, Option("--out", "-o", help="A .csv, .graphml, .nwk or .npz.")],
     format: Annotated[
         str | None, Option(help="csv, graphml, newick or npz; by default, the ending's.")

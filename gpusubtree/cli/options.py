@@ -3,16 +3,29 @@
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 import gpusubtree as gs
 
 Seed = Annotated[int | None, Option(help="By default, one is drawn and recorded.")]
 Device = Annotated[str, Option(help="auto, cpu, cuda or cuda:K.")]
 Threads = Annotated[int | None, Option(help="CPU threads; by default, all cores.")]
+StorePath = Annotated[Path, Argument(help="A store written by sample.")]
+Picture = Annotated[Path | None, Option("--out", "-o", help="A plot: .png, .svg or .pdf.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON in place of a table.")]
+AsCsv = Annotated[bool, Option("--csv", help="Print CSV in place of a table.")]
+
+
+def printer(as_json: bool, as_csv: bool) -> Callable[[Any], None]:
+    if as_json and as_csv:
+        raise gs.InputError("Only one of --json and --csv can be printed. Choose one.")
+    return lambda found: print(
+        found.to_json() if as_json else found.to_csv() if as_csv else f"{found}\n", end=""
+    )
 
 
 def _read_graph(

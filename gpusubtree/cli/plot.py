@@ -1,29 +1,45 @@
 """`gpusubtree plot`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import gpusubtree as gs
+from gpusubtree.cli.options import StorePath, numbers
 
 
 def plot(
-    store: Annotated[Path, Argument(help="A store written by sample.")],
+    store: StorePath,
     out: Annotated[
         Path | None,
         Option("--out", "-o", help="A .png, .svg or .pdf; by default, STORE's name as .png."),
     ] = None,
     first: Annotated[int, Option(min=0, help="The first tree to draw.")] = 0,
     count: Annotated[int, Option(min=1, help="How many trees to draw.")] = 6,
+    colour: Annotated[
+        str, Option("--colour", "--color", help="depth; or age, for a model that grows.")
+    ] = "depth",
+    host: Annotated[
+        bool | None, Option(help="Draw the graph behind; by default, if it has coordinates.")
+    ] = None,
+    view: Annotated[
+        Any, Option(parser=numbers, metavar="<a,b>", help="In 3D: azimuth and elevation.")
+    ] = "32,22",
+    bare: Annotated[bool, Option("--bare", help="Leave out the titles and the key.")] = False,
+    inches: Annotated[float | None, Option(min=1, max=30, help="The width of a panel.")] = None,
+    dpi: Annotated[float, Option(min=20, max=1200, help="Pixels an inch.")] = 160,
 ) -> None:
-    """Draw stored trees, coloured by their distance from the root."""
+    """Draw stored trees, with strokes weighted by branch size."""
     from gpusubtree.io.store import Store
-    from gpusubtree.plot import draw_trees, save_figure
 
     trees = Store(store).announced().trees()
     if first >= len(trees):
         raise gs.InputError(f"{store} has {len(trees):,} trees, numbered from 0. Lower --first.")
-    out = out or store.resolve().with_suffix(".png")
-    save_figure(draw_trees(trees[first : first + count]), out)
+    out = gs.plot.picture_path(out or store.resolve().with_suffix(".png"))
+    shown = trees[first : first + count]
+    figure = gs.plot.draw_trees(
+        shown, colour=colour, host=host, view=view, bare=bare, inches=inches
+    )
+    gs.plot.save_figure(figure, out, dpi)
     print(f"Wrote {out}.")

@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 
 import gpusubtree as gs
 from gpusubtree.cli.options import Seed, Threads, number, numbers, with_graph_options
-from gpusubtree.cli.report import Report, print_summary, print_written
+from gpusubtree.cli.report import print_written
 from gpusubtree.models import MODELS, Model
 from gpusubtree.models.base import fields_of
 from gpusubtree.progress import showing
@@ -65,6 +65,8 @@ def _sample(
     first_replica: Annotated[int, Option(help="The number of the first replica.")] = 0,
     **parameters: Any,
 ) -> None:
+    from gpusubtree.analysis.measured import Measured
+    from gpusubtree.analysis.statistics import Statistics
     from gpusubtree.api.request import Request
     from gpusubtree.api.running import stored, streamed
     from gpusubtree.api.workplace import Workplace
@@ -81,7 +83,8 @@ def _sample(
         request = Request(graph, law, replicas, draws, seed, first_replica)
         workplace = Workplace(device, threads, cuda_kernels, client)
         if out is None:
-            print_summary(Report(graph, *streamed(request, workplace, observables_only=True)))
+            run, diagnostics, batches = streamed(request, workplace, observables_only=True)
+            print(Statistics(Measured(graph, run, diagnostics, range(run.trees), lambda: batches)))
         else:
             print_written(
                 stored(request, workplace, observables_only, out, overwrite, checkpoint_every)

@@ -1,20 +1,9 @@
 """`gpusubtree stats`."""
 
-from pathlib import Path
-from typing import Annotated
-
-from typer import Argument, Option
-
-from gpusubtree.cli.report import Report, print_json, print_summary
+import gpusubtree as gs
+from gpusubtree.cli.options import AsCsv, AsJson, StorePath, printer
 
 
-def stats(
-    store: Annotated[Path, Argument(help="A store written by sample.")],
-    as_json: Annotated[bool, Option("--json", help="Print JSON in place of a table.")] = False,
-) -> None:
-    """Print the mean, standard error and median of each observable."""
-    from gpusubtree.io.store import Store
-
-    stored = Store(store).announced()
-    report = Report(stored.graph, stored.run, stored.diagnostics, stored.observed_batches())
-    (print_json if as_json else print_summary)(report)
+def stats(store: StorePath, as_json: AsJson = False, as_csv: AsCsv = False) -> None:
+    """Print each observable's mean, median and deciles, with standard errors."""
+    printer(as_json, as_csv)(gs.statistics(store))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.backends.base import Routine
 from gpusubtree.ensemble.host_steps import finished_on_host
 from gpusubtree.ensemble.populations import annealed_start
 from gpusubtree.errors import InputError
@@ -101,6 +102,10 @@ class Batch:
             if self._rigid:
                 raise OutgrownError
             self._begin(self._sampler.widened())
+
+    def launch(self, routine: Routine, *arguments: Any) -> None:
+        """Run a routine of one's own, which takes a replica's move and the replica first."""
+        self._backend.launch(routine, self.size, self._move, self.replicas, *arguments)
 
     def snapshot(self) -> list[np.ndarray]:
         """All that the replicas hold between two launches."""

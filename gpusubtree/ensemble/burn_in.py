@@ -6,9 +6,11 @@ import math
 from typing import NamedTuple
 
 from gpusubtree.backends import CpuBackend
-from gpusubtree.ensemble.pilot import R_HAT_LIMIT, run_pilot
+from gpusubtree.ensemble.pilot import run_pilot
 from gpusubtree.ensemble.population_pilot import SPREAD_LIMIT, is_affordable, run_population_pilot
 from gpusubtree.models.sampler import Sampler
+from gpusubtree.stats.diagnostics import R_HAT_LIMIT
+from gpusubtree.stats.rounding import roughly
 from gpusubtree.trees import Diagnostics
 
 log = logging.getLogger(__name__)
@@ -79,16 +81,17 @@ def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnosti
 
 def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:
     # A pilot judges the second half of its run, so it vouches for a burn-in of half its length.
+    # By default, replicas run for twice that.
     budget = PILOT_BUDGET // sampler.step_cost if steps is None else 2 * steps
     pilot = run_pilot(sampler, seed, budget, threads)
     if pilot.is_scattered and sampler.fallback and is_affordable(sampler.width):
         preface = "Pilot chains stayed in different places, so auto turned to the kernel anneal. "
         return _from_populations(sampler.fallback, seed, None, threads, preface)
-    if steps is not None:
-        cure = "Raise steps, or leave it unset"
-    else:
-        steps = pilot.steps  # twice what it vouches for
-        cure = f"Try steps well above {steps:,}"
+    is_given, steps = steps is not None, pilot.steps if steps is None else steps
+    goal = f"well above {steps:,}"
+    if math.isfinite(pilot.needed):
+        goal = f"to about {roughly(max(2 * steps, pilot.needed))} or more"
+    cure = f"Raise steps {goal}{', or leave it unset' * is_given}"
     burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
     r_hat = pilot.r_hat if math.isfinite(pilot.r_hat) else None
     if pilot.passed:

@@ -15,13 +15,12 @@ from gpusubtree.progress import bar
 from gpusubtree.replica.lifecycle import TreeRows
 from gpusubtree.replica.random import hashed
 from gpusubtree.replica.streams import Purpose, stream_key
-from gpusubtree.stats.diagnostics import r_hat
+from gpusubtree.stats.diagnostics import R_HAT_LIMIT, autocorrelation_time, draws_needed, r_hat
 from gpusubtree.stats.observables import observe_rows
 
 CHAINS = 32
 CHAINS_FROM_GIVEN_START = 8
 RECORDS = 32
-R_HAT_LIMIT = 1.03
 
 _SHAPE = ("size", "leaves", "distance", "diameter", "perimeter", "width", "height")
 _HOST = CpuBackend(threads=1)
@@ -32,6 +31,7 @@ class Pilot(NamedTuple):
     r_hat: float
     worst: str  # the observable with that R-hat
     is_scattered: bool = False  # whether the chains disagree on where they are
+    needed: float = math.inf  # roughly, the burn-in that would pass
 
     @property
     def passed(self) -> bool:
@@ -61,10 +61,13 @@ def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> 
                 for batch in batches:
                     batch.run_to(length * record // (2 * RECORDS), report)
                 records.append(_watch(sampler, batches))
-            r_hats = {name: r_hat(np.array([r[name] for r in records]).T) for name in records[0]}
+            traces = {name: np.array([r[name] for r in records]).T for name in records[0]}
+            r_hats = {name: r_hat(trace) for name, trace in traces.items()}
             worst = max(r_hats, key=r_hats.__getitem__)
             scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in _SHAPE)
-            pilot = Pilot(length, r_hats[worst], worst.partition("#")[0], scattered)
+            records_needed = draws_needed(max(map(autocorrelation_time, traces.values())), CHAINS)
+            needed = records_needed * length / (2 * RECORDS)
+            pilot = Pilot(length, r_hats[worst], worst.partition("#")[0], scattered, needed)
             if pilot.passed:
                 break
     return pilot

@@ -30,9 +30,12 @@ class SparseGraph(Graph):
         keep_parallel: bool = False,
         name: str = "the graph",
         weights: np.ndarray | None = None,
+        places: np.ndarray | None = None,
     ) -> None:
         """`ends` holds one pair of vertex numbers per edge, and `weights` a number."""
         self.name, self.vertex_labels = name, vertex_labels
+        self.places = places
+        """Where pictures put each vertex, if its file said: two coordinates, or NaN."""
         self.n_vertices = order = len(vertex_labels)
         if order == 0:
             raise InputError(f"There are no vertices in {name}. Give at least one edge.")
@@ -113,7 +116,7 @@ class SparseGraph(Graph):
         return int(last - first)
 
     def locate(self, vertices: np.ndarray) -> np.ndarray:
-        return self._places[vertices]
+        return self._bearings[vertices]
 
     @cached_property
     def components(self) -> np.ndarray:
@@ -125,12 +128,14 @@ class SparseGraph(Graph):
         if kept.all():
             return self
         ends, weights = self.edge_ends(), self.edge_weights()
+        places = None if self.places is None else self.places[kept]
         return SparseGraph(
             self.labels(np.flatnonzero(kept)),
             (np.cumsum(kept) - 1)[ends[kept[ends[:, 0]]]],
             keep_parallel=True,
             name=f"the largest component of {self.name}",
             weights=None if weights is None else weights[kept[ends[:, 0]]],
+            places=None if places is None or np.isnan(places).all() else places,
         )
 
     @cached_property
@@ -138,7 +143,7 @@ class SparseGraph(Graph):
         return {label: vertex for vertex, label in enumerate(self.vertex_labels)}
 
     @cached_property
-    def _places(self) -> np.ndarray:
+    def _bearings(self) -> np.ndarray:
         """Each vertex's degree, and its distances to a few far-apart landmarks of its component."""
         from scipy.sparse.csgraph import dijkstra
 

@@ -12,6 +12,7 @@ from gpusubtree.graphs import SPEC_EXAMPLES, Graph, SparseGraph, parse_spec
 from gpusubtree.graphs.sparse import from_labelled_edges, from_matrix
 from gpusubtree.io.readers.formats import read_file
 from gpusubtree.io.readers.parsed import Options, Parsed
+from gpusubtree.io.readers.places import places_from
 from gpusubtree.models.starts import is_start_name
 
 log = logging.getLogger(__name__)
@@ -58,14 +59,17 @@ def graph(
         return from_matrix(source, weighted=bool(weights))
     if hasattr(source, "adj") and hasattr(source, "nodes"):
         nodes, edges = source.nodes, source.edges(data=bool(weights) and options.attribute)
+        attributes = source.nodes.values()
     elif hasattr(source, "get_edgelist"):
         nodes, edges = _from_igraph(source, options)
+        attributes = (vertex.attributes() for vertex in source.vs)
     else:
         raise InputError(
             f"Cannot make a graph from a {type(source).__name__}. Give a spec, a path, a NetworkX "
             "or igraph graph, or a SciPy sparse matrix; for pairs, use gs.Graph.from_edges."
         )
     made = from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=bool(weights))
+    made.places = places_from(attributes)
     if made.repeats_merged and not source.is_directed():
         log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
     return made
@@ -90,7 +94,12 @@ def _from_igraph(source: Any, options: Options) -> tuple[Any, Any]:
 
 def _announced(parsed: Parsed, name: str, keep_parallel: bool) -> SparseGraph:
     read = SparseGraph(
-        parsed.labels, parsed.ends, keep_parallel=keep_parallel, name=name, weights=parsed.weights
+        parsed.labels,
+        parsed.ends,
+        keep_parallel=keep_parallel,
+        name=name,
+        weights=parsed.weights,
+        places=parsed.places,
     )
     sizes = np.bincount(read.components)
     pieces = (
@@ -107,7 +116,7 @@ def _announced(parsed: Parsed, name: str, keep_parallel: bool) -> SparseGraph:
 
 def read_edges(path: Path, *, encoding: str | None = None, **options: Any) -> list[tuple[Any, ...]]:
     """A file's edges in order, by their labels. Each ends with its weight, if that is asked for."""
-    labels, ends, weights, _ = read_file(path, Options(**options), encoding)
+    labels, ends, weights, *_ = read_file(path, Options(**options), encoding)
     edges = [(labels[tail], labels[head]) for tail, head in ends.tolist()]
     if weights is None:
         return list(edges)

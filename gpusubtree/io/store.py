@@ -19,7 +19,7 @@ from gpusubtree.io.records import run_from_record, run_record
 from gpusubtree.io.stored_columns import open_columns
 from gpusubtree.io.stored_graph import decode_graph, encode_graph
 from gpusubtree.stats.observables import Observables, observe
-from gpusubtree.trees import Column, Diagnostics, Run, Trees, columns_of, joined
+from gpusubtree.trees import Column, Diagnostics, Run, Trees, columns_of, joined, total_of
 
 log = logging.getLogger(__name__)
 
@@ -93,6 +93,11 @@ class Store:
         if not self.written:
             raise InputError(f"{self.path} has no trees yet. Run the command that made it again.")
         return self.batches() if self.observables_only else map(observe, self._trees.batches())
+
+    def acceptance_rate(self) -> float | None:
+        if "attempts" not in self._columns:
+            return None
+        return self.written / total_of(self._columns["attempts"], range(self.written))
 
     def observables(self) -> Observables:
         return Observables(joined(self.observed_batches()), self.graph, self.run, self.diagnostics)

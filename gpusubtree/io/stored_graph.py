@@ -14,15 +14,19 @@ class StoredGraph(NamedTuple):
     arrays: dict[str, np.ndarray]
 
     def equals(self, other: "StoredGraph") -> bool:
-        """A file may have been renamed."""
-        if self.record | {"name": ""} != other.record | {"name": ""}:
+        """A file may have been renamed. Places only serve pictures, and older stores lack them."""
+        names, others = (graph.arrays.keys() - {"places"} for graph in (self, other))
+        if self.record | {"name": ""} != other.record | {"name": ""} or names != others:
             return False
-        return self.arrays.keys() == other.arrays.keys() and all(
-            np.array_equal(array, other.arrays[name]) for name, array in self.arrays.items()
-        )
+        return all(np.array_equal(self.arrays[name], other.arrays[name]) for name in names)
 
 
-AXES = {"edges": ("edge", "end"), "labels": ("vertex",), "weights": ("edge",)}
+AXES = {
+    "edges": ("edge", "end"),
+    "labels": ("vertex",),
+    "weights": ("edge",),
+    "places": ("vertex", "axis"),
+}
 
 
 def encode_graph(graph: Graph) -> StoredGraph:
@@ -39,6 +43,8 @@ def encode_graph(graph: Graph) -> StoredGraph:
     arrays = {"edges": graph.edge_ends(), "labels": array}
     if (weights := graph.edge_weights()) is not None:
         arrays["weights"] = weights
+    if graph.places is not None:
+        arrays["places"] = graph.places
     return StoredGraph(record, arrays)
 
 
@@ -49,5 +55,5 @@ def decode_graph(record: dict[str, Any], group: Any) -> Graph:
     if record["labels"] == "json":
         labels = [from_json(json.loads(label)) for label in labels]
     ends = group["graph/edges"][:]
-    weights = group["graph/weights"][:] if "graph/weights" in group else None
-    return SparseGraph(labels, ends, keep_parallel=True, name=record["name"], weights=weights)
+    given = {x: group[f"graph/{x}"][:] for x in ("weights", "places") if f"graph/{x}" in group}
+    return SparseGraph(labels, ends, keep_parallel=True, name=record["name"], **given)

@@ -26,6 +26,9 @@ class Model:
     set_up_by: ClassVar[str]
     """The function in `setup/` that makes its sampler. It is loaded late, since it needs numba."""
 
+    ages: ClassVar[Literal["slots", "labels", "reversed labels"] | None] = None
+    """What rises from the oldest edge to the newest, if anything."""
+
     def __post_init__(self) -> None:
         """Each class checks its own fields, and passes the call on."""
 
@@ -65,6 +68,14 @@ def parameter(kind: ParameterKind, about: str, default: Any = dataclasses.MISSIN
 
 def root_parameter() -> Any:
     return parameter("vertex", "The root. By default, the first vertex or the origin.", None)
+
+
+def steps_parameter() -> Any:
+    return parameter("count", "The burn-in. By default, enough.", None)
+
+
+def thin_parameter() -> Any:
+    return parameter("count", "The gap between draws.", None)
 
 
 @dataclasses.dataclass(frozen=True, repr=False)

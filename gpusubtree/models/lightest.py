@@ -15,6 +15,7 @@ class Prim(Weighable, Sized):
     """From the root, add the lightest edge that leaves the tree, until it has n vertices."""
 
     name = "prim"
+    ages = "slots"
     set_up_by = "lightest.lightest_sampler"
 
     root: Any = root_parameter()
@@ -26,6 +27,7 @@ class Kruskal(Conditioned, Prim):
     """The root's component in Kruskal's forest, when it first has n vertices or more."""
 
     name = "kruskal"
+    ages = None  # type: ignore[assignment]  # its slots are in Prim's order
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +35,7 @@ class FirstPassage(Weighable, Sized):
     """The shortest paths from the root to the n vertices that are nearest to it."""
 
     name = "first-passage"
+    ages = "slots"
     set_up_by = "lightest.lightest_sampler"
 
     root: Any = root_parameter()

@@ -3,7 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gpusubtree.models.base import Model, parameter, settle_schedule
+from gpusubtree.models.base import (
+    Model,
+    parameter,
+    settle_schedule,
+    steps_parameter,
+    thin_parameter,
+)
 from gpusubtree.models.rates import SIZE_KERNELS, checked_window, kernel_named, stored_chances
 
 
@@ -19,8 +25,8 @@ class VariableSize(Model):
     sizes: Any = parameter("numbers", "The least and the most vertices, such as 10,20.", None)
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     kernel: str = parameter("word", "local (E), local-simple or edge (D). Laws differ.", "local")
-    steps: int | None = parameter("count", "The burn-in. By default, enough.", None)
-    thin: int | None = parameter("count", "The gap between draws.", None)
+    steps: int | None = steps_parameter()
+    thin: int | None = thin_parameter()
 
     def __post_init__(self) -> None:
         self._settle("p", stored_chances("p", self.p))

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusubtree.errors import InputError, real_number
-from gpusubtree.models.base import Sized, parameter, root_parameter, settle_schedule
+from gpusubtree.models.base import (
+    Sized,
+    parameter,
+    root_parameter,
+    settle_schedule,
+    steps_parameter,
+    thin_parameter,
+)
 from gpusubtree.models.transitions import listed_transitions
 from gpusubtree.models.weights import Weighable
 
@@ -33,6 +40,7 @@ class Pioneer(Sized, Walking):
     """The edges by which a walk first enters its first n vertices, labelled in that order."""
 
     name = "pioneer"
+    ages = "labels"
     set_up_by = "walks.pioneer_sampler"
 
     root: Any = root_parameter()
@@ -43,10 +51,11 @@ class EraseOldest(Sized, Walking):
     """The paper's kernel F: add a step of a walk, and erase the oldest edge."""
 
     name = "erase-oldest"
+    ages = "reversed labels"
     set_up_by = "walks.erasing_sampler"
 
-    steps: int | None = parameter("count", "The burn-in. By default, enough.", None)
-    thin: int | None = parameter("count", "The gap between draws.", None)
+    steps: int | None = steps_parameter()
+    thin: int | None = thin_parameter()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,8 +77,8 @@ class LeafWeighted(Sized):
     set_up_by = "walks.leaf_weighted_sampler"
 
     root: Any = root_parameter()
-    steps: int | None = parameter("count", "The burn-in. By default, enough.", None)
-    thin: int | None = parameter("count", "The gap between draws.", None)
+    steps: int | None = steps_parameter()
+    thin: int | None = thin_parameter()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -81,6 +90,7 @@ class DLA(Sized):
     """Walks start at uniform vertices, and each adds the step by which it first hits the tree."""
 
     name = "dla"
+    ages = "slots"
     set_up_by = "aggregation.dla_sampler"
 
     root: Any = root_parameter()

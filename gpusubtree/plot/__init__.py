@@ -2,6 +2,19 @@
 
 from gpusubtree.plot.files import picture_path, save_figure
 from gpusubtree.plot.gallery import draw_trees
+from gpusubtree.plot.scaling import draw_collapse, draw_fit, draw_scaling
 from gpusubtree.plot.throughput import draw_throughput
+from gpusubtree.plot.traces import draw_traces
+from gpusubtree.plot.tree import draw_tree
 
-__all__ = ["draw_throughput", "draw_trees", "picture_path", "save_figure"]
+__all__ = [
+    "draw_collapse",
+    "draw_fit",
+    "draw_scaling",
+    "draw_throughput",
+    "draw_traces",
+    "draw_tree",
+    "draw_trees",
+    "picture_path",
+    "save_figure",
+]

@@ -1,27 +1,39 @@
 """Saving figures."""
 
+import base64
+import io
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
+import matplotlib
 from matplotlib.figure import Figure
 
 from gpusubtree.errors import InputError
+from gpusubtree.io.replacing import replacing
 
 
-def picture_path(path: str | os.PathLike[str]) -> Path:
+def picture_path(
+    path: str | os.PathLike[str], endings: Sequence[str] = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+) -> Path:
     """Check that a file's ending names a format."""
-    path = Path(path)
-    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in endings:
+        *others, last = endings[:3]
         raise InputError(
-            f"Cannot tell a format from {path.name!r}. End it with .png, .svg or .pdf."
+            f"Cannot tell a format from {path.name!r}. End it with {', '.join(others)} or {last}."
         )
     return path
 
 
-def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
-    path = picture_path(path)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=160)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
+def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: float = 160) -> None:
+    # Journals refuse Matplotlib's default Type 3 fonts.
+    with replacing(picture_path(path)) as partial, matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(partial, dpi=dpi)
+
+
+def data_url(figure: Figure, dpi: float) -> str:
+    """For a page that holds its own pictures."""
+    data = io.BytesIO()
+    figure.savefig(data, format="png", dpi=dpi)
+    return f"data:image/png;base64,{base64.b64encode(data.getvalue()).decode()}"

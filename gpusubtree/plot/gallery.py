@@ -1,74 +1,76 @@
-"""Trees side by side, coloured by depth."""
+"""Trees side by side."""
 
 import math
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from gpusubtree.errors import InputError
-from gpusubtree.plot.layout import branch_sizes, depths, page_positions
-from gpusubtree.trees import Tree, Trees
+from gpusubtree.plot.layout import VIEW, View
+from gpusubtree.plot.scene import scene_of
+from gpusubtree.plot.tree import COLOURS, corners_of, draw_scene, draw_tree, shading
+from gpusubtree.trees import Trees
+
+__all__ = ["draw_tree", "draw_trees"]
 
 _MOST_TREES = 100
-_MOST_LABELS = 60
+_TITLE, _CAPTION, _KEY = 0.45, 0.2, 0.6  # inches
 
 
-def draw_trees(trees: Trees) -> Figure:
-    """A panel for each tree. Edges brighten away from the root, and thicken with their branch."""
+def draw_trees(
+    trees: Trees,
+    *,
+    colour: str = "depth",
+    host: bool | None = None,
+    view: View = VIEW,
+    bare: bool = False,
+    inches: float | None = None,
+) -> Figure:
+    """A panel for each tree, `inches` wide. If `bare`, with no titles and no key.
+
+    The other arguments are those of `draw_tree`.
+    """
+    if not isinstance(trees, Trees):
+        raise InputError("draw_trees takes Trees. For one tree use a slice, such as trees[:1].")
     if not 1 <= len(trees) <= _MOST_TREES:
         raise InputError(f"A picture holds 1 to {_MOST_TREES} trees, not {len(trees):,}.")
-    columns = math.ceil(math.sqrt(len(trees)))
-    rows, inches = math.ceil(len(trees) / columns), max(2.5, 4 + 4 / columns**2 - columns / 4)
-    figure = Figure(figsize=(inches * columns, inches * rows + 0.6), layout="constrained")
-    for panel, (tree, replica) in enumerate(zip(trees, trees.replicas, strict=True), 1):
-        axes = figure.add_subplot(rows, columns, panel)
-        draw_tree(axes, tree, inches)
-        axes.set_title(f"replica {replica}", fontsize=9, color="0.4")
-    caveat = "" if trees.diagnostics.converged else " (not converged)"
-    sizes = " to ".join(f"{size:,}" for size in sorted({trees.sizes.min(), trees.sizes.max()}))
-    title = f"{trees.run.model.name}, {sizes} vertices, on {trees.graph.name}{caveat}"
-    figure.suptitle(title, parse_math=False)
+    columns = len(trees) if len(trees) <= 3 else math.ceil(math.sqrt(len(trees)))
+    rows = math.ceil(len(trees) / columns)
+    wide = inches or max(2.5, 4 + 4 / columns**2 - columns / 4)
+    shown = [(tree, shading(tree, colour, trees.run.model)) for tree in trees]
+    scenes = [scene_of(tree, host, view) for tree, _ in shown]
+    across, up = np.max([np.ptp(corners_of(scene), axis=0) for scene in scenes], axis=0)
+    high = wide * float(np.clip(up / across, 0.4, 1)) if across else wide
+    title, caption, key = (0, 0, 0) if bare else (_TITLE, _CAPTION * (len(trees) > 1), _KEY)
+    size = np.array([wide * columns, (high + caption) * rows + title + key])
+    figure = Figure(figsize=tuple(size))
+
+    def axes_at(*box: float) -> Axes:
+        return figure.add_axes(tuple(np.array(box) / np.tile(size, 2)))
+
+    for panel, ((tree, values), scene) in enumerate(zip(shown, scenes, strict=True)):
+        row, column = divmod(panel, columns)
+        axes = axes_at(column * wide, key + (rows - 1 - row) * (high + caption), wide, high)
+        colours = draw_scene(axes, tree, scene, values, colour)
+        if caption:
+            axes.set_title(_caption(trees[panel : panel + 1]), fontsize=8, color="0.4", pad=1)
+    if not bare:
+        bar = figure.colorbar(colours, axes_at(size[0] / 2 - 1, 0.4, 2, 0.08), location="bottom")
+        bar.set_label(COLOURS[colour.lower()], size=8, labelpad=2)
+        bar.ax.tick_params(labelsize=7, length=2, pad=2)
+        if len(trees) > 1:  # each panel has its own range
+            bar.set_ticks(colours.get_clim(), labels=["least", "most"])
+        figure.suptitle(_title(trees), y=1 - 0.1 / size[1], size=11, parse_math=False)
     return figure
 
 
-def draw_tree(axes: Axes, tree: Tree, inches: float) -> None:
-    points, depth = page_positions(tree), depths(tree)
-    spacing = 72 * inches / (np.ptp(points, axis=0).max() + 1)  # in points
-    weight = (branch_sizes(tree)[1:] / len(tree)) ** 0.25
-    edges = LineCollection(
-        list(np.stack([points[tree.parents[1:]], points[1:]], axis=1)),
-        colors=colormaps["viridis"](0.9 * depth[1:] / max(1, depth.max())),
-        linewidths=np.clip(spacing, 0.5, 4) * (0.15 + 0.55 * weight),
-        capstyle="round",
-    )
-    axes.add_collection(edges)
-    axes.plot(*points[0], "o", color="crimson", markersize=4)
-    if not tree.graph.dimension and len(tree) <= _MOST_LABELS:
-        _write_labels(axes, tree, points)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.autoscale()
-    axes.set_axis_off()
+def _caption(one: Trees) -> str:
+    draw = f", draw {one.rows[0] % one.run.draws}" * (one.run.draws > 1)
+    return f"replica {one.replicas[0]}{draw}"
 
 
-def _write_labels(axes: Axes, tree: Tree, points: np.ndarray) -> None:
-    """Each label runs outwards from its vertex, so that those on one ring stay apart."""
-    axes.margins(0.12)
-    for (x, y), label in zip(
-        points + 0.0, tree.nodes(), strict=True
-    ):  # no -0.0, which has an angle
-        flipped = x < 0
-        axes.text(
-            x,
-            y,
-            str(label),
-            size=5,
-            rotation=math.degrees(math.atan2(y, x)) + 180 * flipped,
-            rotation_mode="anchor",
-            horizontalalignment="right" if flipped else "left",
-            verticalalignment="center",
-            bbox={"facecolor": "white", "linewidth": 0, "alpha": 0.7, "pad": 0.2},
-            parse_math=False,
-        )
+def _title(trees: Trees) -> str:
+    caveat = "" if trees.diagnostics.converged else " (not converged)"
+    sizes = " to ".join(f"{size:,}" for size in sorted({trees.sizes.min(), trees.sizes.max()}))
+    return f"{trees.run.model.name}, {sizes} vertices, on {trees.graph.name}{caveat}"

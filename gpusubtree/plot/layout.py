@@ -1,12 +1,17 @@
-"""Where to put a tree's vertices on the page."""
+"""Where to put a tree's vertices, when it is drawn alone."""
 
 import numpy as np
 
+from gpusubtree.errors import InputError
 from gpusubtree.graphs import Lattice
 from gpusubtree.trees import Tree
 
-# The directions in which the axes of a lattice are drawn.
-_PROJECTION = np.array([[1, 0], [0, 1], [0.45, 0.3], [-0.3, 0.42]])
+View = tuple[float, float]
+"""An azimuth and an elevation, in degrees."""
+
+VIEW = 32.0, 22.0
+
+_FOURTH_AXIS = np.array([0.4, 0.4, 0.4])
 
 
 def summed_from_root(steps: np.ndarray, parents: np.ndarray) -> np.ndarray:
@@ -14,43 +19,79 @@ def summed_from_root(steps: np.ndarray, parents: np.ndarray) -> np.ndarray:
     totals, above = steps.copy(), np.maximum(parents, 0)
     totals[0] = 0
     while above.any():
-        totals, above = totals + totals[above], above[above]
+        totals, above = totals + totals.take(above, axis=0), above.take(above)
     return totals
 
 
 def depths(tree: Tree) -> np.ndarray:
-    return summed_from_root(np.ones(len(tree), np.int64), tree.parents)
+    return summed_from_root(np.ones(len(tree), np.int32), tree.parents)
 
 
 def branch_sizes(tree: Tree) -> np.ndarray:
-    sizes, parents = [1] * len(tree), tree.parents.tolist()
-    for slot in range(len(tree) - 1, 0, -1):
-        sizes[parents[slot]] += sizes[slot]
-    return np.array(sizes)
+    return _summed_from_leaves(np.ones(len(tree), np.int64), tree.parents)
+
+
+def _summed_from_leaves(values: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    totals, above = values.tolist(), parents.tolist()
+    for slot in range(len(totals) - 1, 0, -1):
+        totals[above[slot]] += totals[slot]
+    return np.array(totals)
+
+
+def centred(tree: Tree) -> tuple[Tree, np.ndarray]:
+    """The tree rooted at its centroid, and the old slot of each of its slots."""
+    spine = np.flatnonzero(2 * branch_sizes(tree) > len(tree))[::-1]
+    order = np.concatenate([spine, np.delete(np.arange(len(tree)), spine)])
+    parents, copies = tree.parents.copy(), tree.copies.copy()
+    parents[spine[1:]], copies[spine[1:]] = spine[:-1], tree.copies[spine[:-1]]
+    parents = np.append(-1, np.argsort(order)[parents[order[1:]]])
+    return Tree(tree.graph, parents, tree.vertex_keys[order], copies[order]), order
+
+
+def has_shape(tree: Tree) -> bool:
+    return isinstance(tree.graph, Lattice) and tree.graph.dimension <= 4
+
+
+def unwrapped(tree: Tree) -> np.ndarray:
+    """Lattice coordinates from the root, followed along the tree so that a torus has no seam."""
+    assert isinstance(tree.graph, Lattice)
+    steps = tree.graph.displacement(tree.vertex_keys[tree.parents], tree.vertex_keys)
+    return summed_from_root(steps, tree.parents)
+
+
+def projected(points: np.ndarray, view: View = VIEW) -> np.ndarray:
+    """Across the page and up it; and from three dimensions or four, towards the eye."""
+    dimension = points.shape[-1]
+    if dimension <= 2:
+        return points @ np.eye(dimension, 2)
+    if np.shape(view) != (2,) or not np.isfinite(view).all():
+        raise InputError(f"The view {view!r} is not two angles. Give them in degrees, as 32,22.")
+    azimuth, elevation = np.radians(view)
+    across = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
+    eye = np.append(
+        np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth)]), np.sin(elevation)
+    )
+    axes = np.vstack([np.eye(3), _FOURTH_AXIS])[:dimension]
+    return points @ (axes @ np.column_stack([across, np.cross(eye, across), eye]))
 
 
 def page_positions(tree: Tree) -> np.ndarray:
     """Lattice trees keep their shape, unwrapped on a torus. Others fan out in rings."""
-    graph = tree.graph
-    if isinstance(graph, Lattice) and graph.dimension <= len(_PROJECTION):
-        steps = graph.displacement(tree.vertex_keys[tree.parents], tree.vertex_keys)
-        return summed_from_root(steps, tree.parents) @ _PROJECTION[: graph.dimension]
-    return _radial(tree)
+    return projected(unwrapped(tree))[:, :2] if has_shape(tree) else radial(tree)
 
 
-def _radial(tree: Tree) -> np.ndarray:
-    """Rings round the tree's centroid, with a wedge for each branch in proportion to its size."""
-    sizes, n = branch_sizes(tree), len(tree)
-    spine = np.flatnonzero(2 * sizes > n)  # from the root to the centroid
-    parents = tree.parents.copy()
-    parents[spine[:-1]], sizes[spine[:-1]], sizes[spine[-1]] = spine[1:], n - sizes[spine[1:]], n
-    ring, first, width = np.zeros(n), np.zeros(n), np.full(n, 2 * np.pi)
-    used = np.zeros(n)
-    for slot in [*spine[-2::-1], *np.delete(np.arange(n), spine)]:
-        parent = parents[slot]
-        width[slot] = width[parent] * sizes[slot] / (sizes[parent] - 1)
-        ring[slot], first[slot] = ring[parent] + 1, first[parent] + used[parent]
-        used[parent] += width[slot]
-    angle = first + width / 2
+def radial(tree: Tree) -> np.ndarray:
+    """Rings round the tree's centroid, with an equal angle for each leaf."""
+    turned, old_slots = centred(tree)
+    parents = turned.parents
+    is_leaf = np.bincount(parents[1:], minlength=len(tree)) == 0
+    leaves = _summed_from_leaves(is_leaf.astype(np.int64), parents)
+    by_parent = np.argsort(parents, kind="stable")
+    before = np.cumsum(leaves[by_parent]) - leaves[by_parent]
+    eldest = np.searchsorted(parents[by_parent], parents[by_parent])
+    offsets = (before - before[eldest])[np.argsort(by_parent)]
+    angle = 2 * np.pi * (summed_from_root(offsets, parents) + leaves / 2) / leaves[0]
+    ring = depths(turned)
     radius = ring + 1.5 * (ring > 0)  # the first ring is the most crowded
-    return radius[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])
+    points = radius[:, np.newaxis] * np.column_stack([np.cos(angle), np.sin(angle)])
+    return points[np.argsort(old_slots)]

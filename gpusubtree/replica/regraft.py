@@ -66,7 +66,7 @@ def _first_fit(
 
 
 @inlined
-def _draw_branch(move: Regraft, tree: LatticeTree, rng: Row) -> int:
+def draw_branch(move: Regraft, tree: LatticeTree, rng: Row) -> int:
     """Draw an edge, and cut its branch off if it is small enough. Return the work done."""
     mark = tree.bookmark
     edge, size = smaller_side(tree, random_edge(tree, rng), move.largest[mark[SCALE]])
@@ -78,8 +78,11 @@ def _draw_branch(move: Regraft, tree: LatticeTree, rng: Row) -> int:
 
 
 @inlined
-def _place_branch(move: Regraft, tree: LatticeTree, budget: int) -> int:
-    """Go on looking for a place. After the last attempt, the branch goes back where it was."""
+def place_branch(move: Regraft, tree: LatticeTree, budget: int) -> tuple[int, bool]:
+    """Go on looking for a place; return the work done, and whether one was found.
+
+    After the last attempt, the branch goes back where it was.
+    """
     mark = tree.bookmark
     first, allowed = mark[ATTEMPTS_DONE], move.attempts[mark[SCALE]]
     last = mark[ATTEMPTS_DONE] = min(allowed, first + budget)
@@ -88,7 +91,7 @@ def _place_branch(move: Regraft, tree: LatticeTree, budget: int) -> int:
         old_place = Graft(mark[STOCK], mark[DIRECTION], mark[SCION], 0)
         attach(tree, move.group, graft if found else old_place, mark[SIZE])
         mark[SIZE] = 0
-    return work
+    return work, found
 
 
 @implements(step, Regraft)
@@ -96,10 +99,10 @@ def _sweep(move: Regraft, tree: LatticeTree, rng: Row, budget: int) -> tuple[int
     mark, work = tree.bookmark, 0
     while work < budget:
         if mark[SIZE]:
-            work += _place_branch(move, tree, budget - work)
+            work += place_branch(move, tree, budget - work)[0]
         elif mark[MOVES_DONE] < move.moves[mark[SCALE]]:
             mark[MOVES_DONE] += 1
-            work += _draw_branch(move, tree, rng)
+            work += draw_branch(move, tree, rng)
         else:
             mark[SCALE], mark[MOVES_DONE] = (mark[SCALE] + 1) % move.scales, 0
             if mark[SCALE] == 0:

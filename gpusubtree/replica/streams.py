@@ -14,6 +14,9 @@ class Purpose(IntEnum):
     POPULATION = 4
     POPULATION_PILOT = 5
     COUNT = 6
+    ACCEPTANCE = 7
+    LINE_START = 8
+    RECTANGLE_START = 9
 
 
 PLACEMENT = 0x80

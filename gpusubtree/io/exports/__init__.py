@@ -6,6 +6,7 @@ from pathlib import Path
 from gpusubtree.errors import InputError
 from gpusubtree.io.exports.arrays import write_npz
 from gpusubtree.io.exports.text import write_csv, write_graphml, write_newick
+from gpusubtree.io.replacing import replacing
 from gpusubtree.io.store import Store
 from gpusubtree.models.base import choice
 from gpusubtree.trees import Trees
@@ -40,18 +41,10 @@ def export(
         )
     if path.exists() and not (overwrite and path.is_file()):
         raise InputError(f"{path} exists. Choose another path, or replace a file with --overwrite.")
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            if kind == "csv":
-                write_csv(trees, partial, verbatim=verbatim)
-            else:
-                {"graphml": write_graphml, "newick": write_newick, "npz": write_npz}[kind](
-                    trees, partial
-                )
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
+    with replacing(path) as partial:
+        if kind == "csv":
+            write_csv(trees, partial, verbatim=verbatim)
+        else:
+            {"graphml": write_graphml, "newick": write_newick, "npz": write_npz}[kind](
+                trees, partial
+            )

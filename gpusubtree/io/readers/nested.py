@@ -14,6 +14,7 @@ import numpy as np
 from gpusubtree.errors import InputError, real_number
 from gpusubtree.io.readers.labels import distinct_labels
 from gpusubtree.io.readers.parsed import Options, Parsed
+from gpusubtree.io.readers.places import places_from
 from gpusubtree.io.readers.table import LineError
 
 MOST_NESTING = 100
@@ -146,7 +147,8 @@ def _parsed(graph: Any, labels: Sequence[Any], options: Options, default: Any = 
     weights = None
     if options.weights:
         weights = np.array([_weight(w, labels[a], labels[b], options) for a, b, w in edges])
-    return Parsed(labels, np.array([edge[:2] for edge in edges]), weights, graph.is_directed())
+    ends, places = np.array([edge[:2] for edge in edges]), places_from(graph.nodes.values())
+    return Parsed(labels, ends, weights, graph.is_directed(), places)
 
 
 def _weight(value: Any, tail: Any, head: Any, options: Options) -> float:

@@ -19,6 +19,7 @@ from gpusubtree.io.readers.parsed import (
     vertex_in,
     weight_in,
 )
+from gpusubtree.io.readers.places import UNKNOWN, point, usable
 from gpusubtree.io.readers.table import LineError
 
 log = logging.getLogger(__name__)
@@ -38,7 +39,9 @@ def read_pajek(text: str, options: Options) -> Parsed:
         raise InputError("it has no line such as '*Vertices 10'. Add one, or check --format.")
     ends = np.array(network.ends, np.int64).reshape(-1, 2)
     weights = np.array(network.weights, float) if options.weights else None
-    return Parsed(_labels(network.names, network.order), ends, weights, network.directed)
+    labels, given = _labels(network.names, network.order), network.places
+    places = usable([given.get(v, UNKNOWN) for v in range(network.order)]) if given else None
+    return Parsed(labels, ends, weights, network.directed, places)
 
 
 def _labels(names: dict[int, str], order: int) -> Sequence[Any]:
@@ -51,6 +54,7 @@ class _Network:
     def __init__(self, weighted: bool) -> None:
         self.order: int | None = None
         self.names: dict[int, str] = {}
+        self.places: dict[int, tuple[float, float]] = {}
         self.ends, self.weights, self.directed = array("q"), array("d"), False
         self._weighted, self._section, self._cells, self._first_mode = weighted, "", 0, 0
 
@@ -93,6 +97,9 @@ class _Network:
     def _read_vertex(self, line: int, content: str, vertex: int) -> None:
         if name := _NAME.match(content):
             self.names[vertex] = name[2] or name[1]
+            if len(rest := content[name.end() :].split()) >= 2:
+                x, y = point(*rest[:2])
+                self.places[vertex] = x, -y  # Pajek counts down from the top
         elif '"' in content:
             raise LineError(line, "a quote is not closed. Close it.")
 

@@ -32,6 +32,7 @@ class Parsed(NamedTuple):
     """A pair of vertex numbers for each edge, loops and repeats included."""
     weights: np.ndarray | None = None
     directed: bool = False
+    places: np.ndarray | None = None
 
 
 def claimed(line: int, count: int, what: str) -> int:

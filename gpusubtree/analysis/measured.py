@@ -1,0 +1,65 @@
+"""What every analysis starts from: a run, and its trees' observables a batch at a time."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph
+from gpusubtree.stats.distances import sampled_distances, samples_per_tree
+from gpusubtree.stats.observables import Observables, observe
+from gpusubtree.stats.units import Units, units_of
+from gpusubtree.trees import Diagnostics, Run, Trees
+
+Columns = dict[str, np.ndarray]
+Source = Trees | Observables | str | os.PathLike[str]
+
+
+class Measured(NamedTuple):
+    graph: Graph
+    run: Run
+    diagnostics: Diagnostics
+    rows: range
+    """Among the run's."""
+    batches: Callable[[], Iterable[Columns]]
+
+    def units(self, observables: Iterable[np.ndarray]) -> Units:
+        """Its observables, each over all rows, are read only if there are few replicas."""
+        return units_of(self.run, self.rows, observables, self.diagnostics.method == "direct")
+
+    def __str__(self) -> str:
+        count, run = len(self.rows), self.run
+        trees = f"{count:,} trees" if count > 1 else "1 tree"
+        partial = "" if count == run.trees else f" (partial: the run has {run.trees:,})"
+        return f"{trees}{partial} of {run.model!r} on {self.graph.name}, seed {run.seed}"
+
+
+def measured(source: Source, *, distances: bool = False) -> Measured:
+    """With `distances`, batches of trees also hold some for each, between random vertices."""
+    if isinstance(source, str | os.PathLike):
+        from gpusubtree.io.store import Store  # loads Zarr
+
+        store = Store(source).announced()
+        if store.observables_only or not store.written:
+            rows = range(store.written)
+            return Measured(store.graph, store.run, store.diagnostics, rows, store.observed_batches)
+        source = store.trees()
+    if isinstance(source, Observables):
+        rows = range(len(source["size"]))
+        return Measured(source.graph, source.run, source.diagnostics, rows, lambda: [source])
+    if not isinstance(source, Trees):
+        raise InputError(
+            f"Cannot analyse a {type(source).__name__}. Give Trees, the path of a store, or the "
+            "result of sample_observables."
+        )
+    if not len(source):
+        raise InputError("There are no trees here to measure. Give at least one.")
+
+    def batches() -> Iterator[Columns]:
+        samples = samples_per_tree(len(source))
+        for trees in source.batches():
+            yield observe(trees) | (sampled_distances(trees, samples) if distances else {})
+
+    return Measured(source.graph, source.run, source.diagnostics, source.rows, batches)

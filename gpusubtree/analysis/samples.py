@@ -1,0 +1,64 @@
+"""The values of some observables in runs of several sizes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.analysis.measured import Columns, Measured
+from gpusubtree.errors import InputError
+from gpusubtree.stats.bootstrap import FEWEST_UNITS, Resampled, resampled
+from gpusubtree.stats.columns import scalars
+from gpusubtree.stats.distances import DISTANCES
+from gpusubtree.trees import joined
+
+_EXACT_MEANS = dict(zip(DISTANCES, ("distance", "depth"), strict=True))
+
+
+class Sample(NamedTuple):
+    """One run's."""
+
+    n: float
+    values: Columns
+    """By observable, then by tree; `extent` and the two distances have several for each."""
+    labels: np.ndarray
+    """Each tree's independent unit."""
+    stream: tuple[int, ...]
+    """Runs with the same may be correlated: a DLA tree holds the smaller ones of its seed."""
+
+    def resampled(self, observable: str, resamples: int, seed: int) -> Resampled:
+        means = self.values.get(_EXACT_MEANS.get(observable, ""))
+        return resampled(
+            self.values[observable], self.labels, resamples, [seed, *self.stream], means
+        )
+
+
+def values_of(source: Measured) -> Columns:
+    values = joined(
+        scalars(batch) | {name: batch[name] for name in DISTANCES if name in batch}
+        for batch in source.batches()
+    )
+    if source.graph.dimension > 1:
+        values["extent"] = np.column_stack([values["width"], values["height"]])
+    return values
+
+
+def sample_of(source: Measured) -> Sample:
+    values, run = values_of(source), source.run
+    units = source.units(column for column in values.values() if column.ndim == 1)
+    labels = units.labels(source.rows, run.kin)
+    if len(np.unique(labels)) < FEWEST_UNITS:
+        labels = units.labels(source.rows)
+    return Sample(float(values["size"].mean()), values, labels, (run.seed, int(labels[0])))
+
+
+def chosen_observables(samples: Sequence[Sample], wanted: str | Sequence[str] | None) -> list[str]:
+    shared = [name for name in samples[0].values if all(name in own.values for own in samples)]
+    if wanted is None:
+        distance = DISTANCES[0] if DISTANCES[0] in shared else "distance"
+        return ["extent"] * ("extent" in shared) + [distance]
+    names = [name.replace("-", "_") for name in ([wanted] if isinstance(wanted, str) else wanted)]
+    for name in names or [""]:
+        if name not in shared:
+            raise InputError(f"These runs have no {name!r}. Choose from {', '.join(shared)}.")
+    return names

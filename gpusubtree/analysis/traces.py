@@ -1,0 +1,73 @@
+"""Observables by replica and draw."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from gpusubtree.analysis.measured import Measured, Source, measured
+from gpusubtree.errors import InputError
+from gpusubtree.io.replacing import replacing
+from gpusubtree.stats.columns import scalars
+from gpusubtree.trees import joined
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class Traces(NamedTuple):
+    values: dict[str, np.ndarray]
+    """By observable, each of shape (replicas, draws)."""
+    replicas: np.ndarray
+    steps: np.ndarray
+    """At which each draw was taken."""
+    unit: str
+
+
+def traces_of(source: Measured, most_trees: int | None = None) -> Traces:
+    """Of whole replicas: the first few, if there are more than `most_trees`."""
+    run, rows = source.run, source.rows
+    if rows.step != 1 or rows.start % run.draws or len(rows) < run.draws:
+        raise InputError(f"Traces need whole replicas. Slice in multiples of {run.draws:,} trees.")
+    replicas = min(len(rows), max(most_trees or len(rows), 2 * run.draws)) // run.draws
+    parts, wanted = [], replicas * run.draws
+    for batch in source.batches():
+        parts.append({name: values[:wanted] for name, values in scalars(batch).items()})
+        if not (wanted := wanted - len(parts[-1]["size"])):
+            break
+    return Traces(
+        {name: values.reshape(replicas, -1) for name, values in joined(parts).items()},
+        run.first_replica + rows.start // run.draws + np.arange(replicas),
+        run.steps + run.thin * np.arange(run.draws),
+        "sweeps" if run.kernel == "regraft" else "steps",
+    )
+
+
+def traces(source: Source) -> "xarray.Dataset":
+    """Each observable with the dimensions `chain` and `draw`, which is how ArviZ takes them."""
+    try:
+        import xarray
+    except ImportError:
+        raise InputError("Traces need xarray. Install it: pip install xarray") from None
+    opened = measured(source)
+    found, run = traces_of(opened), opened.run
+    coordinates: dict[str, Any] = {"chain": found.replicas, "draw": np.arange(run.draws)}
+    return xarray.Dataset(
+        {name: (("chain", "draw"), values) for name, values in found.values.items()},
+        coordinates | {"step": ("draw", found.steps, {"units": found.unit})},
+        {"graph": opened.graph.name, "model": repr(run.model), "seed": str(run.seed)},
+    )
+
+
+def write_traces(source: Source, path: Path) -> None:
+    """As NetCDF 3, which SciPy writes with no other library. Its whole numbers have 32 bits."""
+    if path.suffix.lower() != ".nc":
+        raise InputError(f"Traces are written as NetCDF. End {path.name!r} with .nc.")
+    dataset = traces(source)
+    large = {
+        name: values.astype(float)
+        for name, values in dataset.variables.items()
+        if values.dtype.kind == "i" and values.max() >= 2**31
+    }
+    with replacing(path) as partial:
+        dataset.assign(large).to_netcdf(partial, engine="scipy")

@@ -1,0 +1,36 @@
+"""`gpusubtree reproduce`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import gpusubtree as gs
+from gpusubtree.cli.options import Device, Threads
+
+
+def reproduce(
+    out: Annotated[
+        Path, Option("--out", "-o", help="The page. Its figures go beside it, as .json.")
+    ] = Path("reproduction.html"),
+    full: Annotated[
+        bool, Option("--full", help="Take as many trees as the paper. It resumes if stopped.")
+    ] = False,
+    only: Annotated[
+        list[str] | None, Option(help="uniform, dla, kruskal or gallery. Repeat it for several.")
+    ] = None,
+    seed: Annotated[int, Option(help="The seed of every run.")] = 1,
+    device: Device = "auto",
+    threads: Threads = None,
+) -> None:
+    """Run the paper's three studies again, and write a page that compares the figures."""
+    found = gs.reproduce(
+        out, full=full, only=only, seed=seed, device=device, threads=threads, progress=True
+    )
+    for name, study in found["studies"].items():
+        verdicts = [own["verdict"] for own in study["values"] + study["exponents"]]
+        agreeing, others = verdicts.count("agrees"), verdicts.count("disagrees")
+        print(
+            f"{name}: {sum(study['trees']):,} trees; {agreeing} figures agree, {others} disagree."
+        )
+    print(f"Wrote {out} and {out.with_suffix('.json')}.")

@@ -1,0 +1,134 @@
+"""The lines that show a tree: alone, or on its host graph."""
+
+import functools
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph
+from gpusubtree.graphs.explicit import explicit
+from gpusubtree.plot.layout import View, has_shape, projected, radial, unwrapped
+from gpusubtree.trees import Tree
+
+_MOST_GRID_LINES = 200
+_MOST_LAID_OUT = 1500
+_SMOOTHINGS = 64
+_NO_LINES = np.zeros((0, 2, 2))
+
+
+class Scene(NamedTuple):
+    points: np.ndarray
+    """By slot: across, up, and in a solid picture, towards the eye."""
+    strokes: np.ndarray
+    """By stroke and end."""
+    slots: np.ndarray
+    """By stroke: the slot whose edge it shows."""
+    backdrop: np.ndarray = _NO_LINES
+
+
+def scene_of(tree: Tree, host: bool | None, view: View) -> Scene:
+    """By default, the host is shown if it came with coordinates."""
+    if host is None:
+        host = getattr(tree.graph, "places", None) is not None
+    if has_shape(tree):
+        return _on_lattice(tree, view) if host else _alone(tree, view)
+    return _on_network(tree) if host else joined(tree, radial(tree))
+
+
+def joined(tree: Tree, points: np.ndarray, backdrop: np.ndarray = _NO_LINES) -> Scene:
+    strokes = np.stack([points[tree.parents[1:]], points[1:]], axis=1)
+    return Scene(points, strokes, np.arange(1, len(tree)), backdrop)
+
+
+def _alone(tree: Tree, view: View) -> Scene:
+    sites = unwrapped(tree)
+    if sites.shape[1] != 3:
+        return joined(tree, projected(sites, view))
+    box = _frame(sites.min(axis=0), sites.max(axis=0))  # it lets the eye read depth
+    return joined(tree, projected(sites, view), projected(box, view))
+
+
+def _on_lattice(tree: Tree, view: View) -> Scene:
+    """An edge that wraps round a torus is drawn as two halves, which leave by opposite sides."""
+    graph = tree.graph
+    assert isinstance(graph, Lattice)
+    sites = graph.coordinates(tree.vertex_keys).astype(float)
+    steps = graph.displacement(tree.vertex_keys[tree.parents[1:]], tree.vertex_keys[1:])
+    tails, heads = sites[tree.parents[1:]], sites[1:]
+    wraps = np.flatnonzero((tails + steps != heads).any(axis=1) | (tree.copies[1:] == 1))
+    steps = np.sign(tails - heads)[wraps] / 2
+    strokes = np.stack([tails, heads], axis=1)
+    strokes[wraps, 1] = tails[wraps] + steps
+    strokes = np.concatenate([strokes, np.stack([heads[wraps] - steps, heads[wraps]], axis=1)])
+    low, high = sites.min(axis=0) - 1, sites.max(axis=0) + 1
+    if isinstance(graph, BoxLattice):
+        low, high = 0 * low - graph.periodic / 2, np.array(graph.sides) - 1 + graph.periodic / 2
+    is_sparse = graph.dimension == 2 and (high - low).max() <= _MOST_GRID_LINES
+    backdrop = _grid(low, high) if is_sparse else _frame(low, high)
+    slots = np.append(np.arange(1, len(tree)), wraps + 1)
+    return Scene(projected(sites, view), projected(strokes, view), slots, projected(backdrop, view))
+
+
+def _frame(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    corners = np.array([*itertools.product((False, True), repeat=len(low))])
+    pairs = [pair for pair in itertools.combinations(corners, 2) if (pair[0] ^ pair[1]).sum() == 1]
+    return np.where(pairs, high, low)
+
+
+def _grid(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    columns, rows = (np.arange(np.ceil(a), np.floor(b) + 1) for a, b in zip(low, high, strict=True))
+    upright = [[(x, low[1]), (x, high[1])] for x in columns]
+    return np.array(upright + [[(low[0], y), (high[0], y)] for y in rows])
+
+
+def _on_network(tree: Tree) -> Scene:
+    if tree.graph.n_vertices is None:
+        raise InputError(f"{tree.graph.name} is infinite, so it cannot be drawn. Leave host unset.")
+    if tree.graph.n_vertices <= _MOST_LAID_OUT or getattr(tree.graph, "places", None) is not None:
+        places, ends = _whole_host(tree.graph)
+        return joined(tree, places[tree.vertex_keys], places[ends])
+    if len(tree) > _MOST_LAID_OUT:
+        raise InputError(
+            f"{tree.graph.name} has no coordinates, and at most {_MOST_LAID_OUT:,} vertices are "
+            "laid out. Leave host unset, or use a file that has coordinates."
+        )
+    graph = explicit(tree.graph)
+    shown = _surroundings(graph, tree.vertex_keys)
+    ends = np.column_stack(graph.adjacency()[shown][:, shown].nonzero())
+    places = _laid_out(len(shown), ends := ends[ends[:, 0] < ends[:, 1]])
+    return joined(tree, places[: len(tree)], places[ends])
+
+
+def _surroundings(graph: SparseGraph, vertices: np.ndarray) -> np.ndarray:
+    """These vertices, and then some of their neighbours, taken from each in turn."""
+    rows = (graph.heads[graph.offsets[v] : graph.offsets[v + 1]][:8].tolist() for v in vertices)
+    near = [v for layer in itertools.zip_longest(*rows) for v in layer if v is not None]
+    return np.array([*dict.fromkeys(vertices.tolist() + near)][:_MOST_LAID_OUT])
+
+
+@functools.lru_cache(maxsize=1)  # for the panels of a gallery, and the frames of a film
+def _whole_host(host: Graph) -> tuple[np.ndarray, np.ndarray]:
+    graph = explicit(host)
+    ends = graph.edge_ends()
+    if graph.places is None:
+        return _laid_out(graph.n_vertices, ends), ends
+    # A vertex with no coordinates goes to the middle of its neighbours.
+    places, unknown = graph.places.copy(), np.flatnonzero(np.isnan(graph.places[:, 0]))
+    places[unknown], adjacency = np.nanmean(places, axis=0), graph.adjacency()[unknown]
+    for _ in range(_SMOOTHINGS):
+        places[unknown] = (adjacency @ places + places[unknown]) / (
+            graph.degrees[unknown, None] + 1
+        )
+    return places, ends
+
+
+def _laid_out(order: int, ends: np.ndarray) -> np.ndarray:
+    import networkx as nx
+
+    graph = nx.empty_graph(order)
+    graph.add_edges_from(ends.tolist())
+    is_small = order <= 300 and nx.is_connected(graph)
+    places = nx.kamada_kawai_layout(graph) if is_small else nx.spring_layout(graph, seed=0)
+    return np.array([places[vertex] for vertex in range(order)])

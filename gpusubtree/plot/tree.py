@@ -1,0 +1,109 @@
+"""One tree, on the caller's axes."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+
+from gpusubtree.errors import InputError
+from gpusubtree.models import Model
+from gpusubtree.models.base import choice
+from gpusubtree.plot.labels import write_labels
+from gpusubtree.plot.layout import VIEW, View, branch_sizes, depths
+from gpusubtree.plot.scene import Scene, scene_of
+from gpusubtree.plot.strokes import draw_strokes
+from gpusubtree.trees import Tree
+
+COLOURS = {"depth": "distance from the root", "age": "order of arrival"}
+
+_MOST_LABELS = 60
+_PALETTES = {"depth": ("viridis", 0.92), "age": ("plasma", 0.88)}  # less their palest ends
+_GREY = ListedColormap(["0.84"])
+
+
+def draw_tree(
+    axes: Axes,
+    tree: Tree,
+    inches: float | None = None,
+    *,
+    colour: str = "depth",
+    model: Model | None = None,
+    host: bool | None = None,
+    view: View = VIEW,
+) -> ScalarMappable:
+    """Edges thicken with the branch beyond them. Returns what a colour bar needs.
+
+    Args:
+        inches: The size of the axes, which sets that of the strokes.
+        colour: "depth", or "age" if the tree's `model` has one.
+        host: Whether to draw the graph behind; by default, if it came with coordinates.
+        view: The azimuth and the elevation, in degrees, for three dimensions or four.
+    """
+    scene, values = scene_of(tree, host, view), shading(tree, colour, model)
+    return draw_scene(axes, tree, scene, values, colour, inches)
+
+
+def shading(tree: Tree, colour: str, model: Model | None) -> np.ndarray:
+    if choice("colour", colour, COLOURS) == "depth":
+        return depths(tree)
+    if model is None or model.ages is None:
+        raise InputError(
+            f"The edges of {model.name if model else 'this tree'} have no age. Colour by depth, or "
+            "use a model that grows, such as dla, prim, first-passage or pioneer."
+        )
+    if model.ages == "slots":
+        return np.arange(len(tree))
+    assert tree.edge_labels is not None
+    return tree.edge_labels if model.ages == "labels" else len(tree) - tree.edge_labels
+
+
+def draw_scene(
+    axes: Axes,
+    tree: Tree,
+    scene: Scene,
+    values: np.ndarray,
+    colour: str,
+    inches: float | None = None,
+    window: np.ndarray | None = None,
+) -> ScalarMappable:
+    """`window` is two corners that the picture must hold; by default, the scene's."""
+    has_labels = not tree.graph.dimension and len(tree) <= _MOST_LABELS
+    scale = _frame(axes, corners_of(scene) if window is None else window, inches, has_labels)
+    lengths = np.linalg.norm(np.diff(scene.strokes[:4096], axis=1), axis=2)
+    spacing = scale * float(np.median(lengths)) if lengths.size else 1
+    thin, thick = np.clip(0.22 * spacing, 0.12, 1.1), np.clip(0.75 * spacing, 1.1, 3.4)
+    backdrop = np.full(len(scene.backdrop), 0.4)
+    draw_strokes(axes, scene.backdrop[..., :2], _GREY, backdrop, backdrop)
+    sizes = branch_sizes(tree)[scene.slots]
+    weight = (np.minimum(sizes, max(1, len(tree) // 2)) / max(1, len(tree) // 2)) ** 0.4
+    name, end = _PALETTES[choice("colour", colour, COLOURS)]
+    palette = ListedColormap(colormaps[name](np.linspace(0, end, 256)))
+    top = max(1, int(values[scene.slots].max(initial=0)))
+    draw_strokes(
+        axes, scene.strokes, palette, values[scene.slots] / top, thin + (thick - thin) * weight
+    )
+    axes.plot(
+        *scene.points[0, :2], "o", color="crimson", markersize=thick + 2.5, mec="white", mew=0.5
+    )
+    if has_labels:
+        axes.plot(*scene.points[1:, :2].T, "o", color="0.25", markersize=2.2, mew=0)
+        write_labels(axes, tree, scene.points, scale)
+    return ScalarMappable(Normalize(0, top), palette)
+
+
+def corners_of(scene: Scene) -> np.ndarray:
+    points = np.concatenate([scene.points[:, :2], scene.backdrop[..., :2].reshape(-1, 2)])
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def _frame(axes: Axes, corners: np.ndarray, inches: float | None, is_roomy: bool) -> float:
+    """Fit the corners in, true to scale, and return the points in a unit of length."""
+    room = np.array(axes.bbox.size) / axes.figure.dpi * 72
+    room *= 72 * inches / room.min() if inches else 1
+    extent = np.ptp(corners, axis=0)
+    scale = float((0.8 if is_roomy else 0.95) / ((extent / room).max() or 1))
+    (left, right), (bottom, top) = (corners.mean(axis=0) + np.outer([-1, 1], room / scale / 2)).T
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    axes.set_axis_off()
+    return scale

@@ -1,0 +1,25 @@
+"""Numbers with as many digits as they deserve."""
+
+import math
+
+
+def decimals_for(error: float) -> int:
+    """Two digits of the error."""
+    return max(0, 1 - math.floor(math.log10(float(f"{error:.1e}"))))
+
+
+def bracketed(value: float, error: float | None) -> str:
+    """As 81.89(12): the error is in units of the last digit, unless it has a point itself."""
+    if not math.isfinite(value):
+        return "-"
+    if not error or not math.isfinite(error) or error < 1e-12 * abs(value):
+        return f"{value:.7g}"
+    decimals = decimals_for(error)
+    digits = f"{error:.{decimals}f}" if error >= 1 else f"{error * 10**decimals:.0f}"
+    return f"{value:.{decimals}f}({digits})"
+
+
+def roughly(count: float) -> str:
+    """Rounded up to two digits."""
+    unit = 10 ** max(0, math.floor(math.log10(max(1, count))) - 1)
+    return f"{math.ceil(count / unit) * unit:,}"

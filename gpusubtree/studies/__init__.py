@@ -1,0 +1,1 @@
+"""The paper's three simulation studies, run again and set beside its figures."""

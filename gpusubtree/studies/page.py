@@ -1,0 +1,59 @@
+"""The studies as one HTML page, which holds its own pictures."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from gpusubtree.models import Model
+from gpusubtree.plot.files import data_url
+from gpusubtree.plot.scaling import draw_collapse, draw_fit
+from gpusubtree.stats.rounding import bracketed
+from gpusubtree.studies.comparison import DISAGREEMENT, Comparison, Outcome
+
+_NAMES = {
+    "extent": "width",
+    "pair_distance": "distance between two vertices",
+    "root_distance": "distance to the root",
+    **{f"degree_{degree}_share": f"share of degree {degree}" for degree in range(1, 5)},
+}
+
+
+class Example(NamedTuple):
+    graph: str
+    model: Model
+    picture: str
+
+
+def render(outcomes: Sequence[Outcome], examples: Sequence[Example], about: dict[str, Any]) -> str:
+    pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    template = pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    return template.render(
+        outcomes=outcomes,
+        examples=examples,
+        names=_NAMES,
+        limit=DISAGREEMENT,
+        bracketed=bracketed,
+        by_row=_by_row,
+        plots=_plots,
+        **about,
+    )
+
+
+def _by_row(comparisons: list[Comparison]) -> list[list[Comparison]]:
+    return [[*row] for _, row in groupby(comparisons, lambda own: own[:2])]
+
+
+def _plots(outcome: Outcome) -> str:
+    figure = Figure(figsize=(11, 6.4), layout="constrained")
+    for row, (name, scaling) in zip(figure.subplots(2, 3), outcome.scalings.items(), strict=True):
+        row[0].plot(scaling.sizes, outcome.study.values[name, "mean"], "C3x", label="the paper")
+        draw_fit(row[0], scaling, _NAMES[name])
+        draw_collapse(row[1], scaling, name=_NAMES[name])
+        draw_collapse(row[2], scaling, outcome.study.collapses[name], _NAMES[name])
+        row[1].set_title("our trees, by our exponent", size=10)
+        row[2].set_title("our trees, by the paper's exponent", size=10)
+    return data_url(figure, 140)

@@ -1,0 +1,96 @@
+"""`gs.reproduce`."""
+
+import json
+import os
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gpusubtree import __version__
+from gpusubtree.analysis.findings import finite
+from gpusubtree.api.request import checked_seed
+from gpusubtree.backends import Backend, choose_backend
+from gpusubtree.errors import InputError
+from gpusubtree.io.replacing import replacing
+from gpusubtree.models.base import choice
+from gpusubtree.plot.files import data_url
+from gpusubtree.progress import bar, hushed, showing
+from gpusubtree.studies.collecting import Setting, collect
+from gpusubtree.studies.comparison import Outcome, compare
+from gpusubtree.studies.gallery import EXAMPLES, draw_example
+from gpusubtree.studies.page import Example, render
+from gpusubtree.studies.paper import STUDIES, Study
+
+_GALLERY = "gallery"
+
+
+def reproduce(
+    path: str | os.PathLike[str] = "reproduction.html",
+    *,
+    full: bool = False,
+    only: str | Sequence[str] | None = None,
+    seed: int = 1,
+    device: str | Backend = "auto",
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> dict[str, Any]:
+    """Run the paper's studies. Write a page, and beside it as JSON what this returns.
+
+    Args:
+        full: Whether to take as many trees as the paper. Finished parts are then kept in a folder
+            beside the page, and the same call goes on from them.
+        only: Some of "uniform", "dla", "kruskal" and "gallery".
+    """
+    path, parts = Path(path).expanduser(), [*STUDIES, _GALLERY]
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The page is HTML. End {path.name!r} with .html.")
+    wanted = {
+        choice("part", x, parts) for x in ([only] if isinstance(only, str) else only or parts)
+    }
+    folder, started = path.with_name(f"{path.stem}-parts") if full else None, time.perf_counter()
+    with showing(progress), replacing(path) as page:
+        setting = Setting(checked_seed(seed), choose_backend(device, threads, "auto"), folder)
+        outcomes = [_run(study, full, setting) for name, study in STUDIES.items() if name in wanted]
+        examples = _examples(setting.seed) if _GALLERY in wanted else []
+        about = {
+            "version": __version__,
+            "device": setting.backend.description,
+            "seed": setting.seed,
+            "full": full,
+        }
+        page.write_text(render(outcomes, examples, about), "utf-8")
+        studies = {outcome.study.name: _record(outcome) for outcome in outcomes}
+        record = finite(about | {"seconds": time.perf_counter() - started, "studies": studies})
+        with replacing(path.with_suffix(".json")) as figures:
+            figures.write_text(json.dumps(record, indent=2) + "\n")
+    return record
+
+
+def _run(study: Study, full: bool, setting: Setting) -> Outcome:
+    counts = study.trees if full else [study.quick_trees] * len(study.sizes)
+    samples = [collect(study, *size, setting) for size in zip(study.sizes, counts, strict=True)]
+    return compare(study, samples)
+
+
+def _examples(seed: int) -> list[Example]:
+    examples = []
+    with bar("The gallery of models", len(EXAMPLES)) as report:
+        for graph, model in EXAMPLES:
+            with hushed():
+                picture = data_url(draw_example(graph, model, seed), 160)
+            examples.append(Example(graph, model, picture))
+            report(len(examples))
+    return examples
+
+
+def _record(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "graph": outcome.study.graph,
+        "sizes": outcome.study.sizes,
+        "trees": outcome.trees,
+        "paper_trees": outcome.study.trees,
+        "values": [own._asdict() for own in outcome.values],
+        "exponents": [own._asdict() for own in outcome.exponents],
+        "all_exponents": [row for scaling in outcome.scalings.values() for row in scaling.rows()],
+    }
