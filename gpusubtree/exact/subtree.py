@@ -11,7 +11,7 @@ import numpy as np
 from gpusubtree.counting.listing import Rows, each_subtree
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
-from gpusubtree.models.starts import edges_of
+from gpusubtree.models.starts import edges_of, numbered_edge
 from gpusubtree.trees import Tree
 
 Edge = tuple[int, int, int]
@@ -96,13 +96,7 @@ def all_subtrees(graph: Graph, n: int, root: int | None) -> Iterator[Subtree]:
 
 def read_subtree(graph: Graph, tree: Any, root: int | None) -> Subtree:
     """From a `Tree`, a NetworkX graph or a list of edges. An empty list is the root alone."""
-    edges = set()
-    for tail, head, *third in edges_of(tree, "A tree"):
-        a, b = graph.vertex(tail), graph.vertex(head)
-        copy = third[0] if third and graph.is_multigraph else 0
-        if copy not in range(graph.multiplicity(a, b)):
-            raise InputError(f"The edge {(tail, head, *third)!r} is not in {graph.name}.")
-        edges.add(edge(a, b, copy))
+    edges = {edge(*numbered_edge(graph, link, "The edge")) for link in edges_of(tree, "A tree")}
     vertices = {end for link in edges for end in link[:2]}
     vertices.update(map(graph.vertex, tree.nodes()) if hasattr(tree, "nodes") else ())
     if not vertices and root is None:

@@ -37,6 +37,16 @@ def edges_of(start: Any, name: str = "start") -> Edges:
     return edges
 
 
+def numbered_edge(graph: Graph, edge: tuple[Any, ...], name: str) -> tuple[int, int, int]:
+    """The vertex numbers of a labelled edge's ends, and which parallel copy it is."""
+    tail, head, *third = edge
+    a, b = graph.vertex(tail), graph.vertex(head)
+    copy = third[0] if third and graph.is_multigraph else 0
+    if copy not in range(graph.multiplicity(a, b)):
+        raise InputError(f"{name} {edge!r} is not in {graph.name}.")
+    return a, b, copy
+
+
 def is_start_name(text: str) -> bool:
     return re.fullmatch(r"line|rectangle(:\d{1,10}(x\d{1,10})+)?", text) is not None
 
@@ -116,11 +126,8 @@ def _from_edges(edges: Edges, graph: Graph, n: int) -> FirstTree:
             f"The start has {len(edges)} edges, and a tree of {n} vertices has {n - 1}."
         )
     neighbours = defaultdict(list)
-    for tail, head, *third in edges:
-        a, b = graph.vertex(tail), graph.vertex(head)
-        copy = third[0] if third and graph.is_multigraph else 0
-        if copy not in range(graph.multiplicity(a, b)):
-            raise InputError(f"The start's edge {(tail, head, *third)!r} is not in {graph.name}.")
+    for edge in edges:
+        a, b, copy = numbered_edge(graph, edge, "The start's edge")
         neighbours[a].append((b, copy))
         neighbours[b].append((a, copy))
     rows = [(-1, next(iter(neighbours)), 0)]

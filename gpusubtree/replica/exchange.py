@@ -8,9 +8,16 @@ from typing import NamedTuple
 from gpusubtree.replica.compiled import NONE, Row, implements, inlined
 from gpusubtree.replica.cycles import break_cycle, cycle_closed_by, cycle_slot
 from gpusubtree.replica.lifecycle import step
-from gpusubtree.replica.occupancy import lift, occupy, slot_at
-from gpusubtree.replica.parent_tree import Arc, ParentTree, is_loose_leaf, is_tree_edge, move_leaf
-from gpusubtree.replica.topology import follow, random_port
+from gpusubtree.replica.occupancy import lift, occupy
+from gpusubtree.replica.parent_tree import (
+    Arc,
+    ParentTree,
+    edge_at,
+    is_loose_leaf,
+    is_tree_edge,
+    move_leaf,
+)
+from gpusubtree.replica.topology import random_port
 
 
 class Exchange(NamedTuple):
@@ -19,13 +26,8 @@ class Exchange(NamedTuple):
 
 @inlined
 def _random_edge(tree: ParentTree, rng: Row) -> tuple[int, Arc]:
-    """A uniform edge, as a vertex and the arc from it. Its tail is in the tree if either end is."""
     vertex, port = random_port(tree.graph, rng)
-    other, copy = follow(tree.graph, vertex, port)
-    tail, head = slot_at(tree.sites, vertex), slot_at(tree.sites, other)
-    if tail == NONE:
-        return other, Arc(head, NONE, vertex, copy)
-    return vertex, Arc(tail, head, other, copy)
+    return edge_at(tree, vertex, port)
 
 
 @inlined

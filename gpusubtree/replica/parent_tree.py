@@ -87,6 +87,16 @@ def arc_from(tree: ParentTree, slot: int, port: int) -> Arc:
 
 
 @inlined
+def edge_at(tree: ParentTree, vertex: int, port: int) -> tuple[int, Arc]:
+    """Any edge, as a vertex and the arc from it. Its tail is in the tree if either end is."""
+    other, copy = follow(tree.graph, vertex, port)
+    tail, head = slot_at(tree.sites, vertex), slot_at(tree.sites, other)
+    if tail == NONE:
+        return other, Arc(head, NONE, vertex, copy)
+    return vertex, Arc(tail, head, other, copy)
+
+
+@inlined
 def random_tree_arc(tree: ParentTree, rng: Row) -> Arc:
     """A uniform vertex of the tree, then a uniform arc of the graph out of it."""
     slot = below(rng, tree.n)

@@ -11,12 +11,13 @@ from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.cycle_break import weighted_edge
 from gpusubtree.replica.cycles import break_cycle, cycle_closed_by
 from gpusubtree.replica.lifecycle import plant, step
-from gpusubtree.replica.occupancy import lift, occupy, slot_at
+from gpusubtree.replica.occupancy import lift, occupy
 from gpusubtree.replica.parent_starts import GrownStart
 from gpusubtree.replica.parent_tree import (
     Arc,
     ParentTree,
     arc_from,
+    edge_at,
     graph_degree,
     is_loose_leaf,
     is_tree_edge,
@@ -24,7 +25,7 @@ from gpusubtree.replica.parent_tree import (
 )
 from gpusubtree.replica.random import below, below_wide
 from gpusubtree.replica.sapling import Sapling, is_out_of_room, sprout
-from gpusubtree.replica.topology import degree, follow, random_port
+from gpusubtree.replica.topology import degree, random_port
 
 EDGE, LOCAL, LOCAL_SIMPLE = range(3)
 
@@ -47,9 +48,7 @@ def _propose(move: Resizing, tree: ParentTree, rng: Row) -> Arc:
     else:
         vertex = tree.sites.vertex[below(rng, tree.n)]
         port = below(rng, degree(tree.graph, vertex))
-    other, copy = follow(tree.graph, vertex, port)
-    tail, head = slot_at(tree.sites, vertex), slot_at(tree.sites, other)
-    return Arc(head, NONE, vertex, copy) if tail == NONE else Arc(tail, head, other, copy)
+    return edge_at(tree, vertex, port)[1]
 
 
 @inlined
