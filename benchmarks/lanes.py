@@ -44,7 +44,7 @@ MAPPINGS = {  # the least n for a warp, and a block's shared memory (that of sm_
 def count(model: gs.models.Uniform, steps: int, mapping: str, macros: list[str]) -> str | None:
     """One row of the table, or None if the tree does not fit in shared memory."""
     least_n, shared_bytes = MAPPINGS[mapping]
-    if shared_bytes and plans.shared_bytes_for(2, model.n) > shared_bytes:
+    if shared_bytes and plans.shared_bytes_for(model.n) > shared_bytes:
         return None
     sampler = model.sampler(gs.graph("z2"))
     batch = Batch(sampler, CpuBackend(), stream_key(1, Purpose.SAMPLE), REPLICAS)
@@ -70,7 +70,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", nargs="+", type=int, default=[10, 100, 1000, 8100])
     parser.add_argument("--mappings", nargs="*", choices=MAPPINGS, default=list(MAPPINGS))
-    parser.add_argument("-D", dest="macros", action="append", default=[], help="as WALK_STEPS=8")
+    parser.add_argument(
+        "-D", dest="macros", action="append", default=[], help="as SITES_SIDE_BY_SIDE=4"
+    )
     options = parser.parse_args()
     macros = [f"-D{macro}" for macro in options.macros]
     print("| kernel | n | mapping | active lanes | steps | shared | global | sectors | (per move)")

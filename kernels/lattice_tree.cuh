@@ -1,4 +1,4 @@
-// A tree on Z^d as adjacency by direction, worked on by a team of lanes.
+// A rooted tree on Z^d, worked on by a team of lanes.
 //
 // It mirrors gpusubtree/replica/lattice_tree.py. Slot is int in global memory, where the arrays are
 // the Python state's own, and short in shared memory.
@@ -8,18 +8,13 @@
 template <class Slot>
 struct LatticeTree {
   static constexpr int LIFTED = -2;
-  struct Search {
-    Slot *slot, *came_from;
-  };
 
   int n;
   u64 multiplier;
   int shift;
   u64* site;
-  Slot *first, *next, *links;
-  Search branch, scratch;
+  Slot *first, *next, *links, *holder, *branch;
 
-  INLINE Slot& link(int slot, int direction) const { return links[slot * DIRECTIONS + direction]; }
   INLINE int buckets() const { return 1 << (64 - shift); }
   INLINE int bucket(u64 place) const { return int(place * multiplier >> shift); }
   INLINE bool is_lifted(int slot) const { return next[slot] == LIFTED; }
@@ -50,17 +45,38 @@ struct LatticeTree {
     });
   }
 
+  // Only one lane may call these three.
+  INLINE void put(int cell, int slot) const {
+    links[cell] = Slot(slot), holder[slot + 1] = Slot(cell);
+  }
+
+  INLINE void set_parent(int slot, int parent) const {
+    put(holder[slot + 1], links[2 * slot + 1]);
+    put(2 * slot + 1, links[2 * parent]);
+    put(2 * parent, slot);
+  }
+
+  INLINE void reroot(int slot) const {
+    for (int new_parent = n; slot != n;) {
+      int cell = holder[slot + 1];
+      while (cell & 1) cell = holder[cell / 2 + 1];
+      set_parent(slot, new_parent);
+      new_parent = slot, slot = cell / 2;
+    }
+  }
+
   // The slot of the branch that this lane takes in the round that begins at `base`.
   INLINE int branch_slot(int base, int size) const {
-    return base + team::lane() < size ? branch.slot[base + team::lane()] : NONE;
+    return base + team::lane() < size ? branch[base + team::lane()] : NONE;
   }
 
   // Consecutive lanes move consecutive words. The hash table is rebuilt, so it may differ in size.
   template <class Other>
   INLINE void copy_from(const LatticeTree<Other>& other, int lifted) const {
     for (int i = team::lane(); i < buckets(); i += LANES) first[i] = NONE;
-    for (int i = team::lane(); i < n * DIRECTIONS; i += LANES) links[i] = Slot(other.links[i]);
-    for (int i = team::lane(); i < lifted; i += LANES) branch.slot[i] = Slot(other.branch.slot[i]);
+    for (int i = team::lane(); i <= 2 * n; i += LANES) links[i] = Slot(other.links[i]);
+    for (int i = team::lane(); i <= n; i += LANES) holder[i] = Slot(other.holder[i]);
+    for (int i = team::lane(); i < lifted; i += LANES) branch[i] = Slot(other.branch[i]);
     team::sync();
     for (int base = 0; base < n; base += LANES) {
       int slot = base + team::lane();

@@ -4,31 +4,28 @@
 #include "attempts.cuh"
 
 struct Schedule {
-  Symmetries group;
+  const u32* symmetries;
   int scales;
   const i64 *largest, *moves, *attempts;
 };
 
-// Where an unfinished sweep goes on. `size` is 0 unless a branch is off the tree.
+// Where an unfinished sweep goes on. `size` is 0 unless a branch is lifted.
 struct Bookmark {
   int scale, moves_done, size;
-  Graft cut;
   u64 key;
   i64 attempts_done;
 
   static INLINE Bookmark load(const i64* cells) {
-    Graft cut = {int(cells[3]), int(cells[4]), int(cells[5]), 0};
-    return {int(cells[0]), int(cells[1]), int(cells[2]), cut, u64(cells[6]), cells[7]};
+    return {int(cells[0]), int(cells[1]), int(cells[2]), u64(cells[3]), cells[4]};
   }
 
   INLINE void save(i64* cells) const {
     cells[0] = scale, cells[1] = moves_done, cells[2] = size;
-    cells[3] = cut.stock, cells[4] = cut.direction, cells[5] = cut.scion;
-    cells[6] = i64(key), cells[7] = attempts_done;
+    cells[3] = i64(key), cells[4] = attempts_done;
   }
 };
 
-constexpr int BOOKMARK_CELLS = 8;
+constexpr int BOOKMARK_CELLS = 5, SEARCH_OVERRUN = 32;
 constexpr i64 MOST_ATTEMPTS_AT_ONCE = 1 << 30;
 
 template <class Tree>
@@ -37,29 +34,33 @@ INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random&
   while (sweeps < target && budget > 0) {
     if (mark.size == 0 && mark.moves_done < schedule.moves[mark.scale]) {
       int limit = int(schedule.largest[mark.scale]);
-      Graft edge = random_edge(tree, random);
-      int size = smaller_side(tree, edge, limit);
+      int size = list_branch(tree, random.below(tree.n), limit);
       mark.moves_done++, budget -= 2 * size;
       if (size <= limit) {
-        cut_off(tree, edge, size);
-        mark.size = size, mark.cut = edge, mark.key = random.next_bits(), mark.attempts_done = 0;
+        lift_branch(tree, size);
+        mark.size = size, mark.key = random.next_bits(), mark.attempts_done = 0;
       }
     }
     if (mark.size > 0 && budget > 0) {
       i64 left = schedule.attempts[mark.scale] - mark.attempts_done;
       int count = int(smaller(smaller(left, budget), MOST_ATTEMPTS_AT_ONCE));
-      Graft graft = mark.cut;  // where the branch goes back if nothing fits
-      int failed =
-          first_fit(tree, schedule.group, mark.size, mark.key, mark.attempts_done, count, graft);
+      Graft graft = {NONE, tree.site[tree.branch[0]], schedule.symmetries[0]};  // where it was
+      int failed = first_fit(tree, schedule.symmetries, mark.size, mark.key, mark.attempts_done,
+                             count, graft);
       mark.attempts_done += count, budget -= failed + LANES;
       if (failed < count || count == left) {
-        attach(tree, schedule.group, graft, mark.size);
+        put_down(tree, graft, mark.size);
         mark.size = 0;
       }
     }
     if (mark.size == 0 && mark.moves_done >= schedule.moves[mark.scale]) {
       mark.moves_done = 0;
-      if (++mark.scale == schedule.scales) mark.scale = 0, sweeps++;
+      if (++mark.scale == schedule.scales) {
+        int root = random.below(tree.n);
+        if (team::leads()) tree.reroot(root);
+        team::sync();
+        mark.scale = 0, sweeps++;
+      }
     }
   }
 }
@@ -72,10 +73,8 @@ INLINE bool lay_out_in_shared_memory(LatticeTree<short>& tree, int bytes) {
   tree.site = shared_memory;
   short* cursor = reinterpret_cast<short*>(tree.site + tree.n);
   auto take = [&](int slots) { return (cursor += slots) - slots; };
-  tree.links = take(tree.n * DIRECTIONS), tree.next = take(tree.n);
-  tree.first = take(tree.buckets());
-  int queue = tree.n / 2 + LANES / 2;  // a side stops in the round that takes it past n / 2
-  tree.branch = {take(queue), take(queue)}, tree.scratch = {take(queue), take(queue)};
+  tree.links = take(2 * tree.n + 1), tree.holder = take(tree.n + 1), tree.next = take(tree.n);
+  tree.first = take(tree.buckets()), tree.branch = take(tree.n / 2 + SEARCH_OVERRUN);
   return reinterpret_cast<char*>(cursor) - reinterpret_cast<char*>(shared_memory) <= bytes;
 }
 #endif
@@ -87,11 +86,10 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
                                    // the replicas
                                    u32* rng, i64* steps, i64* bookmark, int n, i64 multiplier,
                                    int shift, i64* vertex, int* first, int* next, int* links,
-                                   int* branch_slot, int* branch_came_from, int* scratch_slot,
-                                   int* scratch_came_from,
+                                   int* holder, int* branch,
                                    // the copy in shared memory
                                    i64 shared_multiplier, int shared_shift, int shared_bytes) {
-  i64 row = first_row + team::number(), queue = row * (n + DIRECTIONS);
+  i64 row = first_row + team::number();
   if (row >= last_row) return;
   LatticeTree<int> stored = {n,
                              u64(multiplier),
@@ -99,10 +97,10 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
                              reinterpret_cast<u64*>(vertex) + row * n,
                              first + (row << (64 - shift)),
                              next + row * n,
-                             links + row * n * DIRECTIONS,
-                             {branch_slot + queue, branch_came_from + queue},
-                             {scratch_slot + queue, scratch_came_from + queue}};
-  Schedule schedule = {{symmetries}, scales, largest, moves, attempts};
+                             links + row * (2 * n + 1),
+                             holder + row * (n + 1),
+                             branch + row * (n + SEARCH_OVERRUN)};
+  Schedule schedule = {symmetries, scales, largest, moves, attempts};
   Bookmark mark = Bookmark::load(bookmark + row * BOOKMARK_CELLS);
   Random random = Random::load(rng + row * 4);
   i64 sweeps = steps[row];

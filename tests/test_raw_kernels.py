@@ -61,7 +61,7 @@ def test_regraft(card, mapping, spec):
 @pytest.mark.parametrize("size", ["under 48 KB", "the last that fits", "the first that does not"])
 def test_regraft_on_both_sides_of_the_shared_memory_limits(card, size):
     limit = choose_backend("cuda")._card.shared_bytes
-    last = next(n for n in range(10**5) if plans.shared_bytes_for(2, n + 1) > limit)
+    last = next(n for n in range(10**5) if plans.shared_bytes_for(n + 1) > limit)
     n = {"under 48 KB": 1000, "the last that fits": last}.get(size, last + 1)
     assert_advances_as_the_cpu("z2", Uniform(n), replicas=3, steps=2, warm_up=20)
     if card:

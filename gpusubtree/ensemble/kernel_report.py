@@ -43,7 +43,7 @@ def _raw_kernels() -> Iterator[Kernel]:
         kernel = Kernel(f"raw {variant}", partial(offline.build_raw, variant))
         macros = dict(macro.split("=") for macro in variant.macros)
         if macros.get("SHARED") == "1":
-            shared_bytes = shared_bytes_for(int(macros["DIMENSION"]), EXAMPLE_N)
+            shared_bytes = shared_bytes_for(EXAMPLE_N)
             kernel = kernel._replace(threads_per_block=WARP, shared_bytes=shared_bytes)
         yield kernel
 

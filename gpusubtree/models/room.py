@@ -6,7 +6,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.memory import free_host_memory, require_memory
 
-MOST_VERTICES = 10_000_000  # regraft draws a slot and one of up to 384 symmetries from 32 bits
+MOST_VERTICES = 10_000_000
 
 _SETUP_BYTES_PER_VERTEX = 256
 

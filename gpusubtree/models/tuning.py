@@ -1,6 +1,7 @@
 """Measured constants for chains on Z^d. docs/convergence.md gives the method."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,32 +10,44 @@ from gpusubtree.models.sampler import Calibration
 from gpusubtree.replica.regraft import Regraft
 from gpusubtree.replica.symmetries import symmetries_of
 
-# Regraft's sweep. These numbers change its speed, never its law.
+
+class _Sweep(NamedTuple):
+    """Regraft's sweep on one lattice. These numbers change its speed, never its law."""
+
+    rarity: float
+    """A branch passes k vertices with a chance like k^-rarity."""
+    growth: float
+    moves: float
+    """At a scale k, it moves this x (n / k)^growth branches of about that size."""
+    burn_in: float
+    """10 + this x (ln n)^2.4 sweeps."""
+
+
+_SWEEPS = {
+    2: _Sweep(rarity=0.26, growth=0.9, moves=1.2, burn_in=0.6),
+    3: _Sweep(rarity=0.35, growth=0.87, moves=1.3, burn_in=0.55),
+    4: _Sweep(rarity=0.39, growth=0.85, moves=1.3, burn_in=0.5),
+}
 _SCALE_RATIO = 4
-_RARITY = 0.26  # an edge's smaller side passes k vertices with a chance like k^-0.26
-_GROWTH = 0.7  # the moves at a scale k grow with this power of n / k
-_ATTEMPTS = 20  # times k^(1 + rarity), which is about how rare a graft that fits is
+_ATTEMPTS = 2  # for each vertex of a scale's largest branch; more do not pay
 
-
-# The burn-in. Regraft: 10 + this x (ln n)^2.4, by dimension; other steps, this x n^2.7.
-_SWEEPS = {2: 0.55, 3: 0.75, 4: 0.85}
-_LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}
+_LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}  # a burn-in is this x n^2.7
 
 
 def regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
-    scales = [n // 2]
+    scales, sweep = [n // 2], _SWEEPS[lattice.dimension]
     while scales[-1] > 1:
         scales.append(max(1, scales[-1] // _SCALE_RATIO))
     largest = np.array(scales, np.int64)
-    moves = np.ceil(n**_RARITY * (n / (2 * largest)) ** _GROWTH).astype(np.int64)
-    attempts = np.ceil(_ATTEMPTS * largest ** (1 + _RARITY)).astype(np.int64)
-    return Regraft(symmetries_of(lattice), len(scales), largest, moves, attempts)
+    moves = np.ceil(sweep.moves * largest**sweep.rarity * (n / largest) ** sweep.growth)
+    attempts = _ATTEMPTS * (largest + 1)
+    return Regraft(symmetries_of(lattice), len(scales), largest, moves.astype(np.int64), attempts)
 
 
 def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
     """Envelopes of what benchmarks/calibrate.py measures."""
     if kernel == "regraft":
-        steps = 10 + _SWEEPS[dimension] * math.log(n) ** 2.4
+        steps = 10 + _SWEEPS[dimension].burn_in * math.log(n) ** 2.4
         return Calibration(math.ceil(steps), math.ceil(steps / 4))
     steps = min(_LOCAL_STEPS[kernel] * n**2.7, 2**62)  # replicas count steps in an int64
     return Calibration(math.ceil(steps), math.ceil(steps / 2))

@@ -1,4 +1,8 @@
-"""A tree on Z^d held as adjacency by direction, which lets whole branches turn and move."""
+"""A rooted tree on Z^d. Its links know nothing of directions, so a branch turns by its sites alone.
+
+Each slot has two cells of `links`, for its first child and for its next sibling. The root hangs
+from a slot n that is not in the tree.
+"""
 
 from typing import NamedTuple
 
@@ -13,21 +17,16 @@ from gpusubtree.replica.placement import Placement, choose_root
 from gpusubtree.replica.sites import Infinite, beside, field_bits
 from gpusubtree.replica.topology import follow
 
-
-class Search(NamedTuple):
-    """The queue of a breadth-first search."""
-
-    slot: Row
-    came_from: Row
+SEARCH_OVERRUN = 32  # a warp may queue a slot for each lane before it sees that it can stop
 
 
 class LatticeTree(NamedTuple):
     lattice: Infinite
     n: int
     sites: Occupancy
-    links: Row  # by slot, then direction: the neighbour in the tree, or NONE
-    branch: Search
-    scratch: Search
+    links: Row
+    holder: Row  # by slot + 1, so that NONE has a cell to spoil: the cell of `links` that holds it
+    branch: Row  # the slots of the branch that is on the move, from its top
     bookmark: Row  # where an unfinished sweep goes on
 
 
@@ -41,11 +40,15 @@ class LatticeView(NamedTuple):
 
 
 def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -> LatticeTree:
-    # `expand` writes one past the end, and `attach` borrows a cell for each direction.
-    search = Search(*[PerReplica(n + 2 * lattice.dimension)] * 2)
-    links, bookmark = PerReplica(2 * lattice.dimension * n), PerReplica(bookmark_cells, np.int64)
-    sites = occupancy_layout(lattice, n)
-    return LatticeTree(Infinite(lattice.units), n, sites, links, search, search, bookmark)
+    return LatticeTree(
+        lattice=Infinite(lattice.units),
+        n=n,
+        sites=occupancy_layout(lattice, n),
+        links=PerReplica(2 * n + 1),
+        holder=PerReplica(n + 1),
+        branch=PerReplica(n + SEARCH_OVERRUN),
+        bookmark=PerReplica(bookmark_cells, np.int64),
+    )
 
 
 @inlined
@@ -54,63 +57,79 @@ def directions(tree: LatticeTree) -> int:
 
 
 @inlined
-def linked(tree: LatticeTree, slot: int, direction: int) -> int:
-    return i64(tree.links[slot * directions(tree) + direction])
+def first_child(tree: LatticeTree, slot: int) -> int:
+    return i64(tree.links[2 * slot])
 
 
 @inlined
-def set_link(tree: LatticeTree, slot: int, direction: int, neighbour: int) -> None:
-    tree.links[slot * directions(tree) + direction] = neighbour
+def next_sibling(tree: LatticeTree, slot: int) -> int:
+    return i64(tree.links[2 * slot + 1])
 
 
 @inlined
-def join(tree: LatticeTree, slot: int, direction: int, neighbour: int) -> None:
-    set_link(tree, slot, direction, neighbour)
-    set_link(tree, neighbour, direction ^ 1, slot)
+def _put(tree: LatticeTree, cell: int, slot: int) -> None:
+    tree.links[cell], tree.holder[slot + 1] = slot, cell
 
 
 @inlined
-def start_search(search: Search, slot: int, came_from: int) -> None:
-    search.slot[0], search.came_from[0] = slot, came_from
+def _adopt(tree: LatticeTree, parent: int, slot: int) -> None:
+    _put(tree, 2 * slot + 1, first_child(tree, parent))
+    _put(tree, 2 * parent, slot)
 
 
 @inlined
-def expand(tree: LatticeTree, search: Search, index: int, length: int) -> int:
-    """Queue the neighbours of entry `index`, and return the queue's new length."""
-    slot, came_from = i64(search.slot[index]), search.came_from[index]
-    for direction in range(directions(tree)):
-        # Writing first and counting after avoids a branch that no processor can predict.
-        neighbour = linked(tree, slot, direction)
-        search.slot[length], search.came_from[length] = neighbour, slot
-        length += (neighbour != NONE) & (neighbour != came_from)
+def set_parent(tree: LatticeTree, slot: int, parent: int) -> None:
+    _put(tree, i64(tree.holder[slot + 1]), next_sibling(tree, slot))
+    _adopt(tree, parent, slot)
+
+
+@inlined
+def reroot(tree: LatticeTree, slot: int) -> int:
+    """Turn the path from a slot to the root round, and return its length."""
+    new_parent, length = tree.n, 0
+    while slot != tree.n:
+        cell = i64(tree.holder[slot + 1])
+        while cell & 1:  # an elder sibling's
+            cell = i64(tree.holder[(cell >> 1) + 1])
+        set_parent(tree, slot, new_parent)
+        new_parent, slot, length = slot, cell >> 1, length + 1
     return length
 
 
 @implements(plant, LatticeStart)
 def _plant(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
     clear(tree.sites)
-    for link in range(tree.n * directions(tree)):
-        tree.links[link] = NONE
+    for cell in range(2 * tree.n + 1):
+        tree.links[cell] = NONE
     occupy(tree.sites, 0, 0)
+    _adopt(tree, tree.n, 0)
     for slot in range(1, tree.n):
         parent, direction = i64(start.parent[slot]), i64(start.direction[slot])
         site = beside(tree.sites.vertex[parent], direction, field_bits(tree.lattice))
         occupy(tree.sites, slot, site)
-        join(tree, parent, direction, slot)
+        _adopt(tree, parent, slot)
 
 
 @implements(write_out, LatticeView)
 def _write_out(view: LatticeView, tree: LatticeTree, out: TreeRows, rng: Row, moved: bool) -> None:
-    """Retrace the tree on the host graph, which may be a torus."""
-    order, graph = tree.scratch.slot, view.placement.graph
-    order[0], out.vertex[0] = choose_root(view.placement, tree.n, rng, moved)
-    out.parent[0] = NONE
+    """Retrace the tree on the host graph, which may be a torus. Its root is uniform already."""
+    order, graph = tree.branch, view.placement.graph
+    order[0], out.parent[0] = first_child(tree, tree.n), NONE
+    out.vertex[0] = choose_root(view.placement, tree.n, rng, moved)[1]
     length = 1
     for index in range(tree.n):
-        came_from = order[out.parent[index]] if index else NONE
-        for direction in range(directions(tree)):
-            neighbour = linked(tree, i64(order[index]), direction)
-            if neighbour != NONE and neighbour != came_from:
-                order[length], out.parent[length] = neighbour, index
-                out.vertex[length] = follow(graph, out.vertex[index], direction)[0]
-                length += 1
+        slot = i64(order[index])
+        child = first_child(tree, slot)
+        while child != NONE:
+            order[length], out.parent[length] = child, index
+            out.vertex[length] = follow(graph, out.vertex[index], _direction(tree, slot, child))[0]
+            child, length = next_sibling(tree, child), length + 1
+
+
+@inlined
+def _direction(tree: LatticeTree, tail: int, head: int) -> int:
+    found, site = 0, tree.sites.vertex[tail]
+    for direction in range(directions(tree)):
+        leads_there = beside(site, direction, field_bits(tree.lattice)) == tree.sites.vertex[head]
+        found += direction * leads_there
+    return found

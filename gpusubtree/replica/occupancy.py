@@ -78,6 +78,13 @@ def slot_at(table: Occupancy, vertex: int) -> int:
 
 
 @inlined
+def is_plainly_held(table: Occupancy, vertex: int) -> bool:
+    """Whether it is first in its bucket, as most vertices are."""
+    slot = i64(table.first[_bucket(table, vertex)])
+    return (slot != NONE) & (table.vertex[max(slot, 0)] == vertex)
+
+
+@inlined
 def occupy(table: Occupancy, slot: int, vertex: int) -> None:
     bucket = _bucket(table, vertex)
     table.vertex[slot] = vertex

@@ -1,33 +1,37 @@
 """Regraft: the cut-and-paste move of Janse van Rensburg and Madras (1992), by branch size.
 
-It keeps the uniform law because a move and its reverse cut the same branch off the same rest, and
-each attempt is equally likely to be any graft of the one on the other, the present one included.
+The branch below a uniform vertex is turned, and hung by that same vertex from another. Its top
+has had room once, so it finds room far sooner than a uniform vertex of the branch would.
+
+It keeps the uniform law on rooted trees because a move and its reverse lift the same branch off the
+same rest, and each attempt is equally likely to be any graft, the present one included.
 """
 
 from typing import NamedTuple
 
 from gpusubtree.replica.branches import (
     Graft,
-    attach,
-    cut_off,
-    fits,
-    has_room,
-    random_edge,
-    smaller_side,
+    arm_to,
+    clear_length,
+    is_hopeless,
+    lift_branch,
+    list_branch,
+    put_down,
 )
-from gpusubtree.replica.compiled import Row, i64, implements, inlined
-from gpusubtree.replica.lattice_tree import LatticeTree, directions
+from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.lattice_tree import LatticeTree, directions, reroot, set_parent
 from gpusubtree.replica.lifecycle import step
-from gpusubtree.replica.random import halves, hashed, is_unbiased, next_bits, scale
-from gpusubtree.replica.symmetries import Symmetries, turn_direction
+from gpusubtree.replica.random import below, halves, hashed, is_unbiased, next_bits, scale
+from gpusubtree.replica.sites import beside, field_bits
+from gpusubtree.replica.symmetries import Symmetries
 
-# The cells of a tree's bookmark. SIZE is 0 unless a branch is off the tree, in search of a place.
-SCALE, MOVES_DONE, SIZE, STOCK, DIRECTION, SCION, KEY, ATTEMPTS_DONE = range(8)
-BOOKMARK_CELLS = 8
+# The cells of a tree's bookmark. SIZE is 0 unless a branch is lifted, in search of a place.
+SCALE, MOVES_DONE, SIZE, KEY, ATTEMPTS_DONE = range(5)
+BOOKMARK_CELLS = 5
 
 
 class Regraft(NamedTuple):
-    """A step is a sweep: at each scale, `moves` draws of an edge."""
+    """A step is a sweep: at each scale, `moves` draws of a vertex; and then a uniform new root."""
 
     group: Symmetries
     scales: int
@@ -39,40 +43,38 @@ class Regraft(NamedTuple):
 @inlined
 def _first_fit(
     tree: LatticeTree, group: Symmetries, size: int, key: int, first: int, last: int
-) -> tuple[bool, Graft, int]:
+) -> tuple[Graft, int]:
     """Make the attempts from `first` up to `last`. Return the first that fits, and the work done.
 
     An attempt depends only on the key and its own number, so a warp can make 32 at once.
     """
-    work = 0
+    work, first_arm = 0, arm_to(tree, min(1, size - 1))
     for attempt in range(first, last):
-        branch_word, rest_word = halves(hashed(key, attempt))
-        index, branch_word = scale(branch_word, size)
-        way_back, branch_word = scale(branch_word, directions(tree))
-        stock, rest_word = scale(rest_word, tree.n)
-        symmetry, rest_word = scale(rest_word, group.order)
-        direction = turn_direction(tree.lattice, group, symmetry, way_back) ^ 1
-        graft = Graft(stock, direction, i64(tree.branch.slot[index]), symmetry)
-        if has_room(tree, graft, way_back):
-            fitted, checked = fits(tree, group, graft)
-            work += checked
+        turn_word, stock_word = halves(hashed(key, attempt))
+        stock, stock_word = scale(stock_word, tree.n)
+        direction, turn_word = scale(turn_word, directions(tree))
+        symmetry, turn_word = scale(turn_word, group.order)
+        site = beside(tree.sites.vertex[stock], direction, field_bits(tree.lattice))
+        graft = Graft(stock, site, symmetry)
+        if not is_hopeless(tree, group, graft, first_arm):
+            clear = clear_length(tree, group, graft, size)
+            work += clear
             if (
-                fitted
-                and is_unbiased(branch_word, size * directions(tree))
-                and is_unbiased(rest_word, tree.n * group.order)
+                clear == size
+                and is_unbiased(stock_word, tree.n)
+                and is_unbiased(turn_word, directions(tree) * group.order)
             ):
-                return True, graft, work + attempt - first
-    return False, Graft(0, 0, 0, 0), work + last - first
+                return graft, work + attempt - first
+    return Graft(NONE, tree.sites.vertex[tree.branch[0]], 0), work + last - first
 
 
 @inlined
 def draw_branch(move: Regraft, tree: LatticeTree, rng: Row) -> int:
-    """Draw an edge, and cut its branch off if it is small enough. Return the work done."""
-    mark = tree.bookmark
-    edge, size = smaller_side(tree, random_edge(tree, rng), move.largest[mark[SCALE]])
-    if size <= move.largest[mark[SCALE]]:
-        cut_off(tree, edge, size)
-        mark[STOCK], mark[DIRECTION], mark[SCION] = edge.stock, edge.direction, edge.scion
+    """Draw a vertex, and lift its branch if that is small enough. Return the work done."""
+    mark, limit = tree.bookmark, move.largest[tree.bookmark[SCALE]]
+    size = list_branch(tree, below(rng, tree.n), limit)
+    if size <= limit:
+        lift_branch(tree, size)
         mark[SIZE], mark[KEY], mark[ATTEMPTS_DONE] = size, i64(next_bits(rng)), 0
     return 2 * size
 
@@ -86,12 +88,13 @@ def place_branch(move: Regraft, tree: LatticeTree, budget: int) -> tuple[int, bo
     mark = tree.bookmark
     first, allowed = mark[ATTEMPTS_DONE], move.attempts[mark[SCALE]]
     last = mark[ATTEMPTS_DONE] = min(allowed, first + budget)
-    found, graft, work = _first_fit(tree, move.group, mark[SIZE], mark[KEY], first, last)
-    if found or last == allowed:
-        old_place = Graft(mark[STOCK], mark[DIRECTION], mark[SCION], 0)
-        attach(tree, move.group, graft if found else old_place, mark[SIZE])
+    graft, work = _first_fit(tree, move.group, mark[SIZE], mark[KEY], first, last)
+    if graft.stock != NONE:
+        set_parent(tree, i64(tree.branch[0]), graft.stock)
+    if graft.stock != NONE or last == allowed:
+        put_down(tree, move.group, graft, mark[SIZE])
         mark[SIZE] = 0
-    return work, found
+    return work, graft.stock != NONE
 
 
 @implements(step, Regraft)
@@ -106,5 +109,5 @@ def _sweep(move: Regraft, tree: LatticeTree, rng: Row, budget: int) -> tuple[int
         else:
             mark[SCALE], mark[MOVES_DONE] = (mark[SCALE] + 1) % move.scales, 0
             if mark[SCALE] == 0:
-                return work, True
+                return work + reroot(tree, below(rng, tree.n)), True
     return work, False

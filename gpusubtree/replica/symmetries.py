@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.graphs import InfiniteLattice
-from gpusubtree.replica.compiled import Row, i64, inlined
+from gpusubtree.replica.compiled import Row, inlined
 from gpusubtree.replica.sites import Infinite, field_bits, first_coordinate
 
 
@@ -33,11 +33,6 @@ def symmetries_of(lattice: InfiniteLattice) -> Symmetries:
     )
     steps = np.array([sign * unit for unit in lattice.units for sign in (1, -1)], np.int64)
     return Symmetries(len(images), images.ravel(), steps[images[:, ::2]].ravel())
-
-
-@inlined
-def turn_direction(lattice: Infinite, group: Symmetries, symmetry: int, direction: int) -> int:
-    return i64(group.directions[symmetry * 2 * len(lattice.units) + direction])
 
 
 @inlined

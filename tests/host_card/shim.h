@@ -38,8 +38,11 @@ __forceinline__ void __syncwarp(unsigned mask = ~0u) { shim::meet(shim::SYNC, ma
 __forceinline__ unsigned __ballot_sync(unsigned mask, int vote) {
   return shim::meet(shim::BALLOT, mask, vote != 0);
 }
-__forceinline__ int __shfl_sync(unsigned mask, int value, int source) {
-  return shim::meet(shim::SHUFFLE, mask, value, source);
+template <class T>
+__forceinline__ T __shfl_sync(unsigned mask, T value, int source) {  // a card too goes by 32 bits
+  unsigned long long bits = value, low = shim::meet(shim::SHUFFLE, mask, unsigned(bits), source);
+  if (sizeof(T) <= 4) return T(low);
+  return T(low | 1ull * shim::meet(shim::SHUFFLE, mask, unsigned(bits >> 32), source) << 32);
 }
 __forceinline__ unsigned __match_any_sync(unsigned mask, int value) {
   return shim::meet(shim::MATCH, mask, value);

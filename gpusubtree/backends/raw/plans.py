@@ -11,7 +11,7 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.cycle_break import CycleBreak
 from gpusubtree.replica.exchange import Exchange
-from gpusubtree.replica.lattice_tree import LatticeTree
+from gpusubtree.replica.lattice_tree import SEARCH_OVERRUN, LatticeTree
 from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.leaf import Leaf
 from gpusubtree.replica.lifecycle import Replica
@@ -67,9 +67,9 @@ def every_variant() -> list[Variant]:
     ]
 
 
-def shared_bytes_for(dimension: int, n: int) -> int:
+def shared_bytes_for(n: int) -> int:
     """As `lay_out_in_shared_memory` in kernels/regraft.cu uses them: 8-byte sites, 2-byte slots."""
-    slots = 2 * dimension * n + n + (1 << _compact_bits(n)) + 4 * (n // 2 + WARP // 2)
+    slots = 4 * n + 2 + (1 << _compact_bits(n)) + n // 2 + SEARCH_OVERRUN
     return 8 * n + 2 * slots
 
 
@@ -88,8 +88,8 @@ def _regraft_variant(dimension: int, lanes: int, shared: bool) -> Variant:
 def _regraft(card: Card, move: Regraft, tree: LatticeTree, arguments: dict[str, Any]) -> Plan:
     dimension, n = len(tree.lattice.units), tree.n
     lanes = WARP if card.major >= 7 and n >= LEAST_N_FOR_A_WARP else 1  # 7 brought `match_any`
-    needed = shared_bytes_for(dimension, n)
-    shared = lanes == WARP and needed <= card.shared_bytes and n < 2**15
+    needed = shared_bytes_for(n)
+    shared = lanes == WARP and needed <= card.shared_bytes and n < 2**14
     multiplier, shift = hash_function(_compact_bits(n), dimension)
     arguments |= {
         "scales": move.scales,
@@ -98,10 +98,8 @@ def _regraft(card: Card, move: Regraft, tree: LatticeTree, arguments: dict[str, 
         "attempts": move.attempts,
         "bookmark": tree.bookmark,
         "links": tree.links,
-        "branch_slot": tree.branch.slot,
-        "branch_came_from": tree.branch.came_from,
-        "scratch_slot": tree.scratch.slot,
-        "scratch_came_from": tree.scratch.came_from,
+        "holder": tree.holder,
+        "branch": tree.branch,
         "shared_multiplier": multiplier,
         "shared_shift": shift,
         "shared_bytes": needed * shared,

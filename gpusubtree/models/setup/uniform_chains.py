@@ -28,6 +28,7 @@ from gpusubtree.replica.rewalk import MARK_CELLS, Rewalk
 from gpusubtree.replica.topology import topology_of
 
 VERSION = 1
+REGRAFT_VERSION = 2
 
 _STEPS_AFTER_ANNEALING = 64  # for each vertex
 _WALK_COST = 8
@@ -111,7 +112,7 @@ def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
     return Sampler(
         graph=graph,
         kernel="regraft",
-        version=VERSION,
+        version=REGRAFT_VERSION,
         width=n,
         state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
         start=LatticeStart(first.parent, direction.astype(np.uint8)),
