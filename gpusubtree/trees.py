@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import importlib
-import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from gpusubtree.memory import free_host_memory, require_memory
+from gpusubtree.columns import SLOTS_PER_BATCH, Column, positions_of, total_of
 
 if TYPE_CHECKING:
     import networkx
 
     from gpusubtree.graphs import Graph
-
-_SLOTS_PER_BATCH = 2**19
-
-PADDING = {"parents": -1, "vertices": -1}
-"""What unused slots hold, in the columns where it is not 0."""
 
 
 @dataclass(frozen=True)
@@ -62,60 +56,6 @@ class Run:
     @property
     def trees(self) -> int:
         return self.replicas * self.draws
-
-
-class Column(Protocol):
-    """An array with a row for each tree, in memory or on disk."""
-
-    @property
-    def shape(self) -> tuple[int, ...]: ...
-
-    def __getitem__(self, rows: Any, /) -> Any: ...
-
-
-def total_of(column: Column, rows: range) -> int:
-    rows = rows[::-1] if rows.step < 0 else rows
-    parts = (rows[first:][:_SLOTS_PER_BATCH] for first in range(0, len(rows), _SLOTS_PER_BATCH))
-    return sum(int(column[part.start : part.stop : part.step].sum()) for part in parts)
-
-
-def columns_of(
-    graph: Graph, parents: np.ndarray, vertices: np.ndarray, copies: np.ndarray
-) -> dict[str, np.ndarray]:
-    """The columns that `Trees` keeps for this graph."""
-    columns = {"parents": parents, "sizes": (parents >= 0).sum(axis=1, dtype=np.int32) + 1}
-    if graph.n_vertices is None and graph.dimension:
-        columns["positions"] = _positions(graph, parents, vertices)
-    else:
-        columns["vertices"] = vertices
-    if graph.is_multigraph:
-        columns["copies"] = copies
-    return columns
-
-
-def _positions(graph: Graph, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
-    positions = graph.coordinates(vertices)
-    positions[:, 1:][parents[:, 1:] < 0] = 0
-    return positions
-
-
-def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
-    """The batches' columns end to end, padded to the widest. It empties them, to spare memory."""
-    parts = list(batches)
-    return {name: _stacked([part.pop(name) for part in parts], name) for name in [*parts[0]]}
-
-
-def _stacked(blocks: list[np.ndarray], name: str) -> np.ndarray:
-    row = max(block.shape[1:] for block in blocks)
-    if all(block.shape[1:] == row for block in blocks):
-        return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
-    shape, cure = (sum(map(len, blocks)), *row), "Write to a store with out=."
-    needed = math.prod(shape) * blocks[0].itemsize
-    require_memory(needed, free_host_memory(), what="Trees padded to the largest", cure=cure)
-    whole = np.full(shape, PADDING.get(name, 0), blocks[0].dtype)
-    for block, end in zip(blocks, np.cumsum([*map(len, blocks)]), strict=True):
-        whole[end - len(block) : end, : block.shape[1]] = block
-    return whole
 
 
 class Trees:
@@ -191,7 +131,7 @@ class Trees:
             raise AttributeError(f"{self.graph.name} is not a lattice. Use .vertices.")
         if "positions" in self._columns:
             return self._read("positions")
-        return _positions(self.graph, self.parents, self.vertices)
+        return positions_of(self.graph, self.parents, self.vertices)
 
     @cached_property
     def copies(self) -> np.ndarray:
@@ -216,7 +156,7 @@ class Trees:
 
     def batches(self) -> Iterator[Trees]:
         """Consecutive slices, each small enough to hold in memory."""
-        length = max(1, _SLOTS_PER_BATCH // self.width)
+        length = max(1, SLOTS_PER_BATCH // self.width)
         return (self[first : first + length] for first in range(0, len(self), length))
 
     def __len__(self) -> int:

@@ -19,13 +19,13 @@ import xarray
 
 import gpusubtree as gs
 from gpusubtree.api.request import Request
+from gpusubtree.columns import joined
 from gpusubtree.ensemble import cards
 from gpusubtree.ensemble.parts import Assignment
 from gpusubtree.ensemble.run import Job
 from gpusubtree.io.store import attributes_of
 from gpusubtree.models import Boltzmann, Election, Outgoing, Spanning, Uniform
 from gpusubtree.stats.summary import summarise, summarise_batches
-from gpusubtree.trees import joined
 from tests.helpers import Cramped, assert_same_trees
 from tests.laws.hosts import HOSTS
 
@@ -175,6 +175,16 @@ def test_an_annealed_run_and_a_released_store_can_be_extended(path):
     chain = Uniform(before.run.model.n, before.run.model.root, "by-degree")
     expected = gs.sample(before.graph, chain, replicas=9, seed=before.seed)
     assert_same_trees(gs.sample(before.graph, before.run.model, replicas=9, out=old), expected)
+
+
+def test_a_store_from_an_older_sampler_is_kept_whole_and_not_extended(path):
+    shutil.copytree(Path(__file__).parent / "released_stores" / "v1-lattice.zarr", path)
+    before = gs.open(path)
+    files = {file: file.read_bytes() for file in path.rglob("zarr.json")}
+    with pytest.raises(gs.InputError, match="version 1 of the kernel regraft"):
+        gs.sample("z2", before.run.model, replicas=9, out=path)
+    assert files == {file: file.read_bytes() for file in path.rglob("zarr.json")}
+    assert len(gs.sample("z2", before.run.model, replicas=2, out=path)) == 2
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ LAYERS = [
     "replica",
     "graphs",
     "trees",
+    "columns",
     "progress",
     "memory",
     "errors",

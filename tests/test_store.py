@@ -154,3 +154,11 @@ def test_every_released_format_still_opens_and_its_seed_still_holds(name):
     again = gs.sample(stored.graph, stored.run.model, replicas=2, seed=stored.seed)
     if again.run.sampler_version == stored.run.sampler_version:
         assert_same_trees(again, stored)
+
+
+def test_released_observables_still_open():
+    stored, trees = (gs.open(RELEASED / f"{name}.zarr") for name in ("v2-observables", "v1-z3"))
+    expected = gs.observe(trees)
+    assert stored.keys() == expected.keys()
+    for name, values in expected.items():
+        assert np.array_equal(stored[name], values), name

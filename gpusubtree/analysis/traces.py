@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from gpusubtree.analysis.measured import Measured, Source, measured
+from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
 from gpusubtree.io.replacing import replacing
 from gpusubtree.stats.columns import scalars
-from gpusubtree.trees import joined
 
 if TYPE_CHECKING:
     import xarray

@@ -11,7 +11,6 @@ from gpusubtree.ensemble.burn_in import plan_schedule
 from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import whole_number
 from gpusubtree.models import Model
-from gpusubtree.models.sampler import Sampler
 from gpusubtree.replica.streams import Purpose, stream_key
 from gpusubtree.trees import Diagnostics, Trees
 
@@ -42,15 +41,12 @@ class Ensemble:
         self._backend, self._threads = choose_backend(device, threads, cuda_kernels), threads
         self.graph, self.model, self.device = request.sampler.graph, model, self._backend.name
         self.replicas, self.seed, self.steps = request.replicas, request.seed, 0
-        if request.sampler.kernel == "anneal":  # its first trees need a size of population
-            request.sampler = plan_schedule(request.sampler, self.seed, 0, threads).sampler
-        check_once(request.sampler, self._backend)
+        self.sampler = request.sampler
+        if self.sampler.kernel == "anneal":  # its first trees need a size of population
+            self.sampler = plan_schedule(self.sampler, self.seed, 0, threads).sampler
+        check_once(self.sampler, self._backend)
         key = stream_key(self.seed, Purpose.SAMPLE, request.first_replica)
-        self._batch = Batch(request.sampler, self._backend, key, self.replicas)
-
-    @property
-    def sampler(self) -> Sampler:
-        return self._request.sampler
+        self._batch = Batch(self.sampler, self._backend, key, self.replicas)
 
     @property
     def state(self) -> Any:
@@ -71,8 +67,8 @@ class Ensemble:
     def trees(self) -> Trees:
         """Copy the current trees to the host. Their diagnostics are worked out when first read."""
         self._batch.run_to(self.steps)
-        sampler, threads = self._request.sampler, self._threads
-        run = self._request.run(self.steps, 1, self.device)
+        sampler, threads = self.sampler, self._threads
+        run = self._request.run(sampler, self.steps, 1, self.device)
 
         def diagnose() -> Diagnostics:
             return plan_schedule(sampler, run.seed, run.steps, threads).diagnostics

@@ -7,6 +7,7 @@ from typing import Any
 from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Model
+from gpusubtree.models.sampler import Sampler
 from gpusubtree.replica.streams import MAX_REPLICAS
 from gpusubtree.trees import Run
 
@@ -42,16 +43,17 @@ class Request:
         if self.sampler.caution:
             warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
 
-    def run(self, steps: int, thin: int, device: str) -> Run:
-        size, kin = self.sampler.population or (0, 1)
+    def run(self, sampler: Sampler, steps: int, thin: int, device: str) -> Run:
+        """`sampler` is this request's as planned: a pilot run may have changed it."""
+        size, kin = sampler.population or (0, 1)
         return Run(
             model=self.model,
             seed=self.seed,
             replicas=self.replicas,
             draws=self.draws,
             first_replica=self.first_replica,
-            kernel=self.sampler.kernel,
-            sampler_version=self.sampler.version,
+            kernel=sampler.kernel,
+            sampler_version=sampler.version,
             steps=steps,
             thin=thin,
             device=device,

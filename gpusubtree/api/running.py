@@ -5,7 +5,7 @@ import logging
 import os
 import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from gpusubtree.api.request import Request
 from gpusubtree.api.workplace import Workplace
@@ -14,6 +14,7 @@ from gpusubtree.ensemble.checkpoints import Checkpoints
 from gpusubtree.ensemble.parts import sampler_of
 from gpusubtree.ensemble.run import Columns, Job, require_room
 from gpusubtree.errors import ConvergenceWarning, real_number
+from gpusubtree.models.sampler import Sampler
 from gpusubtree.trees import Diagnostics, Run
 
 if TYPE_CHECKING:
@@ -22,13 +23,21 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
+class _Plan(NamedTuple):
+    sampler: Sampler
+    run: Run
+    diagnostics: Diagnostics
+    done: int = 0
+    """The replicas that a store already holds."""
+
+
 def streamed(
     request: Request, workplace: Workplace, observables_only: bool
 ) -> tuple[Run, Diagnostics, Iterator[Columns]]:
     _require_room_for_one(request, observables_only)
-    run, diagnostics = _plan(request, workplace)
+    sampler, run, diagnostics, _ = _new_plan(request, workplace)
     _warn_unless_converged(diagnostics)
-    return run, diagnostics, workplace.batches(Job(request.sampler, run, observables_only))
+    return run, diagnostics, workplace.batches(Job(sampler, run, observables_only))
 
 
 def stored(
@@ -40,33 +49,16 @@ def stored(
     checkpoint_every: float,
 ) -> "Store":
     """If the store holds part of this very run, do the rest."""
-    from gpusubtree.io.store import Store, require_same_run  # loads Zarr
+    from gpusubtree.io.store import Store  # loads Zarr
     from gpusubtree.io.store_writer import StoreWriter
 
     every = real_number("checkpoint_every", checkpoint_every, least=0)
     _require_room_for_one(request, observables_only)
-    sampler = request.sampler
-    with StoreWriter(out, sampler.graph, request.model, overwrite=overwrite) as writer:
-        if old := writer.existing:
-            wanted = dataclasses.replace(
-                old.run,
-                model=request.model,
-                seed=request.seed if request.has_seed else old.run.seed,
-                replicas=request.replicas,
-                draws=request.draws,
-                first_replica=request.first_replica,
-            )
-            cure = "Choose another path, or replace it with --overwrite (overwrite=True)."
-            require_same_run(old, sampler.graph, wanted, observables_only, cure)
-            run, diagnostics, done = wanted, old.diagnostics, old.written // wanted.draws
-            if done >= run.replicas:
-                log.warning("%s already has these trees. For new ones, use --overwrite.", out)
-            else:
-                log.info("%s has %d of the %d replicas wanted.", out, done, run.replicas)
-                sampler = sampler_of(run, sampler.graph, sampler)
-        else:
-            (run, diagnostics), done = _plan(request, workplace), 0
-            sampler = request.sampler
+    with StoreWriter(out, request.sampler.graph, request.model, overwrite=overwrite) as writer:
+        old = writer.existing
+        sampler, run, diagnostics, done = (
+            _resumed_plan(request, old, observables_only) if old else _new_plan(request, workplace)
+        )
         _warn_unless_converged(diagnostics)
         if done < run.replicas or (old and not old.complete):
             total = dataclasses.replace(run, replicas=max(done, run.replicas))
@@ -74,27 +66,46 @@ def stored(
                 total, diagnostics, ragged=sampler.sizes_vary, observables=observables_only
             )
         if done < run.replicas:
-            checkpoints = None
+            job, checkpoints = Job(sampler, run, observables_only), None
             if backend := workplace.backend:
                 saved = writer.saved_checkpoint()
                 checkpoints = Checkpoints(backend, saved, writer.save_checkpoint, every)
-            for columns in workplace.batches(
-                Job(sampler, run, observables_only), done, checkpoints
-            ):
+            for columns in workplace.batches(job, done, checkpoints):
                 writer.append(columns)
         return Store(out, replicas=run.replicas)
+
+
+def _new_plan(request: Request, workplace: Workplace) -> _Plan:
+    sampler, steps, thin, diagnostics = plan_schedule(
+        request.sampler, request.seed, request.sampler.steps, workplace.threads
+    )
+    return _Plan(sampler, request.run(sampler, steps, thin, workplace.name), diagnostics)
+
+
+def _resumed_plan(request: Request, old: "Store", observables_only: bool) -> _Plan:
+    from gpusubtree.io.store import require_same_run
+
+    run = dataclasses.replace(
+        old.run,
+        model=request.model,
+        seed=request.seed if request.has_seed else old.run.seed,
+        replicas=request.replicas,
+        draws=request.draws,
+        first_replica=request.first_replica,
+    )
+    sampler, done = request.sampler, old.written // run.draws
+    require_same_run(old, sampler.graph, run, observables_only)
+    if done >= run.replicas:
+        log.warning("%s already has these trees. For new ones, use --overwrite.", old.path)
+    else:
+        log.info("%s has %d of the %d replicas wanted.", old.path, done, run.replicas)
+        sampler = sampler_of(run, sampler.graph, sampler)
+    return _Plan(sampler, run, old.diagnostics, done)
 
 
 def _require_room_for_one(request: Request, observables_only: bool) -> None:
     cure = "Lower draws, and raise replicas instead."
     require_room(request.sampler, observables_only, request.draws, cure)
-
-
-def _plan(request: Request, workplace: Workplace) -> tuple[Run, Diagnostics]:
-    request.sampler, steps, thin, diagnostics = plan_schedule(
-        request.sampler, request.seed, request.sampler.steps, workplace.threads
-    )
-    return request.run(steps, thin, workplace.name), diagnostics
 
 
 def _warn_unless_converged(diagnostics: Diagnostics) -> None:

@@ -8,11 +8,12 @@ from gpusubtree.api.request import Request
 from gpusubtree.api.running import stored, streamed
 from gpusubtree.api.workplace import Workplace
 from gpusubtree.backends import Backend
+from gpusubtree.columns import joined
 from gpusubtree.ensemble.run import require_room
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
 from gpusubtree.stats.observables import Observables
-from gpusubtree.trees import Diagnostics, Trees, joined
+from gpusubtree.trees import Diagnostics, Trees
 
 log = logging.getLogger(__name__)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.backends.base import Routine
+from gpusubtree.columns import columns_of
 from gpusubtree.ensemble.host_steps import finished_on_host
 from gpusubtree.ensemble.populations import annealed_start
 from gpusubtree.errors import InputError
@@ -17,7 +18,6 @@ from gpusubtree.replica.lifecycle import TreeRows, advance, begin, read, replica
 from gpusubtree.replica.sapling import OUT_OF_ATTEMPTS, OUT_OF_ROOM, Sapling
 from gpusubtree.replica.streams import StreamKey
 from gpusubtree.stats.observables import observe_rows
-from gpusubtree.trees import columns_of
 
 _MOST_GROWTH = 4
 _NARROWEST = 64  # so that on a small graph, rows of trees of varying size always have one width

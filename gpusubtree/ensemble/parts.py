@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from gpusubtree.backends import choose_backend
+from gpusubtree.columns import joined
 from gpusubtree.ensemble.run import Columns, Job, host_bytes, run_batches
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.models.sampler import Population, Sampler
 from gpusubtree.progress import bar
-from gpusubtree.trees import Run, joined
+from gpusubtree.trees import Run
 
 _BYTES_PER_PART = 2**26
 _PARTS_PER_WORKER = 8

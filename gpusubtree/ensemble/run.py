@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from gpusubtree.backends import Backend
+from gpusubtree.columns import joined
 from gpusubtree.ensemble.batch import Batch, OutgrownError, replica_bytes
 from gpusubtree.ensemble.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.ensemble.self_check import check_once
@@ -16,7 +17,7 @@ from gpusubtree.memory import free_host_memory, require_memory
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.progress import Report, bar
 from gpusubtree.replica.streams import Purpose, stream_key
-from gpusubtree.trees import Run, joined
+from gpusubtree.trees import Run
 
 log = logging.getLogger(__name__)
 

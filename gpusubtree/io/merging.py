@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from gpusubtree.errors import InputError
 from gpusubtree.io import store
-from gpusubtree.io.store import Store, require_same_run
+from gpusubtree.io.store import REPLACE_IT, Store, require_same_run
 from gpusubtree.io.store_writer import StoreWriter
 from gpusubtree.progress import bar, showing
 from gpusubtree.trees import Trees
@@ -37,10 +37,9 @@ def merged(stores: Iterable[Where], out: Where, overwrite: bool) -> Store:
     with StoreWriter(out, first.graph, run.model, overwrite=overwrite) as writer:
         done = 0
         if old := writer.existing:
-            cure = "Choose another path, or replace it with --overwrite (overwrite=True)."
-            require_same_run(old, first.graph, run, first.observables_only, cure)
+            require_same_run(old, first.graph, run, first.observables_only)
             if (done := old.written) > run.trees:
-                raise InputError(f"{out} already has more trees than these parts. {cure}")
+                raise InputError(f"{out} already has more trees than these parts. {REPLACE_IT}")
         writer.begin(
             run, first.diagnostics, ragged=first.is_ragged, observables=first.observables_only
         )

@@ -13,15 +13,18 @@ from typing import Any, cast
 import numpy as np
 import zarr
 
+from gpusubtree.columns import Column, columns_of, joined, total_of
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.io.records import run_from_record, run_record
 from gpusubtree.io.stored_columns import open_columns
 from gpusubtree.io.stored_graph import decode_graph, encode_graph
 from gpusubtree.stats.observables import Observables, observe
-from gpusubtree.trees import Column, Diagnostics, Run, Trees, columns_of, joined, total_of
+from gpusubtree.trees import Diagnostics, Run, Trees
 
 log = logging.getLogger(__name__)
+
+REPLACE_IT = "Choose another path, or replace it with --overwrite (overwrite=True)."
 
 FORMAT = "gpusubtree"
 FORMAT_VERSION = 2
@@ -132,7 +135,7 @@ def attributes_of(path: Path) -> dict[str, Any] | None:
 
 
 def require_same_run(
-    store: Store, graph: Graph, run: Run, observables_only: bool, cure: str
+    store: Store, graph: Graph, run: Run, observables_only: bool, cure: str = REPLACE_IT
 ) -> None:
     """That the store's trees are those of this run, however many there are and wherever made."""
     own, other = _identity(store.run, store.observables_only), _identity(run, observables_only)

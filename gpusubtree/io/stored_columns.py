@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from zarr.codecs import BloscCodec
 
-from gpusubtree.trees import PADDING, Column
+from gpusubtree.columns import PADDING, Column
 
 Guard = Callable[[], AbstractContextManager[None]]
 """Turns the errors of a damaged store into one that says so."""

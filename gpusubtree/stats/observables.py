@@ -3,11 +3,12 @@
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, Graph
 from gpusubtree.replica.lifecycle import TreeRows
 from gpusubtree.replica.measures import Measures, measure, measures_layout
-from gpusubtree.trees import Diagnostics, Run, Trees, joined
+from gpusubtree.trees import Diagnostics, Run, Trees
 
 
 class Observables(dict[str, np.ndarray]):

@@ -14,6 +14,7 @@ from gpusubtree.analysis.measured import Columns
 from gpusubtree.analysis.samples import Sample
 from gpusubtree.api.sampling import sample
 from gpusubtree.backends import Backend
+from gpusubtree.columns import joined
 from gpusubtree.io.replacing import replacing
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Model, Uniform
@@ -21,7 +22,7 @@ from gpusubtree.progress import bar, hushed
 from gpusubtree.stats.distances import sampled_distances
 from gpusubtree.stats.observables import observe
 from gpusubtree.studies.paper import SAMPLES_PER_TREE, Study
-from gpusubtree.trees import Trees, joined
+from gpusubtree.trees import Trees
 
 log = logging.getLogger(__name__)
 

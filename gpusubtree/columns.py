@@ -1,0 +1,73 @@
+"""The arrays that hold a run, with a row for each tree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from gpusubtree.memory import free_host_memory, require_memory
+
+if TYPE_CHECKING:
+    from gpusubtree.graphs import Graph
+
+SLOTS_PER_BATCH = 2**19
+
+PADDING = {"parents": -1, "vertices": -1}
+"""What unused slots hold, in the columns where it is not 0."""
+
+
+class Column(Protocol):
+    """An array with a row for each tree, in memory or on disk."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, rows: Any, /) -> Any: ...
+
+
+def total_of(column: Column, rows: range) -> int:
+    rows = rows[::-1] if rows.step < 0 else rows
+    parts = (rows[first:][:SLOTS_PER_BATCH] for first in range(0, len(rows), SLOTS_PER_BATCH))
+    return sum(int(column[part.start : part.stop : part.step].sum()) for part in parts)
+
+
+def columns_of(
+    graph: Graph, parents: np.ndarray, vertices: np.ndarray, copies: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The columns that `Trees` keeps for this graph."""
+    columns = {"parents": parents, "sizes": (parents >= 0).sum(axis=1, dtype=np.int32) + 1}
+    if graph.n_vertices is None and graph.dimension:
+        columns["positions"] = positions_of(graph, parents, vertices)
+    else:
+        columns["vertices"] = vertices
+    if graph.is_multigraph:
+        columns["copies"] = copies
+    return columns
+
+
+def positions_of(graph: Graph, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+    positions = graph.coordinates(vertices)
+    positions[:, 1:][parents[:, 1:] < 0] = 0
+    return positions
+
+
+def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    """The batches' columns end to end, padded to the widest. It empties them, to spare memory."""
+    parts = list(batches)
+    return {name: _stacked([part.pop(name) for part in parts], name) for name in [*parts[0]]}
+
+
+def _stacked(blocks: list[np.ndarray], name: str) -> np.ndarray:
+    row = max(block.shape[1:] for block in blocks)
+    if all(block.shape[1:] == row for block in blocks):
+        return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
+    shape, cure = (sum(map(len, blocks)), *row), "Write to a store with out=."
+    needed = math.prod(shape) * blocks[0].itemsize
+    require_memory(needed, free_host_memory(), what="Trees padded to the largest", cure=cure)
+    whole = np.full(shape, PADDING.get(name, 0), blocks[0].dtype)
+    for block, end in zip(blocks, np.cumsum([*map(len, blocks)]), strict=True):
+        whole[end - len(block) : end, : block.shape[1]] = block
+    return whole
