@@ -43,6 +43,14 @@ def test_a_run_that_is_too_short_is_told_a_length_that_passes():
     assert not diagnosis(autoregression(rng, 100, 32, short.steps_needed // 70)).passed
 
 
+def test_short_chains_are_not_credited_with_more_trees_than_they_hold():
+    noise = np.random.default_rng(1).normal(size=(40, 8))
+    assert effective_size(noise) > 400
+    found = diagnosis(noise)
+    assert found.observables["distance"][1:] == (320, 1)
+    assert not found.passed
+
+
 def test_frozen_chains_fail():
     noise = np.random.default_rng(1).normal(size=(64, 100))
     assert diagnosis(noise).passed

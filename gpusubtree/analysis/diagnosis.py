@@ -65,7 +65,7 @@ class Diagnosis(Findings):
         self._replicas = len(source.rows) // source.run.draws
         share = len(self.traces.replicas) / self._replicas
         self.observables = {
-            name: Mixing(r_hat(trace), effective_size(trace) / share, autocorrelation_time(trace))
+            name: _mixing(trace, share)
             for name, trace in self.traces.values.items()
             if source.run.draws >= FEWEST_DRAWS and np.ptp(trace)
         }
@@ -162,6 +162,12 @@ class Diagnosis(Findings):
             rows = [[name, bracketed(*own)] for name, own in self.acceptance_rates.items()]
             parts.append(aligned([["", "share accepted"], *rows]))
         return "\n\n".join([*parts, self.message])
+
+
+def _mixing(trace: np.ndarray, share: float) -> Mixing:
+    """In chains of a few draws, the estimators would rate independent ones at up to double."""
+    size = min(effective_size(trace), trace.size) / share
+    return Mixing(r_hat(trace), size, max(1.0, autocorrelation_time(trace)))
 
 
 def _rate(attempts: np.ndarray) -> Measurement:
