@@ -7,7 +7,7 @@
 
 template <class Slot>
 struct LatticeTree {
-  static constexpr int LIFTED = -2;
+  static constexpr int LIFTED = -2, MOST_DIRECTIONS = 8;
 
   int n;
   u64 multiplier;
@@ -25,14 +25,16 @@ struct LatticeTree {
     return slot != NONE;
   }
 
+  INLINE void occupy_alone(int slot, u64 place) const {
+    int home = bucket(place);
+    site[slot] = place;
+    next[slot] = first[home];
+    first[home] = Slot(slot);
+  }
+
   // The whole team calls these two; a lane with nothing to do passes NONE.
   INLINE void occupy(int slot, u64 place) const {
-    int home = bucket(place);
-    team::in_turns(slot != NONE, home, [&] {
-      site[slot] = place;
-      next[slot] = first[home];
-      first[home] = Slot(slot);
-    });
+    team::in_turns(slot != NONE, bucket(place), [&] { occupy_alone(slot, place); });
   }
 
   INLINE void lift(int slot) const {
@@ -45,15 +47,19 @@ struct LatticeTree {
     });
   }
 
-  // Only one lane may call these three.
+  // Only one lane may call these five.
   INLINE void put(int cell, int slot) const {
     links[cell] = Slot(slot), holder[slot + 1] = Slot(cell);
   }
 
-  INLINE void set_parent(int slot, int parent) const {
-    put(holder[slot + 1], links[2 * slot + 1]);
+  INLINE void adopt(int parent, int slot) const {
     put(2 * slot + 1, links[2 * parent]);
     put(2 * parent, slot);
+  }
+
+  INLINE void set_parent(int slot, int parent) const {
+    put(holder[slot + 1], links[2 * slot + 1]);
+    adopt(parent, slot);
   }
 
   INLINE void reroot(int slot) const {
@@ -63,6 +69,37 @@ struct LatticeTree {
       set_parent(slot, new_parent);
       new_parent = slot, slot = cell / 2;
     }
+  }
+
+  // Leaves each slot's stem in `branch`, depth first. Its stack spoils `holder` and `next`.
+  INLINE void list_stems() const {
+    holder[0] = links[2 * n];
+    for (int new_slot = 0, top = 0; new_slot < n; new_slot++) {
+      int slot = holder[top];
+      branch[new_slot] = next[top--];
+      for (int child = links[2 * slot]; child != NONE; child = links[2 * child + 1]) {
+        int direction = 0;
+        while (site[slot] + Infinite::step(direction) != site[child]) direction++;
+        holder[++top] = Slot(child), next[top] = Slot(new_slot * MOST_DIRECTIONS + direction);
+      }
+    }
+  }
+
+  // For the whole team, and in global memory only: a stem does not fit in a short.
+  INLINE void renumber() const {
+    if (team::leads()) list_stems();
+    team::sync();
+    for (int i = team::lane(); i < buckets(); i += LANES) first[i] = NONE;
+    for (int i = team::lane(); i <= 2 * n; i += LANES) links[i] = NONE;
+    team::sync();
+    if (team::leads()) {
+      occupy_alone(0, 0), adopt(n, 0);
+      for (int slot = 1; slot < n; slot++) {
+        int parent = branch[slot] / MOST_DIRECTIONS, direction = branch[slot] % MOST_DIRECTIONS;
+        occupy_alone(slot, site[parent] + Infinite::step(direction)), adopt(parent, slot);
+      }
+    }
+    team::sync();
   }
 
   // The slot of the branch that this lane takes in the round that begins at `base`.

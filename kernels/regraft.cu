@@ -7,6 +7,7 @@ struct Schedule {
   const u32* symmetries;
   int scales;
   const i64 *largest, *moves, *attempts;
+  bool renumbers;
 };
 
 // Where an unfinished sweep goes on. `size` is 0 unless a branch is lifted.
@@ -59,6 +60,7 @@ INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random&
         int root = random.below(tree.n);
         if (team::leads()) tree.reroot(root);
         team::sync();
+        if (!SHARED && schedule.renumbers) tree.renumber(), budget -= tree.n;
         mark.scale = 0, sweeps++;
       }
     }
@@ -82,7 +84,7 @@ INLINE bool lay_out_in_shared_memory(LatticeTree<short>& tree, int bytes) {
 extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 budget, int* status,
                                    // the schedule
                                    const u32* symmetries, int scales, const i64* largest,
-                                   const i64* moves, const i64* attempts,
+                                   const i64* moves, const i64* attempts, int renumbers,
                                    // the replicas
                                    u32* rng, i64* steps, i64* bookmark, int n, i64 multiplier,
                                    int shift, i64* vertex, int* first, int* next, int* links,
@@ -100,7 +102,7 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
                              links + row * (2 * n + 1),
                              holder + row * (n + 1),
                              branch + row * (n + SEARCH_OVERRUN)};
-  Schedule schedule = {symmetries, scales, largest, moves, attempts};
+  Schedule schedule = {symmetries, scales, largest, moves, attempts, renumbers != 0};
   Bookmark mark = Bookmark::load(bookmark + row * BOOKMARK_CELLS);
   Random random = Random::load(rng + row * 4);
   i64 sweeps = steps[row];

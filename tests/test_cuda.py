@@ -34,6 +34,15 @@ def test_sample_equals_the_cpus(card, graph, model, kinds):
         assert not card or bool(card.raw_launches) == (kind == "raw")
 
 
+def test_renumbered_trees_equal_the_cpus(card, monkeypatch):
+    monkeypatch.setattr(models.tuning, "LEAST_N_TO_RENUMBER", 0)
+    on_card, on_cpu = (
+        gs.sample("z2", Uniform(30), replicas=3, seed=1, device=device, cuda_kernels="numba")
+        for device in ("cuda", "cpu")
+    )
+    assert_same_trees(on_card, on_cpu)
+
+
 def test_auto_takes_the_card_and_its_hand_written_kernels(card, caplog):
     with caplog.at_level("INFO", "gpusubtree"):
         assert gs.sample("z2", Uniform(5), seed=1).run.device == "cuda:0"

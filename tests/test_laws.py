@@ -5,7 +5,7 @@ import dataclasses
 import pytest
 
 import gpusubtree as gs
-from gpusubtree.models import Uniform
+from gpusubtree.models import Uniform, tuning
 from gpusubtree.replica.cycle_break import CycleBreak
 from tests.laws.exact import subtrees, uniform_law
 from tests.laws.harness import SEED, SIGNIFICANCE, assert_follows, p_value, replicas_for, tally
@@ -92,6 +92,12 @@ def test_default_settings_give_the_uniform_law(kernel, name, n, root):
     assert trees.diagnostics.converged
     assert_follows(trees, law)
     assert root is None or trees[0].nodes()[0] == root
+
+
+@pytest.mark.parametrize(("name", "n"), [("z2", 2), ("z2", 6), ("z3", 4)])
+def test_regraft_keeps_its_law_when_it_renumbers(name, n, monkeypatch):
+    monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
+    test_default_settings_give_the_uniform_law("regraft", name, n, None)
 
 
 @pytest.mark.parametrize(("name", "n"), [("z2", 4), ("lollipop", 4), ("torus:3", 3), ("bull", 1)])

@@ -10,7 +10,7 @@ from gpusubtree.backends import CpuBackend, choose_backend
 from gpusubtree.backends.raw import plans
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.ensemble.batch import Batch
-from gpusubtree.models import Uniform
+from gpusubtree.models import Uniform, tuning
 from gpusubtree.replica.layout import map_leaves
 from gpusubtree.replica.lifecycle import advance
 from gpusubtree.replica.streams import Purpose, stream_key
@@ -113,6 +113,18 @@ def racing_card(host_card):
 @pytest.mark.parametrize("spec", ["z2", "z3"])
 def test_regraft_has_no_race(racing_card, mapping, spec):
     assert_advances_as_the_cpu(spec, Uniform(80), replicas=2, steps=2, budget=3000, warm_up=5)
+
+
+@pytest.mark.parametrize("mapping", ["global", "thread"], indirect=True)
+def test_renumbering(card, mapping, monkeypatch):
+    monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
+    for spec, n in [("z2", 2), ("z2", 90), ("z3", 40), ("z4", 40)]:
+        assert_advances_as_the_cpu(spec, Uniform(n), replicas=3, steps=4, budget=2000)
+
+
+def test_renumbering_has_no_race(racing_card, monkeypatch):
+    monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
+    assert_advances_as_the_cpu("z2", Uniform(80), replicas=1, steps=2, warm_up=5)
 
 
 def test_the_papers_kernel_has_no_race(racing_card):

@@ -28,6 +28,7 @@ _SWEEPS = {
     3: _Sweep(rarity=0.35, growth=0.87, moves=1.3, burn_in=0.55),
     4: _Sweep(rarity=0.39, growth=0.85, moves=1.3, burn_in=0.5),
 }
+LEAST_N_TO_RENUMBER = 2**15  # a smaller tree stays in a processor's cache in any order
 _SCALE_RATIO = 4
 _ATTEMPTS = 2  # for each vertex of a scale's largest branch; more do not pay
 
@@ -41,7 +42,8 @@ def regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
     largest = np.array(scales, np.int64)
     moves = np.ceil(sweep.moves * largest**sweep.rarity * (n / largest) ** sweep.growth)
     attempts = _ATTEMPTS * (largest + 1)
-    return Regraft(symmetries_of(lattice), len(scales), largest, moves.astype(np.int64), attempts)
+    group, renumbers = symmetries_of(lattice), n >= LEAST_N_TO_RENUMBER
+    return Regraft(group, len(scales), largest, moves.astype(np.int64), attempts, renumbers)
 
 
 def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:

@@ -19,6 +19,8 @@ from gpusubtree.replica.topology import follow
 
 SEARCH_OVERRUN = 32  # a warp may queue a slot for each lane before it sees that it can stop
 
+_MOST_DIRECTIONS = 8
+
 
 class LatticeTree(NamedTuple):
     lattice: Infinite
@@ -96,18 +98,45 @@ def reroot(tree: LatticeTree, slot: int) -> int:
     return length
 
 
-@implements(plant, LatticeStart)
-def _plant(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
+@inlined
+def _begin_at_origin(tree: LatticeTree) -> None:
     clear(tree.sites)
     for cell in range(2 * tree.n + 1):
         tree.links[cell] = NONE
     occupy(tree.sites, 0, 0)
     _adopt(tree, tree.n, 0)
+
+
+@inlined
+def _sprout(tree: LatticeTree, slot: int, parent: int, direction: int) -> None:
+    occupy(tree.sites, slot, beside(tree.sites.vertex[parent], direction, field_bits(tree.lattice)))
+    _adopt(tree, parent, slot)
+
+
+@inlined
+def renumber(tree: LatticeTree) -> None:
+    """Plant the same tree again, depth first, so that each branch lies together in memory."""
+    # A stem is a parent's new slot and the direction from it. The stack spoils what is rebuilt.
+    stems, stacked_slots, stacked_stems = tree.branch, tree.holder, tree.sites.next
+    stacked_slots[0], top = first_child(tree, tree.n), 0
+    for new_slot in range(tree.n):
+        slot, stems[new_slot] = i64(stacked_slots[top]), stacked_stems[top]
+        child, top = first_child(tree, slot), top - 1
+        while child != NONE:
+            top += 1
+            stacked_slots[top] = child
+            stacked_stems[top] = new_slot * _MOST_DIRECTIONS + _direction(tree, slot, child)
+            child = next_sibling(tree, child)
+    _begin_at_origin(tree)
     for slot in range(1, tree.n):
-        parent, direction = i64(start.parent[slot]), i64(start.direction[slot])
-        site = beside(tree.sites.vertex[parent], direction, field_bits(tree.lattice))
-        occupy(tree.sites, slot, site)
-        _adopt(tree, parent, slot)
+        _sprout(tree, slot, stems[slot] // _MOST_DIRECTIONS, stems[slot] % _MOST_DIRECTIONS)
+
+
+@implements(plant, LatticeStart)
+def _plant(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
+    _begin_at_origin(tree)
+    for slot in range(1, tree.n):
+        _sprout(tree, slot, i64(start.parent[slot]), i64(start.direction[slot]))
 
 
 @implements(write_out, LatticeView)

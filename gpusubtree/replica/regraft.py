@@ -19,7 +19,7 @@ from gpusubtree.replica.branches import (
     put_down,
 )
 from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.lattice_tree import LatticeTree, directions, reroot, set_parent
+from gpusubtree.replica.lattice_tree import LatticeTree, directions, renumber, reroot, set_parent
 from gpusubtree.replica.lifecycle import step
 from gpusubtree.replica.random import below, halves, hashed, is_unbiased, next_bits, scale
 from gpusubtree.replica.sites import beside, field_bits
@@ -38,6 +38,7 @@ class Regraft(NamedTuple):
     largest: Row  # by scale, as are the next two: the largest branch that moves
     moves: Row
     attempts: Row
+    renumbers: bool  # after each sweep; no move depends on which slot is which
 
 
 @inlined
@@ -109,5 +110,8 @@ def _sweep(move: Regraft, tree: LatticeTree, rng: Row, budget: int) -> tuple[int
         else:
             mark[SCALE], mark[MOVES_DONE] = (mark[SCALE] + 1) % move.scales, 0
             if mark[SCALE] == 0:
-                return work + reroot(tree, below(rng, tree.n)), True
+                work += reroot(tree, below(rng, tree.n))
+                if move.renumbers:
+                    renumber(tree)
+                return work + move.renumbers * tree.n, True
     return work, False

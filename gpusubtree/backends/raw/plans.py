@@ -89,13 +89,14 @@ def _regraft(card: Card, move: Regraft, tree: LatticeTree, arguments: dict[str, 
     dimension, n = len(tree.lattice.units), tree.n
     lanes = WARP if card.major >= 7 and n >= LEAST_N_FOR_A_WARP else 1  # 7 brought `match_any`
     needed = shared_bytes_for(n)
-    shared = lanes == WARP and needed <= card.shared_bytes and n < 2**14
+    shared = lanes == WARP and needed <= card.shared_bytes and n < 2**14 and not move.renumbers
     multiplier, shift = hash_function(_compact_bits(n), dimension)
     arguments |= {
         "scales": move.scales,
         "largest": move.largest,
         "moves": move.moves,
         "attempts": move.attempts,
+        "renumbers": int(move.renumbers),
         "bookmark": tree.bookmark,
         "links": tree.links,
         "holder": tree.holder,
