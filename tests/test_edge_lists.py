@@ -176,6 +176,12 @@ def test_plain_blocks_read_as_lines_do(tmp_path_factory, delimiter, rows, block)
             assert quick == outcome()
 
 
+@pytest.mark.parametrize("gap", ["\xa0", "\u202f"])
+def test_a_thousands_separator_does_not_split_a_label(read, gap):
+    edges = [(f"6{gap}635", f"8{gap}975"), ("12", f"6{gap}635")]
+    assert read("".join(f"{a}\t{b}\n" for a, b in edges)) == edges
+
+
 def test_a_file_of_several_blocks(read):
     edges = [(i, (7 * i + 1) % 10**5) for i in range(200_000)]
     lines = [f"{a}\t{b}\n" for a, b in edges]

@@ -18,6 +18,7 @@ _DELIMITERS = "\t;,|"  # in order of preference: a comma may be a decimal point
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _TRAILING = re.compile(r" (\{|# ).*")
 _TWO_NUMBERS = re.compile(r"\s*-?\d+\s+-?\d+(\s|$)|\s*-?\d+(,-?\d+)+\s+-?\d+(,-?\d+)+(\s|$)")
+_GROUPED_DIGITS = re.compile(r"\d[\xa0\u202f]\d{3}\b")  # as a French spreadsheet writes thousands
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
@@ -54,6 +55,8 @@ def detect_delimiter(lines: list[str], is_header: Callable[[list[str]], bool]) -
             return delimiter
     below_titles = content[min(10, len(content) // 2) :]
     sample = [_TRAILING.sub("", _QUOTED.sub("_", line)).strip() for line in below_titles]
+    if all("\t" in line for line in sample) and any(map(_GROUPED_DIGITS.search, sample)):
+        return "\t"
     if all(map(_TWO_NUMBERS.match, sample)):
         return SPACE
 
