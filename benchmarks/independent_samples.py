@@ -1,7 +1,7 @@
 """Independent samples per second on one core, on Z^2: our kernels against the paper's in C.
 
 The contenders take turns, a fresh chain each in every round, so that a machine's drift hits all
-alike. A sample's cost is the autocorrelation time of width or distance, whichever is longer.
+alike. A sample's cost is the autocorrelation time of the slowest of width, distance and leaves.
 """
 
 import argparse
@@ -20,7 +20,8 @@ import numpy as np
 import gpusubtree as gs
 from benchmarks.traces import correlation, record
 
-OBSERVABLES = ("width", "height", "distance")
+OBSERVABLES = ("width", "height", "distance", "leaves")
+MOST_FOR_THE_BASELINE = 2000  # vertices; its samples cost like n^2.4
 
 
 class Chain(NamedTuple):
@@ -44,9 +45,16 @@ def program(command: str) -> Callable[[int], Chain]:
         arguments = shlex.split(command.format(seed=seed))
         printed = subprocess.run(arguments, check=True, capture_output=True, text=True).stdout
         seconds = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-        return Chain(np.loadtxt(io.StringIO(printed))[:, :3].T[:, np.newaxis], seconds)
+        return Chain(np.loadtxt(io.StringIO(printed)).T[:, np.newaxis], seconds)
 
     return run
+
+
+def built_baseline(folder: str) -> str:
+    source, built = Path(__file__).with_name("paper_kernel.c"), f"{folder}/paper_kernel"
+    compiler = os.environ.get("CC", "cc")
+    subprocess.run([compiler, "-O3", "-march=native", source, "-o", built], check=True)
+    return built
 
 
 def seconds_per_record(chains: list[Chain]) -> float:
@@ -56,12 +64,13 @@ def seconds_per_record(chains: list[Chain]) -> float:
 def report(name: str, chains: list[Chain]) -> float:
     """Print a contender's line, and return its independent samples per second."""
     traces = np.concatenate([c.trace[..., c.trace.shape[2] // 4 :] for c in chains], axis=1)
-    extents, distances = np.concatenate(traces[:2]), traces[2]
-    tau, error = max(correlation(extents), correlation(distances))
+    by_name = dict(zip(OBSERVABLES, traces, strict=False))  # a program may leave out the leaves
+    by_name["width"] = np.concatenate([by_name["width"], by_name.pop("height")])
+    (tau, error), slowest = max((correlation(trace), name) for name, trace in by_name.items())
     rate = 1 / (tau * seconds_per_record(chains))
     print(
-        f"{name:<12} {rate:9.4g} samples/s (+-{error:.0%}), {tau:.3g} records each; "
-        f"mean width {extents.mean():.1f}, distance {distances.mean():.1f}"
+        f"{name:<12} {rate:9.4g} samples/s (+-{error:.0%}), {tau:.3g} records each, for {slowest}; "
+        f"mean width {by_name['width'].mean():.1f}, distance {by_name['distance'].mean():.1f}"
     )
     return rate
 
@@ -76,32 +85,29 @@ def main() -> None:
         action="append",
         default=[],
         metavar=("NAME", "COMMAND"),
-        help="another program, which prints 'width height distance' lines; {seed} is filled in",
+        help="another program, with 'width height distance [leaves]' lines; {seed} is filled in",
     )
     options = parser.parse_args()
     n, gap = options.n, round(0.25 * options.n**2.4)
+    contenders = {"regraft": ours(n, "regraft", 1, 600, replicas=max(2, 16_000 // n))}
+    contenders |= {name: program(command) for name, command in options.rival}
     with tempfile.TemporaryDirectory() as folder:
-        source, baseline = Path(__file__).with_name("paper_kernel.c"), f"{folder}/paper_kernel"
-        compiler = os.environ.get("CC", "cc")
-        subprocess.run([compiler, "-O3", "-march=native", source, "-o", baseline], check=True)
-        contenders = {
-            "baseline": program(f"{baseline} {n} {gap} 400 {{seed}}"),
-            "cycle-break": ours(n, "cycle-break", gap, 60, replicas=1),
-            "regraft": ours(n, "regraft", 1, 1000, replicas=8),
-            **{name: program(command) for name, command in options.rival},
-        }
+        if n <= MOST_FOR_THE_BASELINE:
+            contenders["baseline"] = program(f"{built_baseline(folder)} {n} {gap} 400 {{seed}}")
+            contenders["cycle-break"] = ours(n, "cycle-break", gap, 60, replicas=1)
         chains: dict[str, list[Chain]] = {name: [] for name in contenders}
         for seed in range(1, options.rounds + 1):
             for name, run in contenders.items():
                 chains[name].append(run(seed))
 
-    speeds = [gap / seconds_per_record(c) for c in (chains.pop("cycle-break"), chains["baseline"])]
     print(f"n = {n}; a record is one sweep of regraft, or {gap:,} steps of the baseline")
+    if "baseline" in chains:
+        own, theirs = (gap / seconds_per_record(chains[k]) for k in ("cycle-break", "baseline"))
+        print(f"cycle-break / baseline, in steps/s: {own:.3g} / {theirs:.3g} = {own / theirs:.2f}")
+        del chains["cycle-break"]
     rates = {name: report(name, runs) for name, runs in chains.items()}
     for name in [name for name in rates if name != "regraft"]:
         print(f"regraft / {name}: {rates['regraft'] / rates[name]:.4g}")
-    print(f"cycle-break / baseline, in steps/s: {speeds[0]:.3g} / {speeds[1]:.3g}", end=" ")
-    print(f"= {speeds[0] / speeds[1]:.2f}")
 
 
 if __name__ == "__main__":

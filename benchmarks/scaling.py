@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 
 import psutil
 
@@ -37,11 +38,14 @@ def thread_ratio() -> float:
     return timed(1) / timed(2)
 
 
-def command_seconds(n: int) -> float:
+def command_seconds(line: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        line = f"sample uniform --graph z2 -n {n} --replicas 256 --seed 1 --device cpu -o"
-        command = [sys.executable, "-m", "gpusubtree", *line.split(), f"{folder}/trees.zarr"]
-        return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+        command = [sys.executable, "-m", "gpusubtree", *line.split()]
+        return seconds(lambda: subprocess.run(command, check=True, capture_output=True, cwd=folder))
+
+
+def sampling(n: int, replicas: int) -> str:
+    return f"sample uniform -g z2 -n {n} --replicas {replicas} --seed 1 --device cpu -o trees.zarr"
 
 
 def spread(measure: Callable[[], float]) -> str:
@@ -54,8 +58,8 @@ def main() -> None:
     for n in (683, 1000, 8100):  # the hash table is at its emptiest at 683
         print(f"bytes a vertex at n = {n}: {bytes_per_vertex(n):.0f}")
     print(f"two threads / one: {spread(thread_ratio)}")
-    print(f"seconds for 256 trees of 1000 vertices: {spread(lambda: command_seconds(1000))}")
-    print(f"seconds for 256 trees of 8100 vertices: {command_seconds(8100):.0f}")
+    for line in ("--help", sampling(100, 16), sampling(1000, 256), sampling(8100, 256)):
+        print(f"seconds for {line}: {spread(partial(command_seconds, line))}", flush=True)
 
 
 if __name__ == "__main__":
