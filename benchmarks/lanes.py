@@ -68,7 +68,7 @@ def count(model: gs.models.Uniform, steps: int, mapping: str, macros: list[str])
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", nargs="+", type=int, default=[10, 100, 1000, 8100])
+    parser.add_argument("--sizes", nargs="+", type=int, default=[10, 300, 1000, 8100])
     parser.add_argument("--mappings", nargs="*", choices=MAPPINGS, default=list(MAPPINGS))
     parser.add_argument(
         "-D", dest="macros", action="append", default=[], help="as SITES_SIDE_BY_SIDE=4"

@@ -35,10 +35,12 @@ def cuda_packages():
 
 
 @pytest.fixture
-def host_card(cuda_packages):
+def host_card(cuda_packages, monkeypatch):
     """Makes the device `cuda` a stand-in that executes the real kernels on the host."""
     from tests.host_card import host_card
 
+    # Warps are slow on the host, so they are tested on small trees.
+    monkeypatch.setattr("gpusubtree.backends.raw.plans.LEAST_N_FOR_A_WARP", 50)
     with host_card() as card:
         yield card
 

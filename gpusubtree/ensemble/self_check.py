@@ -61,7 +61,7 @@ def check_card(device: str) -> Iterator[tuple[str, DeviceError | None]]:
     graph = InfiniteLattice(2)
     for kernels, model in [
         ("raw", Uniform(10)),
-        ("raw", Uniform(300)),
+        ("raw", Uniform(600)),
         ("raw", Uniform(12_000)),  # past any card's shared memory
         ("raw", Uniform(300, kernel="cycle-break")),
         ("numba", Uniform(300)),

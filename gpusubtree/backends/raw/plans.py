@@ -22,7 +22,7 @@ from gpusubtree.replica.symmetries import symmetries_of
 from gpusubtree.replica.topology import BOX, LATTICE
 
 THREADS_PER_BLOCK = 64  # small blocks spread a few thousand replicas over every multiprocessor
-LEAST_N_FOR_A_WARP = 50  # below it a thread each is cheaper, by benchmarks/lanes.py
+LEAST_N_FOR_A_WARP = 500  # below it a thread each is cheaper, by benchmarks/lanes.py
 
 _DIMENSIONS = (2, 3, 4)
 _PAPER_MOVES = {Exchange: "EXCHANGE", Leaf: "LEAF", CycleBreak: "CYCLE_BREAK"}
