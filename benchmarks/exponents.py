@@ -5,7 +5,7 @@ from pathlib import Path
 
 import gpusubtree as gs
 
-REPLICAS, THIN = 16, 4
+REPLICAS, THIN = {"z2": 32, "z3": 16}, 4
 DRAWS = {100: 6000, 300: 6000, 1000: 5000, 3000: 1500, 10_000: 400, 30_000: 120, 100_000: 50}
 OBSERVABLES = ("gyration2", "extent", "distance", "diameter")
 FITS = {"all sizes": 0, "from 300": 1, "from 1000": 2}  # how many of the smallest are left out
@@ -16,7 +16,7 @@ def stores(graph: str, folder: Path, threads: int | None) -> list[Path]:
     paths = [folder / f"{graph}-{n}.zarr" for n in DRAWS]
     for path, (n, draws) in zip(paths, DRAWS.items(), strict=True):
         model = gs.models.Uniform(n, thin=THIN)
-        options = {"replicas": REPLICAS, "draws": draws, "seed": n, "threads": threads}
+        options = {"replicas": REPLICAS[graph], "draws": draws, "seed": n, "threads": threads}
         gs.sample_observables(graph, model, **options, out=path)
     return paths
 
@@ -24,7 +24,7 @@ def stores(graph: str, folder: Path, threads: int | None) -> list[Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--graphs", nargs="+", default=["z2", "z3"])
+    parser.add_argument("--graphs", nargs="+", choices=REPLICAS, default=list(REPLICAS))
     parser.add_argument("--threads", type=int)
     options = parser.parse_args()
     for graph in options.graphs:

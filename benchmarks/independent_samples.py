@@ -79,6 +79,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-n", type=int, default=1000)
     parser.add_argument("--rounds", type=int, default=6)
+    parser.add_argument("--no-baseline", action="store_true", help="it takes most of the time")
     parser.add_argument(
         "--rival",
         nargs=2,
@@ -92,7 +93,7 @@ def main() -> None:
     contenders = {"regraft": ours(n, "regraft", 1, 600, replicas=max(2, 16_000 // n))}
     contenders |= {name: program(command) for name, command in options.rival}
     with tempfile.TemporaryDirectory() as folder:
-        if n <= MOST_FOR_THE_BASELINE:
+        if n <= MOST_FOR_THE_BASELINE and not options.no_baseline:
             contenders["baseline"] = program(f"{built_baseline(folder)} {n} {gap} 400 {{seed}}")
             contenders["cycle-break"] = ours(n, "cycle-break", gap, 60, replicas=1)
         chains: dict[str, list[Chain]] = {name: [] for name in contenders}

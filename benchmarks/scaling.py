@@ -58,8 +58,9 @@ def main() -> None:
     for n in (683, 1000, 8100):  # the hash table is at its emptiest at 683
         print(f"bytes a vertex at n = {n}: {bytes_per_vertex(n):.0f}")
     print(f"two threads / one: {spread(thread_ratio)}")
-    for line in ("--help", sampling(100, 16), sampling(1000, 256), sampling(8100, 256)):
+    for line in ("--help", sampling(100, 16), sampling(1000, 256)):
         print(f"seconds for {line}: {spread(partial(command_seconds, line))}", flush=True)
+    print(f"seconds for 256 trees of 8100 vertices: {command_seconds(sampling(8100, 256)):.0f}")
 
 
 if __name__ == "__main__":
