@@ -27,7 +27,7 @@ EXAMPLES: list[tuple[str, models.Model]] = [
     ("z2", models.FirstPassage(600)),
     ("grid:12", models.MinimumSubtree(40)),
     ("torus:60", models.TreeSubtree(600)),
-    ("torus:60", models.CoupledSubtree(0.36, 0.64, sizes=(200, 900))),
+    ("torus:16", models.CoupledSubtree(0.36, 0.64, sizes=(60, 200))),
     ("torus:60", models.LeafEvaporation(600)),
     ("torus:60", models.SmallestLeaf(600)),
     ("torus:60", models.Threshold(0.99)),
