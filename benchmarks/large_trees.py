@@ -24,7 +24,7 @@ def growth() -> None:
     for n, replicas in REPLICAS.items():
         model = gs.models.Uniform(n)
         ensembles[n] = gs.Ensemble("z2", model, replicas=replicas, seed=1, device="cpu", threads=1)
-        ensembles[n].advance(model.sampler(gs.graph("z2")).calibration.steps)
+        ensembles[n].advance(ensembles[n].sampler.calibration.steps)
     rounds = [
         {n: record(ensemble, 1, SWEEPS, OBSERVABLES) for n, ensemble in ensembles.items()}
         for _ in range(ROUNDS)

@@ -47,7 +47,7 @@ def regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
 
 
 def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
-    """Envelopes of what benchmarks/calibrate.py measures."""
+    """Fitted to what benchmarks/calibrate.py measures."""
     if kernel == "regraft":
         steps = 10 + _SWEEPS[dimension].burn_in * math.log(n) ** 2.4
         return Calibration(math.ceil(steps), math.ceil(steps / 4))
