@@ -40,7 +40,7 @@ def columns_of(
     """The columns that `Trees` keeps for this graph."""
     columns = {"parents": parents, "sizes": (parents >= 0).sum(axis=1, dtype=np.int32) + 1}
     if graph.n_vertices is None and graph.dimension:
-        columns["positions"] = positions_of(graph, parents, vertices)
+        columns[sites_column(graph)] = coordinates_of(graph, parents, vertices)
     else:
         columns["vertices"] = vertices
     if graph.is_multigraph:
@@ -48,10 +48,15 @@ def columns_of(
     return columns
 
 
-def positions_of(graph: Graph, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
-    positions = graph.coordinates(vertices)
-    positions[:, 1:][parents[:, 1:] < 0] = 0
-    return positions
+def sites_column(lattice: Graph) -> str:
+    """What an infinite lattice's coordinates are kept as. On Z^d they are the positions."""
+    return "coordinates" if lattice.is_oblique else "positions"
+
+
+def coordinates_of(graph: Graph, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+    coordinates = graph.tree_coordinates(parents, vertices)
+    coordinates[:, 1:][parents[:, 1:] < 0] = 0
+    return coordinates
 
 
 def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:

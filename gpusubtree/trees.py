@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from gpusubtree.columns import SLOTS_PER_BATCH, Column, positions_of, total_of
+from gpusubtree.columns import SLOTS_PER_BATCH, Column, coordinates_of, sites_column, total_of
 
 if TYPE_CHECKING:
     import networkx
@@ -126,12 +126,17 @@ class Trees:
 
     @cached_property
     def positions(self) -> np.ndarray:
-        """(trees, width, d): coordinates, on a lattice."""
+        """(trees, width, d): where a lattice's vertices lie in space, if edges have length 1."""
+        return self.graph.positions(self.coordinates)
+
+    @cached_property
+    def coordinates(self) -> np.ndarray:
+        """(trees, width, d): a lattice's labels. On square and cubic ones, they are `positions`."""
         if not self.graph.dimension:
             raise AttributeError(f"{self.graph.name} is not a lattice. Use .vertices.")
-        if "positions" in self._columns:
-            return self._read("positions")
-        return positions_of(self.graph, self.parents, self.vertices)
+        if "vertices" in self._columns:
+            return coordinates_of(self.graph, self.parents, self.vertices)
+        return self._read(sites_column(self.graph))
 
     @cached_property
     def copies(self) -> np.ndarray:
@@ -152,7 +157,7 @@ class Trees:
         """(trees, width): vertices as the graph's methods take them, on any graph."""
         if "vertices" in self._columns:
             return self.vertices
-        return self.graph.vertices_at(self.positions)
+        return self.graph.vertices_at(self.coordinates)
 
     def batches(self) -> Iterator[Trees]:
         """Consecutive slices, each small enough to hold in memory."""
@@ -211,7 +216,7 @@ class Tree:
 
     def nodes(self) -> list[Any]:
         """The root first, and each parent before its children."""
-        return self.graph.labels(self.vertex_keys)
+        return self.graph.tree_labels(self.parents, self.vertex_keys)
 
     def edges(self, *, keys: bool = False) -> list[tuple[Any, ...]]:
         """(parent, child) pairs; with `keys`, each ends with which parallel edge it is."""

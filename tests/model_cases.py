@@ -1,6 +1,7 @@
 """A run of each model, too large for an exact law, on which backends and pauses must agree."""
 
 import gpusubtree as gs
+from benchmarks.networks import mesh
 from gpusubtree import models
 from gpusubtree.models import Uniform
 from tests.laws.hosts import HOSTS
@@ -24,6 +25,13 @@ OTHER_CASES = [
     ("tree:3", Uniform(30)),
     (HOSTS["doubled"].graph, Uniform(3, kernel="cycle-break", root=2)),
     (HOSTS["bull"].graph, Uniform(1)),
+    ("honeycomb", Uniform(60, start="rectangle")),
+    ("triangular:9", Uniform(50)),
+    ("grid:30x20x2", Uniform(80, kernel="ports", steps=5)),
+    ("torus:2x9", Uniform(12, (1, 3), "ports", steps=5)),
+    (HOSTS["star-and-path"].graph, Uniform(4, kernel="ports")),
+    (gs.graph(mesh(100)), Uniform(30, kernel="ports", steps=5)),
+    (HOSTS["notched"].graph, Uniform(8, (0, 0), "ports")),
 ]
 UNIFORM_CASES = LATTICE_CASES + OTHER_CASES
 
@@ -48,6 +56,7 @@ MODEL_CASES = [
     ("torus:4x4x4", models.DLA(20)),
     ("z2", models.InternalDLA(200)),
     ("z2", models.Prim(100)),
+    ("honeycomb:9", models.Prim(100)),
     ("torus:30", models.Kruskal(100)),
     ("z2", models.FirstPassage(100, weights="inverse-fifth")),
     ("grid:3", models.MinimumSubtree(4)),

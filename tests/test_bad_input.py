@@ -1,6 +1,7 @@
 """Each refusal names its cause and its cure."""
 
 import networkx as nx
+import numpy as np
 import pytest
 import scipy.sparse
 
@@ -27,13 +28,21 @@ TWO_TRIANGLES = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
         ("z2", {}, {"threads": 0}, "threads must be at least 1"),
         ("z2", {}, {"device": "tpu"}, "Use auto, cpu"),
         ("z2", {}, {"client": object()}, "not a Dask client"),
-        ("z9", {}, {}, "at most 4"),
+        ("z9", {}, {}, "at most 8"),
         ("torus:x", {}, {}, "Specs look like"),
         ("grid:0x3", {}, {}, "at least 1"),
         ("missing.txt", {}, {}, "no file 'missing.txt'"),
         ("torus:2", {"n": 5}, {}, "has 4 vertices. Lower n"),
         ("torus:3", {"root": (3, 0)}, {}, "between 0,0 and 2,2"),
-        ("grid:9", {"kernel": "regraft"}, {}, "use the kernel auto"),
+        ("grid:9", {"kernel": "regraft"}, {}, "use the kernel ports or auto"),
+        ("tree:2", {"kernel": "ports"}, {}, "infinite tree. Use the kernel auto"),
+        (nx.star_graph(200), {"kernel": "ports"}, {}, "degree 200, and the most is 127"),
+        ("triangular:2", {}, {}, "at least 3"),
+        ("honeycomb:4x4x4", {}, {}, "two sides"),
+        ("honeycomb", {"start": "rectangle:1x3"}, {}, "at least 2 wide"),
+        ("hypercube:40", {}, {}, "at most 32"),
+        ("domain:missing.npy", {}, {}, "no file 'missing.npy'"),
+        (np.ones((3, 3), bool), {}, {}, "from_mask"),
         ("z2", {"n": 30, "kernel": "exact"}, {}, "cannot be sampled exactly.* auto or anneal"),
         ("z2", {"kernel": "exact", "start": "line"}, {}, "takes no start"),
         ("tree:2", {"root": (0, 1)}, {}, "grow from its top"),

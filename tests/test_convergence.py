@@ -37,7 +37,9 @@ def test_a_given_burn_in_is_judged_by_a_pilot():
 
 def test_a_bottleneck_is_reported(short_pilot):
     model = Uniform(6, kernel="by-degree")
-    with pytest.warns(gs.ConvergenceWarning, match="disagree on .* try a root"):
+    with pytest.warns(
+        gs.ConvergenceWarning, match="disagree on .* try the kernel ports, or a root"
+    ):
         trees = gs.sample(nx.barbell_graph(9, 12), model, replicas=4, seed=1)
     assert not trees.diagnostics.converged
     assert len(trees) == 4
@@ -70,8 +72,15 @@ def test_rightly_constant_observables_pass(graph, n, root):
     [
         ("z3", 9, "regraft"),
         ("torus:9", 9, "regraft"),
-        ("torus:18x19", 19, "by-degree"),
-        ("grid:30", 5, "by-degree"),
+        ("torus:18x19", 19, "ports"),
+        ("grid:30", 5, "ports"),
+        ("honeycomb", 9, "ports"),
+        ("z5", 9, "ports"),
+        ("hypercube:20", 500, "ports"),
+        ("torus:1000x1000x1000x1000x1000x1000", 2000, "ports"),
+        (nx.random_regular_graph(3, 500, seed=1), 50, "ports"),
+        (nx.disjoint_union(*[nx.grid_2d_graph(25, 25)] * 2), 50, "ports"),
+        (nx.barabasi_albert_graph(3000, 2, seed=1), 50, "by-degree"),
         ("torus:2", 2, "exact"),
         ("torus:4", 4, "exact"),
         ("grid:6", 20, "exact"),
@@ -86,7 +95,10 @@ def test_auto_takes_the_best_valid_kernel(graph, n, kernel):
     assert Uniform(n).sampler(gs.graph(graph)).kernel == kernel
 
 
-@pytest.mark.parametrize("setting", [{"steps": 9}, {"thin": 9}, {"start": "line"}])
-def test_auto_keeps_to_a_chain_that_is_tuned_or_stepped(setting):
-    assert Uniform(3, **setting).sampler(gs.graph("grid:3")).kernel == "by-degree"
-    assert Uniform(3).stepper(gs.graph("grid:3")).kernel == "by-degree"
+@pytest.mark.parametrize(("spec", "kernel"), [("grid:3", "by-degree"), ("honeycomb:2", "ports")])
+def test_auto_keeps_the_unit_of_a_chain_that_is_tuned_or_stepped(spec, kernel):
+    graph = gs.graph(spec)
+    assert Uniform(3, steps=9).sampler(graph).kernel == kernel
+    assert Uniform(3, thin=9).sampler(graph).kernel == kernel
+    assert Uniform(3).stepper(graph).kernel == kernel
+    assert Uniform(3, start="line").sampler(graph).kernel == "ports"

@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import numpy as np
 import pytest
 
 import gpusubtree as gs
@@ -54,7 +55,41 @@ SIMPLE_CASES = [
     ("spider", 7, None),
 ]
 SEVERAL_PIECES = [("two-pieces", 2, None), ("grove", 3, None)]
+OTHER_LATTICES = [
+    ("triangular", 4, None),
+    ("honeycomb", 6, None),
+    ("honeycomb", 5, (3, -2)),
+    ("triangular:3", 4, None),
+    ("honeycomb:2", 6, None),
+    ("honeycomb:3x5", 5, (3, 4)),
+    ("hypercube:3", 5, None),
+    ("hypercube:3", 4, (1, 0, 1)),
+    ("z5", 3, None),
+    ("notched", 6, None),
+    ("steps", 5, (1, 1, 1)),
+]
+FOR_PORTS = [
+    *ANY_GRAPH,
+    *LATTICES,
+    *OTHER_LATTICES,
+    *SEVERAL_PIECES,
+    *(case for case in SIMPLE_CASES if not case[0].startswith("tree")),
+    ("path:5", 2, 2),
+    ("z8", 3, None),
+    ("torus:3", 5, None),
+    ("torus:4x5", 5, (3, 1)),
+    ("honeycomb:2", 8, None),
+    ("grid:3x1x2", 4, None),
+    ("grid:13x9", 6, (0, 1)),
+    ("notched", 8, (0, 0)),
+    ("wheel", 5, None),
+    ("wheel", 5, 1),
+    ("islands", 4, None),
+    ("star-and-path", 4, None),
+]
 LAWS = [
+    *(("ports", *case) for case in FOR_PORTS),
+    *((kernel, *case) for kernel in ("by-degree", "exact") for case in OTHER_LATTICES),
     *(
         pytest.param(kernel, *case, marks=[pytest.mark.slow] * ((row + turn) % 2))
         for turn, kernel in enumerate(["exchange", "cycle-break"])
@@ -159,6 +194,26 @@ def test_the_harness_rejects_a_wrong_rule():
     assert_follows(trees, {tree: (6 if edge(0, 1) in tree[1] else 5) / 17 for tree in law})
 
 
+class DrawsAmongItsOwnPorts(Uniform):
+    """A tempting way to waste no attempt in `ports`, which is right only on regular graphs."""
+
+    def sampler(self, graph):
+        sampler = super().sampler(graph)
+        table = sampler.state.graph
+        vertices, ports = np.divmod(np.arange(len(table.head)), table.ports)
+        arcs = vertices * table.ports + ports % table.port_counts[vertices]
+        table = table._replace(head=table.head[arcs], entry=table.entry[arcs])
+        return dataclasses.replace(sampler, state=sampler.state._replace(graph=table))
+
+
+def test_the_harness_rejects_a_wrong_draw_of_ports():
+    host, model = HOSTS["wheel"], DrawsAmongItsOwnPorts(3, kernel="ports")
+    law = uniform_law(host, 3)
+    trees = gs.sample(host.graph, model, replicas=replicas_for(law), seed=SEED)
+    assert tally(trees).keys() == law.keys()
+    assert p_value(trees, law) < SIGNIFICANCE
+
+
 @pytest.mark.parametrize(
     ("name", "n", "root", "count"),
     [
@@ -166,6 +221,8 @@ def test_the_harness_rejects_a_wrong_rule():
         ("z3", 5, None, 5 * 678),
         ("z4", 4, None, 4 * 252),
         ("torus:2", 4, (0, 0), 32),
+        ("triangular", 3, None, 3 * 15),
+        ("honeycomb", 3, None, 3 + 6),
     ],
 )
 def test_the_enumeration_finds_the_known_counts(name, n, root, count):

@@ -18,6 +18,7 @@ import pytest
 import xarray
 
 import gpusubtree as gs
+from benchmarks.networks import mesh
 from gpusubtree.api.request import Request
 from gpusubtree.columns import joined
 from gpusubtree.ensemble import cards
@@ -114,8 +115,8 @@ class Interrupted(Cramped):
 
 @pytest.mark.parametrize(
     ("graph", "model"),
-    [("z2", Uniform(60, thin=60)), ("path:60", Spanning())],
-    ids=["chain", "walk"],
+    [("z2", Uniform(60, thin=60)), ("honeycomb", Uniform(60, thin=60)), ("path:60", Spanning())],
+    ids=["regraft", "ports", "walk"],
 )
 def test_ctrl_c_saves_a_batch_in_mid_run(path, graph, model):
     options, whole = {"draws": 4, "seed": 1}, Interrupted(at=None)
@@ -177,14 +178,13 @@ def test_an_annealed_run_and_a_released_store_can_be_extended(path):
     assert_same_trees(gs.sample(before.graph, before.run.model, replicas=9, out=old), expected)
 
 
-def test_a_store_from_an_older_sampler_is_kept_whole_and_not_extended(path):
-    shutil.copytree(Path(__file__).parent / "released_stores" / "v1-lattice.zarr", path)
-    before = gs.open(path)
-    files = {file: file.read_bytes() for file in path.rglob("zarr.json")}
-    with pytest.raises(gs.InputError, match="version 1 of the kernel regraft"):
-        gs.sample("z2", before.run.model, replicas=9, out=path)
-    assert files == {file: file.read_bytes() for file in path.rglob("zarr.json")}
-    assert len(gs.sample("z2", before.run.model, replicas=2, out=path)) == 2
+def test_a_run_keeps_the_coordinates_that_ordered_its_ports(path):
+    options = {"model": Uniform(20, kernel="ports"), "seed": 1}
+    drawn, turned = gs.graph(mesh(60)), gs.graph(mesh(60))
+    turned.places = -drawn.places
+    gs.sample(drawn, **options, replicas=2, out=path)
+    extended = gs.sample(turned, **options, replicas=5, out=path)
+    assert_same_trees(extended, gs.sample(drawn, **options, replicas=5))
 
 
 @pytest.mark.parametrize(
@@ -208,9 +208,11 @@ def test_another_run_is_refused_with_nothing_lost(path, change, message):
 
 def test_a_run_is_not_continued_by_a_sampler_that_may_differ(path, monkeypatch):
     gs.sample("z2", Outgoing(), out=path)
+    files = {file: file.read_bytes() for file in path.rglob("zarr.json")}
     monkeypatch.setattr("gpusubtree.models.setup.direct.VERSION", 99)
     with pytest.raises(gs.InputError, match="gives other trees"):
         gs.sample("z2", Outgoing(), replicas=2, out=path)
+    assert files == {file: file.read_bytes() for file in path.rglob("zarr.json")}
     gs.sample("path:4", Election(2, rule=max), out=path, overwrite=True)
     with pytest.raises(gs.InputError, match="only the names"):
         gs.sample("path:4", Election(2, rule=max), replicas=2, out=path)

@@ -2,10 +2,12 @@
 
 import dataclasses
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import gpusubtree as gs
+from benchmarks.networks import anonymous
 from gpusubtree.models import Uniform
 from tests.helpers import Cramped, assert_same_trees, may_warn
 from tests.laws.hosts import HOSTS
@@ -18,8 +20,10 @@ each_chain = pytest.mark.parametrize(
         ("torus:5", Uniform(8, kernel="by-degree")),
         (HOSTS["lollipop"].graph, Uniform(4, root=5, kernel="by-degree")),
         (HOSTS["lollipop"].graph, Uniform(4, kernel="anneal")),
+        ("honeycomb", Uniform(300)),
+        (anonymous(nx.grid_2d_graph(12, 12)), Uniform(60, kernel="ports")),
     ],
-    ids=["regraft", "cycle-break", "torus", "pilot", "anneal"],
+    ids=["regraft", "cycle-break", "torus", "pilot", "anneal", "ports", "ports with a pilot"],
 )
 
 

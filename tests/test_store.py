@@ -54,6 +54,10 @@ def sample(**options):
         (nx.cycle_graph(["é", "b c", "007"]), Uniform(2, root="007")),
         (nx.cycle_graph(ODD_LABELS), Uniform(6, root=ODD_LABELS[2])),
         ("path:1", Uniform(1)),
+        ("honeycomb", Uniform(12, root=(1, -2))),
+        ("hypercube:7", Uniform(20)),
+        (HOSTS["steps"].graph, Uniform(5, kernel="ports")),
+        (nx.triangular_lattice_graph(8, 12), Uniform(20, kernel="ports")),
     ],
 )
 def test_a_store_holds_the_trees_and_all_it_takes_to_repeat_them(path, graph, model):
@@ -147,13 +151,16 @@ RELEASED = Path(__file__).parent / "released_stores"
 
 
 @pytest.mark.parametrize("name", json.loads((RELEASED / "edges.json").read_text("utf-8")))
-def test_every_released_format_still_opens_and_its_seed_still_holds(name):
+def test_every_released_format_still_opens_and_its_seed_still_holds(name, path):
     stored = gs.open(RELEASED / name)
     edges = json.loads((RELEASED / "edges.json").read_text("utf-8"))[name]
     assert json.loads(json.dumps([tree.edges(keys=True) for tree in stored])) == edges
-    again = gs.sample(stored.graph, stored.run.model, replicas=2, seed=stored.seed)
-    if again.run.sampler_version == stored.run.sampler_version:
-        assert_same_trees(again, stored)
+    shutil.copytree(RELEASED / name, path)
+    zarr.open_group(path, mode="r+").attrs["trees_written"] = 1  # as if it had been interrupted
+    extended = gs.sample(stored.graph, stored.run.model, replicas=5, out=path)
+    assert len(extended) == 5
+    assert [tree.edges(keys=True) for tree in extended[:2]] == [t.edges(keys=True) for t in stored]
+    assert (extended.run.kernel, extended.run.steps) == (stored.run.kernel, stored.run.steps)
 
 
 def test_released_observables_still_open():

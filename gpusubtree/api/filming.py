@@ -43,7 +43,8 @@ def film(
         sampler = ensemble.sampler
         if sampler.direct:
             raise InputError(f"{model!r} is drawn directly, so it has no film. Use a chain.")
-        usual = sampler.calibration.steps if sampler.calibration else 20 * sampler.width**2
+        usual = sampler.calibration.steps if sampler.calibration else sampler.pilot.least
+        usual = usual or 20 * sampler.width**2
         steps = (sampler.steps or min(usual, _MOST_STEPS)) if steps is None else steps
         steps = whole_number("steps", steps, 1)
         fractions = np.linspace(0, 1, frames) ** (1 if even else _QUICKENING)

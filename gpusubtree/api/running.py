@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from gpusubtree.api.request import Request
 from gpusubtree.api.workplace import Workplace
 from gpusubtree.ensemble.burn_in import plan_schedule
@@ -14,6 +16,7 @@ from gpusubtree.ensemble.checkpoints import Checkpoints
 from gpusubtree.ensemble.parts import sampler_of
 from gpusubtree.ensemble.run import Columns, Job, require_room
 from gpusubtree.errors import ConvergenceWarning, real_number
+from gpusubtree.graphs import Graph
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.trees import Diagnostics, Run
 
@@ -99,8 +102,16 @@ def _resumed_plan(request: Request, old: "Store", observables_only: bool) -> _Pl
         log.warning("%s already has these trees. For new ones, use --overwrite.", old.path)
     else:
         log.info("%s has %d of the %d replicas wanted.", old.path, done, run.replicas)
-        sampler = sampler_of(run, sampler.graph, sampler)
+        # Coordinates order the ports, so a run keeps to those that it began with.
+        is_alike = np.array_equal(_places(old.graph), _places(sampler.graph), equal_nan=True)
+        graph, made = (sampler.graph, sampler) if is_alike else (old.graph, None)
+        sampler = sampler_of(run, graph, made)
     return _Plan(sampler, run, old.diagnostics, done)
+
+
+def _places(graph: Graph) -> np.ndarray:
+    places = getattr(graph, "places", None)
+    return np.zeros(0) if places is None else places
 
 
 def _require_room_for_one(request: Request, observables_only: bool) -> None:

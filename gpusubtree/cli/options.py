@@ -33,7 +33,7 @@ def _read_graph(
     *,
     graph: Annotated[
         str,
-        Option("--graph", "-g", help="A graph file, or a spec: z2, torus:40, grid:30x20..."),
+        Option("--graph", "-g", help="A graph file, or a spec: z2, honeycomb, torus:40..."),
     ],
     largest_component: Annotated[
         bool, Option("--largest-component", help="Keep only the graph's largest component.")

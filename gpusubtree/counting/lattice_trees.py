@@ -1,4 +1,4 @@
-"""The trees of Z^d up to translation."""
+"""The trees of an infinite lattice, counted once for all their translates."""
 
 import math
 
@@ -8,16 +8,21 @@ from gpusubtree.counting.enumeration import count_by_enumeration
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.region import Region, region_of
 from gpusubtree.errors import TooLargeError
-from gpusubtree.graphs import InfiniteLattice
+from gpusubtree.graphs import Lattice
 
 
-def count_shapes(dimension: int, sizes: range, limits: Limits) -> list[int]:
-    """Each has one translate whose lowest site is the origin."""
-    n = sizes[-1]
-    if (n - 2) * math.log(2 * dimension) > math.log(limits.visits):  # before building a vast ball
+def count_through_a_site(lattice: Lattice, sizes: range, limits: Limits) -> list[int]:
+    """Each shape has one translate whose lowest site is in the unit cell at the origin."""
+    if (sizes[-1] - 2) * math.log(lattice.max_degree) > math.log(limits.visits):  # before the ball
         raise TooLargeError(f"listing them would pass the limit of {limits.visits:.0e} trees")
-    ball = region_of(InfiniteLattice(dimension), 0, n, limits)
-    kept = ball.vertices >= 0
+    cell = range(len(lattice.steps))
+    shapes = zip(*(_count_above(lattice, site, sizes, limits) for site in cell), strict=True)
+    return [n * sum(counts) // len(cell) for n, counts in zip(sizes, shapes, strict=True)]
+
+
+def _count_above(lattice: Lattice, lowest: int, sizes: range, limits: Limits) -> list[int]:
+    ball = region_of(lattice, lowest, sizes[-1], limits)
+    kept = ball.vertices >= lowest
     edges = ball.edges[kept[ball.edges[:, :2]].all(axis=1)]
     edges[:, :2] = (np.cumsum(kept) - 1)[edges[:, :2]]
     return count_by_enumeration(Region(ball.vertices[kept], edges, rooted=True), sizes, limits)

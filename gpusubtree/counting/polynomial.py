@@ -8,12 +8,12 @@ from gpusubtree.counting.determinants import count_by_determinants
 from gpusubtree.counting.enumeration import count_by_enumeration
 from gpusubtree.counting.forests import count_in_forest
 from gpusubtree.counting.formulas import count_by_formula, has_formula
-from gpusubtree.counting.lattice_trees import count_shapes
+from gpusubtree.counting.lattice_trees import count_through_a_site
 from gpusubtree.counting.limits import CHEAP, Limits
 from gpusubtree.counting.region import Region, region_of
 from gpusubtree.errors import InputError, TooLargeError
 from gpusubtree.graphs import Graph
-from gpusubtree.graphs.lattices import looks_like_zd
+from gpusubtree.graphs.tilings import covering_lattice
 
 Method = Callable[[Region, range, Limits], list[int]]
 """Counts for sizes of 2 or more, in a region that has room for the largest."""
@@ -46,9 +46,8 @@ def subtree_counts(
 
 def _up_to_translation(graph: Graph, root: int | None, sizes: range, limits: Limits) -> list[int]:
     """Every vertex lies in as many trees, so a ball round one will do."""
-    if looks_like_zd(graph, sizes[-1]):
-        shapes = count_shapes(graph.dimension, sizes, limits)
-        rooted = [n * count for n, count in zip(sizes, shapes, strict=True)]
+    if lattice := covering_lattice(graph, sizes[-1]):
+        rooted = count_through_a_site(lattice, sizes, limits)
     else:
         rooted = _in_region(region_of(graph, 0, sizes[-1], limits), sizes, limits, "auto")
     if root is not None or graph.n_vertices is None:

@@ -12,6 +12,8 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.progress import bar
 from gpusubtree.replica.acceptance import count_changes, count_grafts
+from gpusubtree.replica.edge_regraft import EdgeRegraft
+from gpusubtree.replica.ports import Ports
 from gpusubtree.replica.regraft import Regraft
 from gpusubtree.replica.streams import Purpose, stream_key
 from gpusubtree.stats.growth import Measurement
@@ -27,15 +29,17 @@ _VERTICES_SWEPT = 2**17
 def acceptance_rates(graph: Graph, run: Run) -> dict[str, Measurement]:
     """After the run's burn-in."""
     try:
-        sampler, backend = sampler_of(run, graph), CpuBackend()
+        sampler = sampler_of(run, graph)
     except InputError:
+        sampler = None
+    if sampler is None or isinstance(sampler.move, EdgeRegraft):
         log.warning("The run's sampler has changed since, so its moves cannot be counted.")
         return {}
-    batch = Batch(sampler, backend, stream_key(run.seed, Purpose.ACCEPTANCE), _REPLICAS)
+    batch = Batch(sampler, CpuBackend(), stream_key(run.seed, Purpose.ACCEPTANCE), _REPLICAS)
     with bar("Burning in, to count accepted moves", run.steps) as report:
         batch.run_to(run.steps, report)
     routine: Routine
-    if isinstance(sampler.move, Regraft):
+    if isinstance(sampler.move, Regraft | Ports):
         names = [f"grafts, branch size up to {size:,}" for size in sampler.move.largest]
         routine, steps = count_grafts, _VERTICES_SWEPT // sampler.width + 1
     else:

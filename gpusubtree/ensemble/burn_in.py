@@ -6,8 +6,12 @@ import math
 from typing import NamedTuple
 
 from gpusubtree.backends import CpuBackend
-from gpusubtree.ensemble.pilot import run_pilot
-from gpusubtree.ensemble.population_pilot import SPREAD_LIMIT, is_affordable, run_population_pilot
+from gpusubtree.ensemble.pilot import RECORDS, run_pilot
+from gpusubtree.ensemble.population_pilot import (
+    SPREAD_LIMIT,
+    is_worth_annealing,
+    run_population_pilot,
+)
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.stats.diagnostics import R_HAT_LIMIT
 from gpusubtree.stats.rounding import roughly
@@ -79,26 +83,40 @@ def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnosti
     )
 
 
+def _pilot_budget(sampler: Sampler, steps: int | None) -> int:
+    """A pilot vouches for a burn-in as long as its warm-up."""
+    plan = sampler.pilot
+    if steps is None:
+        return plan.budget or PILOT_BUDGET // sampler.step_cost
+    longest = steps * RECORDS // plan.warm_up
+    # Rounds that overlap share their records, so each must be exactly twice the one before.
+    return longest if 2 * plan.warm_up >= RECORDS else max(RECORDS, 1 << longest.bit_length() - 1)
+
+
 def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:
-    # A pilot judges the second half of its run, so it vouches for a burn-in of half its length.
-    # By default, replicas run for twice that.
-    budget = PILOT_BUDGET // sampler.step_cost if steps is None else 2 * steps
-    pilot = run_pilot(sampler, seed, budget, threads)
-    if pilot.is_scattered and sampler.fallback and is_affordable(sampler.width):
+    plan = sampler.pilot
+    if steps is not None and steps < (plan.least or 0):
+        least = plan.least or 0
+        return Schedule(sampler, steps, -(-least // 4), _against_calibration(sampler, steps, least))
+    pilot = run_pilot(sampler, seed, _pilot_budget(sampler, steps), threads)
+    if pilot.is_scattered and sampler.fallback and is_worth_annealing(sampler):
         preface = "Pilot chains stayed in different places, so auto turned to the kernel anneal. "
         return _from_populations(sampler.fallback, seed, None, threads, preface)
-    is_given, steps = steps is not None, pilot.steps if steps is None else steps
+    warm_up = pilot.steps * plan.warm_up // RECORDS
+    usual, thin, needed = pilot.steps, max(1, pilot.steps // 8), pilot.needed
+    if plan.least is not None:
+        usual = max(plan.least, warm_up)
+        thin, needed = -(-usual // 4), needed * plan.warm_up / RECORDS
+    is_given, steps = steps is not None, usual if steps is None else steps
     goal = f"well above {steps:,}"
-    if math.isfinite(pilot.needed):
-        goal = f"to about {roughly(max(2 * steps, pilot.needed))} or more"
-    cure = f"Raise steps {goal}{', or leave it unset' * is_given}"
+    if math.isfinite(needed):
+        goal = f"to about {roughly(max(2 * steps, needed))} or more"
+    named = " with the kernel ports" * (sampler.kernel == "ports")  # or steps are by-degree's
+    cure = f"Raise steps {goal}{named}{', or leave it unset' * is_given}"
     burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
     r_hat = pilot.r_hat if math.isfinite(pilot.r_hat) else None
     if pilot.passed:
-        message = (
-            f"Burn-in: {burn_in}; a pilot run settled within {pilot.steps // 2:,} "
-            f"(R-hat {r_hat:.3f})."
-        )
+        message = f"Burn-in: {burn_in}; a pilot run settled within {warm_up:,} (R-hat {r_hat:.3f})."
     else:
         if pilot.steps == 0:
             symptom = "that is too few for a pilot run to check"
@@ -110,5 +128,4 @@ def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | N
             f"Not converged after {burn_in}: {symptom}, so the trees may be biased. "
             f"{cure}; or try {sampler.advice}."
         )
-    thin = max(1, pilot.steps // 8)
     return Schedule(sampler, steps, thin, Diagnostics(pilot.passed, "pilot", message, r_hat))

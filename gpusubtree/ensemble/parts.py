@@ -22,17 +22,16 @@ _PARTS_PER_WORKER = 8
 
 def sampler_of(run: Run, graph: Graph, made: Sampler | None = None) -> Sampler:
     """The sampler that a run was planned with. `made` is its model's own, if that is at hand."""
-    made = made or run.model.sampler(graph)
-    for sampler in (made, made.fallback):
-        if sampler and (sampler.kernel, sampler.version) == (run.kernel, run.sampler_version):
-            population = Population(run.population_size, run.kin) if run.kin > 1 else None
-            return dataclasses.replace(sampler, population=population)
-    if (chain := run.model.stepper(graph)).kernel != made.kernel:  # `auto` once knew only chains
-        return sampler_of(run, graph, chain)
-    raise InputError(
-        f"The run was made with version {run.sampler_version} of the kernel {run.kernel}, and here "
-        "its seed gives other trees. Use the gpusubtree that made it, or start a new store."
-    )
+    recorded = run.kernel, run.sampler_version
+    if made is None or (made.kernel, made.version) != recorded:
+        made = run.model.recorded_sampler(graph, *recorded)
+    if (made.kernel, made.version) != recorded:
+        raise InputError(
+            f"The run was made with version {run.sampler_version} of the kernel {run.kernel}, and "
+            "here its seed gives other trees. Use the gpusubtree that made it, or a new store."
+        )
+    population = Population(run.population_size, run.kin) if run.kin > 1 else None
+    return dataclasses.replace(made, population=population)
 
 
 @dataclasses.dataclass

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.backends import Backend
+from gpusubtree.ensemble.forecast import Forecast, duration
 from gpusubtree.ensemble.populations import Annealed, anneal_populations, steps_per_member
 from gpusubtree.graphs import SparseGraph
 from gpusubtree.models.sampler import Population, Sampler
@@ -23,6 +24,7 @@ BUDGET = 2**30
 SPREAD_WANTED, SPREAD_LIMIT = 0.1, 0.25
 
 _LEAST, _USUAL, _MOST_AT_FIRST = 2**7, 2**9, 2**16
+_ALWAYS_ANNEALED = 64  # vertices
 _DRAWS = 512
 _LEAST_DELIVERED = 16
 
@@ -36,8 +38,15 @@ class PopulationPilot(NamedTuple):
         return self.spread <= SPREAD_LIMIT
 
 
-def is_affordable(n: int) -> bool:
-    return _affordable_size(n) >= _LEAST
+def is_worth_annealing(chain: Sampler) -> bool:
+    """For a chain whose pilot has failed.
+
+    `ports` has then crossed the graph, and populations too small to cover it would do no better.
+    """
+    size = _affordable_size(chain.width)
+    if chain.kernel == "ports" and chain.width > _ALWAYS_ANNEALED:
+        return size >= max(_LEAST, chain.graph.n_vertices or 0)
+    return size >= _LEAST
 
 
 def run_population_pilot(
@@ -51,7 +60,8 @@ def run_population_pilot(
     size = min(most, _MOST_AT_FIRST, max(_USUAL, 2 * _power_of_two(2 * districts)))
     key = stream_key(seed, Purpose.POPULATION_PILOT)
     while True:
-        with bar(f"Pilot run with populations of {size:,}", POPULATIONS) as report:
+        with bar(f"Pilot run with populations of {size:,}", POPULATIONS) as shown:
+            report = Forecast(shown, POPULATIONS, _notice)
             results = anneal_populations(sampler, backend, key, POPULATIONS, size, _DRAWS, report)
             spread = _spread(sampler, [*results])
         if spread <= wanted or size == most:
@@ -59,6 +69,13 @@ def run_population_pilot(
         size = min(most, size * 2 * _power_of_two(min(8, 2 * (spread / wanted) ** 2)))
     delivers = _power_of_two(min(size / 32, 0.25 / max(spread**2, 1e-9)))
     return PopulationPilot(Population(size, max(_LEAST_DELIVERED, delivers)), spread)
+
+
+def _notice(left: float, whole: float) -> str:
+    return (
+        f"This is slow: a round of annealing's pilot needs about {duration(left)} more, and "
+        "larger rounds may follow. To be quicker, try a smaller n, or a root."
+    )
 
 
 def _affordable_size(n: int) -> int:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusubtree.backends import Backend
+from gpusubtree.ensemble.forecast import Forecast, duration
 from gpusubtree.memory import require_memory
 from gpusubtree.models.sampler import Sampler
 from gpusubtree.progress import Report, bar
@@ -62,7 +63,8 @@ def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas:
     first, skipped = divmod(key.first_replica, delivers)
     count = -(-(skipped + replicas) // delivers)
     own_key = StreamKey(key.seed, int(Purpose.POPULATION), first)
-    with bar("Annealing", count) as report:
+    with bar("Annealing", count) as shown:
+        report = Forecast(shown, count, lambda left, _: f"Annealing needs {duration(left)} more.")
         populations = anneal_populations(sampler, backend, own_key, count, size, delivers, report)
         columns = zip(*(population.trees for population in populations), strict=True)
     return OwnStart(TreeRows(*(np.concatenate(c)[skipped : skipped + replicas] for c in columns)))

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from gpusubtree.backends import Backend
 from gpusubtree.columns import joined
 from gpusubtree.ensemble.batch import Batch, OutgrownError, replica_bytes
 from gpusubtree.ensemble.checkpoints import Checkpoint, Checkpoints
+from gpusubtree.ensemble.forecast import Forecast, duration
 from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import DeviceMemoryError
 from gpusubtree.memory import free_host_memory, require_memory
@@ -58,7 +60,8 @@ def run_batches(
     while saved and job.sampler.width < saved.width:
         job = _widened(job)
     size = _batch_size(job, backend)
-    with bar(f"Sampling with {run.kernel}", run.replicas) as report:
+    with bar(f"Sampling with {run.kernel}", run.replicas) as shown:
+        report = Forecast(shown, run.replicas, partial(_notice, job.sampler))
         while done < run.replicas:
             # One replica goes first, so that a hopeless condition costs only its budget.
             length = 1 if job.sampler.rejects and not done else size
@@ -76,6 +79,13 @@ def run_batches(
                 done = part.stop
                 yield columns
             saved = None
+
+
+def _notice(sampler: Sampler, left: float, whole: float) -> str:
+    return (
+        f"Sampling with {sampler.kernel} needs about {duration(left)} more. To be "
+        f"quicker, try more threads or a GPU, or {sampler.advice or 'fewer or smaller trees'}."
+    )
 
 
 def _widened(job: Job) -> Job:

@@ -65,6 +65,7 @@ def check_card(device: str) -> Iterator[tuple[str, DeviceError | None]]:
         ("raw", Uniform(12_000)),  # past any card's shared memory
         ("raw", Uniform(300, kernel="cycle-break")),
         ("numba", Uniform(300)),
+        ("numba", Uniform(300, kernel="ports")),
         ("numba", Uniform(300, kernel="by-degree")),
     ]:
         sampler, failure = model.sampler(graph), None

@@ -59,13 +59,16 @@ def measure_throughput(
 
 def _warmed_up(graph: Graph, model: Uniform) -> tuple[Sampler, int]:
     """A sampler that starts from a typical tree, since a step's cost depends on the tree."""
-    calibration = model.stepper(graph).calibration
-    if calibration is None or model.n == 1 or model.kernel in ("exact", "anneal"):
-        raise InputError("bench needs a calibrated chain: n above 1 on z2, z3, z4 or a wide torus.")
-    regraft = Uniform(model.n).stepper(graph)
-    assert regraft.calibration is not None
-    batch = Batch(regraft, CpuBackend(), _KEY, 1)
-    batch.run_to(regraft.calibration.steps)
+    is_chain = model.n > 1 and model.kernel not in ("exact", "anneal") and graph.dimension
+    calibration = (
+        is_chain and dataclasses.replace(model, start="rectangle").sampler(graph).calibration
+    )
+    if not calibration:
+        raise InputError("bench needs a calibrated chain: n above 1, on a lattice that has a spec.")
+    fastest = Uniform(model.n, start="rectangle").sampler(graph)
+    assert fastest.calibration is not None
+    batch = Batch(fastest, CpuBackend(), _KEY, 1)
+    batch.run_to(fastest.calibration.steps)
     tree = Tree(graph, *(rows[0] for rows in batch.read()))
     return dataclasses.replace(model, start=tree).sampler(graph), calibration.steps
 

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from gpusubtree.counting.deletion_contraction import forest_counts
-from gpusubtree.counting.lattice_trees import count_shapes
+from gpusubtree.counting.lattice_trees import count_through_a_site
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.listing import each_subtree
 from gpusubtree.counting.region import region_of
 from gpusubtree.errors import InputError, TooLargeError, real_number, refusing, whole_number
 from gpusubtree.exact.subtree import tree_of
-from gpusubtree.graphs import root_of
+from gpusubtree.graphs import InfiniteLattice, root_of
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models.room import require_finite
 from gpusubtree.progress import showing
@@ -40,7 +40,8 @@ def lattice_trees(
     limits = Limits(visits=int(real_number("max_trees", max_trees, least=1)), threads=threads)
     cure = "Lower up_to, or estimate the count with gs.estimate_count."
     with showing(progress), refusing("These trees cannot be counted exactly", cure):
-        return count_shapes(dimension, sizes, limits)
+        rooted = count_through_a_site(InfiniteLattice(dimension), sizes, limits)
+    return [count // n for n, count in zip(sizes, rooted, strict=True)]
 
 
 def forests(graph: Any, roots: Iterable[Any]) -> dict[tuple[int, ...], int]:

@@ -28,10 +28,12 @@ class Graph(ABC):
     max_degree: int
     dimension: int = 0
     """The number of coordinates of a vertex; 0 off lattices."""
+    is_oblique: bool = False
+    """Whether coordinates differ from positions."""
     is_multigraph: bool = False
     is_regular: bool = False
     has_translations: bool = False
-    """Whether a translation takes any vertex to any other."""
+    """Whether a translation, with a half turn if need be, takes any vertex to any other."""
 
     @staticmethod
     def from_edges(
@@ -50,6 +52,16 @@ class Graph(ABC):
 
         return from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=weighted)
 
+    @staticmethod
+    def from_mask(mask: Any) -> Graph:
+        """Cut a domain from the square or cubic lattice: the sites where a boolean array is true.
+
+        A vertex's label, and its position, is its index in the array.
+        """
+        from gpusubtree.graphs.domains import Domain
+
+        return Domain(mask)
+
     @abstractmethod
     def vertex(self, label: Any) -> int:
         """The vertex with this label, given as it is or as one would type it."""
@@ -57,6 +69,10 @@ class Graph(ABC):
     @abstractmethod
     def labels(self, vertices: np.ndarray) -> list[Any]:
         """The labels of a one-dimensional array of vertices."""
+
+    def tree_labels(self, parents: np.ndarray, vertices: np.ndarray) -> list[Any]:
+        """The labels of a whole tree's vertices."""
+        return self.labels(vertices)
 
     @abstractmethod
     def arcs(self, vertex: int) -> list[tuple[int, int]]:
@@ -81,6 +97,14 @@ class Graph(ABC):
     def coordinates(self, vertices: np.ndarray) -> np.ndarray:
         """Lattice coordinates, along a new last axis."""
         raise InputError(f"{self.name} is not a lattice, so its vertices have no coordinates.")
+
+    def tree_coordinates(self, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+        """Those of whole trees, with a row for each."""
+        return self.coordinates(vertices)
+
+    def positions(self, coordinates: np.ndarray) -> np.ndarray:
+        """Where lattice coordinates lie in space, if edges have length 1."""
+        return coordinates
 
     def vertices_at(self, coordinates: np.ndarray) -> np.ndarray:
         """The inverse of `coordinates`."""

@@ -6,6 +6,7 @@ from gpusubtree.graphs.base import Graph
 from gpusubtree.graphs.complete import CompleteGraph
 from gpusubtree.graphs.lattices import BoxLattice
 from gpusubtree.graphs.sparse import SparseGraph
+from gpusubtree.graphs.tilings import Tiling
 from gpusubtree.memory import free_host_memory, require_memory
 
 _BYTES_PER_EDGE = 160  # while the rows are built
@@ -28,6 +29,8 @@ def is_bipartite(graph: Graph) -> bool:
     if isinstance(graph, SparseGraph):
         side = dijkstra(graph.adjacency(), indices=0, unweighted=True) % 2
         return bool(np.all(side[graph.tails] != side[graph.heads]))
+    if isinstance(graph, Tiling):
+        return len(graph.steps) == 2
     if isinstance(graph, BoxLattice) and graph.periodic:
         return all(side == 1 or side % 2 == 0 for side in graph.sides)
     return not isinstance(graph, CompleteGraph) or graph.n_vertices <= 2

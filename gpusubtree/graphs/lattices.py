@@ -1,4 +1,4 @@
-"""Z^d, tori and grids, with no stored edges.
+"""Z^d, tori, grids and hypercubes, with no stored edges.
 
 Direction 2a steps up axis a and direction 2a + 1 steps down, so `direction ^ 1` is the way back.
 """
@@ -11,6 +11,15 @@ import numpy as np
 
 from gpusubtree.errors import InputError, whole_number
 from gpusubtree.graphs.base import Graph, integers_in
+from gpusubtree.graphs.paths import summed_from_root
+
+MOST_DIMENSIONS = 8
+
+
+def axis_steps(dimension: int) -> np.ndarray:
+    """e1, ..., ed, -e1, ..., -ed. To turn or mirror this cycle is a symmetry of Z^d."""
+    units = np.eye(dimension, dtype=np.int64)
+    return np.concatenate([units, -units])[np.newaxis]
 
 
 class Lattice(Graph):
@@ -18,10 +27,20 @@ class Lattice(Graph):
 
     bounds: tuple[range, ...]
     """The coordinates that a user may name, by axis."""
+    sides: tuple[int, ...] = ()
+    """Of the box of its coordinates; none if it is infinite."""
+    periodic: bool = False
+    steps: np.ndarray
+    """The vectors of a site's edges in cyclic order, by sublattice. Some may meet a wall."""
 
     @abstractmethod
     def displacement(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        """The shortest vectors from vertices to vertices."""
+        """The changes of coordinates along edges, with no jump where one wraps round."""
+
+    def unwrapped(self, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+        """One tree's coordinates, followed from its root so that a torus has no seam."""
+        steps = self.displacement(vertices[parents], vertices)
+        return self.coordinates(vertices[0, ...]) + summed_from_root(steps, parents)
 
     def vertex(self, label: Any) -> int:
         point = integers_in(label)
@@ -42,14 +61,19 @@ class Lattice(Graph):
 
 
 class InfiniteLattice(Lattice):
-    """Z^d. A vertex packs its signed coordinates into 64 bits, so that vectors add as integers."""
+    """Z^d. A vertex packs its signed coordinates into 64 bits, so that vectors add as integers.
+
+    In many dimensions a long walk can pass a coordinate's bits, which then carry into the next.
+    The sum still tells sites apart as a hash would, and a tree's edges still give its coordinates.
+    """
 
     n_vertices = n_edges = None
     is_regular = has_translations = True
 
     def __init__(self, dimension: int) -> None:
-        self.dimension = whole_number("The dimension of an infinite lattice", dimension, 2, 4)
-        self.name = f"z{dimension}"
+        what = "The dimension of an infinite lattice"
+        self.dimension = whole_number(what, dimension, 2, MOST_DIMENSIONS)
+        self.name, self.steps = f"z{dimension}", axis_steps(dimension)
         self.max_degree = 2 * dimension
         self.bits = 64 // dimension
         self.units = tuple(1 << (self.bits * axis) for axis in range(dimension))
@@ -63,6 +87,17 @@ class InfiniteLattice(Lattice):
             points[..., axis] = coordinate = (vertices << spare) >> spare
             vertices = (vertices - coordinate) >> self.bits
         return points
+
+    def tree_coordinates(self, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+        points = self.coordinates(vertices)
+        may_carry = np.abs(points).max(axis=(1, 2), initial=0) >= self.bounds[0].stop
+        for tree in np.flatnonzero(may_carry):
+            points[tree] = self.unwrapped(parents[tree], vertices[tree])
+        return points
+
+    def tree_labels(self, parents: np.ndarray, vertices: np.ndarray) -> list[Any]:
+        [points] = self.tree_coordinates(parents[np.newaxis], vertices[np.newaxis])
+        return [*map(tuple, points.tolist())]
 
     def vertices_at(self, coordinates: np.ndarray) -> np.ndarray:
         return coordinates @ np.array(self.units, np.int64)
@@ -98,6 +133,7 @@ class BoxLattice(Lattice):
         self.bounds = tuple(range(side) for side in sides)
         self.is_multigraph = periodic and 2 in sides
         self.is_regular = periodic or max(sides) <= 2
+        self.steps = axis_steps(self.dimension)
 
     def coordinates(self, vertices: np.ndarray) -> np.ndarray:
         points = np.empty((*vertices.shape, self.dimension), np.int32)
@@ -145,8 +181,17 @@ class BoxLattice(Lattice):
         return 2 if self.periodic and self.sides[axis] == 2 else 1
 
 
+class Hypercube(BoxLattice):
+    """The grid whose sides are all 2. Adding coordinates modulo 2 translates it."""
+
+    def __init__(self, dimension: int) -> None:
+        whole_number("The dimension of a hypercube", dimension, 1, 32)
+        super().__init__((2,) * dimension, periodic=False)
+        self.name, self.has_translations = f"hypercube:{dimension}", True
+
+
 def looks_like_zd(graph: Graph, n: int) -> bool:
     """Whether the trees of n vertices are, up to translation, those of Z^2, Z^3 or Z^4."""
     if isinstance(graph, BoxLattice):
         return graph.periodic and 2 <= graph.dimension <= 4 and min(graph.sides) >= max(n, 3)
-    return isinstance(graph, InfiniteLattice)
+    return isinstance(graph, InfiniteLattice) and graph.dimension <= 4

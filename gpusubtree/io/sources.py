@@ -3,12 +3,13 @@
 import logging
 import os
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.graphs import SPEC_EXAMPLES, Graph, SparseGraph, parse_spec
+from gpusubtree.graphs import SPEC_EXAMPLES, Domain, Graph, SparseGraph, parse_spec
 from gpusubtree.graphs.sparse import from_labelled_edges, from_matrix
 from gpusubtree.io.readers.formats import read_file
 from gpusubtree.io.readers.parsed import Options, Parsed
@@ -43,7 +44,7 @@ def graph(
             file's third column, or a matrix's entries.
         format: "edge-list", "matrix-market", "graphml", "gml", "pajek", "dimacs" or "json".
     """
-    ready = parse_spec(source) if isinstance(source, str) else source
+    ready = (parse_spec(source) or _domain_named(source)) if isinstance(source, str) else source
     if isinstance(ready, Graph):
         if weights and getattr(ready, "weights", None) is None:
             raise InputError(
@@ -66,13 +67,27 @@ def graph(
     else:
         raise InputError(
             f"Cannot make a graph from a {type(source).__name__}. Give a spec, a path, a NetworkX "
-            "or igraph graph, or a SciPy sparse matrix; for pairs, use gs.Graph.from_edges."
+            "or igraph graph, or a SciPy sparse matrix; for pairs, use gs.Graph.from_edges; for a "
+            "boolean array of lattice sites, gs.Graph.from_mask."
         )
     made = from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=bool(weights))
     made.places = places_from(attributes)
     if made.repeats_merged and not source.is_directed():
         log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
     return made
+
+
+def _domain_named(text: str) -> Domain | None:
+    kind, _, file = text.partition(":")
+    if kind != "domain" or not file:
+        return None
+    cure = "Give a boolean array that numpy.save wrote, as domain:mask.npy."
+    path = _existing(file, cure)
+    try:
+        mask = np.lib.format.open_memmap(path, mode="r")  # which trusts no size in the header
+    except (OSError, ValueError, SyntaxError, TokenError):
+        raise InputError(f"{path.name} is not a whole .npy file of numbers. {cure}") from None
+    return Domain(mask, path.name)
 
 
 def _existing(given: str | os.PathLike[str], cure: str) -> Path:

@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 REPLACE_IT = "Choose another path, or replace it with --overwrite (overwrite=True)."
 
 FORMAT = "gpusubtree"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _VALUES_PER_BATCH = 2**19
 
@@ -119,7 +119,7 @@ class Store:
             yield
         except InputError:
             raise
-        except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
             raise InputError(
                 f"{self.path} is damaged ({error}). Restore it, or sample again."
             ) from error

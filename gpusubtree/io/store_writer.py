@@ -22,7 +22,7 @@ from gpusubtree.io.lock import LockedError, locked
 from gpusubtree.io.records import model_record, run_record
 from gpusubtree.io.store import FORMAT, Store, attributes_of
 from gpusubtree.io.stored_columns import ColumnWriter
-from gpusubtree.io.stored_graph import AXES, encode_graph
+from gpusubtree.io.stored_graph import AXES, encode_graph, needs_version_3
 from gpusubtree.models import Model
 from gpusubtree.trees import Diagnostics, Run
 
@@ -36,6 +36,7 @@ class StoreWriter:
         self._name, self._overwrite = Path(path).expanduser(), overwrite
         self._path = self._name.resolve()
         self._graph, _ = encode_graph(graph), model_record(model)
+        self._least_version = 3 if needs_version_3(graph) else 1
         self._aside = self._path.with_name(f".{self._path.name}.new")
         self._checkpoint = self._path / "checkpoint" / "batch.npz"
         self._exits = contextlib.ExitStack()
@@ -71,7 +72,7 @@ class StoreWriter:
         self._trees = run.trees
         self._attributes: dict[str, Any] = {
             "format": FORMAT,
-            "format_version": 2 if needs_version_2 else 1,
+            "format_version": max(self._least_version, 2 if needs_version_2 else 1),
             "written_by": __version__,
             "graph": self._graph.record,
             "run": run_record(run),

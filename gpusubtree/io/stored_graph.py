@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import Graph, SparseGraph, parse_spec
+from gpusubtree.graphs import Domain, Graph, SparseGraph, Tiling, parse_spec
+from gpusubtree.graphs.lattices import Hypercube, InfiniteLattice
 from gpusubtree.io.records import from_json, to_json
 
 
@@ -14,7 +15,7 @@ class StoredGraph(NamedTuple):
     arrays: dict[str, np.ndarray]
 
     def equals(self, other: "StoredGraph") -> bool:
-        """A file may have been renamed. Places only serve pictures, and older stores lack them."""
+        """A file may have been renamed. Places change no law, and older stores lack them."""
         names, others = (graph.arrays.keys() - {"places"} for graph in (self, other))
         if self.record | {"name": ""} != other.record | {"name": ""} or names != others:
             return False
@@ -26,10 +27,19 @@ AXES = {
     "labels": ("vertex",),
     "weights": ("edge",),
     "places": ("vertex", "axis"),
+    "cells": ("vertex",),
 }
 
 
+def needs_version_3(graph: Graph) -> bool:
+    is_high = isinstance(graph, InfiniteLattice) and graph.dimension > 4
+    return is_high or isinstance(graph, Domain | Tiling | Hypercube)
+
+
 def encode_graph(graph: Graph) -> StoredGraph:
+    if isinstance(graph, Domain):
+        record = {"name": graph.name, "mask_shape": [*graph.mask.shape]}
+        return StoredGraph(record, {"cells": np.flatnonzero(graph.mask)})
     if not isinstance(graph, SparseGraph):
         return StoredGraph({"spec": graph.name}, {})
     labels = [to_json(label) for label in graph.vertex_labels]
@@ -51,6 +61,10 @@ def encode_graph(graph: Graph) -> StoredGraph:
 def decode_graph(record: dict[str, Any], group: Any) -> Graph:
     if implicit := parse_spec(record.get("spec", "")):
         return implicit
+    if "mask_shape" in record:
+        mask = np.zeros(record["mask_shape"], bool)
+        mask.put(group["graph/cells"][:], True)
+        return Domain(mask, record["name"])
     labels = group["graph/labels"][:].tolist()
     if record["labels"] == "json":
         labels = [from_json(json.loads(label)) for label in labels]

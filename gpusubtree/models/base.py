@@ -46,6 +46,10 @@ class Model:
         """The sampler of an `Ensemble`, which is advanced by hand."""
         return self.sampler(graph)
 
+    def recorded_sampler(self, graph: Graph, kernel: str, version: int) -> Sampler:
+        """The one that a stored run used, if there still is one, whatever a new run would use."""
+        return self.sampler(graph)
+
     def parameters(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields_of(type(self))}
 

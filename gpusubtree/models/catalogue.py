@@ -42,3 +42,4 @@ def one_of_each_sampler() -> Iterator[Sampler]:
         models.Cutting(cuts=1),
     ]
     yield from (model.sampler(BoxLattice((3, 3), periodic=True)) for model in others)
+    yield from (Uniform(4).recorded_sampler(InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

@@ -9,6 +9,7 @@ from gpusubtree.memory import free_host_memory, require_memory
 MOST_VERTICES = 10_000_000
 
 _SETUP_BYTES_PER_VERTEX = 256
+_LONGEST_WALK = 16
 
 
 def require_slots(n: int, cure: str = "Lower n.") -> None:
@@ -67,6 +68,17 @@ def home_vertices(graph: Graph, n: int, root: int | None) -> np.ndarray:
             "Lower n."
         )
     return homes if len(sizes) == 1 else np.flatnonzero(sizes[graph.components] >= n)
+
+
+def dense_homes(graph: SparseGraph, homes: np.ndarray) -> np.ndarray:
+    """Those from which the most walks start, for walks of 1, 2, 4, ... steps."""
+    homes = homes if len(homes) else np.arange(graph.n_vertices)
+    walks, adjacency, found = np.ones(graph.n_vertices), graph.adjacency(), []
+    for length in range(1, _LONGEST_WALK + 1):
+        walks = adjacency @ walks
+        if length.bit_count() == 1:
+            found.append(homes[walks[homes].argmax()])
+    return np.array(found, np.int64)
 
 
 def home_components(graph: Graph, homes: np.ndarray) -> int:

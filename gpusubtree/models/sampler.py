@@ -16,6 +16,22 @@ class Calibration(NamedTuple):
     thin: int
 
 
+class PilotPlan(NamedTuple):
+    """How a pilot run checks a chain that has no calibration. Lengths are in the chain's unit."""
+
+    chains: int = 32
+    warm_up: int = 32
+    """How many 64ths of a round go unjudged."""
+    shortest: int | None = None
+    """The first round. By default, 64 steps for each vertex."""
+    budget: int | None = None
+    """The last. By default, `PILOT_BUDGET` local moves."""
+    least: int | None = None
+    """If set, replicas run for the warm-up, and at least this; otherwise for the whole round."""
+    scouts: Any = None
+    """A start for a few more chains, in the places that the others might miss."""
+
+
 class Population(NamedTuple):
     size: int
     delivers: int
@@ -67,6 +83,7 @@ class Sampler:
     calibration: Calibration | None = None
     dispersed_start: Any = None
     """Where a pilot run starts, if there is no calibration."""
+    pilot: PilotPlan = PilotPlan()  # noqa: RUF009, since it is immutable
     translated: bool = False
     """Whether trees are placed uniformly when read, so that only their shape has to mix."""
     population: Population | None = None

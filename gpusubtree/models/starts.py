@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.graphs import BoxLattice, Graph, Lattice
+from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph
 from gpusubtree.trees import Tree
 
 Edges = tuple[tuple[Any, ...], ...]
@@ -58,10 +58,12 @@ def first_tree(start: str | Edges, graph: Graph, n: int, root: int | None) -> Fi
         raise InputError(
             f"There is no start {start!r}. Use line, rectangle, rectangle:WxH or edges."
         )
-    elif isinstance(graph, Lattice):
+    elif isinstance(graph, Lattice) and not isinstance(graph, SparseGraph):
         tree = _rectangle(graph, _sides(start, graph, n), n, root)
     else:
-        raise InputError(f"The start {start!r} needs a lattice. Give edges, or leave start unset.")
+        raise InputError(
+            f"The start {start!r} needs a lattice's spec. Give edges, or leave start unset."
+        )
     if root is None:
         # On Z^d the origin stands in for a root; a start that lacks it is translated there.
         return _rooted_at(tree, 0) if graph.n_vertices is None and 0 in tree.vertex else tree
@@ -109,6 +111,9 @@ def _rectangle(lattice: Lattice, sides: list[int], n: int, root: int | None) -> 
     parent = slots - (strides * (points > 0)).max(axis=1)
     parent[0] = -1
     corner = lattice.coordinates(np.array(root or 0))
+    if len(lattice.steps) == 2:
+        parent = _honeycomb_comb(points, sides[0])
+        points = -points if corner[0] % 2 else points  # a half turn, from the other sublattice
     if isinstance(lattice, BoxLattice) and not lattice.periodic:
         # Grow away from the nearer wall, and slide back as far as the other one demands.
         walls = np.array(lattice.sides) - 1
@@ -118,6 +123,13 @@ def _rectangle(lattice: Lattice, sides: list[int], n: int, root: int | None) -> 
     else:
         points = points + corner
     return FirstTree(parent.astype(np.int32), lattice.vertices_at(points), np.zeros(n, np.int32))
+
+
+def _honeycomb_comb(points: np.ndarray, width: int) -> np.ndarray:
+    """Its columns are not paths, so each row hangs from the second site of the row before."""
+    if width == 1 and len(points) > 1:
+        raise InputError("On the honeycomb a rectangle is at least 2 wide. Use rectangle or line.")
+    return np.append(-1, (np.arange(len(points)) - np.where(points[:, 0], 1, width - 1))[1:])
 
 
 def _from_edges(edges: Edges, graph: Graph, n: int) -> FirstTree:

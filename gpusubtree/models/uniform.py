@@ -17,6 +17,7 @@ KERNELS = (
     "auto",
     "exact",
     "regraft",
+    "ports",
     "by-degree",
     "anneal",
     "exchange",
@@ -36,12 +37,12 @@ class Uniform(Sized):
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     kernel: str = parameter(
         "word",
-        "auto, exact, regraft, by-degree, anneal, or the paper's exchange (A), leaf (B), "
+        "auto, exact, regraft, ports, by-degree, anneal, or the paper's exchange (A), leaf (B), "
         "cycle-break (C) or walk (Botet and Jullien's, modified).",
         "auto",
     )
     steps: int | None = parameter(
-        "count", "The burn-in, in steps (sweeps for regraft). By default, enough.", None
+        "count", "The burn-in, in steps (sweeps for regraft and ports). By default, enough.", None
     )
     thin: int | None = parameter("count", "The gap between draws, in the same unit.", None)
     start: Any = parameter(
@@ -63,3 +64,8 @@ class Uniform(Sized):
         from gpusubtree.models.setup.uniform import uniform_sampler
 
         return uniform_sampler(self, graph, wants_chain=True)
+
+    def recorded_sampler(self, graph: Graph, kernel: str, version: int) -> Sampler:
+        from gpusubtree.models.setup.uniform import recorded_sampler
+
+        return recorded_sampler(self, graph, kernel, version)

@@ -4,6 +4,7 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Lattice
+from gpusubtree.graphs.paths import summed_from_root
 from gpusubtree.trees import Tree
 
 View = tuple[float, float]
@@ -11,16 +12,8 @@ View = tuple[float, float]
 
 VIEW = 32.0, 22.0
 
-_FOURTH_AXIS = np.array([0.4, 0.4, 0.4])
-
-
-def summed_from_root(steps: np.ndarray, parents: np.ndarray) -> np.ndarray:
-    """For each slot, the sum of `steps` over the edges above it, by doubling."""
-    totals, above = steps.copy(), np.maximum(parents, 0)
-    totals[0] = 0
-    while above.any():
-        totals, above = totals + totals.take(above, axis=0), above.take(above)
-    return totals
+# The fourth to the eighth, along diagonals of the first three.
+_LATER_AXES = 0.4 * np.array([(1, 1, 1), (1, -1, 1), (-1, 1, 1), (1, 1, -1), (0, 1.2, 1.2)])
 
 
 def depths(tree: Tree) -> np.ndarray:
@@ -49,18 +42,18 @@ def centred(tree: Tree) -> tuple[Tree, np.ndarray]:
 
 
 def has_shape(tree: Tree) -> bool:
-    return isinstance(tree.graph, Lattice) and tree.graph.dimension <= 4
+    return isinstance(tree.graph, Lattice) and tree.graph.dimension <= 3 + len(_LATER_AXES)
 
 
 def unwrapped(tree: Tree) -> np.ndarray:
-    """Lattice coordinates from the root, followed along the tree so that a torus has no seam."""
+    """Positions from the root, followed along the tree so that a torus has no seam."""
     assert isinstance(tree.graph, Lattice)
-    steps = tree.graph.displacement(tree.vertex_keys[tree.parents], tree.vertex_keys)
-    return summed_from_root(steps, tree.parents)
+    sites = tree.graph.positions(tree.graph.unwrapped(tree.parents, tree.vertex_keys))
+    return sites - sites[0]
 
 
 def projected(points: np.ndarray, view: View = VIEW) -> np.ndarray:
-    """Across the page and up it; and from three dimensions or four, towards the eye."""
+    """Across the page and up it; and from three dimensions or more, towards the eye."""
     dimension = points.shape[-1]
     if dimension <= 2:
         return points @ np.eye(dimension, 2)
@@ -71,7 +64,7 @@ def projected(points: np.ndarray, view: View = VIEW) -> np.ndarray:
     eye = np.append(
         np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth)]), np.sin(elevation)
     )
-    axes = np.vstack([np.eye(3), _FOURTH_AXIS])[:dimension]
+    axes = np.vstack([np.eye(3), _LATER_AXES])[:dimension]
     return points @ (axes @ np.column_stack([across, np.cross(eye, across), eye]))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph
+from gpusubtree.graphs import Domain, Graph, Lattice, SparseGraph, Tiling
 from gpusubtree.graphs.explicit import explicit
 from gpusubtree.plot.layout import View, has_shape, projected, radial, unwrapped
 from gpusubtree.trees import Tree
@@ -29,9 +29,9 @@ class Scene(NamedTuple):
 
 
 def scene_of(tree: Tree, host: bool | None, view: View) -> Scene:
-    """By default, the host is shown if it came with coordinates."""
+    """By default, the host is shown if it came with coordinates, or is a domain."""
     if host is None:
-        host = getattr(tree.graph, "places", None) is not None
+        host = getattr(tree.graph, "places", None) is not None or isinstance(tree.graph, Domain)
     if has_shape(tree):
         return _on_lattice(tree, view) if host else _alone(tree, view)
     return _on_network(tree) if host else joined(tree, radial(tree))
@@ -54,21 +54,51 @@ def _on_lattice(tree: Tree, view: View) -> Scene:
     """An edge that wraps round a torus is drawn as two halves, which leave by opposite sides."""
     graph = tree.graph
     assert isinstance(graph, Lattice)
-    sites = graph.coordinates(tree.vertex_keys).astype(float)
+    sites = graph.tree_coordinates(tree.parents[np.newaxis], tree.vertex_keys[np.newaxis])[0]
     steps = graph.displacement(tree.vertex_keys[tree.parents[1:]], tree.vertex_keys[1:])
-    tails, heads = sites[tree.parents[1:]], sites[1:]
-    wraps = np.flatnonzero((tails + steps != heads).any(axis=1) | (tree.copies[1:] == 1))
-    steps = np.sign(tails - heads)[wraps] / 2
+    steps[tree.copies[1:] == 1] *= -1
+    above, points = sites[tree.parents[1:]], graph.positions(sites).astype(float)
+    wraps = np.flatnonzero((above + steps != sites[1:]).any(axis=1))
+    tails, heads = points[tree.parents[1:]], points[1:]
+    halves = (graph.positions(above + steps) - tails)[wraps] / 2
     strokes = np.stack([tails, heads], axis=1)
-    strokes[wraps, 1] = tails[wraps] + steps
-    strokes = np.concatenate([strokes, np.stack([heads[wraps] - steps, heads[wraps]], axis=1)])
+    strokes[wraps, 1] = tails[wraps] + halves
+    strokes = np.concatenate([strokes, np.stack([heads[wraps] - halves, heads[wraps]], axis=1)])
+    slots, backdrop = np.append(np.arange(1, len(tree)), wraps + 1), _backdrop(graph, sites)
+    return Scene(
+        projected(points, view), projected(strokes, view), slots, projected(backdrop, view)
+    )
+
+
+def _backdrop(lattice: Lattice, sites: np.ndarray) -> np.ndarray:
+    """The lattice's edges where they can be told apart, and otherwise its outline."""
     low, high = sites.min(axis=0) - 1, sites.max(axis=0) + 1
-    if isinstance(graph, BoxLattice):
-        low, high = 0 * low - graph.periodic / 2, np.array(graph.sides) - 1 + graph.periodic / 2
-    is_sparse = graph.dimension == 2 and (high - low).max() <= _MOST_GRID_LINES
-    backdrop = _grid(low, high) if is_sparse else _frame(low, high)
-    slots = np.append(np.arange(1, len(tree)), wraps + 1)
-    return Scene(projected(sites, view), projected(strokes, view), slots, projected(backdrop, view))
+    if lattice.sides:
+        low, high = 0 * low, np.array(lattice.sides) - 1
+    is_sparse = lattice.dimension == 2 and (high - low).max() <= _MOST_GRID_LINES
+    if isinstance(lattice, Domain) and lattice.dimension == 2:
+        return lattice.points[lattice.edge_ends()] if is_sparse else _outline(lattice.mask)
+    if isinstance(lattice, Tiling):
+        return _mesh(lattice, low, high) if is_sparse else lattice.positions(_frame(low, high))
+    low, high = low - lattice.periodic / 2, high + lattice.periodic / 2
+    return _grid(low, high) if is_sparse else _frame(low, high)
+
+
+def _mesh(tiling: Tiling, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    tails = (np.indices(high - low + 1).reshape(2, -1).T + low)[:, np.newaxis]
+    heads = tails + tiling.steps[tails[:, 0, 0] % len(tiling.steps)]
+    once = (heads - tails) @ (2, 1) > 0
+    inside = once & ((low <= heads) & (heads <= high)).all(axis=2)
+    return tiling.positions(np.stack(np.broadcast_arrays(tails, heads), axis=2)[inside])
+
+
+def _outline(mask: np.ndarray) -> np.ndarray:
+    """The sides of cells that part the inside from the outside."""
+    sides = []
+    for axis, (across, along) in enumerate([np.eye(2) / 2, np.eye(2)[::-1] / 2]):
+        middles = np.argwhere(np.diff(mask, axis=axis, prepend=False, append=False)) - across
+        sides.append(np.stack([middles - along, middles + along], axis=1))
+    return np.concatenate(sides)
 
 
 def _frame(low: np.ndarray, high: np.ndarray) -> np.ndarray:

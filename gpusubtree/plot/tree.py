@@ -38,7 +38,7 @@ def draw_tree(
         inches: The size of the axes, which sets that of the strokes.
         colour: "depth", or "age" if the tree's `model` has one.
         host: Whether to draw the graph behind; by default, if it came with coordinates.
-        view: The azimuth and the elevation, in degrees, for three dimensions or four.
+        view: The azimuth and the elevation, in degrees, for three dimensions or more.
     """
     scene, values = scene_of(tree, host, view), shading(tree, colour, model)
     return draw_scene(axes, tree, scene, values, colour, inches)

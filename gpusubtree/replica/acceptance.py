@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from gpusubtree.replica import ports, regraft
 from gpusubtree.replica.compiled import NONE, Row, dispatched, i64, implements, inlined, u64
-from gpusubtree.replica.lattice_tree import LatticeTree
 from gpusubtree.replica.lifecycle import Replica, step
 from gpusubtree.replica.parent_tree import ParentTree, resized
 from gpusubtree.replica.random import hashed
-from gpusubtree.replica.regraft import SCALE, SIZE, Regraft, draw_branch, place_branch
+from gpusubtree.replica.regraft import SCALE, SIZE, Regraft, draw_branch
 from gpusubtree.replica.sapling import Sapling
 
 _UNBOUNDED = 2**60
@@ -26,11 +26,9 @@ def count_changes(row: int, move: Any, replica: Replica, steps: int, tried: Row,
 
 
 @inlined
-def count_grafts(
-    row: int, move: Regraft, replica: Replica, sweeps: int, tried: Row, took: Row
-) -> None:
+def count_grafts(row: int, move: Any, replica: Replica, sweeps: int, tried: Row, took: Row) -> None:
     """By scale: of the attempts to graft a branch, those that fit."""
-    tree: LatticeTree = replica.state
+    tree = replica.state
     for _ in range(sweeps):
         for scale in range(move.scales):
             tree.bookmark[SCALE] = scale
@@ -38,7 +36,16 @@ def count_grafts(
                 draw_branch(move, tree, replica.rng)
                 while tree.bookmark[SIZE]:
                     tried[scale] += 1
-                    took[scale] += place_branch(move, tree, 1)[1]
+                    took[scale] += _attempt_graft(move, tree)
+
+
+@dispatched
+def _attempt_graft(move: Any, tree: Any) -> bool:
+    raise NotImplementedError
+
+
+implements(_attempt_graft, Regraft)(lambda move, tree: regraft.place_branch(move, tree, 1)[1])
+implements(_attempt_graft, ports.Ports)(lambda move, tree: ports.place_branch(move, tree, 1)[1])
 
 
 @dispatched

@@ -1,9 +1,10 @@
 """Lifting a branch off a lattice tree, trying it in a new place, and putting it down."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpusubtree.replica.compiled import NONE, i64, inlined
-from gpusubtree.replica.lattice_tree import LatticeTree, first_child, next_sibling
+from gpusubtree.replica.lattice_tree import LatticeTree
+from gpusubtree.replica.links import first_child, next_sibling
 from gpusubtree.replica.occupancy import is_lifted, is_plainly_held, lift, occupy, slot_at
 from gpusubtree.replica.sites import difference, shifted
 from gpusubtree.replica.symmetries import Symmetries, turn_vector
@@ -18,7 +19,7 @@ class Graft(NamedTuple):
 
 
 @inlined
-def list_branch(tree: LatticeTree, top: int, limit: int) -> int:
+def list_branch(tree: Any, top: int, limit: int) -> int:
     """List a slot and all below it in `tree.branch`. Return how many, or a number past `limit`."""
     branch, child = tree.branch, first_child(tree, top)
     branch[0], branch[1] = top, child
@@ -34,7 +35,7 @@ def list_branch(tree: LatticeTree, top: int, limit: int) -> int:
 
 
 @inlined
-def lift_branch(tree: LatticeTree, size: int) -> None:
+def lift_branch(tree: Any, size: int) -> None:
     for index in range(size):
         lift(tree.sites, i64(tree.branch[index]))
 

@@ -4,7 +4,7 @@ Its vertices are numbered along the tree from the arc's tail to its head. Edge i
 i and i + 1, and the last edge is the arc itself.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpusubtree.replica.compiled import NONE, i64, inlined
 from gpusubtree.replica.parent_tree import Arc, ParentTree, reverse_path
@@ -17,7 +17,7 @@ class Cycle(NamedTuple):
 
 
 @inlined
-def cycle_closed_by(tree: ParentTree, arc: Arc) -> Cycle:
+def cycle_closed_by(tree: Any, arc: Arc) -> Cycle:
     """Climb from both ends in turn, until one steps on the other's trail."""
     start = tree.clock[0] + 1
     tail, head, tail_steps, head_steps = arc.tail, arc.head, 0, 0
@@ -43,7 +43,7 @@ def cycle_closed_by(tree: ParentTree, arc: Arc) -> Cycle:
 
 
 @inlined
-def cycle_slot(tree: ParentTree, cycle: Cycle, index: int) -> int:
+def cycle_slot(tree: Any, cycle: Cycle, index: int) -> int:
     if index <= cycle.rise:
         return i64(tree.tail_path[index])
     return i64(tree.head_path[cycle.length - 1 - index])

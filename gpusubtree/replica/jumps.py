@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import BoxLattice, Graph
+from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice
 from gpusubtree.replica.chances import cumulative_chances, first_above
 from gpusubtree.replica.compiled import Row, i64, inlined, u64
 from gpusubtree.replica.random import next_bits, next_word
@@ -28,8 +28,9 @@ class Sheet(NamedTuple):
 
 def sheet_of(graph: Graph, reach: int) -> Sheet | None:
     """With jumps up to about `reach`. None if the graph is no such lattice."""
-    sides = graph.sides if isinstance(graph, BoxLattice) else (0, 0)
-    if graph.dimension != 2 or 0 < min(sides) < 3:
+    if not isinstance(graph, BoxLattice | InfiniteLattice) or graph.dimension != 2:
+        return None
+    if 0 < min(sides := graph.sides or (0, 0)) < 3:
         return None
     top_level = min(_MOST_LEVELS, max(1, reach).bit_length() - 1)
     exits = np.zeros(4 << top_level, np.int64)

@@ -1,10 +1,6 @@
-"""A rooted tree on Z^d. Its links know nothing of directions, so a branch turns by its sites alone.
+"""A rooted tree on Z^d. Its links know nothing of directions, so a branch turns by its sites."""
 
-Each slot has two cells of `links`, for its first child and for its next sibling. The root hangs
-from a slot n that is not in the tree.
-"""
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +8,14 @@ from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.lifecycle import TreeRows, plant, write_out
+from gpusubtree.replica.links import (
+    adopt,
+    first_child,
+    next_sibling,
+    root_slot,
+    set_parent,
+    unlink_all,
+)
 from gpusubtree.replica.occupancy import Occupancy, clear, occupancy_layout, occupy
 from gpusubtree.replica.placement import Placement, choose_root
 from gpusubtree.replica.sites import Infinite, beside, field_bits
@@ -27,7 +31,7 @@ class LatticeTree(NamedTuple):
     n: int
     sites: Occupancy
     links: Row
-    holder: Row  # by slot + 1, so that NONE has a cell to spoil: the cell of `links` that holds it
+    holder: Row
     branch: Row  # the slots of the branch that is on the move, from its top
     bookmark: Row  # where an unfinished sweep goes on
 
@@ -54,35 +58,8 @@ def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -
 
 
 @inlined
-def directions(tree: LatticeTree) -> int:
+def directions(tree: Any) -> int:
     return 2 * len(tree.lattice.units)
-
-
-@inlined
-def first_child(tree: LatticeTree, slot: int) -> int:
-    return i64(tree.links[2 * slot])
-
-
-@inlined
-def next_sibling(tree: LatticeTree, slot: int) -> int:
-    return i64(tree.links[2 * slot + 1])
-
-
-@inlined
-def _put(tree: LatticeTree, cell: int, slot: int) -> None:
-    tree.links[cell], tree.holder[slot + 1] = slot, cell
-
-
-@inlined
-def _adopt(tree: LatticeTree, parent: int, slot: int) -> None:
-    _put(tree, 2 * slot + 1, first_child(tree, parent))
-    _put(tree, 2 * parent, slot)
-
-
-@inlined
-def set_parent(tree: LatticeTree, slot: int, parent: int) -> None:
-    _put(tree, i64(tree.holder[slot + 1]), next_sibling(tree, slot))
-    _adopt(tree, parent, slot)
 
 
 @inlined
@@ -101,16 +78,14 @@ def reroot(tree: LatticeTree, slot: int) -> int:
 @inlined
 def _begin_at_origin(tree: LatticeTree) -> None:
     clear(tree.sites)
-    for cell in range(2 * tree.n + 1):
-        tree.links[cell] = NONE
     occupy(tree.sites, 0, 0)
-    _adopt(tree, tree.n, 0)
+    unlink_all(tree)
 
 
 @inlined
 def _sprout(tree: LatticeTree, slot: int, parent: int, direction: int) -> None:
     occupy(tree.sites, slot, beside(tree.sites.vertex[parent], direction, field_bits(tree.lattice)))
-    _adopt(tree, parent, slot)
+    adopt(tree, parent, slot)
 
 
 @inlined
@@ -118,7 +93,7 @@ def renumber(tree: LatticeTree) -> None:
     """Plant the same tree again, depth first, so that each branch lies together in memory."""
     # A stem is a parent's new slot and the direction from it. The stack spoils what is rebuilt.
     stems, stacked_slots, stacked_stems = tree.branch, tree.holder, tree.sites.next
-    stacked_slots[0], top = first_child(tree, tree.n), 0
+    stacked_slots[0], top = root_slot(tree), 0
     for new_slot in range(tree.n):
         slot, stems[new_slot] = i64(stacked_slots[top]), stacked_stems[top]
         child, top = first_child(tree, slot), top - 1
@@ -143,7 +118,7 @@ def _plant(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
 def _write_out(view: LatticeView, tree: LatticeTree, out: TreeRows, rng: Row, moved: bool) -> None:
     """Retrace the tree on the host graph, which may be a torus. Its root is uniform already."""
     order, graph = tree.branch, view.placement.graph
-    order[0], out.parent[0] = first_child(tree, tree.n), NONE
+    order[0], out.parent[0] = root_slot(tree), NONE
     out.vertex[0] = choose_root(view.placement, tree.n, rng, moved)[1]
     length = 1
     for index in range(tree.n):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import Graph
+from gpusubtree.graphs import Domain, Graph, Tiling
 from gpusubtree.replica.compiled import NONE, Row, inlined
 from gpusubtree.replica.layout import PerReplica
 from gpusubtree.replica.lifecycle import TreeRows
@@ -13,10 +13,13 @@ from gpusubtree.replica.sites import difference, first_coordinate
 from gpusubtree.replica.topology import (
     BOX,
     COMPLETE,
+    SPARSE,
+    TILING,
     Topology,
     box_coordinate,
     degree,
     follow,
+    sublattice,
     topology_of,
 )
 
@@ -40,18 +43,30 @@ class Workspace(NamedTuple):
     sites: Occupancy
     first: Row  # two cells for each slot, which each measure uses in its own way
     second: Row
+    vectors: Row  # by axis: of each site of a domain, or of each step of a tiling
 
 
 def measures_layout(graph: Graph, width: int) -> tuple[Workspace, Measures]:
     cells, axes = PerReplica(width, np.int64), max(1, graph.dimension)
     count, total = PerReplica(1, np.int64), PerReplica(1, np.float64)
-    top_degree = 2 * graph.dimension or max(1, min(width - 1, graph.max_degree))
+    top_degree = max(1, min(width - 1, graph.max_degree))
+    if graph.dimension:
+        top_degree = graph.max_degree if graph.is_oblique else 2 * graph.dimension
     degree_counts = PerReplica(top_degree + 1, np.int32)
     by_axis = PerReplica(axes, np.int64), PerReplica(axes, np.int64), PerReplica(axes, np.float64)
+    sites = occupancy_layout(graph, width)
     return (
-        Workspace(topology_of(graph), width, occupancy_layout(graph, width), cells, cells),
+        Workspace(topology_of(graph), width, sites, cells, cells, _vectors(graph)),
         Measures(count, count, degree_counts, total, total, *by_axis),
     )
+
+
+def _vectors(graph: Graph) -> np.ndarray:
+    if isinstance(graph, Tiling):
+        tails = np.array([[(x, 0)] for x in range(len(graph.steps))])
+        steps = graph.rectified(tails + graph.steps) - graph.rectified(tails)
+        return steps.astype(np.int32).ravel()
+    return graph.points.ravel() if isinstance(graph, Domain) else np.zeros(1, np.int32)
 
 
 @inlined
@@ -103,7 +118,7 @@ def _spread(tree: TreeRows, n: int, space: Workspace, axis: int, out: Measures) 
     coordinate[0] = low = high = 0
     for slot in range(1, n):
         parent = tree.parent[slot]
-        x = coordinate[parent] + _stride(space.graph, tree.vertex[parent], tree.vertex[slot], axis)
+        x = coordinate[parent] + _stride(space, tree.vertex[parent], tree.vertex[slot], axis)
         coordinate[slot], low, high = x, min(low, x), max(high, x)
         out.coordinate_sum[axis] += x
         out.square_sum[axis] += x * x
@@ -111,8 +126,16 @@ def _spread(tree: TreeRows, n: int, space: Workspace, axis: int, out: Measures) 
 
 
 @inlined
-def _stride(lattice: Topology, tail: int, head: int, axis: int) -> int:
-    """How far an edge goes along an axis."""
+def _stride(space: Workspace, tail: int, head: int, axis: int) -> int:
+    """How far an edge goes along an axis; on a tiling, in units of its pattern's spacing."""
+    lattice, vectors = space.graph, space.vectors
+    if lattice.kind == SPARSE:
+        return vectors[head * lattice.dimension + axis] - vectors[tail * lattice.dimension + axis]
+    if lattice.kind == TILING:
+        port = lattice.ports - 1
+        while port and follow(lattice, tail, port)[0] != head:
+            port -= 1
+        return vectors[2 * (sublattice(lattice, tail) * lattice.ports + port) + axis]
     if lattice.kind == BOX:
         change = box_coordinate(lattice, head, axis) - box_coordinate(lattice, tail, axis)
         return change if abs(change) <= 1 else -1 if change > 0 else 1

@@ -22,15 +22,27 @@ class Occupancy(NamedTuple):
 
 
 def occupancy_layout(graph: Graph, n: int) -> Occupancy:
-    bits = (_BUCKETS_PER_SLOT * n - 1).bit_length()
     if graph.n_vertices is None:
-        hashing = hash_function(bits, graph.dimension)
-    elif graph.n_vertices > 1 << bits:
-        hashing = hash_function(bits)
-    else:  # a bucket for each vertex
-        bits = max(2, (graph.n_vertices - 1).bit_length())
-        hashing = 1 << (64 - bits), 64 - bits
-    return Occupancy(*hashing, PerReplica(n, np.int64), PerReplica(1 << bits), PerReplica(n))
+        return hashed_layout(n, graph.dimension)
+    hashed = hashed_layout(n)
+    return hashed if graph.n_vertices > hashed.first.width else dense_layout(graph.n_vertices, n)
+
+
+def hashed_layout(n: int, dimension: int = 0) -> Occupancy:
+    """With a dimension, for sites that are packed as those of Z^d."""
+    bits = (_BUCKETS_PER_SLOT * n - 1).bit_length()
+    return _layout(*hash_function(bits, dimension), n)
+
+
+def dense_layout(order: int, n: int) -> Occupancy:
+    """A bucket for each vertex below `order`."""
+    bits = max(2, (order - 1).bit_length())
+    return _layout(1 << (64 - bits), 64 - bits, n)
+
+
+def _layout(multiplier: int, shift: int, n: int) -> Occupancy:
+    buckets = PerReplica(1 << (64 - shift))
+    return Occupancy(multiplier, shift, PerReplica(n, np.int64), buckets, PerReplica(n))
 
 
 def hash_function(bits: int, dimension: int = 0) -> tuple[int, int]:

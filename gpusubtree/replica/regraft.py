@@ -7,7 +7,7 @@ It keeps the uniform law on rooted trees because a move and its reverse lift the
 same rest, and each attempt is equally likely to be any graft, the present one included.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpusubtree.replica.branches import (
     Graft,
@@ -19,8 +19,9 @@ from gpusubtree.replica.branches import (
     put_down,
 )
 from gpusubtree.replica.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.lattice_tree import LatticeTree, directions, renumber, reroot, set_parent
+from gpusubtree.replica.lattice_tree import LatticeTree, directions, renumber, reroot
 from gpusubtree.replica.lifecycle import step
+from gpusubtree.replica.links import set_parent
 from gpusubtree.replica.random import below, halves, hashed, is_unbiased, next_bits, scale
 from gpusubtree.replica.sites import beside, field_bits
 from gpusubtree.replica.symmetries import Symmetries
@@ -70,7 +71,7 @@ def _first_fit(
 
 
 @inlined
-def draw_branch(move: Regraft, tree: LatticeTree, rng: Row) -> int:
+def draw_branch(move: Any, tree: Any, rng: Row) -> int:
     """Draw a vertex, and lift its branch if that is small enough. Return the work done."""
     mark, limit = tree.bookmark, move.largest[tree.bookmark[SCALE]]
     size = list_branch(tree, below(rng, tree.n), limit)

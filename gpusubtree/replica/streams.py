@@ -17,6 +17,7 @@ class Purpose(IntEnum):
     ACCEPTANCE = 7
     LINE_START = 8
     RECTANGLE_START = 9
+    PILOT_SCOUTS = 10
 
 
 PLACEMENT = 0x80

@@ -15,14 +15,16 @@ from gpusubtree.graphs import (
     Graph,
     InfiniteLattice,
     InfiniteTree,
+    Lattice,
     SparseGraph,
+    Tiling,
 )
 from gpusubtree.graphs.infinite_tree import across
 from gpusubtree.replica.compiled import Row, dispatched, i64, implements, inlined, u64
 from gpusubtree.replica.random import below, below_wide
 from gpusubtree.replica.sites import beside, difference, shifted
 
-LATTICE, SPARSE, BOX, COMPLETE, INFINITE_TREE = range(5)
+LATTICE, SPARSE, BOX, COMPLETE, INFINITE_TREE, TILING = range(6)
 
 
 class Topology(NamedTuple):
@@ -38,6 +40,8 @@ class Topology(NamedTuple):
     heads: Row = np.zeros(1, np.int32)
     copies: Row = np.zeros(1, np.int32)
     has_parallel_edges: bool = False
+    sublattice_mask: int = 0  # of a tiling's x
+    steps: Row = np.zeros(1, np.int64)  # of a tiling: by sublattice, port and axis
 
 
 class Plane(Topology):
@@ -60,10 +64,12 @@ def topology_of(graph: Graph) -> Topology:
             topology = Topology(LATTICE, *shape, bits=graph.bits)
         case SparseGraph(offsets=offsets, heads=heads, copies=copies):
             topology = Topology(SPARSE, *shape, offsets=offsets, heads=heads, copies=copies)
-        case BoxLattice(sides=sides, periodic=periodic):
-            strides = [math.prod(sides[axis + 1 :]) for axis in range(len(sides))]
-            lengths, steps = np.array(sides, np.int64), np.array([*strides, 0], np.int64)
-            topology = Topology(BOX, *shape, periodic=periodic, sides=lengths, strides=steps)
+        case BoxLattice():
+            topology = _in_box(Topology(BOX, *shape), graph)
+        case Tiling(steps=steps):
+            flat, mask = steps.astype(np.int64).ravel(), len(steps) - 1
+            topology = Topology(TILING, *shape, bits=32, sublattice_mask=mask, steps=flat)
+            topology = _in_box(topology, graph) if graph.periodic else topology
         case CompleteGraph():
             topology = Topology(COMPLETE, *shape)
         case InfiniteTree():
@@ -71,6 +77,12 @@ def topology_of(graph: Graph) -> Topology:
         case _:
             raise TypeError(f"no topology for {type(graph).__name__}")
     return topology._replace(has_parallel_edges=graph.is_multigraph)
+
+
+def _in_box(topology: Topology, lattice: Lattice) -> Topology:
+    strides = [math.prod(lattice.sides[axis + 1 :]) for axis in range(lattice.dimension)]
+    sides, strides_and_end = np.array(lattice.sides, np.int64), np.array([*strides, 0], np.int64)
+    return topology._replace(periodic=lattice.periodic, sides=sides, strides=strides_and_end)
 
 
 @inlined
@@ -98,6 +110,8 @@ def follow(graph: Topology, vertex: int, port: int) -> tuple[int, int]:
         return _follow_in_box(graph, vertex, port)
     if graph.kind == COMPLETE:
         return port + i64(port >= vertex), 0
+    if graph.kind == TILING:
+        return _follow_in_tiling(graph, vertex, port), 0
     return _across(vertex, port), 0
 
 
@@ -121,8 +135,10 @@ def random_port(graph: Topology, rng: Row) -> tuple[int, int]:
 
 @inlined
 def translate(graph: Topology, vertex: int, source: int, target: int) -> int:
-    """On Z^d or a torus, where `vertex` goes when `source` is taken to `target`."""
-    if graph.kind == LATTICE:
+    """On a graph with translations, where `vertex` goes when `source` is taken to `target`."""
+    if graph.kind == TILING and sublattice(graph, source) != sublattice(graph, target):
+        vertex, source = source, vertex  # a half turn
+    if not graph.order:
         return shifted(target, difference(vertex, source))
     moved = 0
     for axis in range(graph.dimension):
@@ -135,6 +151,11 @@ def translate(graph: Topology, vertex: int, source: int, target: int) -> int:
 @inlined
 def box_coordinate(box: Topology, vertex: int, axis: int) -> int:
     return i64(u64(vertex) // u64(box.strides[axis]) % u64(box.sides[axis]))
+
+
+@inlined
+def sublattice(tiling: Topology, vertex: int) -> int:
+    return (_peeled(tiling, vertex, 0)[0] if tiling.periodic else vertex) & tiling.sublattice_mask
 
 
 _across = inlined(across)
@@ -177,6 +198,23 @@ def _follow_in_box(box: Topology, vertex: int, port: int) -> tuple[int, int]:
     step = 1 if port < up else -1
     wraps = u64(coordinate + step) >= u64(side)
     return vertex + (step - step * side * wraps) * box.strides[axis], i64(wraps & (side == 2))
+
+
+@inlined
+def _follow_in_tiling(tiling: Topology, vertex: int, port: int) -> int:
+    x, y = _peeled(tiling, vertex, 0) if tiling.periodic else (vertex, 0)
+    arc = (x & tiling.sublattice_mask) * tiling.ports + port
+    dx, dy = tiling.steps[2 * arc], tiling.steps[2 * arc + 1]
+    if not tiling.periodic:
+        return shifted(vertex, dx + (dy << 32))
+    return _wrapped(x + dx, tiling.sides[0]) * tiling.strides[0] + _wrapped(y + dy, tiling.sides[1])
+
+
+@inlined
+def _wrapped(number: int, modulus: int) -> int:
+    """The remainder of a number that is at most one modulus out of range, with no division."""
+    number += modulus & number >> 63
+    return number - (modulus & (modulus - 1 - number) >> 63)
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.graphs import Graph
-from gpusubtree.graphs.lattices import looks_like_zd
+from gpusubtree.graphs.tilings import covering_lattice
 from gpusubtree.models import Model, Uniform
 from gpusubtree.stats.spill import Spill
 from gpusubtree.stats.units import Units
@@ -23,7 +23,9 @@ class Measurement(NamedTuple):
 
 
 def has_growth_constant(graph: Graph, model: Model) -> bool:
-    return isinstance(model, Uniform) and model.n > 1 and looks_like_zd(graph, model.n + 1)
+    if not isinstance(model, Uniform) or model.n == 1 or graph.dimension not in _THETA:
+        return False
+    return covering_lattice(graph, model.n + 1) is not None
 
 
 def growth_constant(table: Spill, names: list[str], units: Units, dimension: int) -> Measurement:

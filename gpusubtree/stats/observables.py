@@ -5,7 +5,7 @@ import numpy as np
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
-from gpusubtree.graphs import BoxLattice, Graph
+from gpusubtree.graphs import Graph, Lattice, Tiling
 from gpusubtree.replica.lifecycle import TreeRows
 from gpusubtree.replica.measures import Measures, measure, measures_layout
 from gpusubtree.trees import Diagnostics, Run, Trees
@@ -39,7 +39,7 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     perimeter
         The number of edges of the graph with exactly one end in the tree.
     width, height (on lattices)
-        The number of occupied columns, and of occupied rows.
+        The range of the positions along each axis, plus 1: the occupied columns and rows of Z^d.
     gyration2 (on lattices)
         The mean squared distance to the centre of mass. On a torus the tree is first unwrapped.
     attempts (for a model with conditions)
@@ -87,12 +87,19 @@ def _observables(graph: Graph, sums: Measures) -> dict[str, np.ndarray]:
         "depth": sums.depth_sum[:, 0] / size,
         "perimeter": sums.perimeter[:, 0],
     }
-    if graph.dimension:
-        extent = (
-            np.minimum(sums.extent, graph.sides) if isinstance(graph, BoxLattice) else sums.extent
-        )
-        centre = sums.coordinate_sum / size[:, np.newaxis]
-        observables["width"] = extent[:, 0]
-        observables["height"] = extent[:, 1] if graph.dimension > 1 else np.ones_like(size)
-        observables["gyration2"] = sums.square_sum.sum(axis=1) / size - (centre**2).sum(axis=1)
+    if isinstance(graph, Lattice):
+        observables |= _geometry(graph, sums, size[:, np.newaxis])
     return observables
+
+
+def _geometry(lattice: Lattice, sums: Measures, size: np.ndarray) -> dict[str, np.ndarray]:
+    spacing = lattice.pattern.spacing if isinstance(lattice, Tiling) else 1
+    extent = (sums.extent - 1) * spacing + 1
+    if lattice.periodic:
+        extent = np.minimum(extent, lattice.positions(np.diag(lattice.sides)).diagonal())
+    centre, squares = sums.coordinate_sum * spacing / size, sums.square_sum * spacing**2
+    return {
+        "width": extent[:, 0],
+        "height": extent[:, 1] if lattice.dimension > 1 else np.ones_like(size[:, 0]),
+        "gyration2": squares.sum(axis=1) / size[:, 0] - (centre**2).sum(axis=1),
+    }

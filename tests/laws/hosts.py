@@ -1,6 +1,8 @@
 """Small host graphs, described twice: for the package, and as plain adjacency for the tests."""
 
+import functools
 import itertools
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -56,6 +58,32 @@ def infinite(d):
     return Host(gs.graph(f"z{d}"), None, arcs)
 
 
+def tiling(spec, sides=None):
+    """By its geometry: neighbours are at a distance of 1, which these positions put them at."""
+    kind = spec.partition(":")[0]
+
+    def arcs(point):
+        near = (np.array(point) + step for step in itertools.product((-1, 0, 1), repeat=2))
+        heads = [p for p in near if np.isclose(math.dist(place(kind, p), place(kind, point)), 1)]
+        return [(tuple((head % sides if sides else head).tolist()), 0) for head in heads]
+
+    vertices = sides and [*itertools.product(*map(range, sides))]
+    return Host(gs.graph(spec), vertices, functools.cache(arcs))
+
+
+def place(kind, point):
+    x, y = point
+    if kind == "triangular":
+        return x + y / 2, y * 3**0.5 / 2
+    return (x + y) * 3**0.5 / 2, 1.5 * y + x % 2 / 2
+
+
+def domain(mask):
+    grid = nx.grid_graph(np.shape(mask)[::-1])
+    host = listed(grid.subgraph(map(tuple, np.argwhere(mask).tolist())).edges)
+    return host._replace(graph=gs.Graph.from_mask(mask))
+
+
 def infinite_tree(arity):
     def arcs(path):
         return [((*path, child), 0) for child in range(arity)] + [(path[:-1], 0)] * bool(path)
@@ -90,6 +118,21 @@ HOSTS = {
     "z2": infinite(2),
     "z3": infinite(3),
     "z4": infinite(4),
+    "z5": infinite(5),
+    "z8": infinite(8),
+    "triangular": tiling("triangular"),
+    "honeycomb": tiling("honeycomb"),
+    "triangular:3": tiling("triangular:3", (3, 3)),
+    "triangular:5x6": tiling("triangular:5x6", (5, 6)),
+    "honeycomb:2": tiling("honeycomb:2", (4, 2)),
+    "honeycomb:3x5": tiling("honeycomb:3x5", (6, 5)),
+    "hypercube:3": box("hypercube:3", [2, 2, 2], periodic=False),
+    "grid:3x1x2": box("grid:3x1x2", [3, 1, 2], periodic=False),
+    "notched": domain([[1, 1, 1, 0], [1, 0, 1, 1], [1, 1, 1, 1]]),
+    "islands": domain([[1, 1, 0, 1], [1, 1, 0, 1], [1, 0, 0, 1], [0, 0, 1, 1]]),
+    "steps": domain([[[1, 1], [1, 1]], [[1, 0], [1, 1]]]),
+    "wheel": listed(nx.wheel_graph(6).edges),
+    "star-and-path": listed([(0, 1), (0, 2), (0, 3), (4, 5), (5, 6), (6, 7), (7, 8)]),
     "tree:2": infinite_tree(2),
     "tree:3": infinite_tree(3),
 }

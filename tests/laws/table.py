@@ -142,6 +142,24 @@ def on_two_connected_graphs(name, n, root):
     yield Row(name, models.LeafWeighted(n, root), law(by_hand.leaf_weighted, n, root))
 
 
+def on_an_infinite_lattice(name):
+    row, origin = partial(Row, name), HOSTS[name].origin
+    yield row(models.EraseOldest(3), law(pioneer, 3, origin))
+    yield row(models.InternalDLA(3), law(by_hand.internal_dla, 3, origin))
+    yield row(models.FirstPassage(3), law(by_hand.exponential_passage, 3, origin))
+    yield row(
+        models.VariableSize(P, R, (1, 3)), law(by_hand.variable_size, "local", P, R, None, (1, 3))
+    )
+
+
+def on_a_finite_lattice(name):
+    row, origin = partial(Row, name), HOSTS[name].origin
+    yield row(models.Spanning(), by_hand.spanning)
+    yield row(models.DLA(3), law(by_hand.dla, 3, origin))
+    yield row(models.EraseOldest(3), law(by_hand.erased, 3, oldest=True))
+    yield row(models.Outgoing(), law(by_hand.outgoing, origin, 1))
+
+
 ORIGIN = (0, 0)
 TABLE = [
     *(row for name in ("bull", "complete:4", "twice", "spider") for row in on_any_graph(name)),
@@ -168,6 +186,10 @@ TABLE = [
     Row("z3", models.Pioneer(3), law(pioneer, 3, (0, 0, 0))),
     Row("z3", models.FirstPassage(3), law(by_hand.exponential_passage, 3, (0, 0, 0))),
     Row("tree:2", models.Pioneer(4), law(pioneer, 4, ())),
+    *(row for name in ("honeycomb", "triangular", "z5") for row in on_an_infinite_lattice(name)),
+    *(row for name in ("honeycomb:2", "hypercube:3", "steps") for row in on_a_finite_lattice(name)),
+    Row("triangular:3", models.DLA(3), law(by_hand.dla, 3, ORIGIN)),
+    Row("triangular:3", models.EraseOldest(3), law(by_hand.erased, 3, oldest=True)),
     # Most of these walks' moves are jumps, many of them through a wall or round the torus.
     Row("grid:13x9", models.DLA(4, ORIGIN), law(by_hand.dla, 4, ORIGIN), 100_000),
     Row("grid:13x9", models.DLA(3, (11, 5)), law(by_hand.dla, 3, (11, 5)), 100_000),

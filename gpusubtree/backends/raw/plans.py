@@ -129,7 +129,7 @@ def _packs(tree: ParentTree) -> bool:
         return (
             graph.dimension in _DIMENSIONS and graph.order < 2**31 and not graph.has_parallel_edges
         )
-    return graph.kind == LATTICE
+    return graph.kind == LATTICE and graph.dimension in _DIMENSIONS
 
 
 def _paper_variant(move: type, dimension: int, finite: bool) -> Variant:

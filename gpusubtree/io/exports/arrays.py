@@ -14,7 +14,7 @@ def write_npz(trees: Trees, path: Path) -> None:
     graph, nothing = trees.graph, trees[:0]
     names = ["parents", "sizes", "replicas", "vertices", "positions", "edge_labels", "attempts"]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name in names + ["copies"] * graph.is_multigraph:
+        for name in names + ["copies"] * graph.is_multigraph + ["coordinates"] * graph.is_oblique:
             if (empty := getattr(nothing, name, None)) is None:
                 continue
             header = np.lib.format.header_data_from_array_1_0(empty)
@@ -24,7 +24,7 @@ def write_npz(trees: Trees, path: Path) -> None:
                 )
                 for batch in trees.batches():
                     file.write(getattr(batch, name).tobytes())
-        if isinstance(graph, SparseGraph):
+        if isinstance(graph, SparseGraph) and not graph.dimension:
             labels = graph.vertex_labels
             are_ints = all(isinstance(x, int | np.integer) and abs(int(x)) < 2**63 for x in labels)
             with archive.open("labels.npy", "w", force_zip64=True) as file:

@@ -14,7 +14,7 @@ from gpusubtree.counting.region import region_of
 from gpusubtree.counting.walk_tables import boltzmann_walk, counted_tree, uniform_walk
 from gpusubtree.errors import InputError, TooLargeError, refusing
 from gpusubtree.graphs import BoxLattice, CompleteGraph, Graph, InfiniteTree, root_of
-from gpusubtree.graphs.lattices import looks_like_zd
+from gpusubtree.graphs.tilings import covering_lattice
 from gpusubtree.models.counted import Boltzmann, GivenDegrees
 from gpusubtree.models.room import MOST_VERTICES, require_finite, require_slots
 from gpusubtree.models.sampler import Sampler
@@ -73,7 +73,7 @@ def _from_counts(graph: Graph, n: int, root: int | None, limits: Limits, lists: 
 def _listed(graph: Graph, n: int, root: int | None, limits: Limits) -> Listed:
     most = _LISTED_VERTICES // n
     try:
-        method = "auto" if looks_like_zd(graph, n) else "enumeration"
+        method = "auto" if covering_lattice(graph, n) else "enumeration"
         [count] = subtree_counts(graph, root, range(n, n + 1), limits._replace(visits=most), method)
     except TooLargeError:
         count = most + 1

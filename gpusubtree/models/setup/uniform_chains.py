@@ -11,10 +11,11 @@ from gpusubtree.graphs.lattices import looks_like_zd
 from gpusubtree.models.sampler import Calibration, Sampler
 from gpusubtree.models.setup import direct
 from gpusubtree.models.starts import FirstTree, first_tree
-from gpusubtree.models.tuning import lattice_calibration, regraft_move
+from gpusubtree.models.tuning import first_regraft_move, lattice_calibration, regraft_move
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.by_degree import ByDegree
 from gpusubtree.replica.cycle_break import CycleBreak, CycleBreakOnPlane
+from gpusubtree.replica.edge_regraft import EdgeRegraft, EdgeStart, EdgeView, edge_tree_layout
 from gpusubtree.replica.exchange import Exchange
 from gpusubtree.replica.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
 from gpusubtree.replica.layout import PerReplica
@@ -40,7 +41,7 @@ _LEAF_CAUTION = (
 
 
 def uniform_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
-    kernel = _choose_kernel(model, graph)
+    _require_suitable(kernel := model.kernel, graph, model.n)
     if model.n == 1:
         parts = _lone_vertex(graph, root, homes)
     elif kernel == "regraft":
@@ -63,21 +64,31 @@ def annealed_chain(model: Uniform, graph: Graph, root: int | None, homes: np.nda
     )
 
 
-def _choose_kernel(model: Uniform, graph: Graph) -> str:
-    can_regraft = looks_like_zd(graph, model.n)
-    if model.kernel == "auto":
-        return "regraft" if can_regraft else "by-degree"
-    if model.kernel == "regraft" and not can_regraft:
+def first_regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
+    """Version 1, for the stores that were begun with it."""
+    _require_suitable("regraft", graph, model.n)
+    current, lattice = _regraft(model, graph, root), InfiniteLattice(graph.dimension)
+    return dataclasses.replace(
+        current,
+        version=1,
+        state=edge_tree_layout(lattice, model.n),
+        start=EdgeStart(current.start),
+        move=EdgeRegraft(first_regraft_move(lattice, model.n)),
+        view=EdgeView(current.view.placement),
+    )
+
+
+def _require_suitable(kernel: str, graph: Graph, n: int) -> None:
+    if kernel == "regraft" and not looks_like_zd(graph, n):
         raise InputError(
             "The kernel regraft needs z2, z3, z4, or a torus of as many dimensions whose sides are "
-            f"all at least n and 3. On {graph.name}, use the kernel auto."
+            f"all at least n and 3. On {graph.name}, use the kernel ports or auto."
         )
-    if model.kernel == "exchange" and graph.n_vertices is None:
+    if kernel == "exchange" and graph.n_vertices is None:
         raise InputError(
             f"The kernel exchange draws a uniform edge, and {graph.name} has infinitely many. "
             "Use a torus, or another kernel."
         )
-    return model.kernel
 
 
 def _placement(graph: Graph, first: FirstTree | None, root: int | None, pinned: bool) -> Placement:
@@ -136,7 +147,7 @@ def _local_chain(
     placement = _placement(graph, first, root, pinned)
     grown = GrownStart(len(homes), homes)
     weighs_slots = kernel == "by-degree" and not graph.is_regular
-    on_plane = graph.n_vertices is None and graph.dimension == 2
+    on_plane = isinstance(graph, InfiniteLattice) and graph.dimension == 2
     moves: dict[str, Any] = {
         "exchange": Exchange(),
         "leaf": Leaf(),
@@ -170,8 +181,6 @@ def _patience(graph: Graph, n: int) -> int:
 def _advice(graph: Graph, kernel: str, root: int | None) -> str:
     if kernel in _PAPER_KERNELS:
         return "the kernel auto"
-    if graph.has_translations:
-        return "the infinite lattice, or a torus whose sides are at least n"
-    if root is None:
+    if root is None and not graph.has_translations:
         return "a root or the kernel anneal (unrooted trees cross a bottleneck slowly)"
     return "a smaller n"

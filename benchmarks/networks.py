@@ -1,0 +1,36 @@
+"""Graphs with no spec, as a user would bring them."""
+
+import networkx as nx
+import numpy as np
+from scipy.spatial import Delaunay
+
+
+def mesh(points: int = 3000, seed: int = 1) -> nx.Graph:
+    """The Delaunay triangulation of uniform points of a square."""
+    places, graph = np.random.default_rng(seed).random((points, 2)), nx.Graph()
+    graph.add_nodes_from((vertex, {"pos": tuple(place)}) for vertex, place in enumerate(places))
+    for triangle in Delaunay(places).simplices.tolist():
+        nx.add_cycle(graph, triangle)
+    return graph
+
+
+def anonymous(graph: nx.Graph) -> nx.Graph:
+    """With shuffled numbers for labels, and no coordinates."""
+    numbers = dict(
+        zip(graph, np.random.default_rng(1).permutation(len(graph)).tolist(), strict=True)
+    )
+    shuffled = nx.empty_graph(len(graph))
+    shuffled.add_edges_from((numbers[a], numbers[b]) for a, b in graph.edges)
+    return shuffled
+
+
+NETWORKS = {
+    "mesh": mesh,
+    "3-regular": lambda: nx.random_regular_graph(3, 20_000, seed=1),
+    "NetworkX triangular": lambda: nx.triangular_lattice_graph(100, 200),
+    "anonymous torus": lambda: anonymous(nx.grid_2d_graph(100, 100, periodic=True)),
+}
+
+
+def source_of(name: str) -> nx.Graph | str:
+    return NETWORKS[name]() if name in NETWORKS else name

@@ -1,0 +1,50 @@
+"""Saying early that work will be long. The clock decides only this, and never a result."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from gpusubtree.progress import Report
+
+log = logging.getLogger(__name__)
+
+_WATCH_SECONDS = 2.5
+_LONG_SECONDS = 30
+_UNITS = {"years": 365 * 86_400, "days": 86_400, "hours": 3600, "minutes": 60}
+
+
+class Forecast:
+    """A `Report` that passes progress on, and warns once if its `total` is far off.
+
+    `notice` words that, from the seconds that are left and those of the whole.
+    """
+
+    def __init__(self, report: Report, total: float, notice: Callable[[float, float], str]) -> None:
+        self.total, self._report, self._notice = total, report, notice
+        self._first: tuple[float, float] | None = None
+        self._last = self._longest = 0.0, 0.0
+        self._has_warned = False
+
+    def __call__(self, done: float) -> None:
+        self._report(done)
+        now = time.monotonic(), done
+        if self._first is None:
+            self._first = self._last = now
+        # The first wait and the longest are left out, since they may have been for the compiler.
+        self._longest = max(self._longest, (now[0] - self._last[0], done - self._last[1]))
+        self._last = now
+        seconds, progress = (
+            a - b - c for a, b, c in zip(now, self._first, self._longest, strict=True)
+        )
+        if self._has_warned or seconds < _WATCH_SECONDS or progress <= 0:
+            return
+        if (left := (self.total - done) * seconds / progress) >= _LONG_SECONDS:
+            log.warning("%s", self._notice(left, self.total * seconds / progress))
+            self._has_warned = True
+
+
+def duration(seconds: float) -> str:
+    for unit, length in _UNITS.items():
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.0f} seconds" if seconds >= 2 else f"{seconds:.1g} s"

@@ -1,0 +1,12 @@
+"""Sums along the paths from the roots of parent arrays."""
+
+import numpy as np
+
+
+def summed_from_root(steps: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """For each slot, the sum of `steps` over the edges above it, by doubling."""
+    totals, above = steps.copy(), np.maximum(parents, 0)
+    totals[0] = 0
+    while above.any():
+        totals, above = totals + totals.take(above, axis=0), above.take(above)
+    return totals
