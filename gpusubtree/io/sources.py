@@ -34,7 +34,8 @@ def graph(
     Labels are kept. Directions and loops are dropped, and so are weights unless asked for.
 
     Args:
-        source: What to make it from. A `Graph` is returned as it is.
+        source: What to make it from. A `Graph` is returned as it is. "domain:mask.npy" reads a
+            boolean array, as `Graph.from_mask` takes it.
         keep_parallel: Whether repeated edges stay distinct; by default they are merged.
         delimiter: An edge list's separator: one character, "tab" or "space". By default it is
             detected, as are the next two and the format.
