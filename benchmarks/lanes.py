@@ -14,10 +14,10 @@ import gpusubtree as gs
 from gpusubtree.backends import CpuBackend, choose_backend
 from gpusubtree.backends.raw import plans
 from gpusubtree.backends.raw.source import Variant
-from gpusubtree.ensemble.batch import Batch
-from gpusubtree.replica.lifecycle import advance
-from gpusubtree.replica.streams import Purpose, stream_key
-from tests.host_card import host_card, raw_kernels
+from gpusubtree.replica.core.lifecycle import advance
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.batch import Batch
+from tests.emulated_gpu import host_card, raw_kernels
 
 REPLICAS = 32
 # The blocks must stay in source order. The sanitizers' hooks are the counter's own.

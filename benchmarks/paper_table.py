@@ -7,7 +7,7 @@ import numpy as np
 
 import gpusubtree as gs
 from gpusubtree.counting.listing import each_subtree
-from gpusubtree.stats.rounding import bracketed
+from gpusubtree.estimators.rounding import bracketed
 
 N, PAPER_START, PAPER_STEPS = 1000, "rectangle:40x25", 150_000_000
 LISTED_SIZES = range(7, 13)

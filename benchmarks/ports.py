@@ -15,7 +15,7 @@ import gpusubtree as gs
 from benchmarks.networks import source_of
 from benchmarks.traces import correlation
 from gpusubtree.graphs.explicit import explicit
-from gpusubtree.models.port_maps.tables import TablePorts
+from gpusubtree.samplers.port_maps.tables import TablePorts
 
 DEFAULTS = [
     *((name, 200) for name in ("torus:100", "grid:100", "NetworkX triangular", "anonymous torus")),

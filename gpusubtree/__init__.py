@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from gpusubtree.api.filming import film
     from gpusubtree.api.starts import compare_starts
     from gpusubtree.api.tuning import tune
+    from gpusubtree.estimators.observables import observe
     from gpusubtree.graphs import Graph
     from gpusubtree.io.exports import export
     from gpusubtree.io.merging import merge
     from gpusubtree.io.sources import graph
     from gpusubtree.io.store import open
-    from gpusubtree.stats.observables import observe
     from gpusubtree.studies.reproducing import reproduce
     from gpusubtree.trees import Tree, Trees
 
@@ -73,7 +73,7 @@ _HOMES = {
     "film": "api.filming",
     "graph": "io.sources",
     "merge": "io.merging",
-    "observe": "stats.observables",
+    "observe": "estimators.observables",
     "open": "io.store",
     "reproduce": "studies.reproducing",
     "sample": "api",

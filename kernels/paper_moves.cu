@@ -1,4 +1,4 @@
-// The paper's kernels on a lattice, a thread for each replica: `advance` for replica/exchange.py,
+// The paper's kernels on a lattice, a thread for each replica: `advance` for replica/chains/exchange.py,
 // leaf.py and cycle_break.py. MOVE is EXCHANGE, LEAF or CYCLE_BREAK, and FINITE chooses the
 // lattice. The threads of a warp take each step in lockstep.
 #include "cycles.cuh"

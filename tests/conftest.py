@@ -25,7 +25,7 @@ def command(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def short_pilot(monkeypatch):
     """For chains that are meant to fail: the full budget would only make them fail later."""
-    monkeypatch.setattr("gpusubtree.ensemble.burn_in.PILOT_BUDGET", 2**13)
+    monkeypatch.setattr("gpusubtree.run.burn_in.PILOT_BUDGET", 2**13)
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def cuda_packages():
 @pytest.fixture
 def host_card(cuda_packages, monkeypatch):
     """Makes the device `cuda` a stand-in that executes the real kernels on the host."""
-    from tests.host_card import host_card
+    from tests.emulated_gpu import host_card
 
     # Warps are slow on the host, so they are tested on small trees.
     monkeypatch.setattr("gpusubtree.backends.raw.plans.LEAST_N_FOR_A_WARP", 50)

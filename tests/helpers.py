@@ -5,8 +5,8 @@ from scipy.stats import binomtest
 
 import gpusubtree as gs
 from gpusubtree.backends import CpuBackend
+from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Uniform
-from gpusubtree.stats.observables import Observables
 from gpusubtree.trees import Diagnostics, Run
 
 may_warn = pytest.mark.filterwarnings("ignore::gpusubtree.errors.ConvergenceWarning")

@@ -4,7 +4,7 @@ import gpusubtree as gs
 from benchmarks.networks import mesh
 from gpusubtree import models
 from gpusubtree.models import Uniform
-from tests.laws.hosts import HOSTS
+from tests.laws.graphs import HOSTS
 
 LATTICE_CASES = [
     ("z2", Uniform(60)),

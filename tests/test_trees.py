@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import gpusubtree as gs
-from gpusubtree.ensemble.batch import replica_bytes
 from gpusubtree.models import Uniform
+from gpusubtree.run.batch import replica_bytes
 
 
 @pytest.mark.parametrize(

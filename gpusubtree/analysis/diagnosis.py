@@ -8,9 +8,7 @@ import numpy as np
 from gpusubtree.analysis.findings import Findings, aligned
 from gpusubtree.analysis.measured import Measured, Source, measured
 from gpusubtree.analysis.traces import traces_of
-from gpusubtree.ensemble.acceptance import acceptance_rates
-from gpusubtree.progress import showing
-from gpusubtree.stats.diagnostics import (
+from gpusubtree.estimators.diagnostics import (
     FEWEST_DRAWS,
     R_HAT_LIMIT,
     autocorrelation_time,
@@ -18,8 +16,10 @@ from gpusubtree.stats.diagnostics import (
     effective_size,
     r_hat,
 )
-from gpusubtree.stats.growth import Measurement
-from gpusubtree.stats.rounding import bracketed, roughly
+from gpusubtree.estimators.growth import Measurement
+from gpusubtree.estimators.rounding import bracketed, roughly
+from gpusubtree.progress import showing
+from gpusubtree.run.acceptance import acceptance_rates
 
 EFFECTIVE_TREES = 400  # Vehtari et al.'s least, for R-hat and the errors to be trusted
 

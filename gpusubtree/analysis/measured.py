@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.errors import InputError
+from gpusubtree.estimators.distances import sampled_distances, samples_per_tree
+from gpusubtree.estimators.observables import Observables, observe
+from gpusubtree.estimators.units import Units, units_of
 from gpusubtree.graphs import Graph
-from gpusubtree.stats.distances import sampled_distances, samples_per_tree
-from gpusubtree.stats.observables import Observables, observe
-from gpusubtree.stats.units import Units, units_of
 from gpusubtree.trees import Diagnostics, Run, Trees
 
 Columns = dict[str, np.ndarray]

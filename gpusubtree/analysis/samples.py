@@ -8,9 +8,9 @@ import numpy as np
 from gpusubtree.analysis.measured import Columns, Measured
 from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
-from gpusubtree.stats.bootstrap import FEWEST_UNITS, Resampled, resampled
-from gpusubtree.stats.columns import scalars
-from gpusubtree.stats.distances import DISTANCES
+from gpusubtree.estimators.bootstrap import FEWEST_UNITS, Resampled, resampled
+from gpusubtree.estimators.columns import scalars
+from gpusubtree.estimators.distances import DISTANCES
 
 _EXACT_MEANS = dict(zip(DISTANCES, ("distance", "depth"), strict=True))
 

@@ -12,10 +12,10 @@ from gpusubtree.analysis.findings import Findings, aligned
 from gpusubtree.analysis.measured import Measured, Source, measured
 from gpusubtree.analysis.samples import Sample, chosen_observables, sample_of
 from gpusubtree.errors import InputError, real_number, whole_number
+from gpusubtree.estimators.bootstrap import Interval, interval
+from gpusubtree.estimators.exponents import ESTIMATORS, PowerLaw, fit_power_law
+from gpusubtree.estimators.rounding import bracketed, decimals_for
 from gpusubtree.progress import bar, showing
-from gpusubtree.stats.bootstrap import Interval, interval
-from gpusubtree.stats.exponents import ESTIMATORS, PowerLaw, fit_power_law
-from gpusubtree.stats.rounding import bracketed, decimals_for
 from gpusubtree.trees import Trees
 
 log = logging.getLogger(__name__)

@@ -8,13 +8,13 @@ import numpy as np
 
 from gpusubtree.analysis.findings import Findings, aligned
 from gpusubtree.analysis.measured import Measured, Source, measured
+from gpusubtree.estimators.columns import by_name, spill_observables
+from gpusubtree.estimators.description import Description, describe
+from gpusubtree.estimators.distances import DISTANCES, Distribution, distributions
+from gpusubtree.estimators.growth import Measurement, growth_constant, has_growth_constant
+from gpusubtree.estimators.rounding import bracketed, decimals_for
+from gpusubtree.estimators.spill import Spill
 from gpusubtree.io.records import run_record
-from gpusubtree.stats.columns import by_name, spill_observables
-from gpusubtree.stats.description import Description, describe
-from gpusubtree.stats.distances import DISTANCES, Distribution, distributions
-from gpusubtree.stats.growth import Measurement, growth_constant, has_growth_constant
-from gpusubtree.stats.rounding import bracketed, decimals_for
-from gpusubtree.stats.spill import Spill
 
 _DEGREES_PRINTED = 8
 _FEW_UNITS = 16

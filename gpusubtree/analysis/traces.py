@@ -8,8 +8,8 @@ import numpy as np
 from gpusubtree.analysis.measured import Measured, Source, measured
 from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
+from gpusubtree.estimators.columns import scalars
 from gpusubtree.io.replacing import replacing
-from gpusubtree.stats.columns import scalars
 
 if TYPE_CHECKING:
     import xarray

@@ -4,13 +4,9 @@ import math
 import warnings
 from typing import Any, overload
 
-from gpusubtree.api.request import checked_seed
 from gpusubtree.backends import Backend, CpuBackend, choose_backend
 from gpusubtree.counting.limits import GIB, Limits
 from gpusubtree.counting.polynomial import subtree_counts
-from gpusubtree.ensemble.estimate import CountEstimate, estimate_from_populations
-from gpusubtree.ensemble.population_pilot import SPREAD_LIMIT, run_population_pilot
-from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import (
     ConvergenceWarning,
     InputError,
@@ -23,6 +19,10 @@ from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.memory import free_host_memory
 from gpusubtree.models import Uniform
 from gpusubtree.progress import showing
+from gpusubtree.run.annealing.estimate import CountEstimate, estimate_from_populations
+from gpusubtree.run.annealing.pilot import SPREAD_LIMIT, run_population_pilot
+from gpusubtree.run.request import checked_seed
+from gpusubtree.run.self_check import check_once
 
 
 @overload

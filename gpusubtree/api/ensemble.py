@@ -4,14 +4,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from gpusubtree.api.request import Request
 from gpusubtree.backends import Backend, choose_backend
-from gpusubtree.ensemble.batch import Batch
-from gpusubtree.ensemble.burn_in import plan_schedule
-from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import whole_number
 from gpusubtree.models import Model
-from gpusubtree.replica.streams import Purpose, stream_key
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.batch import Batch
+from gpusubtree.run.burn_in import plan_schedule
+from gpusubtree.run.request import Request
+from gpusubtree.run.self_check import check_once
 from gpusubtree.trees import Diagnostics, Trees
 
 

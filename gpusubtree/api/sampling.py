@@ -4,15 +4,15 @@ import logging
 import os
 from typing import Any
 
-from gpusubtree.api.request import Request
-from gpusubtree.api.running import stored, streamed
-from gpusubtree.api.workplace import Workplace
 from gpusubtree.backends import Backend
 from gpusubtree.columns import joined
-from gpusubtree.ensemble.run import require_room
+from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
-from gpusubtree.stats.observables import Observables
+from gpusubtree.run.execution import Workplace
+from gpusubtree.run.job import require_room
+from gpusubtree.run.plan import stored, streamed
+from gpusubtree.run.request import Request
 from gpusubtree.trees import Diagnostics, Trees
 
 log = logging.getLogger(__name__)

@@ -7,18 +7,18 @@ import numpy as np
 
 from gpusubtree.analysis.findings import Findings, aligned
 from gpusubtree.analysis.traces import Traces
-from gpusubtree.api.request import Request
 from gpusubtree.backends import Backend, choose_backend
-from gpusubtree.ensemble.batch import Batch
-from gpusubtree.ensemble.burn_in import plan_schedule
-from gpusubtree.ensemble.self_check import check_once
 from gpusubtree.errors import InputError, whole_number
+from gpusubtree.estimators.columns import scalars
+from gpusubtree.estimators.growth import Measurement
+from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.models import Model, Uniform
 from gpusubtree.progress import bar, showing
-from gpusubtree.replica.streams import Purpose, stream_key
-from gpusubtree.stats.columns import scalars
-from gpusubtree.stats.growth import Measurement
-from gpusubtree.stats.rounding import bracketed
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.batch import Batch
+from gpusubtree.run.burn_in import plan_schedule
+from gpusubtree.run.request import Request
+from gpusubtree.run.self_check import check_once
 
 _STARTS = {"line": Purpose.LINE_START, "rectangle": Purpose.RECTANGLE_START}
 _WATCHED = ("width", "height", "distance", "leaf_share")

@@ -11,12 +11,12 @@ from gpusubtree.api.sampling import sample
 from gpusubtree.counting.limits import CHEAP
 from gpusubtree.counting.polynomial import subtree_counts
 from gpusubtree.errors import InputError, TooLargeError, real_number, whole_number
+from gpusubtree.estimators.observables import observe
 from gpusubtree.graphs import Graph, root_of
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Uniform, VariableSize
 from gpusubtree.models.rates import SIZE_KERNELS, kernel_named, size_factor
-from gpusubtree.models.room import home_vertices
-from gpusubtree.stats.observables import observe
+from gpusubtree.samplers.capacity import home_vertices
 
 _DEVIATIONS = 4
 _REPLICAS = 256

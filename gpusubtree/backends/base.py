@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gpusubtree.replica.layout import PerReplica, map_leaves
+from gpusubtree.replica.core.layout import PerReplica, map_leaves
 
 Routine: TypeAlias = Callable[..., None]
 """Replica code that takes its row number, then its rows of the launch's arguments."""

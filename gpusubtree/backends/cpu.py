@@ -16,7 +16,7 @@ from gpusubtree.backends.base import Backend, Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
-from gpusubtree.replica.rows import rows_of
+from gpusubtree.replica.core.rows import rows_of
 
 log = logging.getLogger(__name__)
 

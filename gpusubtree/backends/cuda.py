@@ -19,9 +19,9 @@ from gpusubtree.backends.numba_kernels import kernel_for
 from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, Card, Plan, plan_for
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.errors import DeviceError, InputError
-from gpusubtree.replica.attempts import Attempts
-from gpusubtree.replica.layout import leaves
-from gpusubtree.replica.lifecycle import advance
+from gpusubtree.replica.core.layout import leaves
+from gpusubtree.replica.core.lifecycle import advance
+from gpusubtree.replica.direct.attempts import Attempts
 
 Enqueue = Callable[[int, int], None]
 """Starts a kernel on the rows from one number up to another."""

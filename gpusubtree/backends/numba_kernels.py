@@ -11,7 +11,7 @@ from numba import cuda
 from gpusubtree.backends.base import Routine
 from gpusubtree.backends.compile_cache import name_for_cache
 from gpusubtree.backends.raw.source import Status
-from gpusubtree.replica.rows import rows_of
+from gpusubtree.replica.core.rows import rows_of
 
 log = logging.getLogger(__name__)
 

@@ -21,9 +21,9 @@ def bench(
     out: Picture = None,
 ) -> None:
     """Time the CPU and the card, if there is one, against n and the number of replicas."""
-    from gpusubtree.ensemble.throughput import available_backends, measure_throughput
     from gpusubtree.plot import draw_throughput, picture_path, save_figure
     from gpusubtree.progress import bar, showing
+    from gpusubtree.run.throughput import available_backends, measure_throughput
 
     out = None if out is None else picture_path(out)
     models = [gs.models.Uniform(n, kernel=kernel) for n in _numbers("--sizes", sizes)]

@@ -45,7 +45,7 @@ def doctor(
 
 
 def _check_card(device: str) -> bool:
-    from gpusubtree.ensemble.self_check import check_card
+    from gpusubtree.run.self_check import check_card
 
     healthy = True
     for what, failure in check_card(device):
@@ -56,7 +56,7 @@ def _check_card(device: str) -> bool:
 
 def _compile(only: str) -> bool:
     from gpusubtree.backends.architectures import ARCHITECTURES
-    from gpusubtree.ensemble.kernel_report import EXAMPLE_N, every_kernel
+    from gpusubtree.run.kernel_report import EXAMPLE_N, every_kernel
 
     kernels = [kernel for kernel in every_kernel() if only.lower() in kernel.name.lower()]
     if not kernels:

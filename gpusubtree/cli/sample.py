@@ -67,11 +67,11 @@ def _sample(
 ) -> None:
     from gpusubtree.analysis.measured import Measured
     from gpusubtree.analysis.statistics import Statistics
-    from gpusubtree.api.request import Request
-    from gpusubtree.api.running import stored, streamed
-    from gpusubtree.api.workplace import Workplace
-    from gpusubtree.ensemble.cluster import connected
     from gpusubtree.io.sources import arcs_from_file, start_from_text
+    from gpusubtree.run.execution import Workplace
+    from gpusubtree.run.parallel.cluster import connected
+    from gpusubtree.run.plan import stored, streamed
+    from gpusubtree.run.request import Request
 
     for field in dataclasses.fields(model):
         read = {"tree": start_from_text, "arcs": arcs_from_file}.get(field.metadata["kind"])

@@ -5,7 +5,7 @@ from typing import cast
 
 import numba
 
-from gpusubtree.replica.compiled import F
+from gpusubtree.replica.core.compiled import F
 
 
 def host_compiled(function: F, *, allocates: bool = True) -> F:

@@ -12,7 +12,7 @@ from gpusubtree.counting.levels import Level, plan_levels
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.region import Region
 from gpusubtree.progress import bar
-from gpusubtree.replica.chances import CERTAIN
+from gpusubtree.replica.core.probabilities import CERTAIN
 
 _BITS = 62  # of a digit, so that two and a carry add within an int64
 _DIGIT = (1 << _BITS) - 1

@@ -12,11 +12,11 @@ from gpusubtree.counting.frontier import DONE, START
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.region import Region
 from gpusubtree.progress import bar
-from gpusubtree.replica.chances import as_chances
-from gpusubtree.replica.compiled import NONE
-from gpusubtree.replica.diagram_walk import DiagramWalk
-from gpusubtree.replica.host_tree import HostTree
-from gpusubtree.replica.tallies import CountedTree, tallies_in, tally_slots
+from gpusubtree.replica.core.compiled import NONE
+from gpusubtree.replica.core.probabilities import as_chances
+from gpusubtree.replica.direct.diagram_walk import DiagramWalk
+from gpusubtree.replica.direct.tallies import CountedTree, tallies_in, tally_slots
+from gpusubtree.replica.state.source_tree import HostTree
 
 _NODE_BYTES = 28
 _TERMS_PER_LAUNCH = 2**26

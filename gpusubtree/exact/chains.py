@@ -19,7 +19,7 @@ from gpusubtree.graphs import Graph, root_of
 from gpusubtree.graphs.explicit import is_bipartite
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models.rates import SIZE_KERNELS, Rates, kernel_named
-from gpusubtree.models.room import require_connected, require_finite
+from gpusubtree.samplers.capacity import require_connected, require_finite
 from gpusubtree.trees import Tree
 
 MOST_STATES = 3000

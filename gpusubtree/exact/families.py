@@ -13,8 +13,8 @@ from gpusubtree.errors import InputError, TooLargeError, real_number, refusing, 
 from gpusubtree.exact.subtree import tree_of
 from gpusubtree.graphs import InfiniteLattice, root_of
 from gpusubtree.io.sources import graph as as_graph
-from gpusubtree.models.room import require_finite
 from gpusubtree.progress import showing
+from gpusubtree.samplers.capacity import require_finite
 from gpusubtree.trees import Tree
 
 _SMALL = Limits(edges=2**12)

@@ -11,7 +11,7 @@ from gpusubtree.counting.determinants import LARGEST_MATRIX
 from gpusubtree.errors import InputError, TooLargeError, real_number
 from gpusubtree.exact.subtree import Edge, edge
 from gpusubtree.graphs import Graph
-from gpusubtree.models.room import require_finite
+from gpusubtree.samplers.capacity import require_finite
 
 Arcs = Iterable[tuple[int, int, Fraction]]
 """The tail, the head and the weight of each."""

@@ -16,7 +16,7 @@ from gpusubtree.exact.matrices import (
     small_order,
 )
 from gpusubtree.io.sources import graph as as_graph
-from gpusubtree.models.room import require_finite
+from gpusubtree.samplers.capacity import require_finite
 
 _MOST_FACTORISED_EDGES = 2**22
 

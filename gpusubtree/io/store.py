@@ -15,11 +15,11 @@ import zarr
 
 from gpusubtree.columns import Column, columns_of, joined, total_of
 from gpusubtree.errors import InputError
+from gpusubtree.estimators.observables import Observables, observe
 from gpusubtree.graphs import Graph
 from gpusubtree.io.records import run_from_record, run_record
 from gpusubtree.io.stored_columns import open_columns
 from gpusubtree.io.stored_graph import decode_graph, encode_graph
-from gpusubtree.stats.observables import Observables, observe
 from gpusubtree.trees import Diagnostics, Run, Trees
 
 log = logging.getLogger(__name__)

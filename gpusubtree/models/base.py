@@ -11,7 +11,7 @@ from gpusubtree.errors import InputError, whole_number
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
-    from gpusubtree.models.sampler import Sampler
+    from gpusubtree.samplers.sampler import Sampler
 
 ParameterKind = Literal[
     "count", "number", "numbers", "word", "flag", "vertex", "tree", "arcs", "function"
@@ -39,7 +39,7 @@ class Model:
 
     def sampler(self, graph: Graph) -> Sampler:
         """Check the parameters against a graph, and say what its replicas run."""
-        module, _, function = f"gpusubtree.models.setup.{self.set_up_by}".rpartition(".")
+        module, _, function = f"gpusubtree.samplers.{self.set_up_by}".rpartition(".")
         return getattr(importlib.import_module(module), function)(self, graph)
 
     def stepper(self, graph: Graph) -> Sampler:

@@ -10,8 +10,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.plot.ticks import plain_ticks
-from gpusubtree.stats.rounding import bracketed
 
 if TYPE_CHECKING:
     from gpusubtree.analysis.scaling import Exponents, Scaling

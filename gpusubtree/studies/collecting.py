@@ -15,12 +15,12 @@ from gpusubtree.analysis.samples import Sample
 from gpusubtree.api.sampling import sample
 from gpusubtree.backends import Backend
 from gpusubtree.columns import joined
+from gpusubtree.estimators.distances import sampled_distances
+from gpusubtree.estimators.observables import observe
 from gpusubtree.io.replacing import replacing
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Model, Uniform
 from gpusubtree.progress import bar, hushed
-from gpusubtree.stats.distances import sampled_distances
-from gpusubtree.stats.observables import observe
 from gpusubtree.studies.paper import SAMPLES_PER_TREE, Study
 from gpusubtree.trees import Trees
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from gpusubtree.analysis.samples import Sample
 from gpusubtree.analysis.scaling import Scaling
-from gpusubtree.stats.bootstrap import Interval, Resampled, interval, resampled
-from gpusubtree.stats.exponents import ESTIMATORS
+from gpusubtree.estimators.bootstrap import Interval, Resampled, interval, resampled
+from gpusubtree.estimators.exponents import ESTIMATORS
 from gpusubtree.studies.paper import Study
 
 DISAGREEMENT = 3.5  # combined standard errors: rare by chance, even among a hundred figures

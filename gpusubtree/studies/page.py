@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
+from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.models import Model
 from gpusubtree.plot.files import data_url
 from gpusubtree.plot.scaling import draw_collapse, draw_fit
-from gpusubtree.stats.rounding import bracketed
 from gpusubtree.studies.comparison import DISAGREEMENT, Comparison, Outcome
 
 _NAMES = {

@@ -9,13 +9,13 @@ from typing import Any
 
 from gpusubtree import __version__
 from gpusubtree.analysis.findings import finite
-from gpusubtree.api.request import checked_seed
 from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.errors import InputError
 from gpusubtree.io.replacing import replacing
 from gpusubtree.models.base import choice
 from gpusubtree.plot.files import data_url
 from gpusubtree.progress import bar, hushed, showing
+from gpusubtree.run.request import checked_seed
 from gpusubtree.studies.collecting import Setting, collect
 from gpusubtree.studies.comparison import Outcome, compare
 from gpusubtree.studies.gallery import EXAMPLES, draw_example

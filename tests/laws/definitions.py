@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from tests.laws.exact import subtrees
-from tests.laws.hosts import edge
+from tests.laws.graphs import edge
 
 
 def normalised(weights):

@@ -1,6 +1,6 @@
 """Subtrees by brute force. A tree is a pair of frozensets: its vertices, and its edges."""
 
-from tests.laws.hosts import edge
+from tests.laws.graphs import edge
 
 
 def subtrees(host, n, root=None):

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from scipy.stats import chisquare
 
-from tests.laws.hosts import edge
+from tests.laws.graphs import edge
 
 SEED = 2026
 SIGNIFICANCE = 1e-5  # a few hundred tests share it, so a right sampler fails one in 300 suites

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import networkx as nx
 
-from tests.laws.hosts import edge
+from tests.laws.graphs import edge
 
 
 def one_step_law(kernel, host, tree, root=None):

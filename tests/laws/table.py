@@ -9,7 +9,7 @@ import numpy as np
 from gpusubtree import models
 from tests.laws import definitions as by_hand
 from tests.laws.exact import uniform_law
-from tests.laws.hosts import HOSTS
+from tests.laws.graphs import HOSTS
 
 P, R = [0.5, 0.2, 0.4, 0.3, 0.1, 0.2, 0.2], [0, 0.3, 0.2, 0.6, 0.5, 0.4, 0.3]
 RISING, FALLING = [0.2, 0.3, 0.3, 0.4, 0.5, 0.6, 0], [0, 0.6, 0.5, 0.4, 0.3, 0.3, 0.2]

@@ -9,17 +9,17 @@ import numpy as np
 from gpusubtree.backends.architectures import WARP
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.graphs import InfiniteLattice
-from gpusubtree.replica.cycle_break import CycleBreak
-from gpusubtree.replica.exchange import Exchange
-from gpusubtree.replica.lattice_tree import SEARCH_OVERRUN, LatticeTree
-from gpusubtree.replica.layout import PerReplica
-from gpusubtree.replica.leaf import Leaf
-from gpusubtree.replica.lifecycle import Replica
-from gpusubtree.replica.occupancy import Occupancy, hash_function
-from gpusubtree.replica.parent_tree import ParentTree
-from gpusubtree.replica.regraft import Regraft
-from gpusubtree.replica.symmetries import symmetries_of
-from gpusubtree.replica.topology import BOX, LATTICE
+from gpusubtree.replica.chains.cycle_break import CycleBreak
+from gpusubtree.replica.chains.exchange import Exchange
+from gpusubtree.replica.chains.leaf import Leaf
+from gpusubtree.replica.chains.regraft import Regraft
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.lifecycle import Replica
+from gpusubtree.replica.geometry.symmetries import symmetries_of
+from gpusubtree.replica.geometry.topology import BOX, LATTICE
+from gpusubtree.replica.state.lattice_tree import SEARCH_OVERRUN, LatticeTree
+from gpusubtree.replica.state.occupancy import Occupancy, hash_function
+from gpusubtree.replica.state.parent_tree import ParentTree
 
 THREADS_PER_BLOCK = 64  # small blocks spread a few thousand replicas over every multiprocessor
 LEAST_N_FOR_A_WARP = 500  # below it a thread each is cheaper, by benchmarks/lanes.py

@@ -15,7 +15,7 @@ from gpusubtree.exact.subtree import all_subtrees
 from gpusubtree.graphs import CompleteGraph, Graph
 from gpusubtree.models.counted import child_counts
 from gpusubtree.models.rates import SIZE_KERNELS, Rates, kernel_named, size_factor
-from gpusubtree.models.room import require_finite
+from gpusubtree.samplers.capacity import require_finite
 
 
 @lru_cache(maxsize=8)

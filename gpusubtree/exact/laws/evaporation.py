@@ -17,7 +17,7 @@ from gpusubtree.exact.laws.local import cut_out
 from gpusubtree.exact.matrices import exactly
 from gpusubtree.exact.subtree import Subtree, all_subtrees
 from gpusubtree.graphs import Graph, SparseGraph
-from gpusubtree.models.room import require_connected
+from gpusubtree.samplers.capacity import require_connected
 
 
 @lru_cache(maxsize=2)

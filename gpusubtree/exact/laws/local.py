@@ -9,7 +9,7 @@ from gpusubtree.errors import whole_number
 from gpusubtree.exact.laws.arguments import NEVER, few, lacks, rooted
 from gpusubtree.exact.matrices import exactly
 from gpusubtree.exact.subtree import Edge
-from gpusubtree.models.room import require_finite
+from gpusubtree.samplers.capacity import require_finite
 
 
 def outgoing(graph: Any, tree: Any, root: Any = None, q: Any = 1) -> Fraction:

@@ -22,8 +22,8 @@ from gpusubtree.exact.matrices import (
 )
 from gpusubtree.exact.subtree import Subtree
 from gpusubtree.graphs import Graph
-from gpusubtree.models.room import require_connected
 from gpusubtree.models.transitions import arc_rates, listed_transitions
+from gpusubtree.samplers.capacity import require_connected
 
 
 def spanning(graph: Any, tree: Any, weights: Mapping[Any, Any] | None = None) -> Fraction:

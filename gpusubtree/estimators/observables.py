@@ -1,0 +1,105 @@
+"""Numbers that describe each tree."""
+
+import numpy as np
+
+from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.columns import joined
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph, Lattice, Tiling
+from gpusubtree.replica.core.lifecycle import TreeRows
+from gpusubtree.replica.state.measures import Measures, measure, measures_layout
+from gpusubtree.trees import Diagnostics, Run, Trees
+
+
+class Observables(dict[str, np.ndarray]):
+    """What `observe` gives, with the `graph`, `run` and `diagnostics` of the trees measured."""
+
+    def __init__(
+        self, values: dict[str, np.ndarray], graph: Graph, run: Run, diagnostics: Diagnostics
+    ) -> None:
+        super().__init__(values)
+        if "attempts" in values:
+            diagnostics = diagnostics.with_attempts(
+                len(values["attempts"]), values["attempts"].sum()
+            )
+        self.graph, self.run, self.diagnostics = graph, run, diagnostics
+
+
+def observe(trees: Trees) -> dict[str, np.ndarray]:
+    """Measure each tree. Every array has one entry, or one row, for each.
+
+    size, leaves
+        The number of vertices, and of vertices of degree 1.
+    degree_counts
+        Column k counts the vertices of degree k in the tree.
+    distance, diameter
+        The mean distance over all ordered pairs of vertices, equal ones included; the longest.
+    depth
+        The mean distance to the root.
+    perimeter
+        The number of edges of the graph with exactly one end in the tree.
+    width, height (on lattices)
+        The range of the positions along each axis, plus 1: the occupied columns and rows of Z^d.
+    gyration2 (on lattices)
+        The mean squared distance to the centre of mass. On a torus the tree is first unwrapped.
+    attempts (for a model with conditions)
+        How many attempts the tree took.
+    """
+    if isinstance(trees, Observables):  # from a store that keeps nothing else
+        return trees
+    if not isinstance(trees, Trees):
+        raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
+    backend = CpuBackend()
+    batches = trees.batches() if len(trees) else [trees]
+    observed = joined(observe_rows(trees.graph, _checked_rows(batch), backend) for batch in batches)
+    if (observed["size"] != trees.sizes).any():
+        raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
+    return observed if trees.attempts is None else observed | {"attempts": trees.attempts}
+
+
+def _checked_rows(trees: Trees) -> TreeRows:
+    """Compiled code trusts its indices, and these may come from an edited or damaged store."""
+    rows, order = TreeRows(trees.parents, trees.vertex_keys(), trees.copies), trees.graph.n_vertices
+    sound = (rows.parent >= -1) & (rows.parent < np.arange(trees.width))
+    if order is not None:
+        unused = (rows.parent < 0) & (np.arange(trees.width) > 0)
+        sound &= (rows.vertex >= 0) & (rows.vertex < order) | unused
+    if not sound.all():
+        raise InputError("These trees are damaged: an index is out of range. Sample them again.")
+    return rows
+
+
+def observe_rows(graph: Graph, trees: TreeRows, backend: Backend) -> dict[str, np.ndarray]:
+    count, width = trees.parent.shape
+    trees, space, measures = backend.allocate((trees, *measures_layout(graph, width)), count)
+    backend.launch(measure, count, trees, space, measures)
+    return _observables(graph, Measures(*map(backend.fetch, measures)))
+
+
+def _observables(graph: Graph, sums: Measures) -> dict[str, np.ndarray]:
+    size = sums.degree_counts.sum(axis=1)
+    observables = {
+        "size": size,
+        "leaves": sums.degree_counts[:, 1].astype(np.int64),
+        "degree_counts": sums.degree_counts,
+        "distance": 2 * sums.distance_sum[:, 0] / size**2,
+        "diameter": sums.diameter[:, 0],
+        "depth": sums.depth_sum[:, 0] / size,
+        "perimeter": sums.perimeter[:, 0],
+    }
+    if isinstance(graph, Lattice):
+        observables |= _geometry(graph, sums, size[:, np.newaxis])
+    return observables
+
+
+def _geometry(lattice: Lattice, sums: Measures, size: np.ndarray) -> dict[str, np.ndarray]:
+    spacing = lattice.pattern.spacing if isinstance(lattice, Tiling) else 1
+    extent = (sums.extent - 1) * spacing + 1
+    if lattice.periodic:
+        extent = np.minimum(extent, lattice.positions(np.diag(lattice.sides)).diagonal())
+    centre, squares = sums.coordinate_sum * spacing / size, sums.square_sum * spacing**2
+    return {
+        "width": extent[:, 0],
+        "height": extent[:, 1] if lattice.dimension > 1 else np.ones_like(size[:, 0]),
+        "gyration2": squares.sum(axis=1) / size[:, 0] - (centre**2).sum(axis=1),
+    }

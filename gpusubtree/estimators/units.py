@@ -1,0 +1,77 @@
+"""Which trees are independent of which, and the standard errors that follow."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.estimators.diagnostics import FEWEST_DRAWS, autocorrelation_time
+from gpusubtree.trees import Run
+
+ENOUGH_UNITS = 32
+
+_TIMES_PER_STRETCH = 20  # which leaves a variance at most 2.5% short
+
+
+class Units(NamedTuple):
+    """A unit is a replica; or one of its `stretches`, if there are only a few long ones."""
+
+    run: Run
+    rows: range
+    stretches: int = 1
+
+    @property
+    def number(self) -> int:
+        first, last = self.labels(self.rows[:1])[0], self.labels(self.rows[-1:])[0]
+        return min(len(self.rows), int(abs(last - first)) + 1)
+
+    def labels(self, rows: range, kin: int = 1) -> np.ndarray:
+        """Of some of its rows. With `kin`, replicas from one population share a label."""
+        numbers = np.arange(rows.start, rows.stop, rows.step) * self.stretches // self.run.draws
+        return (self.run.first_replica + numbers) // kin
+
+    def error_of_mean(self, deviations: Callable[[], Iterable[np.ndarray]]) -> np.ndarray | None:
+        """From passes over the rows' deviations from their mean. None with a single unit."""
+
+        def labelled(kin: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+            done = 0
+            for block in deviations():
+                yield block, self.labels(self.rows[done : done + len(block)], kin)
+                done += len(block)
+
+        # Kin are correlated; but a few families alone would give a noisy error.
+        errors = (grouped_error(labelled(kin), len(self.rows)) for kin in {1, self.run.kin})
+        found = [error for error in errors if error is not None]
+        return np.max(found, axis=0) if found else None
+
+
+def units_of(run: Run, rows: range, observables: Iterable[np.ndarray], direct: bool) -> Units:
+    """The observables, each over all rows, tell how long a stretch must be."""
+    is_whole = rows.step == 1 and rows.start % run.draws == 0 and len(rows) >= run.draws
+    is_few = len(rows) < ENOUGH_UNITS * run.draws and run.kin == 1
+    if not (is_whole and is_few and run.draws >= FEWEST_DRAWS):
+        return Units(run, rows)
+    whole = len(rows) // run.draws * run.draws
+    times = (autocorrelation_time(x[:whole].reshape(-1, run.draws)) for x in observables)
+    shortest = 1 if direct else _TIMES_PER_STRETCH * max(1, *times)
+    wanted = math.ceil(ENOUGH_UNITS * run.draws / len(rows))
+    return Units(run, rows, max(1, min(wanted, int(run.draws / shortest))))
+
+
+def grouped_error(
+    deviations: Iterable[tuple[np.ndarray, np.ndarray]], count: int
+) -> np.ndarray | None:
+    """From rows of deviations from the mean, each with its group. A group's rows are adjacent."""
+    squares, unfinished, groups, last = 0.0, 0.0, 0, None
+    for block, labels in deviations:
+        totals = np.add.reduceat(block, np.append(0, np.flatnonzero(np.diff(labels)) + 1))
+        if labels[0] == last:
+            totals[0] += unfinished
+        else:
+            squares += unfinished**2
+        groups += len(totals) - int(labels[0] == last)
+        squares, unfinished, last = squares + (totals[:-1] ** 2).sum(axis=0), totals[-1], labels[-1]
+    if groups < 2:
+        return None
+    return np.asarray(np.sqrt(squares + unfinished**2) * math.sqrt(groups / (groups - 1)) / count)

@@ -1,0 +1,1 @@
+"""Markov chains, with a file for each move."""

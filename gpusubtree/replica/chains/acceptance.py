@@ -1,0 +1,71 @@
+"""Counting a chain's accepted moves. It is kept out of the chains, which so lose no speed."""
+
+from typing import Any
+
+from gpusubtree.replica.chains import ports, regraft
+from gpusubtree.replica.chains.regraft import SCALE, SIZE, Regraft, draw_branch
+from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, implements, inlined, u64
+from gpusubtree.replica.core.lifecycle import Replica, step
+from gpusubtree.replica.core.random import hashed
+from gpusubtree.replica.state.growing_tree import Sapling
+from gpusubtree.replica.state.parent_tree import ParentTree, resized
+
+_UNBOUNDED = 2**60
+
+
+@inlined
+def count_changes(row: int, move: Any, replica: Replica, steps: int, tried: Row, took: Row) -> None:
+    """Of the steps, those that leave other edges than they found."""
+    before = _fingerprint(replica.state)
+    for _ in range(steps):
+        if step(move, replica.state, replica.rng, _UNBOUNDED)[1]:
+            after = _fingerprint(replica.state)
+            tried[0] += 1
+            took[0] += after != before
+            before = after
+
+
+@inlined
+def count_grafts(row: int, move: Any, replica: Replica, sweeps: int, tried: Row, took: Row) -> None:
+    """By scale: of the attempts to graft a branch, those that fit."""
+    tree = replica.state
+    for _ in range(sweeps):
+        for scale in range(move.scales):
+            tree.bookmark[SCALE] = scale
+            for _ in range(move.moves[scale]):
+                draw_branch(move, tree, replica.rng)
+                while tree.bookmark[SIZE]:
+                    tried[scale] += 1
+                    took[scale] += _attempt_graft(move, tree)
+
+
+@dispatched
+def _attempt_graft(move: Any, tree: Any) -> bool:
+    raise NotImplementedError
+
+
+implements(_attempt_graft, Regraft)(lambda move, tree: regraft.place_branch(move, tree, 1)[1])
+implements(_attempt_graft, ports.Ports)(lambda move, tree: ports.place_branch(move, tree, 1)[1])
+
+
+@dispatched
+def _fingerprint(state: Any) -> int:
+    raise NotImplementedError
+
+
+@implements(_fingerprint, ParentTree)
+def _of_edges(tree: ParentTree) -> int:
+    total = u64(0)
+    for slot in range(tree.n):
+        vertex = tree.sites.vertex[slot]
+        total += hashed(vertex, 0)
+        if tree.parent[slot] != NONE:
+            other = tree.sites.vertex[tree.parent[slot]]
+            ends = hashed(i64(hashed(min(vertex, other), 1)), max(vertex, other))
+            total += hashed(i64(ends), i64(tree.copy[slot]))
+    return total
+
+
+@implements(_fingerprint, Sapling)
+def _of_sapling(sapling: Sapling) -> int:
+    return _fingerprint(resized(sapling.tree, sapling.size[0]))

@@ -1,0 +1,118 @@
+"""Regraft: the cut-and-paste move of Janse van Rensburg and Madras (1992), by branch size.
+
+The branch below a uniform vertex is turned, and hung by that same vertex from another. Its top
+has had room once, so it finds room far sooner than a uniform vertex of the branch would.
+
+It keeps the uniform law on rooted trees because a move and its reverse lift the same branch off the
+same rest, and each attempt is equally likely to be any graft, the present one included.
+"""
+
+from typing import Any, NamedTuple
+
+from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.lifecycle import step
+from gpusubtree.replica.core.random import below, halves, hashed, is_unbiased, next_bits, scale
+from gpusubtree.replica.geometry.sites import beside, field_bits
+from gpusubtree.replica.geometry.symmetries import Symmetries
+from gpusubtree.replica.state.branches import (
+    Graft,
+    arm_to,
+    clear_length,
+    is_hopeless,
+    lift_branch,
+    list_branch,
+    put_down,
+)
+from gpusubtree.replica.state.lattice_tree import LatticeTree, directions, renumber, reroot
+from gpusubtree.replica.state.links import set_parent
+
+# The cells of a tree's bookmark. SIZE is 0 unless a branch is lifted, in search of a place.
+SCALE, MOVES_DONE, SIZE, KEY, ATTEMPTS_DONE = range(5)
+BOOKMARK_CELLS = 5
+
+
+class Regraft(NamedTuple):
+    """A step is a sweep: at each scale, `moves` draws of a vertex; and then a uniform new root."""
+
+    group: Symmetries
+    scales: int
+    largest: Row  # by scale, as are the next two: the largest branch that moves
+    moves: Row
+    attempts: Row
+    renumbers: bool  # after each sweep; no move depends on which slot is which
+
+
+@inlined
+def _first_fit(
+    tree: LatticeTree, group: Symmetries, size: int, key: int, first: int, last: int
+) -> tuple[Graft, int]:
+    """Make the attempts from `first` up to `last`. Return the first that fits, and the work done.
+
+    An attempt depends only on the key and its own number, so a warp can make 32 at once.
+    """
+    work, first_arm = 0, arm_to(tree, min(1, size - 1))
+    for attempt in range(first, last):
+        turn_word, stock_word = halves(hashed(key, attempt))
+        stock, stock_word = scale(stock_word, tree.n)
+        direction, turn_word = scale(turn_word, directions(tree))
+        symmetry, turn_word = scale(turn_word, group.order)
+        site = beside(tree.sites.vertex[stock], direction, field_bits(tree.lattice))
+        graft = Graft(stock, site, symmetry)
+        if not is_hopeless(tree, group, graft, first_arm):
+            clear = clear_length(tree, group, graft, size)
+            work += clear
+            if (
+                clear == size
+                and is_unbiased(stock_word, tree.n)
+                and is_unbiased(turn_word, directions(tree) * group.order)
+            ):
+                return graft, work + attempt - first
+    return Graft(NONE, tree.sites.vertex[tree.branch[0]], 0), work + last - first
+
+
+@inlined
+def draw_branch(move: Any, tree: Any, rng: Row) -> int:
+    """Draw a vertex, and lift its branch if that is small enough. Return the work done."""
+    mark, limit = tree.bookmark, move.largest[tree.bookmark[SCALE]]
+    size = list_branch(tree, below(rng, tree.n), limit)
+    if size <= limit:
+        lift_branch(tree, size)
+        mark[SIZE], mark[KEY], mark[ATTEMPTS_DONE] = size, i64(next_bits(rng)), 0
+    return 2 * size
+
+
+@inlined
+def place_branch(move: Regraft, tree: LatticeTree, budget: int) -> tuple[int, bool]:
+    """Go on looking for a place; return the work done, and whether one was found.
+
+    After the last attempt, the branch goes back where it was.
+    """
+    mark = tree.bookmark
+    first, allowed = mark[ATTEMPTS_DONE], move.attempts[mark[SCALE]]
+    last = mark[ATTEMPTS_DONE] = min(allowed, first + budget)
+    graft, work = _first_fit(tree, move.group, mark[SIZE], mark[KEY], first, last)
+    if graft.stock != NONE:
+        set_parent(tree, i64(tree.branch[0]), graft.stock)
+    if graft.stock != NONE or last == allowed:
+        put_down(tree, move.group, graft, mark[SIZE])
+        mark[SIZE] = 0
+    return work, graft.stock != NONE
+
+
+@implements(step, Regraft)
+def _sweep(move: Regraft, tree: LatticeTree, rng: Row, budget: int) -> tuple[int, bool]:
+    mark, work = tree.bookmark, 0
+    while work < budget:
+        if mark[SIZE]:
+            work += place_branch(move, tree, budget - work)[0]
+        elif mark[MOVES_DONE] < move.moves[mark[SCALE]]:
+            mark[MOVES_DONE] += 1
+            work += draw_branch(move, tree, rng)
+        else:
+            mark[SCALE], mark[MOVES_DONE] = (mark[SCALE] + 1) % move.scales, 0
+            if mark[SCALE] == 0:
+                work += reroot(tree, below(rng, tree.n))
+                if move.renumbers:
+                    renumber(tree)
+                return work + move.renumbers * tree.n, True
+    return work, False

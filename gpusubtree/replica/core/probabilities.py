@@ -1,0 +1,53 @@
+"""Probabilities as 62-bit integers, made on the host so that every target decides alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpusubtree.replica.core.compiled import Row, i64, inlined, u64
+from gpusubtree.replica.core.random import next_bits
+
+CERTAIN = 1 << 62
+
+
+class SizeChances(NamedTuple):
+    """By the size of the tree. Sizes past the last share its row."""
+
+    last: int
+    add_below: Row
+    remove_from: Row
+
+
+def as_chances(probabilities: ArrayLike) -> np.ndarray:
+    return np.rint(np.asarray(probabilities, float) * CERTAIN).astype(np.int64)
+
+
+def cumulative_chances(weights: ArrayLike) -> np.ndarray:
+    sums = np.cumsum(np.asarray(weights, float))
+    return as_chances(sums / sums[-1])
+
+
+@inlined
+def random_chance(rng: Row) -> int:
+    """Uniform below CERTAIN."""
+    return i64(next_bits(rng) >> u64(2))
+
+
+@inlined
+def first_above(sums: Row, first: int, last: int, value: int) -> int:
+    """In increasing sums, the first index from `first` up to `last` whose sum passes a value."""
+    while first < last:
+        middle = (first + last) >> 1
+        if sums[middle] > value:
+            last = middle
+        else:
+            first = middle + 1
+    return first
+
+
+@inlined
+def tries(chances: SizeChances, size: int, chance: int) -> tuple[bool, bool]:
+    """Whether a tree of this size tries to add an edge, and whether to remove one."""
+    row = min(size, chances.last)
+    return chance < chances.add_below[row], chance >= chances.remove_from[row]

@@ -1,0 +1,180 @@
+"""Spanning trees by Wilson's algorithm, by cycle popping, and by Aldous and Broder's walk.
+
+Give each vertex but the root a stack of independent arrows, and pop cycles off the tops. The tree
+that is left weighs the product of its arrows' chances, in whatever order cycles go (Wilson, 1996).
+A walk's first entrances weigh that product for its time reversal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.lifecycle import step
+from gpusubtree.replica.core.random import below, next_word
+from gpusubtree.replica.geometry.walks import Walk, random_sparse_arc
+from gpusubtree.replica.state.growing_tree import PHASE, Sapling
+from gpusubtree.replica.state.source_tree import HostTree
+
+WILSON, CYCLE_POPPING, ALDOUS_BRODER = range(3)
+
+_SIZE, _START, _HERE, _LENGTH, _SPARE_BITS = range(5)
+_OUTSIDE, _OUTSIDE_AND_USUAL, _ON_PATH = -1, -2, -3
+
+
+class Spanner(NamedTuple):
+    """On a lattice most vertices have the same *usual* offsets to their neighbours.
+
+    From those, a walk finds its next vertex by addition, without waiting for memory.
+    """
+
+    walk: Walk  # on a sparse graph
+    root: int
+    n_usual: int
+    usual: Row
+    unreached: Row  # by vertex, as are the next three: its slot at the start
+    slot: Row
+    arrow: Row
+    copy: Row
+    path: Row
+    mark: Row
+
+
+class SpanningTree(NamedTuple):
+    spanner: Spanner
+    algorithm: int
+
+
+def spanner_layout(walk: Walk, root: int) -> Spanner:
+    order, offsets, heads = walk.graph.order, walk.graph.offsets, walk.graph.heads
+    unreached, usual = np.full(order, _OUTSIDE, np.int8), np.zeros(1, np.int64)
+    if order > 1 and not (walk.weighted or walk.graph.has_parallel_edges):
+        degrees = np.diff(offsets)
+        alike = np.flatnonzero(degrees == np.bincount(degrees).argmax())
+        steps = (
+            heads[offsets[alike, np.newaxis] + np.arange(degrees[alike[0]])] - alike[:, np.newaxis]
+        )
+        usual = np.median(steps, axis=0).astype(np.int64)
+        if (has_usual := (steps == usual).all(axis=1)).sum() > 0.75 * order:  # so branches predict
+            unreached[alike[has_usual]] = _OUTSIDE_AND_USUAL
+    cells, mark = PerReplica(order), PerReplica(5, np.int64)
+    copies = PerReplica(order if walk.graph.has_parallel_edges else 1)
+    return Spanner(walk, root, len(usual), usual, unreached, cells, cells, copies, cells, mark)
+
+
+@inlined
+def _point(spanner: Spanner, vertex: int, rng: Row) -> int:
+    """Draw a vertex's arrow, and return its head."""
+    graph, arc = spanner.walk.graph, random_sparse_arc(spanner.walk, vertex, rng)
+    spanner.arrow[vertex] = head = graph.heads[arc]
+    if graph.has_parallel_edges:
+        spanner.copy[vertex] = graph.copies[arc]
+    return i64(head)
+
+
+@inlined
+def begin_spanning(spanner: Spanner, tree: HostTree) -> None:
+    for vertex in range(tree.order):
+        spanner.slot[vertex] = spanner.unreached[vertex]
+    spanner.slot[spanner.root] = 0
+    tree.parent[0], tree.vertex[0], tree.copy[0] = NONE, spanner.root, 0
+    mark = spanner.mark
+    mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH] = 1, 0, 0, 0
+
+
+@inlined
+def _attach_path(spanner: Spanner, tree: HostTree, size: int, length: int, end: int) -> int:
+    """The path's arrows lead to `end`, which is in the tree. Return the tree's new size."""
+    graph, parent = spanner.walk.graph, spanner.slot[end]
+    for slot in range(size, size + length):
+        vertex = spanner.path[size + length - 1 - slot]
+        tree.parent[slot], tree.vertex[slot], spanner.slot[vertex] = parent, vertex, slot
+        if graph.has_parallel_edges:
+            tree.copy[slot] = spanner.copy[vertex]
+        parent = slot
+    return size + length
+
+
+@inlined
+def wilson(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
+    """Each vertex keeps the last arrow that the walk left it by, which erases the loops."""
+    mark, work = spanner.mark, 0
+    size, start, here, spare = mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS]
+    while size < tree.order and work < budget:
+        while spanner.slot[here] == _OUTSIDE_AND_USUAL and work < budget:
+            if spanner.n_usual == 4:  # one word makes 16 steps
+                spare = spare if spare > 3 else i64(next_word(rng)) | 1 << 32
+                port, spare = spare & 3, spare >> 2
+            else:
+                port = below(rng, spanner.n_usual)
+            there = here + spanner.usual[port]
+            spanner.arrow[here], here, work = there, there, work + 1
+        if spanner.slot[here] == _OUTSIDE:
+            here, work = _point(spanner, here, rng), work + 1
+        elif spanner.slot[here] >= 0:
+            vertex, length = start, 0
+            while vertex != here:
+                spanner.path[length] = vertex
+                vertex, length = i64(spanner.arrow[vertex]), length + 1
+            size = _attach_path(spanner, tree, size, length, here)
+            here = start = start + 1
+    mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS] = size, start, here, spare
+    return work, size == tree.order
+
+
+@inlined
+def _pop_cycles(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
+    """Follow the arrows, and when they close a cycle, draw those of its vertices again."""
+    mark, work = spanner.mark, 0
+    size, start, here, length = mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH]
+    while size < tree.order and work < budget:
+        work += 1
+        if spanner.slot[here] >= 0:
+            size = _attach_path(spanner, tree, size, length, here)
+            start, here, length = start + 1, start + 1, 0
+        elif spanner.slot[here] != _ON_PATH:
+            spanner.slot[here], spanner.path[length] = _ON_PATH, here
+            here, length = i64(spanner.arrow[here]), length + 1
+        else:
+            while spanner.slot[here] == _ON_PATH:
+                length -= 1
+                spanner.slot[spanner.path[length]] = _OUTSIDE
+                _point(spanner, i64(spanner.path[length]), rng)
+    mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH] = size, start, here, length
+    return work, size == tree.order
+
+
+@inlined
+def _first_entrances(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
+    graph, mark, work = spanner.walk.graph, spanner.mark, 0
+    size, here = mark[_SIZE], mark[_HERE]
+    while size < tree.order and work < budget:
+        arc = random_sparse_arc(spanner.walk, here, rng)
+        there = i64(graph.heads[arc])
+        if spanner.slot[there] < 0:
+            tree.parent[size], tree.copy[size] = spanner.slot[here], graph.copies[arc]
+            tree.vertex[size], spanner.slot[there] = there, size
+            size += 1
+        here, work = there, work + 1
+    mark[_SIZE], mark[_HERE] = size, here
+    return work, size == tree.order
+
+
+@implements(step, SpanningTree)
+def _step(move: SpanningTree, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
+    spanner, own = move.spanner, sapling.tree
+    tree = HostTree(own.n, own.parent, own.sites.vertex, own.copy)
+    if sapling.mark[PHASE] == 0:
+        sapling.mark[PHASE], sapling.size[0] = 1, tree.order
+        begin_spanning(spanner, tree)
+        if move.algorithm == ALDOUS_BRODER:
+            spanner.mark[_HERE] = spanner.root
+        if move.algorithm == CYCLE_POPPING and tree.order > 1:
+            for vertex in range(tree.order):
+                _point(spanner, vertex, rng)
+    if move.algorithm == WILSON:
+        return wilson(spanner, tree, rng, budget)
+    if move.algorithm == CYCLE_POPPING:
+        return _pop_cycles(spanner, tree, rng, budget)
+    return _first_entrances(spanner, tree, rng, budget)

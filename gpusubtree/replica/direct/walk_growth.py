@@ -1,0 +1,56 @@
+"""Trees that grow where a walk crosses their boundary, step by step, on any graph."""
+
+from typing import NamedTuple
+
+from gpusubtree.replica.core.compiled import NONE, Row, implements, inlined
+from gpusubtree.replica.core.lifecycle import step
+from gpusubtree.replica.geometry.topology import random_vertex
+from gpusubtree.replica.geometry.walks import Walk, walk_from
+from gpusubtree.replica.state.growing_tree import PHASE, Sapling, sow, sprout
+from gpusubtree.replica.state.occupancy import slot_at
+
+PIONEER, INTERNAL, EXTERNAL = range(3)
+"""After it adds a vertex, the walk goes on; starts again from the root; or from anywhere."""
+
+_HERE = 1
+
+
+class WalkGrowth(NamedTuple):
+    walk: Walk
+    root: int
+    kind: int
+
+
+@inlined
+def launch_site(sapling: Sapling, rng: Row) -> int:
+    """A uniform vertex outside the tree."""
+    while True:
+        vertex = random_vertex(sapling.tree.graph, rng)
+        if slot_at(sapling.tree.sites, vertex) == NONE:
+            return vertex
+
+
+@implements(step, WalkGrowth)
+def _step(move: WalkGrowth, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
+    tree, mark, work = sapling.tree, sapling.mark, 0
+    if mark[PHASE] == 0:
+        sow(sapling, move.root)
+        mark[PHASE], mark[_HERE] = 1, move.root
+    here = mark[_HERE]
+    slot = slot_at(tree.sites, here)
+    while sapling.size[0] < tree.n and work < budget:
+        if move.kind == EXTERNAL and slot != NONE:
+            here, slot = launch_site(sapling, rng), NONE
+        there, copy = walk_from(move.walk, here, rng)
+        next_slot, work = slot_at(tree.sites, there), work + 1
+        if slot == NONE and next_slot != NONE:
+            sprout(sapling, next_slot, here, copy)
+        elif slot != NONE and next_slot == NONE:
+            next_slot = sprout(sapling, slot, there, copy)
+            if move.kind == PIONEER:
+                sapling.stamp[next_slot] = -next_slot
+            else:
+                there, next_slot = move.root, 0
+        here, slot = there, next_slot
+    mark[_HERE] = here
+    return work, sapling.size[0] == tree.n

@@ -1,0 +1,1 @@
+"""Graphs as replica code sees them: topologies, ports, symmetries and random walks."""

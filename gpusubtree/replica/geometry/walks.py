@@ -1,0 +1,37 @@
+"""A step of a random walk: along a uniform arc, or by the chances of a sparse graph's arcs."""
+
+from typing import NamedTuple
+
+from gpusubtree.replica.core.compiled import Row, inlined
+from gpusubtree.replica.core.probabilities import first_above, random_chance
+from gpusubtree.replica.core.random import below
+from gpusubtree.replica.geometry.topology import Topology, degree, follow
+
+
+class Walk(NamedTuple):
+    graph: Topology
+    regular: bool
+    weighted: bool
+    chances: Row  # by arc, cumulative within each vertex
+
+
+@inlined
+def random_sparse_arc(walk: Walk, vertex: int, rng: Row) -> int:
+    """For a sparse graph: the number of the arc that the walk takes."""
+    graph = walk.graph
+    if walk.weighted:
+        first, last = graph.offsets[vertex], graph.offsets[vertex + 1] - 1
+        return first_above(walk.chances, first, last, random_chance(rng))
+    if walk.regular:  # so that the draw does not wait for memory
+        return vertex * graph.ports + below(rng, graph.ports)
+    return graph.offsets[vertex] + below(rng, graph.offsets[vertex + 1] - graph.offsets[vertex])
+
+
+@inlined
+def walk_from(walk: Walk, vertex: int, rng: Row) -> tuple[int, int]:
+    """The next vertex, and the copy of the edge to it."""
+    if walk.weighted:
+        port = random_sparse_arc(walk, vertex, rng) - walk.graph.offsets[vertex]
+    else:
+        port = below(rng, degree(walk.graph, vertex))
+    return follow(walk.graph, vertex, port)

@@ -1,0 +1,1 @@
+"""The forms of a tree, and the tables and heaps that go with them."""

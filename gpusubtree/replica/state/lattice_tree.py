@@ -1,0 +1,139 @@
+"""A rooted tree on Z^d. Its links know nothing of directions, so a branch turns by its sites."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusubtree.graphs import InfiniteLattice
+from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.lifecycle import TreeRows, plant, write_out
+from gpusubtree.replica.geometry.placement import Placement, choose_root
+from gpusubtree.replica.geometry.sites import Infinite, beside, field_bits
+from gpusubtree.replica.geometry.topology import follow
+from gpusubtree.replica.state.links import (
+    adopt,
+    first_child,
+    next_sibling,
+    root_slot,
+    set_parent,
+    unlink_all,
+)
+from gpusubtree.replica.state.occupancy import Occupancy, clear, occupancy_layout, occupy
+
+SEARCH_OVERRUN = 32  # a warp may queue a slot for each lane before it sees that it can stop
+
+_MOST_DIRECTIONS = 8
+
+
+class LatticeTree(NamedTuple):
+    lattice: Infinite
+    n: int
+    sites: Occupancy
+    links: Row
+    holder: Row
+    branch: Row  # the slots of the branch that is on the move, from its top
+    bookmark: Row  # where an unfinished sweep goes on
+
+
+class LatticeStart(NamedTuple):
+    parent: Row  # parents come first
+    direction: Row  # from the parent
+
+
+class LatticeView(NamedTuple):
+    placement: Placement
+
+
+def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -> LatticeTree:
+    return LatticeTree(
+        lattice=Infinite(lattice.units),
+        n=n,
+        sites=occupancy_layout(lattice, n),
+        links=PerReplica(2 * n + 1),
+        holder=PerReplica(n + 1),
+        branch=PerReplica(n + SEARCH_OVERRUN),
+        bookmark=PerReplica(bookmark_cells, np.int64),
+    )
+
+
+@inlined
+def directions(tree: Any) -> int:
+    return 2 * len(tree.lattice.units)
+
+
+@inlined
+def reroot(tree: LatticeTree, slot: int) -> int:
+    """Turn the path from a slot to the root round, and return its length."""
+    new_parent, length = tree.n, 0
+    while slot != tree.n:
+        cell = i64(tree.holder[slot + 1])
+        while cell & 1:  # an elder sibling's
+            cell = i64(tree.holder[(cell >> 1) + 1])
+        set_parent(tree, slot, new_parent)
+        new_parent, slot, length = slot, cell >> 1, length + 1
+    return length
+
+
+@inlined
+def _begin_at_origin(tree: LatticeTree) -> None:
+    clear(tree.sites)
+    occupy(tree.sites, 0, 0)
+    unlink_all(tree)
+
+
+@inlined
+def _sprout(tree: LatticeTree, slot: int, parent: int, direction: int) -> None:
+    occupy(tree.sites, slot, beside(tree.sites.vertex[parent], direction, field_bits(tree.lattice)))
+    adopt(tree, parent, slot)
+
+
+@inlined
+def renumber(tree: LatticeTree) -> None:
+    """Plant the same tree again, depth first, so that each branch lies together in memory."""
+    # A stem is a parent's new slot and the direction from it. The stack spoils what is rebuilt.
+    stems, stacked_slots, stacked_stems = tree.branch, tree.holder, tree.sites.next
+    stacked_slots[0], top = root_slot(tree), 0
+    for new_slot in range(tree.n):
+        slot, stems[new_slot] = i64(stacked_slots[top]), stacked_stems[top]
+        child, top = first_child(tree, slot), top - 1
+        while child != NONE:
+            top += 1
+            stacked_slots[top] = child
+            stacked_stems[top] = new_slot * _MOST_DIRECTIONS + _direction(tree, slot, child)
+            child = next_sibling(tree, child)
+    _begin_at_origin(tree)
+    for slot in range(1, tree.n):
+        _sprout(tree, slot, stems[slot] // _MOST_DIRECTIONS, stems[slot] % _MOST_DIRECTIONS)
+
+
+@implements(plant, LatticeStart)
+def _plant(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
+    _begin_at_origin(tree)
+    for slot in range(1, tree.n):
+        _sprout(tree, slot, i64(start.parent[slot]), i64(start.direction[slot]))
+
+
+@implements(write_out, LatticeView)
+def _write_out(view: LatticeView, tree: LatticeTree, out: TreeRows, rng: Row, moved: bool) -> None:
+    """Retrace the tree on the host graph, which may be a torus. Its root is uniform already."""
+    order, graph = tree.branch, view.placement.graph
+    order[0], out.parent[0] = root_slot(tree), NONE
+    out.vertex[0] = choose_root(view.placement, tree.n, rng, moved)[1]
+    length = 1
+    for index in range(tree.n):
+        slot = i64(order[index])
+        child = first_child(tree, slot)
+        while child != NONE:
+            order[length], out.parent[length] = child, index
+            out.vertex[length] = follow(graph, out.vertex[index], _direction(tree, slot, child))[0]
+            child, length = next_sibling(tree, child), length + 1
+
+
+@inlined
+def _direction(tree: LatticeTree, tail: int, head: int) -> int:
+    found, site = 0, tree.sites.vertex[tail]
+    for direction in range(directions(tree)):
+        leads_there = beside(site, direction, field_bits(tree.lattice)) == tree.sites.vertex[head]
+        found += direction * leads_there
+    return found

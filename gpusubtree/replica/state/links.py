@@ -1,0 +1,50 @@
+"""A rooted tree as links to first children and next siblings, which know nothing of directions.
+
+A tree has two cells of `links` for each slot, and its root hangs from a slot n that is not in it.
+Its `holder` says, by slot + 1 so that NONE has a cell to spoil, which cell of `links` holds a slot.
+"""
+
+from typing import Any
+
+from gpusubtree.replica.core.compiled import NONE, i64, inlined
+
+
+@inlined
+def first_child(tree: Any, slot: int) -> int:
+    return i64(tree.links[2 * slot])
+
+
+@inlined
+def next_sibling(tree: Any, slot: int) -> int:
+    return i64(tree.links[2 * slot + 1])
+
+
+@inlined
+def root_slot(tree: Any) -> int:
+    return first_child(tree, tree.n)
+
+
+@inlined
+def _put(tree: Any, cell: int, slot: int) -> None:
+    tree.links[cell], tree.holder[slot + 1] = slot, cell
+
+
+@inlined
+def adopt(tree: Any, parent: int, slot: int) -> None:
+    """For a slot that has no parent yet."""
+    _put(tree, 2 * slot + 1, first_child(tree, parent))
+    _put(tree, 2 * parent, slot)
+
+
+@inlined
+def set_parent(tree: Any, slot: int, parent: int) -> None:
+    _put(tree, i64(tree.holder[slot + 1]), next_sibling(tree, slot))
+    adopt(tree, parent, slot)
+
+
+@inlined
+def unlink_all(tree: Any) -> None:
+    """Leave slot 0 alone as the root."""
+    for cell in range(2 * tree.n + 1):
+        tree.links[cell] = NONE
+    adopt(tree, tree.n, 0)

@@ -1,0 +1,192 @@
+"""A rooted tree on a port map. Each slot knows the ports at both ends of the edge to its parent."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.lifecycle import TreeRows, plant, write_out
+from gpusubtree.replica.core.random import below, below_wide
+from gpusubtree.replica.geometry.port_maps import (
+    WALL,
+    PortMap,
+    copy_of,
+    cross,
+    ports_at,
+    site_of,
+    vertex_at,
+)
+from gpusubtree.replica.state.links import (
+    adopt,
+    first_child,
+    next_sibling,
+    root_slot,
+    set_parent,
+    unlink_all,
+)
+from gpusubtree.replica.state.occupancy import Occupancy, clear, occupy, slot_at
+
+
+class Trial(NamedTuple):
+    """By slot: where a branch would go."""
+
+    site: Row
+    entry: Row
+    exit: Row
+
+
+class PortTree(NamedTuple):
+    graph: PortMap
+    n: int
+    sites: Occupancy
+    parent: Row
+    entry: Row  # the slot's own port that leads to its parent; NONE at the root
+    exit: Row  # the parent's port that leads to the slot
+    links: Row
+    holder: Row
+    branch: Row  # the slots that are on the move, from the top
+    trial: Trial
+    bookmark: Row  # where an unfinished sweep goes on
+    tail_path: Row  # scratch for `cycles`, as are the rest
+    head_path: Row
+    visited: Row
+    clock: Row
+
+
+class PortStart(NamedTuple):
+    """A given tree, with parents first; or a random one, grown from a home or from anywhere."""
+
+    is_given: bool
+    parent: Row
+    exit: Row
+    n_homes: int
+    homes: Row  # vertices
+
+
+class PortView(NamedTuple):
+    """A translated tree's root goes to the vertex `root` if it is rooted, or else anywhere."""
+
+    translated: bool
+    rooted: bool
+    root: int
+
+
+def port_tree_layout(graph: PortMap, n: int, sites: Occupancy, bookmark_cells: int) -> PortTree:
+    slots, ports, wide = PerReplica(n), PerReplica(n, np.int8), PerReplica(n, np.int64)
+    return PortTree(
+        graph=graph,
+        n=n,
+        sites=sites,
+        parent=slots,
+        entry=ports,
+        exit=ports,
+        links=PerReplica(2 * n + 1),
+        holder=PerReplica(n + 1),
+        branch=PerReplica(n + 2),
+        trial=Trial(wide, ports, ports),
+        bookmark=PerReplica(bookmark_cells, np.int64),
+        tail_path=slots,
+        head_path=slots,
+        visited=wide,
+        clock=PerReplica(1, np.int64),
+    )
+
+
+@inlined
+def random_site(graph: PortMap, rng: Row) -> int:
+    """A uniform one; the origin, on an infinite graph."""
+    return site_of(graph, below_wide(rng, graph.order)) if graph.order else 0
+
+
+@inlined
+def hang(tree: PortTree, slot: int, parent: int, entry: int, exit: int) -> None:
+    set_parent(tree, slot, tree.n if parent == NONE else parent)
+    tree.parent[slot], tree.entry[slot], tree.exit[slot] = parent, entry, exit
+
+
+@inlined
+def turn_path(tree: PortTree, slot: int, end: int, parent: int, entry: int, exit: int) -> int:
+    """Give a slot a new parent, and turn round the edges above it, short of `end`. Count them."""
+    length = 0
+    while slot != end:
+        above, old_entry, old_exit = tree.parent[slot], tree.entry[slot], tree.exit[slot]
+        hang(tree, slot, parent, entry, exit)
+        slot, parent, entry, exit = i64(above), slot, i64(old_exit), i64(old_entry)
+        length += 1
+    return length
+
+
+@inlined
+def reroot(tree: PortTree, slot: int) -> int:
+    return turn_path(tree, slot, NONE, NONE, NONE, NONE)
+
+
+@inlined
+def _extend(tree: PortTree, slot: int, parent: int, port: int) -> bool:
+    """Fill a free slot with the head of a port, unless that is a wall or in the tree."""
+    site, entry = cross(tree.graph, tree.sites.vertex[parent], port)
+    if entry == WALL or slot_at(tree.sites, site) != NONE:
+        return False
+    occupy(tree.sites, slot, site)
+    adopt(tree, parent, slot)
+    tree.parent[slot], tree.entry[slot], tree.exit[slot] = parent, entry, port
+    return True
+
+
+@inlined
+def _grow(tree: PortTree, rng: Row) -> None:
+    """A stringy tree or a bushy one, by a coin toss. Each slot tries its ports once, in order."""
+    stringy = below(rng, 2) == 0
+    growing, next_port, tried = tree.tail_path, tree.trial.exit, tree.trial.entry
+    growing[0], n_growing, size = 0, 1, 1
+    while size < tree.n:
+        pick = n_growing - 1 if stringy else below(rng, n_growing)
+        slot = i64(growing[pick])
+        ports = ports_at(tree.graph, tree.sites.vertex[slot])
+        port = i64(next_port[slot]) if tried[slot] else below(rng, ports)
+        next_port[slot], tried[slot] = port + 1 if port + 1 < ports else 0, tried[slot] + 1
+        if tried[slot] == ports:
+            n_growing -= 1
+            growing[pick] = growing[n_growing]
+        if _extend(tree, size, slot, port):
+            growing[n_growing] = size
+            n_growing, size = n_growing + 1, size + 1
+
+
+@implements(plant, PortStart)
+def _plant(start: PortStart, tree: PortTree, rng: Row) -> None:
+    if start.n_homes:
+        home = site_of(tree.graph, start.homes[below(rng, start.n_homes)])
+    else:
+        home = random_site(tree.graph, rng)
+    clear(tree.sites)
+    occupy(tree.sites, 0, home)
+    unlink_all(tree)
+    tree.parent[0] = tree.entry[0] = NONE
+    if start.is_given:
+        for slot in range(1, tree.n):
+            _extend(tree, slot, i64(start.parent[slot]), i64(start.exit[slot]))
+    else:
+        _grow(tree, rng)
+
+
+@implements(write_out, PortView)
+def _write_out(view: PortView, tree: PortTree, out: TreeRows, rng: Row, moved: bool) -> None:
+    """Retrace the tree from its root, which a sweep leaves uniform unless it is pinned."""
+    order, graph, sites = tree.tail_path, tree.graph, out.vertex
+    order[0], out.parent[0], length = root_slot(tree), NONE, 1
+    sites[0] = tree.sites.vertex[order[0]]
+    if view.translated and view.rooted:
+        sites[0] = site_of(graph, view.root)
+    elif view.translated and moved:
+        sites[0] = random_site(graph, rng)
+    for index in range(tree.n):
+        child = first_child(tree, i64(order[index]))
+        while child != NONE:
+            port = i64(tree.exit[child])
+            order[length], out.parent[length] = child, index
+            sites[length] = cross(graph, sites[index], port)[0]
+            out.copy[length] = copy_of(graph, sites[index], port)
+            child, length = next_sibling(tree, child), length + 1
+        out.vertex[index] = vertex_at(graph, sites[index])

@@ -1,0 +1,52 @@
+"""How often a run's chain accepts its moves, from a few more replicas of it."""
+
+import logging
+
+import numpy as np
+
+from gpusubtree.backends import CpuBackend
+from gpusubtree.backends.base import Routine
+from gpusubtree.errors import InputError
+from gpusubtree.estimators.growth import Measurement
+from gpusubtree.graphs import Graph
+from gpusubtree.progress import bar
+from gpusubtree.replica.chains.acceptance import count_changes, count_grafts
+from gpusubtree.replica.chains.edge_regraft import EdgeRegraft
+from gpusubtree.replica.chains.ports import Ports
+from gpusubtree.replica.chains.regraft import Regraft
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.batch import Batch
+from gpusubtree.run.parallel.parts import sampler_of
+from gpusubtree.trees import Run
+
+log = logging.getLogger(__name__)
+
+_REPLICAS = 8
+_SLOTS_WATCHED = 2**23  # by each replica, over all its steps
+_VERTICES_SWEPT = 2**17
+
+
+def acceptance_rates(graph: Graph, run: Run) -> dict[str, Measurement]:
+    """After the run's burn-in."""
+    try:
+        sampler = sampler_of(run, graph)
+    except InputError:
+        sampler = None
+    if sampler is None or isinstance(sampler.move, EdgeRegraft):
+        log.warning("The run's sampler has changed since, so its moves cannot be counted.")
+        return {}
+    batch = Batch(sampler, CpuBackend(), stream_key(run.seed, Purpose.ACCEPTANCE), _REPLICAS)
+    with bar("Burning in, to count accepted moves", run.steps) as report:
+        batch.run_to(run.steps, report)
+    routine: Routine
+    if isinstance(sampler.move, Regraft | Ports):
+        names = [f"grafts, branch size up to {size:,}" for size in sampler.move.largest]
+        routine, steps = count_grafts, _VERTICES_SWEPT // sampler.width + 1
+    else:
+        names, routine, steps = ["steps"], count_changes, _SLOTS_WATCHED // sampler.width + 1
+    tried, took = np.zeros((2, _REPLICAS, len(names)), np.int64)
+    batch.launch(routine, steps, tried, took)
+    totals = np.maximum(1, tried.sum(axis=0))
+    rates = took.sum(axis=0) / totals
+    errors = np.sqrt(_REPLICAS) * (took - rates * tried).std(axis=0, ddof=1) / totals
+    return dict(zip(names, map(Measurement, rates.tolist(), errors.tolist()), strict=True))

@@ -1,0 +1,1 @@
+"""Population annealing, which starts replicas and estimates counts."""

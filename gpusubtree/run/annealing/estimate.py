@@ -1,0 +1,68 @@
+"""Estimating the number of subtrees from independent annealed populations."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpusubtree.backends import Backend
+from gpusubtree.progress import bar
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.annealing.populations import anneal_populations
+from gpusubtree.samplers.sampler import Sampler
+
+SPREAD_LIMIT = 0.75
+"""Past this, the mean count rests on rare populations, and its error bar cannot be trusted."""
+
+
+@dataclass(frozen=True)
+class CountEstimate:
+    log_count: float
+    """The natural logarithm of the populations' mean count, which is unbiased."""
+    error: float
+    """The standard error of `log_count`, and so the relative error of the count."""
+    seed: int
+    populations: int
+    population_size: int
+    spread: float
+    """The standard deviation of the populations' log counts."""
+
+    @property
+    def converged(self) -> bool:
+        return self.spread <= SPREAD_LIMIT
+
+    @property
+    def count(self) -> float:
+        """Infinite past the range of a float; `log_count` and `str` have no such limit."""
+        return math.exp(self.log_count) if self.log_count < 709.78 else math.inf
+
+    def interval(self, level: float = 0.95) -> tuple[float, float]:
+        """A confidence interval for the log count."""
+        from scipy.special import stdtrit
+
+        margin = self.error * float(stdtrit(self.populations - 1, (1 + level) / 2))
+        return self.log_count - margin, self.log_count + margin
+
+    def __str__(self) -> str:
+        exponent, fraction = divmod(self.log_count / math.log(10), 1)
+        digits = max(1, 1 - math.floor(math.log10(10**fraction * max(self.error, 1e-8))))
+        return f"{10**fraction:.{digits}f}e{exponent:+.0f} +- {100 * self.error:.2g}%"
+
+
+def estimate_from_populations(
+    sampler: Sampler, backend: Backend, seed: int, populations: int, size: int
+) -> CountEstimate:
+    key = stream_key(seed, Purpose.COUNT)
+    with bar("Annealing", populations) as report:
+        results = anneal_populations(sampler, backend, key, populations, size, 0, report)
+        logs = np.array([population.log_count for population in results])
+    counts = np.exp(logs - logs.max())
+    log_count = float(logs.max() + np.log(counts.mean()))
+    if sampler.translated:
+        is_rooted = sampler.view.placement.rooted
+        log_count += math.log(sampler.width if is_rooted else sampler.graph.n_vertices or 1)
+    error = float(counts.std(ddof=1) / counts.mean()) / math.sqrt(populations)
+    rounding = 1e-12 * max(1, log_count)
+    return CountEstimate(
+        log_count, max(error, rounding), seed, populations, size, float(logs.std(ddof=1))
+    )

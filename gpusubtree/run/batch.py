@@ -1,0 +1,180 @@
+"""Replicas of one sampler, resident on one device."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.backends.base import Routine
+from gpusubtree.columns import columns_of
+from gpusubtree.errors import InputError
+from gpusubtree.estimators.observables import observe_rows
+from gpusubtree.memory import require_memory
+from gpusubtree.replica.core.layout import bytes_per_replica, leaves, map_leaves
+from gpusubtree.replica.core.lifecycle import (
+    TreeRows,
+    advance,
+    begin,
+    read,
+    replica_layout,
+    tree_layout,
+)
+from gpusubtree.replica.core.streams import StreamKey
+from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_ROOM, Sapling
+from gpusubtree.run.annealing.populations import annealed_start
+from gpusubtree.run.host_steps import finished_on_host
+from gpusubtree.samplers.sampler import Sampler
+
+_MOST_GROWTH = 4
+_NARROWEST = 64  # so that on a small graph, rows of trees of varying size always have one width
+
+
+class OutgrownError(Exception):
+    """A tree needs more slots than its batch has."""
+
+
+def replica_bytes(sampler: Sampler) -> int:
+    """The device memory that one replica takes, with the tree it is read into."""
+    layouts = replica_layout(sampler.state), tree_layout(sampler.width)
+    return bytes_per_replica((*layouts, sampler.move, sampler.view))
+
+
+class Batch:
+    """If a tree outgrows its slots, the batch starts again with more; or raises, if `rigid`."""
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        backend: Backend,
+        key: StreamKey,
+        size: int,
+        start: Any = None,
+        *,
+        rigid: bool = False,
+    ) -> None:
+        self.size, self._backend, self._key = size, backend, key
+        self._start, self._rigid = start, rigid
+        self._begin(sampler)
+
+    def _begin(self, sampler: Sampler) -> None:
+        self._sampler, backend, start = sampler, self._backend, self._start
+        require_memory(
+            self.size * replica_bytes(sampler),
+            backend.free_memory(),
+            what=f"{self.size:,} replicas of {sampler.width:,} vertices on {backend.name}",
+            cure="Lower n or the number of replicas.",
+        )
+        if start is None and sampler.population:
+            start = annealed_start(sampler, backend, self._key, self.size)
+        arguments = sampler.move, sampler.view, sampler.start if start is None else start
+        self.replicas, self._move, self._view, start = backend.allocate(
+            (replica_layout(sampler.state), *arguments), self.size
+        )
+        # A launch may copy each replica in and out, so it must do work in proportion.
+        self._least_budget = self._budget = max(256, 4 * sampler.width)
+        self._steps = 0
+        backend.launch(begin, self.size, start, self.replicas, self._key)
+
+    def run_to(self, steps: int, report: Callable[[float], None] = lambda _: None) -> None:
+        """Bring every replica to this many steps, reporting their mean after each launch.
+
+        The work allowed to a launch follows the clock. It decides when a replica pauses, and
+        never what it does.
+        """
+        target = steps + self._sampler.lead
+        while self._steps < target:
+            arguments = self._move, self.replicas, target, self._budget
+            seconds = self._backend.launch(advance, self.size, *arguments)
+            done = self._backend.fetch(self.replicas.steps)
+            self._steps = int(done.min())
+            growth = self._backend.launch_seconds / max(seconds, 1e-6)
+            if growth < 1 or self._steps < target:  # a launch that ends early proves nothing
+                self._budget = max(
+                    self._least_budget, int(self._budget * min(growth, _MOST_GROWTH))
+                )
+            report(float(done.mean()))
+            if self._steps < target and isinstance(self.replicas.state, Sapling):
+                self._attend_to(self._backend.fetch(self.replicas.state.status))
+
+    def _attend_to(self, statuses: np.ndarray) -> None:
+        if (statuses == OUT_OF_ATTEMPTS).any():
+            attempts = self._sampler.move
+            raise InputError(
+                f"None of a replica's {attempts.most:,} attempts met the conditions. Widen sizes, "
+                "change the model's parameters, or raise attempts."
+            )
+        if (statuses == OUT_OF_ROOM).any():
+            assert self._sampler.widened is not None
+            if self._rigid:
+                raise OutgrownError
+            self._begin(self._sampler.widened())
+
+    def launch(self, routine: Routine, *arguments: Any) -> None:
+        """Run a routine of one's own, which takes a replica's move and the replica first."""
+        self._backend.launch(routine, self.size, self._move, self.replicas, *arguments)
+
+    def snapshot(self) -> list[np.ndarray]:
+        """All that the replicas hold between two launches."""
+        tensors = leaves((self.replicas, self._move))
+        return [self._backend.fetch(tensor) for tensor in tensors if _is_batched(tensor)]
+
+    def restore(self, snapshot: list[np.ndarray]) -> None:
+        saved = iter(snapshot)
+        self.replicas, self._move = map_leaves(
+            lambda leaf: self._backend.upload(next(saved)) if _is_batched(leaf) else leaf,
+            (self.replicas, self._move),
+        )
+
+    def read(self) -> TreeRows:
+        """A copy of the current trees, on the device."""
+        trees = self._backend.allocate(tree_layout(self._sampler.width), self.size)
+        self._backend.launch(read, self.size, self._view, self.replicas, trees, self._key)
+        return trees
+
+    def observe(self) -> dict[str, np.ndarray]:
+        """The current trees' observables. The trees themselves stay on the device."""
+        graph = self._sampler.graph
+        if self._sampler.host_step:
+            return observe_rows(graph, self.fetch(), CpuBackend())
+        observed = observe_rows(graph, self.read(), self._backend)
+        if not graph.dimension:
+            degrees = max(2, self._width_for(observed["size"]))
+            observed["degree_counts"] = observed["degree_counts"][:, :degrees]
+        return observed | self._attempts()
+
+    def fetch(self) -> TreeRows:
+        """The current trees on the host."""
+        trees = TreeRows(*map(self._backend.hand_over, self.read()))
+        if self._sampler.host_step:
+            return finished_on_host(self._sampler.host_step, trees, self._key, self._steps)
+        return trees
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The current trees on the host, as `Trees` keeps them."""
+        trees = self.fetch()
+        if self._sampler.sizes_vary:
+            width = self._width_for(self._backend.fetch(self.replicas.state.size))
+            trees = TreeRows(*(np.ascontiguousarray(column[:, :width]) for column in trees))
+        columns = columns_of(self._sampler.graph, *trees) | self._attempts()
+        if self._sampler.labelled:
+            columns["edge_labels"] = _ranks(self._backend.fetch(self._view.stamps))
+        return columns
+
+    def _attempts(self) -> dict[str, np.ndarray]:
+        if not self._sampler.rejects:
+            return {}
+        return {"attempts": self._backend.fetch(self._move.taken)[:, 0]}
+
+    def _width_for(self, sizes: np.ndarray) -> int:
+        return min(self._sampler.width, max(_NARROWEST, int(sizes.max())))
+
+
+def _is_batched(leaf: Any) -> bool:
+    return getattr(leaf, "ndim", 0) == 2
+
+
+def _ranks(stamps: np.ndarray) -> np.ndarray:
+    """1 for the edge with the highest stamp. The root, which has no edge, gets 0."""
+    stamps[:, 0] = np.iinfo(stamps.dtype).max
+    return np.argsort(np.argsort(-stamps, axis=1), axis=1).astype(np.int32)

@@ -1,0 +1,55 @@
+"""Where a run's work is done: on one device, on several cards, or on a cluster."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from gpusubtree.backends import Backend, CpuBackend, check_names, choose_backend
+from gpusubtree.errors import InputError
+from gpusubtree.run.checkpoints import Checkpoints
+from gpusubtree.run.job import Columns, Job, run_batches
+from gpusubtree.run.parallel.cluster import is_client, on_cluster
+from gpusubtree.run.parallel.gpus import on_cards
+from gpusubtree.run.parallel.parts import Assignment
+
+
+class Workplace:
+    def __init__(
+        self, device: str | Backend, threads: int | None, cuda_kernels: str, client: Any
+    ) -> None:
+        self.threads, self._client, self._options = threads, client, (threads, cuda_kernels)
+        self.backend: Backend | None = None
+        """Set if the work is done in this process."""
+        self._device, self._cards = device, cards_named(device)
+        if client is not None:
+            if not is_client(client):
+                raise InputError(f"{client!r} is not a Dask client. Give a distributed.Client.")
+            check_names(str(device), cuda_kernels)
+            # Dask already runs a task for each of a worker's threads.
+            self._options = CpuBackend(1 if threads is None else threads).concurrency, cuda_kernels
+            self.name = f"{device} on a cluster"
+        elif self._cards:
+            for card in self._cards:  # so that a missing one is named at once
+                choose_backend(card, threads, cuda_kernels)
+            self.name = str(device)
+        else:
+            self.backend = choose_backend(device, threads, cuda_kernels)
+            self.name = self.backend.name
+
+    def batches(
+        self, job: Job, done: int = 0, checkpoints: Checkpoints | None = None
+    ) -> Iterator[Columns]:
+        if self.backend:
+            return run_batches(job, self.backend, done, checkpoints)
+        graph = job.sampler.graph
+        assignment = Assignment(graph, job.run, job.observables_only, self._device, *self._options)
+        if self._client is not None:
+            return on_cluster(self._client, job, assignment, done)
+        return on_cards(self._cards, job, assignment, done)
+
+
+def cards_named(device: str | Backend) -> list[str]:
+    """Those of "cuda:0,1"; none for a single device."""
+    if not isinstance(device, str) or not re.fullmatch(r"cuda:\d+(,(cuda:)?\d+)+", device):
+        return []
+    return [f"cuda:{index}" for index in dict.fromkeys(re.findall(r"\d+", device))]

@@ -1,0 +1,142 @@
+"""Splitting a run into batches that fit in memory."""
+
+import contextlib
+import logging
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from gpusubtree.backends import Backend
+from gpusubtree.columns import joined
+from gpusubtree.errors import DeviceMemoryError
+from gpusubtree.memory import free_host_memory, require_memory
+from gpusubtree.progress import Report, bar
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.batch import Batch, OutgrownError, replica_bytes
+from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
+from gpusubtree.run.forecast import Forecast, duration
+from gpusubtree.run.self_check import check_once
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.trees import Run
+
+log = logging.getLogger(__name__)
+
+Columns: TypeAlias = dict[str, np.ndarray]
+
+_HOST_BYTES_PER_BATCH = 2**29
+
+
+class Job(NamedTuple):
+    """A planned run, and whether it takes only observables from its replicas."""
+
+    sampler: Sampler
+    run: Run
+    observables_only: bool
+
+
+def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = None) -> int:
+    """For one tree, with the copy that is made while draws and batches are joined."""
+    slots = slots or sampler.width
+    if observables_only:
+        return 2 * (80 + 4 * min(slots, sampler.graph.max_degree))
+    return 2 * slots * 4 * (2 + max(2, sampler.graph.dimension))
+
+
+def require_room(sampler: Sampler, observables_only: bool, trees: int, cure: str) -> None:
+    """Of trees of varying size, nothing is known yet but that they take a few slots."""
+    slots = min(sampler.width, 64) if sampler.sizes_vary else None
+    needed = trees * host_bytes(sampler, observables_only, slots)
+    require_memory(needed, free_host_memory(), what=f"{trees:,} trees", cure=cure)
+
+
+def run_batches(
+    job: Job, backend: Backend, done: int = 0, checkpoints: Checkpoints | None = None
+) -> Iterator[Columns]:
+    """The run's rows in order, one batch after another, leaving out its first `done` replicas."""
+    check_once(job.sampler, backend)
+    run, saved = job.run, checkpoints.take(done, job.run.replicas) if checkpoints else None
+    while saved and job.sampler.width < saved.width:
+        job = _widened(job)
+    size = _batch_size(job, backend)
+    with bar(f"Sampling with {run.kernel}", run.replicas) as shown:
+        report = Forecast(shown, run.replicas, partial(_notice, job.sampler))
+        while done < run.replicas:
+            # One replica goes first, so that a hopeless condition costs only its budget.
+            length = 1 if job.sampler.rejects and not done else size
+            part = saved.part if saved else range(done, min(done + length, run.replicas))
+            try:
+                columns = _run_batch(job, backend, part, report, checkpoints, saved)
+            except DeviceMemoryError:
+                if (size := len(part) // 2) == 0:
+                    raise
+                log.info("%s is short of memory; trying batches of %d.", backend.name, size)
+            except OutgrownError:
+                job = _widened(job)
+                size = min(size, _batch_size(job, backend))
+            else:
+                done = part.stop
+                yield columns
+            saved = None
+
+
+def _notice(sampler: Sampler, left: float, whole: float) -> str:
+    return (
+        f"Sampling with {sampler.kernel} needs about {duration(left)} more. To be "
+        f"quicker, try more threads or a GPU, or {sampler.advice or 'fewer or smaller trees'}."
+    )
+
+
+def _widened(job: Job) -> Job:
+    assert job.sampler.widened is not None
+    return job._replace(sampler=job.sampler.widened())
+
+
+def _batch_size(job: Job, backend: Backend) -> int:
+    sampler = job.sampler
+    on_device = replica_bytes(sampler)
+    on_host = host_bytes(sampler, job.observables_only) * job.run.draws
+    wanted = min(backend.batch_memory() // on_device, _HOST_BYTES_PER_BATCH // on_host)
+    # Whole populations, so that none is annealed for two batches.
+    unit = sampler.population.delivers if sampler.population else backend.concurrency
+    wanted = max(1, wanted // unit) * unit
+    room = min(backend.free_memory() // on_device, free_host_memory() // on_host) // 2
+    return max(1, min(wanted, room))
+
+
+def _run_batch(
+    job: Job,
+    backend: Backend,
+    part: range,
+    report: Report,
+    checkpoints: Checkpoints | None,
+    saved: Checkpoint | None,
+) -> Columns:
+    sampler, run, observables_only = job
+    key = stream_key(run.seed, Purpose.SAMPLE, run.first_replica + part.start)
+    batch = Batch(sampler, backend, key, len(part), sampler.start if saved else None, rigid=True)
+    draws: list[Columns] = []
+    if saved:
+        log.info("Going on from a checkpoint.")
+        batch.restore(saved.state)
+        draws = saved.draws
+    times = range(run.steps, run.steps + run.draws * run.thin, run.thin)
+    watching: contextlib.AbstractContextManager[Callable[[], None]] = (
+        checkpoints.watching(lambda: Checkpoint(part, sampler.width, batch.snapshot(), draws))
+        if checkpoints
+        else contextlib.nullcontext(lambda: None)
+    )
+    with watching as between_launches:
+
+        def after_launch(steps: float) -> None:
+            report(part.start + len(part) * steps / (times[-1] + sampler.lead))
+            between_launches()
+
+        for time in times[len(draws) :]:
+            batch.run_to(time, after_launch)
+            draws.append(batch.observe() if observables_only else batch.columns())
+    if run.draws == 1:
+        return draws[0]
+    by_replica = np.arange(len(part) * run.draws).reshape(run.draws, -1).T.ravel()
+    return {name: column[by_replica] for name, column in joined(draws).items()}

@@ -1,0 +1,95 @@
+"""Every CUDA kernel of the package, built for each architecture with no card."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusubtree.backends import CpuBackend, offline
+from gpusubtree.backends.architectures import ARCHITECTURES, WARP
+from gpusubtree.backends.compile_cache import kind_of
+from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, every_variant, shared_bytes_for
+from gpusubtree.replica.chains.annealing import Ancestors, Factors, OwnStart, Stage, anneal
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.lifecycle import (
+    TreeRows,
+    advance,
+    begin,
+    read,
+    replica_layout,
+    tree_layout,
+)
+from gpusubtree.replica.core.streams import Purpose, StreamKey, stream_key
+from gpusubtree.replica.state.measures import measure, measures_layout
+from gpusubtree.samplers.catalogue import one_of_each_sampler
+from gpusubtree.samplers.sampler import Sampler
+
+EXAMPLE_N = 1000
+"""The size for which shared memory is reported."""
+
+
+class Kernel(NamedTuple):
+    name: str
+    build: Callable[[list[int]], Iterator[offline.Resources]]
+    threads_per_block: int = THREADS_PER_BLOCK
+    shared_bytes: int = 0
+
+    def occupancy(self, built: offline.Resources) -> float:
+        architecture = ARCHITECTURES[built.target]
+        shape = built.registers, self.threads_per_block, self.shared_bytes
+        return architecture.resident_warps(*shape) / architecture.warps
+
+
+def every_kernel() -> list[Kernel]:
+    return [*_raw_kernels(), *_numba_kernels()]
+
+
+def _raw_kernels() -> Iterator[Kernel]:
+    for variant in every_variant():
+        kernel = Kernel(f"raw {variant}", partial(offline.build_raw, variant))
+        macros = dict(macro.split("=") for macro in variant.macros)
+        if macros.get("SHARED") == "1":
+            shared_bytes = shared_bytes_for(EXAMPLE_N)
+            kernel = kernel._replace(threads_per_block=WARP, shared_bytes=shared_bytes)
+        yield kernel
+
+
+def _numba_kernels() -> Iterator[Kernel]:
+    seen, key = set(), stream_key(0, Purpose.SAMPLE)
+    for sampler in one_of_each_sampler():
+        replica, trees = replica_layout(sampler.state), tree_layout(sampler.width)
+        launches: list[tuple[Any, Any, tuple[Any, ...]]] = [
+            (begin, sampler.start, (replica, key)),
+            (advance, sampler.move, (replica, 0, 0)),
+            (read, sampler.view, (replica, trees, key)),
+            (measure, trees, measures_layout(sampler.graph, sampler.width)),
+        ]
+        if sampler.kernel == "anneal":
+            launches += _annealing_launches(sampler, key)
+        for routine, subject, others in launches:
+            example = CpuBackend().allocate((subject, *others), 1)
+            if (routine, kind_of(example)) not in seen:
+                seen.add((routine, kind_of(example)))
+                name = f"numba {routine.__name__} {_name_of(subject)} {sampler.graph.name}"
+                yield Kernel(name, partial(offline.build_numba, routine, example))
+
+
+def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any, tuple[Any, ...]]]:
+    trees, cell = tree_layout(sampler.width), PerReplica(1, np.int64)
+    end_to_end = TreeRows(*(np.zeros(1, column.dtype) for column in trees))
+    ancestors = Ancestors(end_to_end, 1, np.zeros(1, np.int64))
+    return [
+        (begin, OwnStart(trees), (replica_layout(sampler.state), key)),
+        (
+            anneal,
+            Stage(key, 1, 1),
+            (sampler.move, sampler.state, ancestors, trees, Factors(cell, cell)),
+        ),
+    ]
+
+
+def _name_of(subject: Any) -> str:
+    """By what it wraps, for the moves that wrap another."""
+    subject = getattr(subject, "move", subject)
+    return type(getattr(subject, "rule", subject)).__name__

@@ -1,0 +1,1 @@
+"""Spreading a run over several GPUs, or over a cluster."""

@@ -1,0 +1,122 @@
+"""The pilot run: a fixed set of chains, on streams of their own, that measures the burn-in.
+
+Since the delivered replicas play no part in it, there is no stopping bias, and shards agree.
+"""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.backends import CpuBackend
+from gpusubtree.estimators.diagnostics import R_HAT_LIMIT, autocorrelation_time, draws_needed, r_hat
+from gpusubtree.estimators.observables import observe_rows
+from gpusubtree.graphs import SparseGraph
+from gpusubtree.progress import bar
+from gpusubtree.replica.core.lifecycle import TreeRows
+from gpusubtree.replica.core.random import hashed
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.batch import Batch
+from gpusubtree.run.forecast import Forecast, duration
+from gpusubtree.samplers.sampler import Sampler
+
+CHAINS_FROM_GIVEN_START = 8
+SCOUTS = 4
+RECORDS = 64
+"""In a round, if its warm-up were recorded too."""
+
+_SHAPE = ("size", "leaves", "distance", "diameter", "perimeter", "width", "height")
+_HOST = CpuBackend(threads=1)
+
+
+class Pilot(NamedTuple):
+    steps: int
+    r_hat: float
+    worst: str  # the observable with that R-hat
+    is_scattered: bool = False  # whether the chains disagree on where they are
+    needed: float = math.inf  # roughly, the burn-in that would pass
+
+    @property
+    def passed(self) -> bool:
+        return self.r_hat <= R_HAT_LIMIT
+
+
+def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> Pilot:
+    """Double the run until R-hat passes after its warm-up, or the budget of steps is reached."""
+    plan, pilot = sampler.pilot, Pilot(0, math.inf, "")
+    lengths = [budget >> halvings for halvings in reversed(range(budget.bit_length()))]
+    lengths = [length for length in lengths if length >= RECORDS]
+    if not lengths:
+        return pilot
+    # A round much shorter than the tree could pass only because nothing has had time to move.
+    shortest = plan.shortest or 64 * sampler.width
+    lengths = [length for length in lengths[:-1] if length >= shortest] + lengths[-1:]
+    backend = CpuBackend(threads)  # so few chains would leave a card idle
+    batches = _batches(sampler, backend, seed)
+    records: dict[int, dict[str, np.ndarray]] = {}
+    with bar("Pilot run, up to its budget", budget) as shown:
+        report = Forecast(shown, budget, partial(_notice, sampler))
+        for length in lengths:
+            report.total = min(budget, max(length, pilot.needed if pilot.steps else 0))
+            times = [length * record // RECORDS for record in range(plan.warm_up + 1, RECORDS + 1)]
+            for time in (time for time in times if time not in records):
+                for batch in batches:
+                    batch.run_to(time, report if batch is batches[0] else lambda _: None)
+                records[time] = _watch(sampler, batches)
+            pilot = _verdict(length, [records[time] for time in times], plan.chains)
+            if pilot.passed:
+                break
+    return pilot
+
+
+def _batches(sampler: Sampler, backend: CpuBackend, seed: int) -> list[Batch]:
+    starts = {Purpose.PILOT: (sampler.pilot.chains, sampler.dispersed_start)}
+    if sampler.start is not sampler.dispersed_start:
+        starts[Purpose.PILOT_FROM_GIVEN_START] = CHAINS_FROM_GIVEN_START, sampler.start
+    if sampler.pilot.scouts is not None:
+        starts[Purpose.PILOT_SCOUTS] = SCOUTS, sampler.pilot.scouts
+    return [Batch(sampler, backend, stream_key(seed, use), *own) for use, own in starts.items()]
+
+
+def _verdict(length: int, records: list[dict[str, np.ndarray]], chains: int) -> Pilot:
+    traces = {name: np.array([record[name] for record in records]).T for name in records[0]}
+    r_hats = {name: r_hat(trace) for name, trace in traces.items()}
+    worst = max(r_hats, key=r_hats.__getitem__)
+    scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in _SHAPE)
+    records_needed = draws_needed(max(map(autocorrelation_time, traces.values())), chains)
+    needed = records_needed * length / RECORDS
+    return Pilot(length, r_hats[worst], worst.partition("#")[0], scattered, needed)
+
+
+def _notice(sampler: Sampler, left: float, whole: float) -> str:
+    share = 1 if sampler.pilot.least is None else sampler.pilot.warm_up / RECORDS
+    each = duration(whole * share / sampler.pilot.chains)
+    return (
+        f"This is slow: the pilot run of {sampler.kernel} needs about {duration(left)} more, and "
+        f"may not settle. Each replica then takes about {each}. To be quicker, try "
+        f"{sampler.advice}."
+    )
+
+
+def _watch(sampler: Sampler, batches: list[Batch]) -> dict[str, np.ndarray]:
+    """Observables of each chain's shape, its place in the graph, and its very edges."""
+    trees = TreeRows(*map(np.concatenate, zip(*map(Batch.fetch, batches), strict=True)))
+    observed = observe_rows(sampler.graph, trees, _HOST)
+    watched = {name: observed[name] for name in _SHAPE if name in observed}
+    if not sampler.translated:
+        used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
+        places = sampler.graph.locate(trees.vertex).sum(1, np.int64, where=used[..., np.newaxis])
+        watched |= {f"location#{i}": place for i, place in enumerate(places.T)}
+        watched["which edges they hold"] = _edge_fingerprint(trees)
+    if isinstance(sampler.graph, SparseGraph):
+        watched["which component they are in"] = sampler.graph.components[trees.vertex[:, 0]]
+    return watched
+
+
+def _edge_fingerprint(trees: TreeRows) -> np.ndarray:
+    """A sum of arbitrary weights over edges. It tells frozen chains apart when shapes cannot."""
+    child = trees.vertex[:, 1:]
+    parent = np.take_along_axis(trees.vertex, trees.parent[:, 1:], axis=1)
+    ends = hashed(np.minimum(child, parent), np.maximum(child, parent))
+    return np.sum(hashed(ends, trees.copy[:, 1:]) >> 40, axis=1, where=trees.parent[:, 1:] >= 0)

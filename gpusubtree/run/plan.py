@@ -1,0 +1,124 @@
+"""Planning a request and running it: as a stream of batches, or into a store."""
+
+import dataclasses
+import logging
+import os
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gpusubtree.errors import ConvergenceWarning, real_number
+from gpusubtree.graphs import Graph
+from gpusubtree.run.burn_in import plan_schedule
+from gpusubtree.run.checkpoints import Checkpoints
+from gpusubtree.run.execution import Workplace
+from gpusubtree.run.job import Columns, Job, require_room
+from gpusubtree.run.parallel.parts import sampler_of
+from gpusubtree.run.request import Request
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.trees import Diagnostics, Run
+
+if TYPE_CHECKING:
+    from gpusubtree.io.store import Store
+
+log = logging.getLogger(__name__)
+
+
+class _Plan(NamedTuple):
+    sampler: Sampler
+    run: Run
+    diagnostics: Diagnostics
+    done: int = 0
+    """The replicas that a store already holds."""
+
+
+def streamed(
+    request: Request, workplace: Workplace, observables_only: bool
+) -> tuple[Run, Diagnostics, Iterator[Columns]]:
+    _require_room_for_one(request, observables_only)
+    sampler, run, diagnostics, _ = _new_plan(request, workplace)
+    _warn_unless_converged(diagnostics)
+    return run, diagnostics, workplace.batches(Job(sampler, run, observables_only))
+
+
+def stored(
+    request: Request,
+    workplace: Workplace,
+    observables_only: bool,
+    out: str | os.PathLike[str],
+    overwrite: bool,
+    checkpoint_every: float,
+) -> "Store":
+    """If the store holds part of this very run, do the rest."""
+    from gpusubtree.io.store import Store  # loads Zarr
+    from gpusubtree.io.store_writer import StoreWriter
+
+    every = real_number("checkpoint_every", checkpoint_every, least=0)
+    _require_room_for_one(request, observables_only)
+    with StoreWriter(out, request.sampler.graph, request.model, overwrite=overwrite) as writer:
+        old = writer.existing
+        sampler, run, diagnostics, done = (
+            _resumed_plan(request, old, observables_only) if old else _new_plan(request, workplace)
+        )
+        _warn_unless_converged(diagnostics)
+        if done < run.replicas or (old and not old.complete):
+            total = dataclasses.replace(run, replicas=max(done, run.replicas))
+            writer.begin(
+                total, diagnostics, ragged=sampler.sizes_vary, observables=observables_only
+            )
+        if done < run.replicas:
+            job, checkpoints = Job(sampler, run, observables_only), None
+            if backend := workplace.backend:
+                saved = writer.saved_checkpoint()
+                checkpoints = Checkpoints(backend, saved, writer.save_checkpoint, every)
+            for columns in workplace.batches(job, done, checkpoints):
+                writer.append(columns)
+        return Store(out, replicas=run.replicas)
+
+
+def _new_plan(request: Request, workplace: Workplace) -> _Plan:
+    sampler, steps, thin, diagnostics = plan_schedule(
+        request.sampler, request.seed, request.sampler.steps, workplace.threads
+    )
+    return _Plan(sampler, request.run(sampler, steps, thin, workplace.name), diagnostics)
+
+
+def _resumed_plan(request: Request, old: "Store", observables_only: bool) -> _Plan:
+    from gpusubtree.io.store import require_same_run
+
+    run = dataclasses.replace(
+        old.run,
+        model=request.model,
+        seed=request.seed if request.has_seed else old.run.seed,
+        replicas=request.replicas,
+        draws=request.draws,
+        first_replica=request.first_replica,
+    )
+    sampler, done = request.sampler, old.written // run.draws
+    require_same_run(old, sampler.graph, run, observables_only)
+    if done >= run.replicas:
+        log.warning("%s already has these trees. For new ones, use --overwrite.", old.path)
+    else:
+        log.info("%s has %d of the %d replicas wanted.", old.path, done, run.replicas)
+        # Coordinates order the ports, so a run keeps to those that it began with.
+        is_alike = np.array_equal(_places(old.graph), _places(sampler.graph), equal_nan=True)
+        graph, made = (sampler.graph, sampler) if is_alike else (old.graph, None)
+        sampler = sampler_of(run, graph, made)
+    return _Plan(sampler, run, old.diagnostics, done)
+
+
+def _places(graph: Graph) -> np.ndarray:
+    places = getattr(graph, "places", None)
+    return np.zeros(0) if places is None else places
+
+
+def _require_room_for_one(request: Request, observables_only: bool) -> None:
+    cure = "Lower draws, and raise replicas instead."
+    require_room(request.sampler, observables_only, request.draws, cure)
+
+
+def _warn_unless_converged(diagnostics: Diagnostics) -> None:
+    if not diagnostics.converged:
+        warnings.warn(diagnostics.message, ConvergenceWarning, stacklevel=4)

@@ -1,0 +1,62 @@
+"""Checking what every entry point is asked for."""
+
+import secrets
+import warnings
+from typing import Any
+
+from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
+from gpusubtree.io.sources import graph as as_graph
+from gpusubtree.models import Model
+from gpusubtree.replica.core.streams import MAX_REPLICAS
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.trees import Run
+
+
+def checked_seed(seed: int | None) -> int:
+    """A drawn one has 53 bits, which survive any JSON reader."""
+    return secrets.randbits(53) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
+
+
+class Request:
+    def __init__(
+        self,
+        graph: Any,
+        model: Model,
+        replicas: int,
+        draws: int,
+        seed: int | None,
+        first: int,
+        *,
+        by_hand: bool = False,
+    ) -> None:
+        if not isinstance(model, Model):
+            raise InputError(
+                f"{model!r} is not a model. Give one such as gs.models.Uniform(n=100)."
+            )
+        self.replicas = whole_number("replicas", replicas, 1, MAX_REPLICAS)
+        self.first_replica = whole_number("first_replica", first, 0, MAX_REPLICAS - self.replicas)
+        self.draws = whole_number("draws", draws, 1)
+        self.seed, self.has_seed, self.model = checked_seed(seed), seed is not None, model
+        self.sampler = (model.stepper if by_hand else model.sampler)(
+            as_graph(graph, weights=model.edge_attribute)
+        )
+        if self.sampler.caution:
+            warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
+
+    def run(self, sampler: Sampler, steps: int, thin: int, device: str) -> Run:
+        """`sampler` is this request's as planned: a pilot run may have changed it."""
+        size, kin = sampler.population or (0, 1)
+        return Run(
+            model=self.model,
+            seed=self.seed,
+            replicas=self.replicas,
+            draws=self.draws,
+            first_replica=self.first_replica,
+            kernel=sampler.kernel,
+            sampler_version=sampler.version,
+            steps=steps,
+            thin=thin,
+            device=device,
+            kin=kin,
+            population_size=size,
+        )

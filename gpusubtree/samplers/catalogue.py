@@ -1,0 +1,45 @@
+"""Small samplers that between them use every compiled kernel."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpusubtree import models
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import BoxLattice, CompleteGraph, InfiniteLattice, SparseGraph
+from gpusubtree.models import Model
+from gpusubtree.models.uniform import KERNELS, Uniform
+from gpusubtree.samplers.sampler import Sampler
+
+
+def one_of_each_sampler() -> Iterator[Sampler]:
+    lollipop = SparseGraph(range(5), np.array([(0, 1), (1, 2), (0, 2), (2, 3), (3, 4)]))
+    path = SparseGraph(range(4), np.array([(0, 1), (1, 2), (2, 3)]))
+    simple_cases = path, CompleteGraph(5), BoxLattice((5,), periodic=True)
+    graphs = lollipop, *simple_cases, *(InfiniteLattice(d) for d in (2, 3, 4))
+    for graph, kernel in itertools.product(graphs, KERNELS):
+        start = "line" if graph.dimension else [(0, 1), (1, 2), (2, 3)]
+        for parameters in ({"n": 4}, {"n": 4, "start": start}, {"n": 1}):
+            with contextlib.suppress(InputError):  # not every kernel runs on every graph
+                yield Uniform(kernel=kernel, **parameters).sampler(graph)
+    others: list[Model] = [
+        models.VariableSize(0.5, 0.5),
+        models.Spanning(),
+        models.Forest(),
+        models.Pioneer(4),
+        models.EraseOldest(4),
+        models.Outgoing(),
+        models.DLA(4),
+        models.InternalDLA(4),
+        models.Prim(4),
+        models.TreeSubtree(4),
+        models.CoupledSubtree(0.5, 0.5),
+        models.LeafEvaporation(4),
+        models.SmallestLeaf(4),
+        models.Threshold(0.5),
+        models.Cutting(cuts=1),
+    ]
+    yield from (model.sampler(BoxLattice((3, 3), periodic=True)) for model in others)
+    yield from (Uniform(4).recorded_sampler(InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

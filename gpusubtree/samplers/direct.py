@@ -1,0 +1,106 @@
+"""Samplers on saplings; above all those whose every step is a fresh tree of the exact law."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph
+from gpusubtree.models.conditioned import Conditioned
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.direct.attempts import Attempts
+from gpusubtree.replica.geometry.placement import Placement
+from gpusubtree.replica.geometry.topology import topology_of
+from gpusubtree.replica.state.growing_tree import SaplingView, Unsown, sapling_layout
+from gpusubtree.samplers.capacity import reachable, require_slots
+from gpusubtree.samplers.sampler import Calibration, Sampler
+
+VERSION = 2
+
+_ANY_SIZE = 2**62
+_FIRST_SLOTS = 256
+_WORK_FOR_A_TREE, _FEWEST_ATTEMPTS = 10**8, 1000
+
+
+def sapling_sampler(
+    graph: Graph,
+    kernel: str,
+    move: Any,
+    width: int,
+    root: int | None,
+    *,
+    translated: bool = False,
+    labelled: bool = False,
+) -> Sampler:
+    """The move makes its own first tree. It keeps a root in slot 0, unless trees are translated."""
+    require_slots(width)
+    pinned, start = root is not None and not translated, Unsown()
+    placement = Placement(topology_of(graph), root or 0, pinned, translated, root is not None)
+    stamps = PerReplica(width if labelled else 1, np.int64)
+    return Sampler(
+        graph=graph,
+        kernel=kernel,
+        version=VERSION,
+        width=width,
+        labelled=labelled,
+        state=sapling_layout(graph, width, stamps, pinned=pinned),
+        start=start,
+        dispersed_start=start,
+        move=move,
+        view=SaplingView(placement, labelled, stamps),
+        lead=1,
+        translated=translated,
+    )
+
+
+def direct_sampler(
+    graph: Graph, kernel: str, move: Any, width: int, root: int | None, **options: bool
+) -> Sampler:
+    cell = PerReplica(1, np.int64)
+    attempts = Attempts(move, 1, _ANY_SIZE, _ANY_SIZE, cell, cell)
+    sampler = sapling_sampler(graph, kernel, attempts, width, root, **options)
+    return dataclasses.replace(sampler, brief_run=1, direct=True, calibration=Calibration(0, 1))
+
+
+def widening(make: Callable[[int], Sampler], most: int | None, slots: int) -> Sampler:
+    """For trees of unknown size: start with few slots, and take more when a replica runs out.
+
+    The trees must not depend on the number of slots.
+    """
+    slots = max(slots, _FIRST_SLOTS)
+    if most is not None and slots >= most:
+        return dataclasses.replace(make(most), sizes_vary=True)
+    return dataclasses.replace(
+        make(slots), sizes_vary=True, widened=lambda: widening(make, most, 4 * slots)
+    )
+
+
+def conditioned_sampler(
+    model: Conditioned,
+    graph: Graph,
+    root: int,
+    move_for: Callable[[int], Any],
+    *,
+    work: int = 1,
+    slots: int = 0,
+    rejects: bool = False,
+) -> Sampler:
+    """For a model of varying size, given its move for a number of slots.
+
+    `work` is roughly that of an attempt, and `slots` how many a tree is likely to need.
+    `rejects` says that the move has a condition of its own.
+    """
+    most = reachable(graph, root)
+    smallest, largest = model.sizes or (1, _ANY_SIZE)
+    if most is not None and smallest > most:
+        raise InputError(f"The root's trees have at most {most:,} vertices. Lower sizes.")
+    budget = model.attempts or max(_FEWEST_ATTEMPTS, _WORK_FOR_A_TREE // max(work, smallest, 10))
+
+    def make(width: int) -> Sampler:
+        sampler = direct_sampler(graph, model.name, move_for(width), width, root)
+        attempts = sampler.move._replace(smallest=smallest, largest=largest, most=budget)
+        return dataclasses.replace(sampler, move=attempts, rejects=rejects or bool(model.sizes))
+
+    return widening(make, min(largest, most or _ANY_SIZE), max(slots, 2 * smallest))

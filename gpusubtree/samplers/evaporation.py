@@ -1,0 +1,142 @@
+"""Setting up the models that take a subtree of a tree."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.counting.limits import Limits
+from gpusubtree.counting.region import region_of
+from gpusubtree.counting.walk_tables import host_tree
+from gpusubtree.errors import InputError, refusing
+from gpusubtree.graphs import Graph, InfiniteTree, root_of
+from gpusubtree.graphs.explicit import explicit
+from gpusubtree.models.base import Model
+from gpusubtree.models.conditioned import Conditioned
+from gpusubtree.models.evaporation import (
+    CoupledSubtree,
+    Cutting,
+    LeafEvaporation,
+    SmallestLeaf,
+    Threshold,
+    TreeSubtree,
+)
+from gpusubtree.models.rates import Rates
+from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.core.compiled import NONE
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.probabilities import as_chances
+from gpusubtree.replica.direct.coupling import Bound, FromThePast
+from gpusubtree.replica.direct.evaporation import ByRates, LightestLeaf
+from gpusubtree.replica.direct.extraction import Extraction
+from gpusubtree.replica.direct.pruning import ByCuts, ByThreshold
+from gpusubtree.replica.direct.tallies import tallies_in
+from gpusubtree.samplers.capacity import home_vertices, require_connected, require_slots
+from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.spanning import extraction, walks_root
+from gpusubtree.samplers.variable_size import size_chances
+from gpusubtree.samplers.weights import walk_on
+
+RuleFor = Callable[[PerReplica], Any]
+"""Makes a rule, given the layout of a cell for each vertex."""
+
+
+def _is_tree(model: Model, graph: Graph) -> bool:
+    return graph.n_edges == require_connected(graph, model.name) - 1
+
+
+def _from_host(model: Model, graph: Graph, root: int | None, rule_for: RuleFor) -> Extraction:
+    order = require_connected(graph, model.name)
+    require_slots(order, "Use a smaller graph.")
+    rule, rows = rule_for(PerReplica(order)), explicit(graph)
+    top = walks_root(rows, root)
+    fixed = host_tree(region_of(rows, top, None, Limits())) if _is_tree(model, graph) else None
+    return extraction(rule, walk_on(rows), top, fixed)
+
+
+def _of_size(model: Any, graph: Graph, root: int | None, rule_for: RuleFor) -> Sampler:
+    home_vertices(graph, model.n, root)
+    return direct_sampler(
+        graph, model.name, _from_host(model, graph, root, rule_for), model.n, root
+    )
+
+
+def _of_any_size(model: Conditioned, graph: Graph, label: Any, rule_for: RuleFor) -> Sampler:
+    root = root_of(graph, label) or 0
+    move = _from_host(model, graph, root, rule_for)
+    order = move.host.order
+    return conditioned_sampler(model, graph, root, lambda _: move, work=10 * order, slots=order)
+
+
+def tree_subtree_sampler(model: TreeSubtree, graph: Graph) -> Sampler:
+    n, root = model.n, root_of(graph, model.root)
+    home_vertices(graph, n, root)
+
+    def rule_for(cells: PerReplica) -> Any:
+        most = 1 + n * cells.width - n * (n - 1) // 2  # as for a path
+        Limits().require_memory(12 * most, "the counts of each replica's branches")
+        return tallies_in(PerReplica, cells.width, n, root is not None, most)
+
+    if isinstance(graph, InfiniteTree) or _is_tree(model, graph):  # one count serves every replica
+        return dataclasses.replace(
+            Uniform(n, model.root, "exact").sampler(graph), kernel=model.name
+        )
+    with refusing("These subtrees cannot be counted", "Lower n, or use coupled-subtree."):
+        return _of_size(model, graph, root, rule_for)
+
+
+def rates_sampler(model: Any, graph: Graph, root: int | None, *, gathers: bool) -> Sampler:
+    def rule_for(cells: PerReplica) -> ByRates:
+        return ByRates(root is not None, gathers, cells, cells, cells, PerReplica(cells.width + 1))
+
+    return _of_size(model, graph, root, rule_for)
+
+
+def leaf_evaporation_sampler(model: LeafEvaporation, graph: Graph) -> Sampler:
+    return rates_sampler(model, graph, root_of(graph, model.root), gathers=False)
+
+
+def smallest_leaf_sampler(model: SmallestLeaf, graph: Graph) -> Sampler:
+    root = root_of(graph, model.root)
+    return _of_size(model, graph, root, lambda cells: LightestLeaf(root is not None, cells, cells))
+
+
+def threshold_sampler(model: Threshold, graph: Graph) -> Sampler:
+    light = int(as_chances(model.w))
+    return _of_any_size(model, graph, model.root, lambda cells: ByThreshold(light, cells))
+
+
+def cutting_sampler(model: Cutting, graph: Graph) -> Sampler:
+    def rule_for(cells: PerReplica) -> ByCuts:
+        if (model.cuts or 0) >= cells.width:
+            raise InputError(f"The tree has {cells.width - 1:,} edges to cut. Lower cuts.")
+        return ByCuts(NONE if model.cuts is None else model.cuts, model.below or 0, cells, cells)
+
+    return _of_any_size(model, graph, model.root, rule_for)
+
+
+def coupled_sampler(model: CoupledSubtree, graph: Graph) -> Sampler:
+    def rule_for(cells: PerReplica) -> FromThePast:
+        rates = Rates(model.p, model.r).within(cells.width)
+        _require_hypothesis_m(rates)
+        bound = Bound(PerReplica(1, np.int64), cells)
+        return FromThePast(size_chances(rates), bound, bound, PerReplica(4, np.uint32))
+
+    return _of_any_size(model, graph, model.root, rule_for)
+
+
+def _require_hypothesis_m(rates: Rates) -> None:
+    sizes = rates.window[: 3 if rates.are_constant else None]
+    for size, larger in itertools.pairwise(sizes):
+        p_falls = larger < rates.window[-1] and rates.add(larger) < rates.add(size)
+        r_rises = size > 1 and rates.remove(larger) > rates.remove(size)
+        if p_falls or r_rises:
+            raise InputError(
+                f"Coupling from the past needs the paper's Hypothesis M: p must not fall and r "
+                f"must not rise, and one does from size {size} to {larger}. Use variable-size."
+            )
+    if len(rates.window) == 2 and rates.add(1) + rates.remove(2) > 1:
+        raise InputError("On a single edge the coupling needs p(1) + r(2) <= 1. Lower them.")

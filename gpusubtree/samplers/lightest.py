@@ -1,0 +1,51 @@
+"""Setting up Prim, Kruskal and first passage."""
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph, root_of
+from gpusubtree.models.lightest import FirstPassage, Kruskal, Prim
+from gpusubtree.models.weights import LAWS
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.direct.lightest import FIRST_PASSAGE, KRUSKAL, PRIM, Lightest
+from gpusubtree.replica.geometry.edge_weights import GIVEN, EdgeWeights
+from gpusubtree.replica.geometry.topology import topology_of
+from gpusubtree.replica.state.heap import Heap
+from gpusubtree.samplers.capacity import home_vertices
+from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.weights import given_weights
+
+_KINDS = {"prim": PRIM, "kruskal": KRUSKAL, "first-passage": FIRST_PASSAGE}
+
+
+def lightest_sampler(model: Prim | FirstPassage, graph: Graph) -> Sampler:
+    root = root_of(graph, model.root) or 0
+    home_vertices(graph, model.n, root)
+    if model.weights in LAWS:
+        topology, weights = topology_of(graph), EdgeWeights(LAWS.index(model.weights), np.zeros(1))
+    else:
+        rows, by_arc = given_weights(model, graph)
+        topology, weights = topology_of(rows), EdgeWeights(GIVEN, by_arc)
+
+    def move_for(slots: int) -> Lightest:
+        cells, reals = PerReplica(slots), PerReplica(slots, np.float64)
+        space = (
+            Heap(reals, cells),
+            PerReplica(slots, np.int64),
+            cells,
+            reals,
+            PerReplica(1, np.float64),
+        )
+        return Lightest(_KINDS[model.name], model.n, root, topology, weights, *space)
+
+    if not isinstance(model, Kruskal):
+        return direct_sampler(graph, model.name, move_for(model.n), model.n, root)
+    if model.sizes is None and graph.n_vertices is None:
+        raise InputError(
+            f"On {graph.name} Kruskal's component may be infinite. Give a window of sizes, such as "
+            f"{model.n},{model.n * 103 // 100 + 1}."
+        )
+    if model.sizes is not None and model.sizes[1] < model.n:
+        raise InputError(f"Kruskal's component has at least n = {model.n:,} vertices. Raise sizes.")
+    return conditioned_sampler(model, graph, root, move_for, work=model.n, slots=2 * model.n)

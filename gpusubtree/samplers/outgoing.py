@@ -1,0 +1,13 @@
+"""Setting up the models with an arrow out of each vertex."""
+
+from gpusubtree.graphs import Graph, root_of
+from gpusubtree.models.outgoing import Outgoing
+from gpusubtree.replica.core.probabilities import as_chances
+from gpusubtree.replica.direct.outgoing import Arrows
+from gpusubtree.samplers.direct import conditioned_sampler
+from gpusubtree.samplers.sampler import Sampler
+
+
+def outgoing_sampler(model: Outgoing, graph: Graph) -> Sampler:
+    root = root_of(graph, model.root) or 0
+    return conditioned_sampler(model, graph, root, lambda _: Arrows(root, int(as_chances(model.q))))

@@ -1,0 +1,1 @@
+"""The samplers of `Uniform`. `auto.py` chooses among them."""

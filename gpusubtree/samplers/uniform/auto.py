@@ -1,0 +1,118 @@
+"""Choosing the sampler for `Uniform`. The choice depends on the graph and the model alone."""
+
+import contextlib
+import dataclasses
+import math
+
+import numpy as np
+
+from gpusubtree.counting.limits import CHEAP, Limits
+from gpusubtree.errors import InputError, TooLargeError, refusing
+from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph, root_of
+from gpusubtree.graphs.lattices import Hypercube, looks_like_zd
+from gpusubtree.models.uniform import KERNELS, Uniform
+from gpusubtree.samplers.capacity import home_components, home_vertices, require_slots
+from gpusubtree.samplers.port_maps.tables import port_order
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform.chains import annealed_chain, first_regraft, uniform_chain
+from gpusubtree.samplers.uniform.ports import ports_chain, why_no_ports
+
+_SMALL_TORUS = 25  # vertices; on a larger one regraft is cheaper than counting
+_WIDEST_COUNTED = 16  # sites across a lattice; the frontier method has no more seats
+_HUB = 16  # times the mean degree; by-degree wins from about there
+
+
+def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) -> Sampler:
+    """`auto` keeps to a chain if the user steps it, or sets any of a chain's parameters."""
+    root = root_of(graph, model.root)
+    homes = home_vertices(graph, model.n, root)
+    require_slots(model.n)
+    if model.n == 1:
+        return uniform_chain(model, graph, root, homes)
+    kernel = model.kernel
+    if kernel == "auto":
+        counts_steps = wants_chain or (model.steps, model.thin) != (None, None)
+        if not counts_steps and model.start is None:
+            return _best(model, graph, root, homes)
+        kernel = _best_chain(graph, model.n, counts_steps=counts_steps)
+    if kernel == "exact":
+        what = f"The trees of {model.n:,} vertices of {graph.name} cannot be sampled exactly"
+        with refusing(what, "Use the kernel auto or anneal."):
+            return _exact(graph, model.n, root, Limits(), lists=True)
+    if kernel not in ("ports", "anneal") and (components := home_components(graph, homes)) > 1:
+        raise InputError(
+            f"{components:,} components of {graph.name} can hold a tree of {model.n:,} vertices, "
+            f"and {kernel} cannot cross between them. Give a root, use the kernel exact, ports or "
+            "anneal, or use --largest-component (in Python, gs.graph(...).largest_component())."
+        )
+    return _chain(model, kernel, graph, root, homes)
+
+
+def recorded_sampler(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
+    root = root_of(graph, model.root)
+    if (kernel, version) == ("regraft", 1):
+        return first_regraft(model, graph, root)
+    if (model.kernel, kernel) == ("auto", "exact"):  # its tables depend on its limits
+        return _exact(graph, model.n, root, CHEAP, lists=False)
+    named = kernel if kernel in KERNELS else model.kernel
+    return uniform_sampler(dataclasses.replace(model, kernel=named), graph)
+
+
+def _best(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+    kernel = _best_chain(graph, model.n, counts_steps=False)
+    if kernel == "regraft" and (graph.n_vertices or math.inf) > _SMALL_TORUS:
+        return _chain(model, kernel, graph, root, homes)
+    if not _is_too_wide_to_count(graph, model.n):
+        with contextlib.suppress(TooLargeError):
+            return _exact(graph, model.n, root, CHEAP, lists=False)
+    annealed = annealed_chain(model, graph, root, homes)
+    if home_components(graph, homes) > 1:
+        assert isinstance(graph, SparseGraph)
+        if kernel != "ports" or not port_order(graph).is_lattice:  # whose pieces share their shapes
+            return annealed
+    return dataclasses.replace(_chain(model, kernel, graph, root, homes), fallback=annealed)
+
+
+def _best_chain(graph: Graph, n: int, *, counts_steps: bool) -> str:
+    if looks_like_zd(graph, n):
+        return "regraft"
+    # Programs count by-degree's steps on these graphs, and as many sweeps would never end.
+    is_box = isinstance(graph, BoxLattice) and not isinstance(graph, Hypercube)
+    if counts_steps and (is_box or not isinstance(graph, Lattice)):
+        return "by-degree"
+    return "by-degree" if why_no_ports(graph) or _has_hubs(graph) else "ports"
+
+
+def _has_hubs(graph: Graph) -> bool:
+    """`ports` draws among as many ports as the largest degree, so hubs waste its attempts."""
+    if not isinstance(graph, SparseGraph):
+        return not isinstance(graph, Lattice)
+    return graph.max_degree > _HUB * graph.degrees[graph.degrees > 0].mean()
+
+
+def _is_too_wide_to_count(graph: Graph, n: int) -> bool:
+    """Finding that out by trying would take longer than sampling."""
+    if not isinstance(graph, Lattice) or isinstance(graph, SparseGraph):
+        return False
+    if graph.n_vertices is None:
+        return True
+    return min(n, graph.n_vertices // max(graph.sides)) > _WIDEST_COUNTED
+
+
+def _exact(graph: Graph, n: int, root: int | None, limits: Limits, *, lists: bool) -> Sampler:
+    from gpusubtree.samplers.counted import exact_uniform  # which chains need not wait for
+
+    return exact_uniform(graph, n, root, limits, lists=lists)
+
+
+def _chain(
+    model: Uniform, kernel: str, graph: Graph, root: int | None, homes: np.ndarray
+) -> Sampler:
+    set_up = {"ports": ports_chain, "anneal": annealed_chain}.get(kernel, uniform_chain)
+    chain = set_up(dataclasses.replace(model, kernel=kernel), graph, root, homes)
+    if (
+        kernel == "by-degree"
+        and (best := _best_chain(graph, model.n, counts_steps=False)) != kernel
+    ):
+        return dataclasses.replace(chain, advice=f"the kernel {best}, or {chain.advice}")
+    return chain

@@ -1,0 +1,191 @@
+"""Setting up the chains that sample `Uniform` on a given graph."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph, InfiniteLattice, Lattice
+from gpusubtree.graphs.lattices import looks_like_zd
+from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.chains.by_degree import ByDegree
+from gpusubtree.replica.chains.cycle_break import CycleBreak, CycleBreakOnPlane
+from gpusubtree.replica.chains.edge_regraft import (
+    EdgeRegraft,
+    EdgeStart,
+    EdgeView,
+    edge_tree_layout,
+)
+from gpusubtree.replica.chains.exchange import Exchange
+from gpusubtree.replica.chains.leaf import Leaf
+from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
+from gpusubtree.replica.chains.rewalk import MARK_CELLS, Rewalk
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.direct.lone_vertex import LoneVertex
+from gpusubtree.replica.geometry.placement import Placement
+from gpusubtree.replica.geometry.topology import topology_of
+from gpusubtree.replica.state.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
+from gpusubtree.replica.state.parent_starts import GivenStart, GrownStart
+from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
+from gpusubtree.samplers import direct
+from gpusubtree.samplers.sampler import Calibration, Sampler
+from gpusubtree.samplers.starts import FirstTree, first_tree
+from gpusubtree.samplers.uniform.tuning import first_regraft_move, lattice_calibration, regraft_move
+
+VERSION = 1
+REGRAFT_VERSION = 2
+
+_STEPS_AFTER_ANNEALING = 64  # for each vertex
+_WALK_COST = 8
+_PAPER_KERNELS = ("exchange", "leaf", "cycle-break", "walk")
+_LEAF_CAUTION = (
+    "The leaf kernel (the paper's B) can be reducible: on a graph with a cut vertex, or when the "
+    "tree spans, it misses some trees. Use the kernel cycle-break or auto to reach them all."
+)
+
+
+def uniform_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+    _require_suitable(kernel := model.kernel, graph, model.n)
+    if model.n == 1:
+        parts = _lone_vertex(graph, root, homes)
+    elif kernel == "regraft":
+        parts = _regraft(model, graph, root)
+    else:
+        parts = _local_chain(model, graph, kernel, root, homes)
+    return dataclasses.replace(parts, steps=model.steps, thin=model.thin)
+
+
+def annealed_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+    """Replicas start from annealed populations, and go on by degree."""
+    steps = _STEPS_AFTER_ANNEALING * model.n
+    return dataclasses.replace(
+        _local_chain(model, graph, "by-degree", root, homes),
+        kernel="anneal",
+        version=direct.VERSION,
+        steps=model.steps,
+        thin=model.thin,
+        calibration=Calibration(steps, steps),
+    )
+
+
+def first_regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
+    """Version 1, for the stores that were begun with it."""
+    _require_suitable("regraft", graph, model.n)
+    current, lattice = _regraft(model, graph, root), InfiniteLattice(graph.dimension)
+    return dataclasses.replace(
+        current,
+        version=1,
+        state=edge_tree_layout(lattice, model.n),
+        start=EdgeStart(current.start),
+        move=EdgeRegraft(first_regraft_move(lattice, model.n)),
+        view=EdgeView(current.view.placement),
+    )
+
+
+def _require_suitable(kernel: str, graph: Graph, n: int) -> None:
+    if kernel == "regraft" and not looks_like_zd(graph, n):
+        raise InputError(
+            "The kernel regraft needs z2, z3, z4, or a torus of as many dimensions whose sides are "
+            f"all at least n and 3. On {graph.name}, use the kernel ports or auto."
+        )
+    if kernel == "exchange" and graph.n_vertices is None:
+        raise InputError(
+            f"The kernel exchange draws a uniform edge, and {graph.name} has infinitely many. "
+            "Use a torus, or another kernel."
+        )
+
+
+def _placement(graph: Graph, first: FirstTree | None, root: int | None, pinned: bool) -> Placement:
+    translated = graph.has_translations and not pinned
+    if root is None and graph.n_vertices is None:
+        root = 0  # the origin
+    vertex = int(first.vertex[0]) if root is None and first is not None else root or 0
+    return Placement(topology_of(graph), vertex, pinned, translated, rooted=root is not None)
+
+
+def _lone_vertex(graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+    return Sampler(
+        graph=graph,
+        kernel="direct",
+        version=VERSION,
+        width=1,
+        state=parent_tree_layout(graph, 1, pinned=root is not None, degree_sums=False),
+        start=GrownStart(len(homes), homes),
+        move=LoneVertex(),
+        view=ParentView(_placement(graph, None, root, pinned=True)),
+        direct=True,
+        calibration=Calibration(steps=0, thin=1),
+    )
+
+
+def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
+    assert isinstance(graph, Lattice)
+    lattice, n = InfiniteLattice(graph.dimension), model.n
+    first = first_tree("rectangle" if model.start is None else model.start, graph, n, root)
+    vectors = graph.displacement(first.vertex[first.parent], first.vertex)
+    direction = 2 * np.abs(vectors).argmax(axis=1) + (vectors.min(axis=1) < 0)
+    return Sampler(
+        graph=graph,
+        kernel="regraft",
+        version=REGRAFT_VERSION,
+        width=n,
+        state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
+        start=LatticeStart(first.parent, direction.astype(np.uint8)),
+        move=regraft_move(lattice, n),
+        view=LatticeView(_placement(graph, first, root, pinned=False)),
+        unit="sweeps",
+        brief_run=2,
+        calibration=lattice_calibration("regraft", graph.dimension, n),
+        translated=True,
+    )
+
+
+def _local_chain(
+    model: Uniform, graph: Graph, kernel: str, root: int | None, homes: np.ndarray
+) -> Sampler:
+    # Translating to the root mixes faster than pinning it, but the paper's kernels pin it.
+    pinned = root is not None and (kernel in _PAPER_KERNELS or not graph.has_translations)
+    calibrated = looks_like_zd(graph, model.n) and not pinned and kernel not in ("exchange", "walk")
+    start = "rectangle" if model.start is None and calibrated else model.start
+    first = None if start is None else first_tree(start, graph, model.n, root)
+    placement = _placement(graph, first, root, pinned)
+    grown = GrownStart(len(homes), homes)
+    weighs_slots = kernel == "by-degree" and not graph.is_regular
+    on_plane = isinstance(graph, InfiniteLattice) and graph.dimension == 2
+    moves: dict[str, Any] = {
+        "exchange": Exchange(),
+        "leaf": Leaf(),
+        "cycle-break": (CycleBreakOnPlane if on_plane else CycleBreak)(graph.is_regular),
+        "by-degree": ByDegree(graph.is_regular),
+        "walk": Rewalk(False, _patience(graph, model.n), PerReplica(MARK_CELLS, np.int64)),
+    }
+    return Sampler(
+        graph=graph,
+        kernel=kernel,
+        version=VERSION,
+        width=model.n,
+        state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots),
+        start=grown if first is None else GivenStart(*first),
+        move=moves[kernel],
+        view=ParentView(placement),
+        calibration=lattice_calibration(kernel, graph.dimension, model.n) if calibrated else None,
+        dispersed_start=grown,
+        step_cost=_WALK_COST + (graph.n_vertices or 0) // (16 * model.n) if kernel == "walk" else 1,
+        translated=placement.translated,
+        advice=_advice(graph, kernel, root),
+        caution=_LEAF_CAUTION if kernel == "leaf" else "",
+    )
+
+
+def _patience(graph: Graph, n: int) -> int:
+    """On an infinite graph a walk may never come back, or take longer than anyone can wait."""
+    return 64 + 8 * n if graph.n_vertices is None else 2**62
+
+
+def _advice(graph: Graph, kernel: str, root: int | None) -> str:
+    if kernel in _PAPER_KERNELS:
+        return "the kernel auto"
+    if root is None and not graph.has_translations:
+        return "a root or the kernel anneal (unrooted trees cross a bottleneck slowly)"
+    return "a smaller n"

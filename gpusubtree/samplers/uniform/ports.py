@@ -1,0 +1,107 @@
+"""Setting up the kernel `ports`."""
+
+from typing import TypeGuard
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import Graph, InfiniteTree, Lattice, SparseGraph
+from gpusubtree.graphs.explicit import explicit
+from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
+from gpusubtree.replica.state.port_tree import PortStart, PortView, port_tree_layout
+from gpusubtree.samplers.capacity import dense_homes, home_components, reachable
+from gpusubtree.samplers.port_maps.lattices import LatticePorts, field_widths
+from gpusubtree.samplers.port_maps.tables import TablePorts
+from gpusubtree.samplers.sampler import PilotPlan, Sampler
+from gpusubtree.samplers.starts import first_tree
+from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_calibration, ports_move
+
+VERSION = 1
+MOST_PORTS = 127  # a port is a signed byte
+
+_PILOT_VERTICES_SWEPT, _LEAST_PILOT_BUDGET = 2**22, 2**10
+
+
+def why_no_ports(graph: Graph) -> str:
+    """Nothing, if the kernel runs on this graph."""
+    if isinstance(graph, InfiniteTree):
+        return "it is an infinite tree"
+    if graph.max_degree > MOST_PORTS:
+        return f"it has a vertex of degree {graph.max_degree:,}, and the most is {MOST_PORTS}"
+    if _is_implicit(graph) and field_widths(graph) is None:
+        return "a site's coordinates do not fit in 63 bits"
+    return ""
+
+
+def ports_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+    if reason := why_no_ports(graph):
+        raise InputError(
+            f"The kernel ports cannot run on {graph.name}: {reason}. Use the kernel auto."
+        )
+    n, translated = model.n, graph.has_translations
+    pinned, components = root is not None and not translated, home_components(graph, homes)
+    ports = LatticePorts(graph) if _is_implicit(graph) else TablePorts(explicit(graph))
+    no_rows = np.zeros(1, np.int32)
+    start = grown = PortStart(False, no_rows, no_rows, len(homes), homes)
+    if model.start is not None:
+        first = first_tree(model.start, graph, n, root)
+        start = PortStart(True, first.parent, ports.exits(first), 1, first.vertex[:1].copy())
+    move = ports_move(
+        n,
+        ports.terrain,
+        graph.n_vertices if root is None else reachable(graph, root),
+        pinned=pinned,
+        jumps=not (pinned or translated),
+        redraws=components > 1,
+    )
+    calibration, calibrated = ports_calibration(n), is_calibrated(graph, n)
+    return Sampler(
+        graph=graph,
+        kernel="ports",
+        version=VERSION,
+        width=n,
+        state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
+        start=start,
+        move=move,
+        view=PortView(translated, root is not None or graph.n_vertices is None, root or 0),
+        steps=model.steps,
+        thin=model.thin,
+        unit="sweeps",
+        brief_run=2,
+        calibration=calibration if calibrated else None,
+        dispersed_start=grown,
+        pilot=PilotPlan(
+            chains=16,
+            warm_up=16,
+            shortest=64,
+            budget=max(_LEAST_PILOT_BUDGET, 1 << (_PILOT_VERTICES_SWEPT // n).bit_length() - 1),
+            least=calibration.steps,
+            scouts=_scouts(graph, root, grown),
+        ),
+        translated=translated,
+        advice="" if calibrated else _advice(graph, root, components),
+    )
+
+
+def _is_implicit(graph: Graph) -> TypeGuard[Lattice]:
+    return isinstance(graph, Lattice) and not isinstance(graph, SparseGraph)
+
+
+def _scouts(graph: Graph, root: int | None, grown: PortStart) -> PortStart | None:
+    """A small dense region may hold most trees, and yet be missed by chains that start anywhere."""
+    if root is not None or not isinstance(graph, SparseGraph) or graph.is_regular:
+        return None
+    homes = dense_homes(graph, grown.homes)
+    return grown._replace(n_homes=len(homes), homes=homes)
+
+
+def _advice(graph: Graph, root: int | None, components: int) -> str:
+    if components > 1:
+        return "a root or --largest-component (a tree seldom fits in another component)"
+    if root is None and not graph.has_translations:
+        return (
+            "a root, a smaller n or the kernel anneal (an unrooted tree lingers where the graph is "
+            "dense, and crosses a bottleneck slowly)"
+        )
+    return "a smaller n or a wider graph (a tree with little room changes slowly)"

@@ -1,0 +1,122 @@
+"""Measured constants for the uniform chains. docs/convergence.md gives the method."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusubtree.graphs import Graph, InfiniteLattice, Lattice, SparseGraph
+from gpusubtree.replica.chains.ports import Ports
+from gpusubtree.replica.chains.regraft import Regraft
+from gpusubtree.replica.geometry.symmetries import symmetries_of
+from gpusubtree.samplers.sampler import Calibration
+
+
+class _Sweep(NamedTuple):
+    """The regrafts of a sweep, in one dimension. These numbers change its speed, never its law."""
+
+    rarity: float
+    """A branch passes k vertices with a chance like k^-rarity."""
+    growth: float
+    moves: float
+    """At a scale k, it moves this x (n / k)^growth branches of about that size."""
+    holes: int
+    """In a crowded graph, branches fit up to a size like (free sites / n)^holes."""
+
+
+_SWEEPS = {
+    2: _Sweep(rarity=0.26, growth=0.9, moves=1.2, holes=3),
+    3: _Sweep(rarity=0.35, growth=0.87, moves=1.3, holes=2),
+    4: _Sweep(rarity=0.39, growth=0.85, moves=1.3, holes=1),
+    5: _Sweep(rarity=0.5, growth=0.85, moves=1.0, holes=1),
+}
+_HIGH = 5  # any higher dimension, and a graph that has none, is swept as this
+_REGRAFT_BURN_IN = {2: 0.6, 3: 0.55, 4: 0.5}  # 10 + this x (ln n)^2.4 sweeps
+LEAST_N_TO_RENUMBER = 2**15  # a smaller tree stays in a processor's cache in any order
+_SCALE_RATIO = 4
+_ATTEMPTS = 2  # for each vertex of a scale's largest branch; more do not pay
+_REDRAWS = 8
+
+_LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}  # a burn-in is this x n^2.7
+
+
+def regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
+    largest = _scales(n // 2)
+    moves, attempts = _moves(_SWEEPS[lattice.dimension], n, largest), _ATTEMPTS * (largest + 1)
+    group, renumbers = symmetries_of(lattice), n >= LEAST_N_TO_RENUMBER
+    return Regraft(group, len(largest), largest, moves, attempts, renumbers)
+
+
+def first_regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
+    """The sweep of version 1."""
+    largest = _scales(n // 2)
+    moves = np.ceil(n**0.26 * (n / (2 * largest)) ** 0.7).astype(np.int64)
+    attempts = np.ceil(20 * largest ** (1 + 0.26)).astype(np.int64)
+    return Regraft(symmetries_of(lattice), len(largest), largest, moves, attempts, False)
+
+
+class Terrain(NamedTuple):
+    """What a sweep of `ports` is fitted to, of a graph's ports."""
+
+    dimension: int | None
+    waste: float = 1
+    """The ports that an attempt draws among, for each that a typical vertex of a tree has."""
+    misfit: float = 0
+    """How often a turn that is read at one vertex is too wide for another."""
+
+
+def ports_move(
+    n: int, terrain: Terrain, room: int | None, *, pinned: bool, jumps: bool, redraws: bool
+) -> Ports:
+    """`room` is the number of vertices that the tree can reach, if that is finite."""
+    sweep = _SWEEPS[min(max(2, terrain.dimension or _HIGH), _HIGH)]
+    in_holes = n if room is None else 8 * min(n, room / n - 1) ** sweep.holes
+    may_fit = max(_SCALE_RATIO, int(min(in_holes, 4 / max(terrain.misfit, 1e-9))))
+    largest = _scales(min(n // 2, may_fit))
+    if pinned and n <= may_fit:  # most of the tree may hang from a twig at the root
+        largest = np.append(n - 1, largest)
+    attempts = _ATTEMPTS * (largest + 1) + math.ceil(8 * (terrain.waste - 1))
+    swaps = -(-n // 2)
+    moves = np.append(_moves(sweep, n, largest), [swaps, _REDRAWS * redraws, jumps])
+    return Ports(len(largest), largest, attempts, moves, pinned)
+
+
+def _scales(largest: int) -> np.ndarray:
+    scales = [largest]
+    while scales[-1] > 1:
+        scales.append(max(1, scales[-1] // _SCALE_RATIO))
+    return np.array(scales, np.int64)
+
+
+def _moves(sweep: _Sweep, n: int, largest: np.ndarray) -> np.ndarray:
+    moves = sweep.moves * largest**sweep.rarity * (n / largest) ** sweep.growth
+    return np.asarray(np.ceil(moves), np.int64)
+
+
+def is_calibrated(graph: Graph, n: int) -> bool:
+    """For `ports`: on a torus that is nearly a cube, and on any lattice that has room to spare."""
+    if not isinstance(graph, Lattice) or isinstance(graph, SparseGraph) or graph.dimension < 2:
+        return False
+    if graph.n_vertices is None:
+        return True
+    cells = graph.sides[0] // len(graph.steps), *graph.sides[1:]
+    if graph.has_translations and max(cells) <= 2 * min(cells):
+        return True
+    return bool(
+        min(cells) >= 2 * n ** (0.641 if graph.dimension == 2 else 0.5)
+    )  # two trees' widths
+
+
+def ports_calibration(n: int) -> Calibration:
+    """Fitted to what benchmarks/calibrate.py measures."""
+    steps = 10 + 0.4 * math.log(n) ** 2.4
+    return Calibration(math.ceil(steps), math.ceil(steps / 4))
+
+
+def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
+    """Fitted to what benchmarks/calibrate.py measures."""
+    if kernel == "regraft":
+        steps = 10 + _REGRAFT_BURN_IN[dimension] * math.log(n) ** 2.4
+        return Calibration(math.ceil(steps), math.ceil(steps / 4))
+    steps = min(_LOCAL_STEPS[kernel] * n**2.7, 2**62)  # replicas count steps in an int64
+    return Calibration(math.ceil(steps), math.ceil(steps / 2))

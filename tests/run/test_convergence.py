@@ -1,0 +1,104 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import gpusubtree as gs
+from gpusubtree.estimators.diagnostics import r_hat
+from gpusubtree.models import Uniform
+from tests.laws.graphs import HOSTS
+
+
+def test_r_hat_passes_mixed_chains_and_fails_each_way_of_not_mixing():
+    noise = np.random.default_rng(1).normal(size=(8, 400))
+    chain = np.arange(8)[:, None]
+    assert r_hat(noise) < 1.01
+    assert r_hat(noise + 2 * (chain == 0)) > 1.1
+    assert r_hat(noise * np.where(chain < 4, 1, 4)) > 1.1
+    assert r_hat(noise + np.linspace(0, 3, 400)) > 1.1
+    assert r_hat(0 * noise + chain) == math.inf
+    assert r_hat(0 * noise) == 1
+
+
+def test_a_short_burn_in_on_a_lattice_warns():
+    with pytest.warns(gs.ConvergenceWarning, match="short of the calibrated .* Raise steps"):
+        assert not gs.sample("z2", Uniform(200, steps=2), seed=1).diagnostics.converged
+
+
+def test_a_given_burn_in_is_judged_by_a_pilot():
+    graph = nx.barabasi_albert_graph(300, 2, seed=1)
+    with pytest.warns(gs.ConvergenceWarning, match="Raise steps"):
+        assert not gs.sample(graph, Uniform(20, steps=100), seed=1).diagnostics.converged
+    trees = gs.sample(graph, Uniform(20, steps=100_000), seed=1)
+    assert trees.diagnostics.converged
+    assert trees.run.steps == 100_000
+
+
+def test_a_bottleneck_is_reported(short_pilot):
+    model = Uniform(6, kernel="by-degree")
+    with pytest.warns(
+        gs.ConvergenceWarning, match="disagree on .* try the kernel ports, or a root"
+    ):
+        trees = gs.sample(nx.barbell_graph(9, 12), model, replicas=4, seed=1)
+    assert not trees.diagnostics.converged
+    assert len(trees) == 4
+
+
+@pytest.mark.parametrize(
+    ("graph", "model"),
+    [
+        ("complete:3", Uniform(3, kernel="leaf")),
+        ("complete:3", Uniform(3, kernel="leaf", start=[(0, 1), (1, 2)])),
+        (HOSTS["bull"].graph, Uniform(4, kernel="leaf")),
+    ],
+)
+def test_a_frozen_or_reducible_chain_is_not_converged(short_pilot, graph, model):
+    with pytest.warns(gs.ConvergenceWarning) as caught:
+        assert not gs.sample(graph, model, seed=1).diagnostics.converged
+    assert "reducible" in str(caught[0].message)
+    assert "the kernel auto" in str(caught[1].message)
+
+
+@pytest.mark.parametrize(
+    ("graph", "n", "root"), [(nx.star_graph(5), 6, None), ("path:9", 4, 0), ("cycle:9", 9, None)]
+)
+def test_rightly_constant_observables_pass(graph, n, root):
+    assert gs.sample(graph, Uniform(n, root, "by-degree"), seed=1).diagnostics.converged
+
+
+@pytest.mark.parametrize(
+    ("graph", "n", "kernel"),
+    [
+        ("z3", 9, "regraft"),
+        ("torus:9", 9, "regraft"),
+        ("torus:18x19", 19, "ports"),
+        ("grid:30", 5, "ports"),
+        ("honeycomb", 9, "ports"),
+        ("z5", 9, "ports"),
+        ("hypercube:20", 500, "ports"),
+        ("torus:1000x1000x1000x1000x1000x1000", 2000, "ports"),
+        (nx.random_regular_graph(3, 500, seed=1), 50, "ports"),
+        (nx.disjoint_union(*[nx.grid_2d_graph(25, 25)] * 2), 50, "ports"),
+        (nx.barabasi_albert_graph(3000, 2, seed=1), 50, "by-degree"),
+        ("torus:2", 2, "exact"),
+        ("torus:4", 4, "exact"),
+        ("grid:6", 20, "exact"),
+        ("complete:100000", 500, "exact"),
+        ("tree:2", 500, "exact"),
+        (nx.random_labeled_tree(3000, seed=1), 50, "exact"),
+        (nx.disjoint_union(*[nx.complete_graph(20)] * 2), 5, "anneal"),
+        ("z2", 1, "direct"),
+    ],
+)
+def test_auto_takes_the_best_valid_kernel(graph, n, kernel):
+    assert Uniform(n).sampler(gs.graph(graph)).kernel == kernel
+
+
+@pytest.mark.parametrize(("spec", "kernel"), [("grid:3", "by-degree"), ("honeycomb:2", "ports")])
+def test_auto_keeps_the_unit_of_a_chain_that_is_tuned_or_stepped(spec, kernel):
+    graph = gs.graph(spec)
+    assert Uniform(3, steps=9).sampler(graph).kernel == kernel
+    assert Uniform(3, thin=9).sampler(graph).kernel == kernel
+    assert Uniform(3).stepper(graph).kernel == kernel
+    assert Uniform(3, start="line").sampler(graph).kernel == "ports"
