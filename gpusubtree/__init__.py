@@ -1,9 +1,12 @@
 """Large ensembles of random subtrees of a graph, on CUDA GPUs and CPU cores."""
 
 import importlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from gpusubtree import hooks
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError, TooLargeError
+from gpusubtree.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gpusubtree import exact, models, plot
@@ -24,8 +27,6 @@ if TYPE_CHECKING:
     from gpusubtree.io.store import open
     from gpusubtree.studies.reproducing import reproduce
     from gpusubtree.trees import Tree, Trees
-
-__version__ = "0.1.0"
 
 __all__ = [
     "ConvergenceWarning",
@@ -59,7 +60,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `--help` does not wait for numba and Zarr.
-_HOMES = {
+_MODULES = {
     "Ensemble": "api",
     "Graph": "graphs",
     "Tree": "trees",
@@ -84,11 +85,26 @@ _HOMES = {
 }
 
 
+def _load(module: str, name: str) -> Any:
+    return getattr(importlib.import_module(f"gpusubtree.{module}"), name)
+
+
+def _loaded_when_called(module: str, name: str) -> Callable[..., Any]:
+    return lambda *arguments, **options: _load(module, name)(*arguments, **options)
+
+
+hooks.graph_from_edges = _loaded_when_called("graphs.sparse", "from_labelled_edges")
+hooks.graph_from_mask = _loaded_when_called("graphs.domains", "Domain")
+hooks.sampler_for = _loaded_when_called("samplers.registry", "sampler_for")
+hooks.tree_html = _loaded_when_called("plot.notebook", "tree_html")
+hooks.trees_html = _loaded_when_called("plot.notebook", "trees_html")
+
+
 def __getattr__(name: str) -> Any:
     if name in ("exact", "models", "plot"):
         return importlib.import_module(f"gpusubtree.{name}")
-    if name in _HOMES:
-        return getattr(importlib.import_module(f"gpusubtree.{_HOMES[name]}"), name)
+    if name in _MODULES:
+        return _load(_MODULES[name], name)
     raise AttributeError(f"module 'gpusubtree' has no attribute {name!r}")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
+from gpusubtree import hooks
 from gpusubtree.columns import SLOTS_PER_BATCH, Column, coordinates_of, sites_column, total_of
 
 if TYPE_CHECKING:
@@ -188,7 +188,7 @@ class Trees:
         return f"<Trees: {len(self):,} from {self.run.model!r} on {self.graph.name}>"
 
     def _repr_html_(self) -> str:
-        return _notebook().trees_html(self)
+        return hooks.trees_html(self)
 
     def _each(self) -> Iterator[Tree]:
         columns = [self.parents, self.vertex_keys(), self.copies]
@@ -245,9 +245,4 @@ class Tree:
         return f"<Tree: {len(self):,} vertices of {self.graph.name}>"
 
     def _repr_html_(self) -> str:
-        return _notebook().tree_html(self)
-
-
-def _notebook() -> Any:
-    """A higher layer, which only a notebook's own call reaches."""
-    return importlib.import_module("gpusubtree.plot.notebook")
+        return hooks.tree_html(self)

@@ -4,8 +4,10 @@ import ast
 import os
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import gpusubtree
@@ -13,6 +15,7 @@ import gpusubtree
 PACKAGE = Path(gpusubtree.__file__).parent
 LAYERS = [
     "cli",
+    "__init__",
     "studies",
     "api",
     "exact",
@@ -25,13 +28,19 @@ LAYERS = [
     "models",
     "counting",
     "backends",
-    "replica",
-    "graphs",
+    "replica.chains",
+    "replica.direct",
+    "replica.state",
+    "replica.geometry",
+    "replica.core",
     "trees",
     "columns",
+    "graphs",
     "progress",
     "memory",
     "errors",
+    "hooks",
+    "version",
 ]
 
 
@@ -42,12 +51,45 @@ def python(code, **environment):
     return done
 
 
+def module_name(source):
+    return ".".join(source.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
+
+
+MODULES = {module_name(source): source for source in PACKAGE.rglob("*.py")}
+
+
+def imports_of(module):
+    """Wherever they stand: at the top, in a function, or for the type checker."""
+    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for name in (f"{node.module}.{alias.name}" for alias in node.names):
+                yield name if name in MODULES or node.module not in MODULES else node.module
+
+
+def layer_of(module):
+    [layer] = (i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"gpusubtree.{name}."))
+    return layer
+
+
 def test_imports_point_down_the_layers():
-    for source in PACKAGE.rglob("*.py"):
-        layer = source.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for node in ast.parse(source.read_text()).body if layer in LAYERS else []:
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("gpusubtree."):
-                assert LAYERS.index(node.module.split(".")[1]) >= LAYERS.index(layer), source
+    for module in MODULES.keys() - {"gpusubtree", "gpusubtree.__main__", "gpusubtree.replica"}:
+        for imported in MODULES.keys() & imports_of(module):
+            layer = LAYERS.index("__init__") if imported == "gpusubtree" else layer_of(imported)
+            assert layer >= layer_of(module), f"{module} imports {imported}"
+
+
+def test_imports_have_no_cycle():
+    graph = nx.DiGraph({module: MODULES.keys() & imports_of(module) for module in MODULES})
+    assert next(nx.simple_cycles(graph), None) is None
+
+
+def test_no_folder_is_crowded():
+    folders = Counter(source.parent for source in MODULES.values() if source.stem != "__init__")
+    assert max(folders.values()) <= 20, folders.most_common(1)
 
 
 def test_importing_loads_nothing_heavy():

@@ -8,9 +8,9 @@ from typing import Any
 
 import numba
 
-from gpusubtree import replica
 from gpusubtree.backends.base import Routine
-from gpusubtree.graphs import infinite_tree
+
+_COMPILED = "replica/**/*.py", "graphs/infinite_tree.py", "backends/numba_internals.py"
 
 
 def kind_of(value: Any) -> Hashable:
@@ -32,5 +32,6 @@ def name_for_cache(driver: Callable[..., None], routine: Routine, kind: Hashable
 
 @functools.cache
 def source_digest() -> str:
-    sources = [*sorted(Path(replica.__file__).parent.rglob("*.py")), Path(infinite_tree.__file__)]
+    package = Path(__file__).parents[1]
+    sources = [source for pattern in _COMPILED for source in sorted(package.glob(pattern))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()

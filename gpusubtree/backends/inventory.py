@@ -4,7 +4,7 @@ import platform
 from importlib import metadata
 from typing import Any, NamedTuple
 
-from gpusubtree import __version__
+from gpusubtree.version import __version__
 
 _PACKAGES = ("numpy", "numba", "scipy", "zarr", "matplotlib")
 _CUDA_PACKAGES = ("numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "cuda-bindings", "cuda-core")

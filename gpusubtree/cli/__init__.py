@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from gpusubtree import __version__
 from gpusubtree.cli import (
     bench,
     count,
@@ -25,6 +24,7 @@ from gpusubtree.cli import (
 )
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
 from gpusubtree.progress import printed_notes
+from gpusubtree.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.add_typer(sample.app, name="sample")

@@ -11,7 +11,7 @@ import numpy as np
 from gpusubtree.counting.listing import Rows, each_subtree
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
-from gpusubtree.samplers.starts import edges_of, numbered_edge
+from gpusubtree.models.starts import edges_of, numbered_edge
 from gpusubtree.trees import Tree
 
 Edge = tuple[int, int, int]

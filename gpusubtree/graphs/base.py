@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusubtree import hooks
 from gpusubtree.errors import InputError
 
 
@@ -48,9 +49,7 @@ class Graph(ABC):
         Loops are dropped, and repeated edges merged unless `keep_parallel` is set.
         `nodes` come first, and may be isolated. If `weighted`, each edge ends with its weight.
         """
-        from gpusubtree.graphs.sparse import from_labelled_edges
-
-        return from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=weighted)
+        return hooks.graph_from_edges(edges, nodes, keep_parallel=keep_parallel, weighted=weighted)
 
     @staticmethod
     def from_mask(mask: Any) -> Graph:
@@ -58,9 +57,7 @@ class Graph(ABC):
 
         A vertex's label, and its position, is its index in the array.
         """
-        from gpusubtree.graphs.domains import Domain
-
-        return Domain(mask)
+        return hooks.graph_from_mask(mask)
 
     @abstractmethod
     def vertex(self, label: Any) -> int:

@@ -14,7 +14,7 @@ from gpusubtree.graphs.sparse import from_labelled_edges, from_matrix
 from gpusubtree.io.readers.formats import read_file
 from gpusubtree.io.readers.parsed import Options, Parsed
 from gpusubtree.io.readers.places import places_from
-from gpusubtree.samplers.starts import is_start_name
+from gpusubtree.models.starts import is_start_name
 
 log = logging.getLogger(__name__)
 

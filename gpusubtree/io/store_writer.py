@@ -15,7 +15,6 @@ from typing import Any, Self
 import numpy as np
 import zarr
 
-from gpusubtree import __version__
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.io.lock import LockedError, locked
@@ -25,6 +24,7 @@ from gpusubtree.io.stored_columns import ColumnWriter
 from gpusubtree.io.stored_graph import AXES, encode_graph, needs_version_3
 from gpusubtree.models import Model
 from gpusubtree.trees import Diagnostics, Run
+from gpusubtree.version import __version__
 
 
 class StoreWriter:

@@ -1,4 +1,4 @@
-"""The laws that can be sampled: one frozen dataclass each. `setup/` fits them to a graph."""
+"""The laws that can be sampled: one frozen dataclass each. `samplers/` fits them to a graph."""
 
 from gpusubtree.models.base import Model
 from gpusubtree.models.counted import Boltzmann, GivenDegrees

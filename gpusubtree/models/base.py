@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-import importlib
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from gpusubtree import hooks
 from gpusubtree.errors import InputError, whole_number
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
-    from gpusubtree.samplers.sampler import Sampler
 
 ParameterKind = Literal[
     "count", "number", "numbers", "word", "flag", "vertex", "tree", "arcs", "function"
@@ -23,9 +22,6 @@ class Model:
     """A law on the subtrees of a graph. Its fields become options of `gpusubtree sample`."""
 
     name: ClassVar[str]
-    set_up_by: ClassVar[str]
-    """The function in `setup/` that makes its sampler. It is loaded late, since it needs numba."""
-
     ages: ClassVar[Literal["slots", "labels", "reversed labels"] | None] = None
     """What rises from the oldest edge to the newest, if anything."""
 
@@ -37,17 +33,12 @@ class Model:
         """The weights to read with a graph that is not yet a `Graph`, as `gs.graph` takes them."""
         return False
 
-    def sampler(self, graph: Graph) -> Sampler:
+    def sampler(self, graph: Graph) -> Any:
         """Check the parameters against a graph, and say what its replicas run."""
-        module, _, function = f"gpusubtree.samplers.{self.set_up_by}".rpartition(".")
-        return getattr(importlib.import_module(module), function)(self, graph)
+        return hooks.sampler_for(self, graph)
 
-    def stepper(self, graph: Graph) -> Sampler:
+    def stepper(self, graph: Graph) -> Any:
         """The sampler of an `Ensemble`, which is advanced by hand."""
-        return self.sampler(graph)
-
-    def recorded_sampler(self, graph: Graph, kernel: str, version: int) -> Sampler:
-        """The one that a stored run used, if there still is one, whatever a new run would use."""
         return self.sampler(graph)
 
     def parameters(self) -> dict[str, Any]:

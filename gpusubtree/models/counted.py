@@ -14,7 +14,6 @@ class Boltzmann(Conditioned):
     """Subtrees of any size through the root, with a weight x for each edge."""
 
     name = "boltzmann"
-    set_up_by = "counted.boltzmann_sampler"
 
     x: float = parameter("number", "The weight of an edge.")
     root: Any = root_parameter()
@@ -29,7 +28,6 @@ class GivenDegrees(Model):
     """A uniform rooted tree of a complete graph, in which counts[k] vertices have k children."""
 
     name = "given-degrees"
-    set_up_by = "counted.given_degrees_sampler"
 
     counts: Any = parameter("numbers", "How many vertices have 0, 1, 2, ... children, as 3,0,2.")
     root: Any = root_parameter()

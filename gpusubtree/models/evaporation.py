@@ -14,7 +14,6 @@ class TreeSubtree(Sized):
     """A uniform n-vertex subtree of the tree, or of a uniform spanning tree, by counting."""
 
     name = "tree-subtree"
-    set_up_by = "evaporation.tree_subtree_sampler"
 
     root: Any = parameter("vertex", "A vertex that the subtree must contain.", None)
 
@@ -24,7 +23,6 @@ class CoupledSubtree(Conditioned):
     """The exact stationary law of rooted kernel D on the tree, by coupling from the past."""
 
     name = "coupled-subtree"
-    set_up_by = "evaporation.coupled_sampler"
 
     p: Any = parameter("numbers", "The chance to try adding: a number, or one for each size.")
     r: Any = parameter("numbers", "The chance to try removing, likewise; lists start at size 1.")
@@ -41,7 +39,6 @@ class LeafEvaporation(Sized):
     """Remove uniform leaves of the tree until n vertices are left."""
 
     name = "leaf-evaporation"
-    set_up_by = "evaporation.leaf_evaporation_sampler"
 
     root: Any = parameter("vertex", "A vertex that is never a leaf.", None)
 
@@ -51,7 +48,6 @@ class SmallestLeaf(LeafEvaporation):
     """Edges have random weights. Remove the leaf on the lightest, until n vertices are left."""
 
     name = "smallest-leaf"
-    set_up_by = "evaporation.smallest_leaf_sampler"
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +55,6 @@ class Threshold(Conditioned):
     """Edges have uniform weights. Remove leaves for as long as one weighs w or less."""
 
     name = "threshold"
-    set_up_by = "evaporation.threshold_sampler"
 
     w: float = parameter("number", "The threshold, from 0 to 1.")
     root: Any = root_parameter()
@@ -74,7 +69,6 @@ class Election(Sized):
     """Each leaf evaporates at the rate of the weight that it has gathered, until n are left."""
 
     name = "election"
-    set_up_by = "election.election_sampler"
 
     rule: Any = parameter("function", "f(own weight, *received), a new leaf's parameter.", None)
     lifetime: Any = parameter("function", "f(parameter, NumPy generator), its lifetime.", None)
@@ -93,7 +87,6 @@ class Cutting(Conditioned):
     """Cut uniform edges of the tree, and keep the root's part."""
 
     name = "cutting"
-    set_up_by = "evaporation.cutting_sampler"
 
     root: Any = root_parameter()
     cuts: int | None = parameter("count", "How many edges to cut, wherever they are.", None)

@@ -16,7 +16,6 @@ class Prim(Weighable, Sized):
 
     name = "prim"
     ages = "slots"
-    set_up_by = "lightest.lightest_sampler"
 
     root: Any = root_parameter()
     weights: Any = parameter("word", _ABOUT, "uniform")
@@ -36,7 +35,6 @@ class FirstPassage(Weighable, Sized):
 
     name = "first-passage"
     ages = "slots"
-    set_up_by = "lightest.lightest_sampler"
 
     root: Any = root_parameter()
     weights: Any = parameter("word", _ABOUT, "exponential")
@@ -47,7 +45,6 @@ class MinimumSubtree(Weighable, Sized):
     """The lightest subtree with n vertices, found exactly by integer programming on the host."""
 
     name = "minimum-subtree"
-    set_up_by = "minimum.minimum_sampler"
 
     root: Any = parameter("vertex", "A vertex that the tree must contain.", None)
     weights: Any = parameter("word", _ABOUT, "uniform")

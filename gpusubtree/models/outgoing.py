@@ -13,7 +13,6 @@ class Outgoing(Conditioned):
     """Each other vertex points along a uniform edge; the tree is those that lead to the root."""
 
     name = "outgoing"
-    set_up_by = "outgoing.outgoing_sampler"
 
     root: Any = root_parameter()
     q: float = parameter("number", "The chance that a vertex points at all.", 1)

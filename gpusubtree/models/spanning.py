@@ -16,7 +16,6 @@ class Spanning(Walking):
     """A spanning tree: uniform, or in proportion to the product of its edges' weights."""
 
     name = "spanning"
-    set_up_by = "spanning.spanning_sampler"
 
     root: Any = parameter("vertex", "The root. By default, a uniform vertex.", None)
     algorithm: str = parameter("word", "wilson, cycle-popping or aldous-broder.", "wilson")
@@ -31,7 +30,6 @@ class Forest(Conditioned):
     """The root's tree in a size-biased spanning forest, or in the forest of killed walks."""
 
     name = "forest"
-    set_up_by = "spanning.forest_sampler"
 
     root: Any = root_parameter()
     kill: float | None = parameter("number", "The chance that a walk dies at each step.", None)

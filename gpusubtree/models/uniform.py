@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from gpusubtree import hooks
 from gpusubtree.errors import InputError
 from gpusubtree.models.base import Sized, parameter, settle_schedule
 from gpusubtree.models.rates import kernel_named
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
-    from gpusubtree.samplers.sampler import Sampler
 
 KERNELS = (
     "auto",
@@ -32,7 +32,6 @@ class Uniform(Sized):
     """Every subtree with n vertices is equally likely; with a root, every one that contains it."""
 
     name = "uniform"
-    set_up_by = "uniform.auto.uniform_sampler"
 
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     kernel: str = parameter(
@@ -56,16 +55,9 @@ class Uniform(Sized):
         if self.start is not None and self.kernel in ("exact", "anneal"):
             raise InputError(f"The kernel {self.kernel} takes no start. Leave start unset.")
         if self.start is not None and not isinstance(self.start, str):
-            from gpusubtree.samplers.starts import edges_of
+            from gpusubtree.models.starts import edges_of  # which loads NumPy
 
             self._settle("start", edges_of(self.start))
 
-    def stepper(self, graph: Graph) -> Sampler:
-        from gpusubtree.samplers.uniform.auto import uniform_sampler
-
-        return uniform_sampler(self, graph, wants_chain=True)
-
-    def recorded_sampler(self, graph: Graph, kernel: str, version: int) -> Sampler:
-        from gpusubtree.samplers.uniform.auto import recorded_sampler
-
-        return recorded_sampler(self, graph, kernel, version)
+    def stepper(self, graph: Graph) -> Any:
+        return hooks.sampler_for(self, graph, wants_chain=True)

@@ -18,7 +18,6 @@ class VariableSize(Model):
     """Try to add an edge with the chance p, and to remove one with r. Each size is uniform."""
 
     name = "variable-size"
-    set_up_by = "variable_size.variable_size_sampler"
 
     p: Any = parameter("numbers", "The chance to try adding: a number, or one for each size.")
     r: Any = parameter("numbers", "The chance to try removing, likewise; lists start at size 1.")

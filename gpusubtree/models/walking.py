@@ -41,7 +41,6 @@ class Pioneer(Sized, Walking):
 
     name = "pioneer"
     ages = "labels"
-    set_up_by = "walks.pioneer_sampler"
 
     root: Any = root_parameter()
 
@@ -52,7 +51,6 @@ class EraseOldest(Sized, Walking):
 
     name = "erase-oldest"
     ages = "reversed labels"
-    set_up_by = "walks.erasing_sampler"
 
     steps: int | None = steps_parameter()
     thin: int | None = thin_parameter()
@@ -74,7 +72,6 @@ class LeafWeighted(Sized):
     """Botet and Jullien's chain: subtrees through the root, in proportion to their leaves."""
 
     name = "leaf-weighted"
-    set_up_by = "walks.leaf_weighted_sampler"
 
     root: Any = root_parameter()
     steps: int | None = steps_parameter()
@@ -91,7 +88,6 @@ class DLA(Sized):
 
     name = "dla"
     ages = "slots"
-    set_up_by = "aggregation.dla_sampler"
 
     root: Any = root_parameter()
     jumps: bool = parameter("flag", "In two dimensions, jump across squares; same law.", True)
@@ -102,4 +98,3 @@ class InternalDLA(DLA):
     """Walks start at the root, and each adds the step by which it first leaves the tree."""
 
     name = "internal-dla"
-    set_up_by = "aggregation.internal_dla_sampler"

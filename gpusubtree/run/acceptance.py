@@ -16,7 +16,7 @@ from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
-from gpusubtree.run.parallel.parts import sampler_of
+from gpusubtree.samplers.registry import sampler_of
 from gpusubtree.trees import Run
 
 log = logging.getLogger(__name__)

@@ -15,8 +15,8 @@ from gpusubtree.run.burn_in import plan_schedule
 from gpusubtree.run.checkpoints import Checkpoints
 from gpusubtree.run.execution import Workplace
 from gpusubtree.run.job import Columns, Job, require_room
-from gpusubtree.run.parallel.parts import sampler_of
 from gpusubtree.run.request import Request
+from gpusubtree.samplers.registry import sampler_of
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Diagnostics, Run
 

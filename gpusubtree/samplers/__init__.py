@@ -1,1 +1,1 @@
-"""Checking a model against a graph, and making its `Sampler`. These modules load numba."""
+"""From a model and a graph to a `Sampler`. `registry.py` lists what sets each model up."""

@@ -11,6 +11,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, CompleteGraph, InfiniteLattice, SparseGraph
 from gpusubtree.models import Model
 from gpusubtree.models.uniform import KERNELS, Uniform
+from gpusubtree.samplers.registry import recorded_sampler
 from gpusubtree.samplers.sampler import Sampler
 
 
@@ -42,4 +43,4 @@ def one_of_each_sampler() -> Iterator[Sampler]:
         models.Cutting(cuts=1),
     ]
     yield from (model.sampler(BoxLattice((3, 3), periodic=True)) for model in others)
-    yield from (Uniform(4).recorded_sampler(InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))
+    yield from (recorded_sampler(Uniform(4), InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

@@ -17,8 +17,6 @@ from gpusubtree.replica.state.growing_tree import SaplingView, Unsown, sapling_l
 from gpusubtree.samplers.capacity import reachable, require_slots
 from gpusubtree.samplers.sampler import Calibration, Sampler
 
-VERSION = 2
-
 _ANY_SIZE = 2**62
 _FIRST_SLOTS = 256
 _WORK_FOR_A_TREE, _FEWEST_ATTEMPTS = 10**8, 1000
@@ -42,7 +40,6 @@ def sapling_sampler(
     return Sampler(
         graph=graph,
         kernel=kernel,
-        version=VERSION,
         width=width,
         labelled=labelled,
         state=sapling_layout(graph, width, stamps, pinned=pinned),

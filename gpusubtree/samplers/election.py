@@ -11,7 +11,7 @@ from gpusubtree.errors import InputError, real_number
 from gpusubtree.graphs import Graph
 from gpusubtree.models.evaporation import Election, LeafEvaporation
 from gpusubtree.samplers.capacity import home_vertices, require_connected
-from gpusubtree.samplers.evaporation import rates_sampler
+from gpusubtree.samplers.evaporation import leaf_evaporation_sampler, rates_sampler
 from gpusubtree.samplers.sampler import HostStep, Sampler
 
 
@@ -22,7 +22,7 @@ def election_sampler(model: Election, graph: Graph) -> Sampler:
     if any(isinstance(function, str) for function in functions):
         raise InputError("A store keeps only the names of functions. Give Election the functions.")
     home_vertices(graph, model.n, None)
-    whole = LeafEvaporation(require_connected(graph, model.name)).sampler(graph)
+    whole = leaf_evaporation_sampler(LeafEvaporation(require_connected(graph, model.name)), graph)
     step = HostStep(model.n, lambda tree, rng: _elect(model, graph, tree, rng))
     return dataclasses.replace(whole, kernel=model.name, host_step=step)
 

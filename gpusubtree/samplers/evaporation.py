@@ -37,6 +37,7 @@ from gpusubtree.samplers.capacity import home_vertices, require_connected, requi
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.spanning import extraction, walks_root
+from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.variable_size import size_chances
 from gpusubtree.samplers.weights import walk_on
 
@@ -82,7 +83,7 @@ def tree_subtree_sampler(model: TreeSubtree, graph: Graph) -> Sampler:
 
     if isinstance(graph, InfiniteTree) or _is_tree(model, graph):  # one count serves every replica
         return dataclasses.replace(
-            Uniform(n, model.root, "exact").sampler(graph), kernel=model.name
+            uniform_sampler(Uniform(n, model.root, "exact"), graph), kernel=model.name
         )
     with refusing("These subtrees cannot be counted", "Lower n, or use coupled-subtree."):
         return _of_size(model, graph, root, rule_for)

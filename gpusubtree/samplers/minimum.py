@@ -14,6 +14,7 @@ from gpusubtree.models.uniform import Uniform
 from gpusubtree.models.weights import LAWS
 from gpusubtree.samplers.capacity import home_vertices, require_finite
 from gpusubtree.samplers.sampler import HostStep, Sampler
+from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.weights import given_weights
 
 MOST_EDGES = 1000
@@ -28,7 +29,7 @@ def minimum_sampler(model: MinimumSubtree, graph: Graph) -> Sampler:
         )
     root = root_of(graph, model.root)
     home_vertices(graph, model.n, root)
-    lone = Uniform(1, model.root).sampler(graph)  # the device has no part in it
+    lone = uniform_sampler(Uniform(1, model.root), graph)  # the device has no part in it
     if model.n == 1:
         return lone
     if model.weights in LAWS:

@@ -49,8 +49,8 @@ class HostStep(NamedTuple):
 class Sampler:
     graph: Graph
     kernel: str
-    version: int
-    """Goes up whenever the same seed would give other trees."""
+    version: int = 0
+    """Set up only for an old one. The registry fills in the current one."""
     width: int
     """The number of slots for a tree."""
     sizes_vary: bool = False

@@ -1,17 +1,14 @@
 """First trees made on the host: the line, the paper's rectangle, and the user's own."""
 
 import math
-import re
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph
-from gpusubtree.trees import Tree
-
-Edges = tuple[tuple[Any, ...], ...]
+from gpusubtree.models.starts import Edges, is_start_name, numbered_edge
 
 
 class FirstTree(NamedTuple):
@@ -20,35 +17,6 @@ class FirstTree(NamedTuple):
     parent: np.ndarray
     vertex: np.ndarray
     copy: np.ndarray
-
-
-def edges_of(start: Any, name: str = "start") -> Edges:
-    """The edges of a `Tree`, a NetworkX graph or a list. A third item picks a parallel edge."""
-    if isinstance(start, Tree):
-        start = start.edges(keys=start.graph.is_multigraph)
-    elif hasattr(start, "edges"):
-        start = start.edges
-    try:
-        edges = tuple(map(tuple, start.tolist() if isinstance(start, np.ndarray) else start))
-    except TypeError:
-        edges = ((),)
-    if not all(len(edge) in (2, 3) for edge in edges):
-        raise InputError(f"{name} must be one Tree, a NetworkX graph or a list of edges.")
-    return edges
-
-
-def numbered_edge(graph: Graph, edge: tuple[Any, ...], name: str) -> tuple[int, int, int]:
-    """The vertex numbers of a labelled edge's ends, and which parallel copy it is."""
-    tail, head, *third = edge
-    a, b = graph.vertex(tail), graph.vertex(head)
-    copy = third[0] if third and graph.is_multigraph else 0
-    if copy not in range(graph.multiplicity(a, b)):
-        raise InputError(f"{name} {edge!r} is not in {graph.name}.")
-    return a, b, copy
-
-
-def is_start_name(text: str) -> bool:
-    return re.fullmatch(r"line|rectangle(:\d{1,10}(x\d{1,10})+)?", text) is not None
 
 
 def first_tree(start: str | Edges, graph: Graph, n: int, root: int | None) -> FirstTree:

@@ -14,6 +14,7 @@ from gpusubtree.replica.state.parent_starts import GrownStart
 from gpusubtree.samplers.capacity import home_vertices, require_connected
 from gpusubtree.samplers.direct import direct_sampler, sapling_sampler
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.weights import time_reversed, walk_on, walk_rates
 
 
@@ -49,7 +50,7 @@ def erasing_sampler(model: EraseOldest, graph: Graph) -> Sampler:
 
 def leaf_weighted_sampler(model: LeafWeighted, graph: Graph) -> Sampler:
     [root] = graph.labels(home_vertices(graph, 1, root_of(graph, model.root) or 0))
-    sampler = Uniform(model.n, root, "walk", model.steps, model.thin).sampler(graph)
+    sampler = uniform_sampler(Uniform(model.n, root, "walk", model.steps, model.thin), graph)
     if model.n == 1:
         return sampler
     move = sampler.move._replace(draws_leaves=True)

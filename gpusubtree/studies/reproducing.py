@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from gpusubtree import __version__
 from gpusubtree.analysis.findings import finite
 from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.errors import InputError
@@ -21,6 +20,7 @@ from gpusubtree.studies.comparison import Outcome, compare
 from gpusubtree.studies.gallery import EXAMPLES, draw_example
 from gpusubtree.studies.page import Example, render
 from gpusubtree.studies.paper import STUDIES, Study
+from gpusubtree.version import __version__
 
 _GALLERY = "gallery"
 

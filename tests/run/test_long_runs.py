@@ -27,6 +27,7 @@ from gpusubtree.run.job import Job
 from gpusubtree.run.parallel import gpus as cards
 from gpusubtree.run.parallel.parts import Assignment
 from gpusubtree.run.request import Request
+from gpusubtree.samplers.registry import REGISTRY
 from tests.helpers import Cramped, assert_same_trees
 from tests.laws.graphs import HOSTS
 
@@ -209,7 +210,7 @@ def test_another_run_is_refused_with_nothing_lost(path, change, message):
 def test_a_run_is_not_continued_by_a_sampler_that_may_differ(path, monkeypatch):
     gs.sample("z2", Outgoing(), out=path)
     files = {file: file.read_bytes() for file in path.rglob("zarr.json")}
-    monkeypatch.setattr("gpusubtree.samplers.direct.VERSION", 99)
+    monkeypatch.setitem(REGISTRY["outgoing"].versions, "outgoing", 99)
     with pytest.raises(gs.InputError, match="gives other trees"):
         gs.sample("z2", Outgoing(), replicas=2, out=path)
     assert files == {file: file.read_bytes() for file in path.rglob("zarr.json")}

@@ -1,6 +1,6 @@
 """A graph with the arcs of each site in a cyclic order: its *ports*. A port may be a wall.
 
-A site is a vertex in the form that is quickest to step from. `models/port_maps/` makes the maps.
+A site is a vertex in the form that is quickest to step from. `samplers/port_maps/` makes them.
 """
 
 from typing import NamedTuple, TypeAlias

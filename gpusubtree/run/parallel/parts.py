@@ -9,29 +9,15 @@ from typing import Any
 
 from gpusubtree.backends import choose_backend
 from gpusubtree.columns import joined
-from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.progress import bar
 from gpusubtree.run.job import Columns, Job, host_bytes, run_batches
-from gpusubtree.samplers.sampler import Population, Sampler
+from gpusubtree.samplers.registry import sampler_of
+from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Run
 
 _BYTES_PER_PART = 2**26
 _PARTS_PER_WORKER = 8
-
-
-def sampler_of(run: Run, graph: Graph, made: Sampler | None = None) -> Sampler:
-    """The sampler that a run was planned with. `made` is its model's own, if that is at hand."""
-    recorded = run.kernel, run.sampler_version
-    if made is None or (made.kernel, made.version) != recorded:
-        made = run.model.recorded_sampler(graph, *recorded)
-    if (made.kernel, made.version) != recorded:
-        raise InputError(
-            f"The run was made with version {run.sampler_version} of the kernel {run.kernel}, and "
-            "here its seed gives other trees. Use the gpusubtree that made it, or a new store."
-        )
-    population = Population(run.population_size, run.kin) if run.kin > 1 else None
-    return dataclasses.replace(made, population=population)
 
 
 @dataclasses.dataclass

@@ -48,7 +48,7 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
     return _chain(model, kernel, graph, root, homes)
 
 
-def recorded_sampler(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
+def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
     root = root_of(graph, model.root)
     if (kernel, version) == ("regraft", 1):
         return first_regraft(model, graph, root)

@@ -28,13 +28,9 @@ from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.state.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
 from gpusubtree.replica.state.parent_starts import GivenStart, GrownStart
 from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
-from gpusubtree.samplers import direct
 from gpusubtree.samplers.sampler import Calibration, Sampler
 from gpusubtree.samplers.starts import FirstTree, first_tree
 from gpusubtree.samplers.uniform.tuning import first_regraft_move, lattice_calibration, regraft_move
-
-VERSION = 1
-REGRAFT_VERSION = 2
 
 _STEPS_AFTER_ANNEALING = 64  # for each vertex
 _WALK_COST = 8
@@ -62,7 +58,6 @@ def annealed_chain(model: Uniform, graph: Graph, root: int | None, homes: np.nda
     return dataclasses.replace(
         _local_chain(model, graph, "by-degree", root, homes),
         kernel="anneal",
-        version=direct.VERSION,
         steps=model.steps,
         thin=model.thin,
         calibration=Calibration(steps, steps),
@@ -108,7 +103,6 @@ def _lone_vertex(graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
     return Sampler(
         graph=graph,
         kernel="direct",
-        version=VERSION,
         width=1,
         state=parent_tree_layout(graph, 1, pinned=root is not None, degree_sums=False),
         start=GrownStart(len(homes), homes),
@@ -128,7 +122,6 @@ def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
     return Sampler(
         graph=graph,
         kernel="regraft",
-        version=REGRAFT_VERSION,
         width=n,
         state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
         start=LatticeStart(first.parent, direction.astype(np.uint8)),
@@ -163,7 +156,6 @@ def _local_chain(
     return Sampler(
         graph=graph,
         kernel=kernel,
-        version=VERSION,
         width=model.n,
         state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots),
         start=grown if first is None else GivenStart(*first),

@@ -17,7 +17,6 @@ from gpusubtree.samplers.sampler import PilotPlan, Sampler
 from gpusubtree.samplers.starts import first_tree
 from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_calibration, ports_move
 
-VERSION = 1
 MOST_PORTS = 127  # a port is a signed byte
 
 _PILOT_VERTICES_SWEPT, _LEAST_PILOT_BUDGET = 2**22, 2**10
@@ -59,7 +58,6 @@ def ports_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarra
     return Sampler(
         graph=graph,
         kernel="ports",
-        version=VERSION,
         width=n,
         state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
         start=start,
