@@ -6,9 +6,8 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
 
-import numba
-
 from gpusubtree.backends.base import Routine
+from gpusubtree.backends.numba_internals import checks_bounds
 
 _COMPILED = "replica/**/*.py", "graphs/infinite_tree.py", "backends/numba_internals.py"
 
@@ -26,7 +25,7 @@ def name_for_cache(driver: Callable[..., None], routine: Routine, kind: Hashable
     numba's cache does not notice edits in other files, and processes race when they add different
     signatures to one entry.
     """
-    identity = f"{source_digest()} {numba.config.BOUNDSCHECK} {kind}"
+    identity = f"{source_digest()} {checks_bounds()} {kind}"
     driver.__qualname__ = f"{routine.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
 
 

@@ -14,9 +14,9 @@ import numpy as np
 
 from gpusubtree.backends.base import Backend, Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
+from gpusubtree.backends.numba_internals import cpu_function, load_from_cache, rows_of
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
-from gpusubtree.replica.core.rows import rows_of
 
 log = logging.getLogger(__name__)
 
@@ -95,14 +95,9 @@ def _compile(routine: Routine, example: tuple[Any, ...]) -> Any:
             routine(row, *rows_of(arguments, row))
 
     name_for_cache(run_rows, routine, kind_of(example))
-    dispatcher = numba.njit(nogil=True, _nrt=False)(run_rows)
+    dispatcher = cpu_function(run_rows, allocates=False)
     signature = numba.int64, numba.int64, numba.typeof(example)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        dispatcher.enable_caching()
-    # numba's own look-up first imports its whole library, which takes most of a second and which
-    # replica code does not use. Should this private short cut go, `compile` still finds the entry.
-    with contextlib.suppress(AttributeError, OSError):
-        if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
-            return cached.entry_point
+    if compiled := load_from_cache(dispatcher, signature):
+        return compiled
     log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
     return dispatcher.compile(signature)

@@ -10,11 +10,11 @@ from typing import Any
 import cupy
 import numpy as np
 from numba import cuda
-from numba.cuda.core.errors import NumbaPerformanceWarning
 
 from gpusubtree.backends.base import Backend, Routine
 from gpusubtree.backends.compile_cache import kind_of
 from gpusubtree.backends.cuda_errors import check_status, translated_errors
+from gpusubtree.backends.numba_internals import cuda_performance_warning
 from gpusubtree.backends.numba_kernels import kernel_for
 from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, Card, Plan, plan_for
 from gpusubtree.backends.raw.source import Variant
@@ -135,7 +135,7 @@ class CudaBackend(Backend):
             blocks = -(-(last - first) // THREADS_PER_BLOCK)
             # numba keeps a current device of its own.
             with cuda.gpus[self._device.id], warnings.catch_warnings():
-                warnings.simplefilter("ignore", NumbaPerformanceWarning)  # about small grids
+                warnings.simplefilter("ignore", cuda_performance_warning())  # about small grids
                 kernel[blocks, THREADS_PER_BLOCK](first, last, status, arguments)
 
         return enqueue

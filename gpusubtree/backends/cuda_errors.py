@@ -9,20 +9,18 @@ from cupy.cuda.compiler import CompileException
 from cupy.cuda.memory import OutOfMemoryError
 from cupy.cuda.runtime import CUDARuntimeError
 from cupy_backends.cuda.api.driver import CUDADriverError
-from numba.cuda.cudadrv.error import CudaDriverError, CudaSupportError, NvvmError
 
+from gpusubtree.backends.numba_internals import cuda_failures
 from gpusubtree.backends.raw.source import Status
 from gpusubtree.errors import DeviceError, DeviceMemoryError
 
 _FAILURES = (
     CompileException,
     CUDADriverError,
-    CudaDriverError,
     CUDAError,
     CUDARuntimeError,
-    CudaSupportError,
-    NvvmError,
     OutOfMemoryError,
+    *cuda_failures(),
 )
 _OUT_OF_MEMORY, _LAUNCH_TIMEOUT = 2, 702  # in the driver and the runtime alike
 _DIAGNOSE = "Run 'gpusubtree doctor', or use the device cpu."

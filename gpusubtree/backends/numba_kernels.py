@@ -1,6 +1,5 @@
 """Any replica routine as a numba.cuda kernel, with a thread for each replica."""
 
-import contextlib
 import functools
 import logging
 from collections.abc import Callable, Hashable
@@ -10,8 +9,8 @@ from numba import cuda
 
 from gpusubtree.backends.base import Routine
 from gpusubtree.backends.compile_cache import name_for_cache
+from gpusubtree.backends.numba_internals import cached, rows_of
 from gpusubtree.backends.raw.source import Status
-from gpusubtree.replica.core.rows import rows_of
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +32,4 @@ def kernel_for(routine: Routine, kind: Hashable) -> Any:
     log.info("Loading '%s' for CUDA; the first run compiles it.", routine.__name__)
     body = kernel_body(routine)
     name_for_cache(body, routine, kind)
-    kernel = cuda.jit(body)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        kernel.enable_caching()
-    return kernel
+    return cached(cuda.jit(body))

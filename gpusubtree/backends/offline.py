@@ -3,15 +3,13 @@
 import io
 import re
 from collections.abc import Iterator, Sequence
-from types import SimpleNamespace
 from typing import Any, NamedTuple
-from unittest import mock
 
 import numba
 from cuda.core import Linker, LinkerOptions, ObjectCode, Program, ProgramOptions
-from numba.cuda.compiler import _compile_pyfunc_with_fixup
 
 from gpusubtree.backends.base import Routine
+from gpusubtree.backends.numba_internals import cuda_lto_ir
 from gpusubtree.backends.numba_kernels import kernel_body
 from gpusubtree.backends.raw.source import Variant
 
@@ -44,15 +42,8 @@ def build_numba(
 ) -> Iterator[Resources]:
     """Through link-time optimisation, as a launch does. `example` holds host arrays."""
     signature = numba.int64, numba.int64, numba.int32[::1], numba.typeof(example)
-    oldest = divmod(min(targets), 10)
-    # Compiling a helper asks for the current device, whatever the kernel's target.
-    device = SimpleNamespace(compute_capability=oldest)
-    with mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device):
-        body = kernel_body(routine)
-        library, _ = _compile_pyfunc_with_fixup(
-            body, signature, device=False, abi="numba", cc=oldest
-        )
-    for target in targets:
+    codes = cuda_lto_ir(kernel_body(routine), signature, [divmod(target, 10) for target in targets])
+    for target, code in zip(targets, codes, strict=True):
         options = LinkerOptions(
             arch=f"sm_{target}",
             link_time_optimization=True,
@@ -60,9 +51,7 @@ def build_numba(
             verbose=True,
             no_cache=True,
         )
-        linker = Linker(
-            ObjectCode.from_ltoir(library.get_ltoir(divmod(target, 10))), options=options
-        )
+        linker = Linker(ObjectCode.from_ltoir(code), options=options)
         cubin = linker.link("cubin").code
         yield _resources(target, cubin, linker.get_info_log())
 

@@ -1,19 +1,14 @@
 """The decorators of hot loops that run only on the host."""
 
-import contextlib
 from typing import cast
 
-import numba
-
+from gpusubtree.backends.numba_internals import cpu_function
 from gpusubtree.replica.core.compiled import F
 
 
 def host_compiled(function: F, *, allocates: bool = True) -> F:
     """numba's cache watches one file, so such a function may call helpers of its own file only."""
-    dispatcher = numba.njit(nogil=True, _nrt=allocates)(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        dispatcher.enable_caching()
-    return cast(F, dispatcher)
+    return cast(F, cpu_function(function, allocates=allocates))
 
 
 def in_place(function: F) -> F:

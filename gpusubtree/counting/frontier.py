@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from gpusubtree.backends.numba_internals import trailing_zeros
 from gpusubtree.counting.compiled import host_compiled
 from gpusubtree.counting.levels import End, Level
 from gpusubtree.progress import bar

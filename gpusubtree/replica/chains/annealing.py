@@ -10,8 +10,7 @@ from typing import NamedTuple
 from gpusubtree.replica.chains.by_degree import ByDegree, random_arc, weigh_slots
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.lifecycle import TreeRows, plant, step
-from gpusubtree.replica.core.random import open_stream
-from gpusubtree.replica.core.rows import four_words
+from gpusubtree.replica.core.random import local_stream, open_stream
 from gpusubtree.replica.core.streams import StreamKey
 from gpusubtree.replica.state.measures import perimeter
 from gpusubtree.replica.state.occupancy import clear, occupy
@@ -80,7 +79,7 @@ def anneal(
     factors: Factors,
 ) -> None:
     """Make a tree of `tree.n` vertices. At the first stage that is the ancestor itself."""
-    rng, key, ancestor = four_words(), stage.key, resized(tree, max(1, tree.n - 1))
+    rng, key, ancestor = local_stream(), stage.key, resized(tree, max(1, tree.n - 1))
     population, member = key.first_replica + row // stage.population, row % stage.population
     open_stream(rng, key.seed, key.purpose, population, tree.n << 32 | member)
     _copy_in(ancestors.trees, i64(ancestors.chosen[row]) * ancestors.width, ancestor)

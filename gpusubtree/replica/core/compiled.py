@@ -19,13 +19,13 @@ u32 = cast(Callable[[int], int], np.uint32)
 u64 = cast(Callable[[int], int], np.uint64)
 i64 = cast(Callable[[int], int], np.int64)
 
-# Reference counts and calls would otherwise triple the cost of a step.
-JIT_OPTIONS = {"_nrt": False, "forceinline": True}
+# Calls would cost more than the steps. A helper counts references only if its caller does.
+_JIT_OPTIONS = {"forceinline": True}
 
 
 def inlined(function: F) -> F:
     """Make a function callable from replica code on either target."""
-    return cast(F, register_jitable(**JIT_OPTIONS)(function))
+    return cast(F, register_jitable(**_JIT_OPTIONS)(function))
 
 
 _dispatchers: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}
@@ -35,7 +35,7 @@ def dispatched(declaration: F) -> F:
     """Declare a function whose body is chosen, at compile time, by its first argument's class."""
     cases = _dispatchers[declaration] = {}
 
-    @overload(declaration, jit_options=JIT_OPTIONS, strict=False)
+    @overload(declaration, jit_options=_JIT_OPTIONS, strict=False)
     def choose(subject: Any, *_: Any) -> Callable[..., Any]:
         return cases[subject.instance_class]
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from gpusubtree.replica.core.compiled import Row, dispatched, inlined
 from gpusubtree.replica.core.layout import PerReplica
-from gpusubtree.replica.core.random import copy_stream, open_stream
-from gpusubtree.replica.core.rows import four_words
+from gpusubtree.replica.core.random import copy_stream, local_stream, open_stream
 from gpusubtree.replica.core.streams import PLACEMENT, StreamKey
 
 
@@ -66,7 +65,7 @@ def begin(row: int, start: Any, replica: Replica, key: StreamKey) -> None:
 @inlined
 def advance(row: int, move: Any, replica: Replica, target: int, budget: int) -> None:
     """Run until `target` steps are complete or the budget of work is spent."""
-    rng, steps = four_words(), replica.steps[0]
+    rng, steps = local_stream(), replica.steps[0]
     copy_stream(replica.rng, rng)
     while steps < target and budget > 0:
         work, complete = step(move, replica.state, rng, budget)
@@ -78,6 +77,6 @@ def advance(row: int, move: Any, replica: Replica, target: int, budget: int) -> 
 
 @inlined
 def read(row: int, view: Any, replica: Replica, tree: TreeRows, key: StreamKey) -> None:
-    rng, steps = four_words(), replica.steps[0]
+    rng, steps = local_stream(), replica.steps[0]
     open_stream(rng, key.seed, key.purpose + PLACEMENT, key.first_replica + row, steps)
     write_out(view, replica.state, tree, rng, steps > 0)

@@ -4,6 +4,12 @@ Philox is by Salmon, Moraes, Dror and Shaw (2011), xoshiro by Blackman and Vigna
 unbiased bounded draw by Lemire (2019).
 """
 
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
 from gpusubtree.replica.core.compiled import Row, i64, inlined, u32, u64
 
 Words = tuple[int, int, int, int]
@@ -25,6 +31,17 @@ def philox(counter: Words, key: tuple[int, int]) -> Words:
         a, b, c, d = u32(high_c ^ b ^ key_low), low_c, u32(high_a ^ d ^ key_high), low_a
         key_low, key_high = u32(key_low + u32(0x9E3779B9)), u32(key_high + u32(0xBB67AE85))
     return a, b, c, d
+
+
+@intrinsic
+def local_stream(_: Any) -> Any:
+    """Four uint32 in the caller's frame, which the compiler keeps in registers."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        with builder.goto_entry_block():
+            return builder.alloca(ir.IntType(32), size=4)
+
+    return types.CPointer(types.uint32)(), generate
 
 
 @inlined
