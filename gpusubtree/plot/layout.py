@@ -68,11 +68,6 @@ def projected(points: np.ndarray, view: View = VIEW) -> np.ndarray:
     return points @ (axes @ np.column_stack([across, np.cross(eye, across), eye]))
 
 
-def page_positions(tree: Tree) -> np.ndarray:
-    """Lattice trees keep their shape, unwrapped on a torus. Others fan out in rings."""
-    return projected(unwrapped(tree))[:, :2] if has_shape(tree) else radial(tree)
-
-
 def radial(tree: Tree) -> np.ndarray:
     """Rings round the tree's centroid, with an equal angle for each leaf."""
     turned, old_slots = centred(tree)

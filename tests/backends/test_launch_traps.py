@@ -168,7 +168,7 @@ def test_too_little_shared_memory_is_reported(host_card, monkeypatch):
 def test_an_old_card_gets_no_warp_kernel(host_card):
     host_card.major = 6
     assert_same_trees(sample("cuda", n=60, replicas=2), sample("cpu", n=60, replicas=2))
-    assert all("-DLANES=1" in launch.options for launch in host_card.raw_launches)
+    assert {"-DLANES=1" in launch.options for launch in host_card.raw_launches} == {True}
 
 
 def test_a_card_that_computes_wrongly_gives_no_trees(host_card, monkeypatch, tmp_path):

@@ -3,8 +3,7 @@ import numpy as np
 import pytest
 
 import gpusubtree as gs
-from gpusubtree.estimators.summary import estimate
-from tests.helpers import may_warn
+from tests.helpers import may_warn, synthetic
 from tests.laws.graphs import HOSTS
 
 
@@ -63,6 +62,7 @@ def unwrapped(tree, points):
 def test_repeating_a_draw_does_not_shrink_the_error():
     values = np.random.default_rng(1).normal(size=50)
     plain = values.std(ddof=1) / 50**0.5
-    assert estimate(values, np.arange(50)).error == pytest.approx(plain)
-    assert estimate(values.repeat(9), np.arange(50).repeat(9)).error == pytest.approx(plain)
-    assert estimate(values, np.zeros(50, int)).error is None
+    for draws in (1, 9):
+        found = gs.statistics(synthetic(values[:, np.newaxis].repeat(draws, axis=1)))
+        assert found.observables["distance"].error == pytest.approx(plain)
+    assert gs.statistics(synthetic(values[:1, np.newaxis])).observables["distance"].error is None

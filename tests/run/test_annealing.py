@@ -8,7 +8,6 @@ from scipy.stats import binomtest
 
 import gpusubtree as gs
 from gpusubtree.estimators.observables import Observables
-from gpusubtree.estimators.summary import summarise
 from gpusubtree.models import Uniform
 from tests.helpers import assert_same_trees
 from tests.laws.exact import uniform_law
@@ -85,10 +84,10 @@ def test_shards_may_split_a_population_and_a_store_remembers_kin(tmp_path):
 def test_errors_come_from_the_spread_between_populations():
     trees = gs.sample(HOSTS["lollipop"].graph, Uniform(4, kernel="anneal"), replicas=128, seed=1)
     values = gs.observe(trees) | {"depth": np.arange(128.0) // trees.run.kin}
-    summary = summarise(Observables(values, trees.graph, trees.run, trees.diagnostics))
+    found = gs.statistics(Observables(values, trees.graph, trees.run, trees.diagnostics))
     means = np.unique(values["depth"])
     expected = means.std(ddof=1) / math.sqrt(len(means))
-    assert summary.observables["depth"].error == pytest.approx(expected)
+    assert found.observables["depth"].error == pytest.approx(expected)
 
 
 def test_populations_that_disagree_are_reported(monkeypatch):

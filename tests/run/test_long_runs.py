@@ -19,8 +19,9 @@ import xarray
 
 import gpusubtree as gs
 from benchmarks.networks import mesh
+from gpusubtree.analysis.measured import measured
+from gpusubtree.analysis.statistics import Statistics
 from gpusubtree.columns import joined
-from gpusubtree.estimators.summary import summarise, summarise_batches
 from gpusubtree.io.store import attributes_of
 from gpusubtree.models import Boltzmann, Election, Outgoing, Spanning, Uniform
 from gpusubtree.run.job import Job
@@ -240,12 +241,14 @@ def test_statistics_do_not_depend_on_batches(replicas):
     observed = gs.sample_observables(**RAGGED, replicas=replicas, draws=3)
     rows = range(0, 3 * replicas, 7)
     batches = [{name: column[row : row + 7] for name, column in observed.items()} for row in rows]
-    found, whole = summarise_batches(batches, observed.run), summarise(observed)
+    found = Statistics(measured(observed)._replace(batches=lambda: batches))
+    whole = gs.statistics(observed)
     assert found.degree_shares.keys() == whole.degree_shares.keys() == {1, 2}
     for name in ("size", "distance", "gyration2"):
         means = observed[name].reshape(replicas, 3).mean(axis=1)
         expected = means.mean(), means.std(ddof=1) / replicas**0.5, np.median(observed[name])
-        assert found.observables[name] == pytest.approx(expected)
+        own = found.observables[name]
+        assert (own.mean, own.error, own.median) == pytest.approx(expected)
 
 
 def test_merge(command):

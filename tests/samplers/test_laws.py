@@ -1,5 +1,7 @@
 """Every model against its law, and what all of them must do."""
 
+import dataclasses
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -43,7 +45,8 @@ def test_pauses_shards_and_stores_change_nothing(graph, model, tmp_path):
     stored = gs.sample(graph, model, **options, out=tmp_path / "store")
     assert_same_trees(stored, whole)
     assert stored.diagnostics == whole.diagnostics
-    assert stored.run.model == model or callable(model.rule)
+    named = {name: x.__name__ for name, x in model.parameters().items() if callable(x)}
+    assert stored.run.model == dataclasses.replace(model, **named)
     np.testing.assert_equal(
         dict(gs.sample_observables(graph, model, **options)), gs.observe(stored)
     )
@@ -52,4 +55,7 @@ def test_pauses_shards_and_stores_change_nothing(graph, model, tmp_path):
 
 @pytest.mark.parametrize("name", models.MODELS)
 def test_each_has_a_command_with_help(command, name):
-    assert models.MODELS[name].__doc__.split()[0] in command(f"sample {name} --help").out
+    model, shown = models.MODELS[name], "".join(command(f"sample {name} --help").out.split())
+    offered = [x.metadata for x in dataclasses.fields(model) if x.metadata["kind"] != "function"]
+    for text in (model.__doc__, *(option["about"] for option in offered)):
+        assert "".join(text.split()) in shown
