@@ -1,5 +1,5 @@
 PYTHON ?= python3
-# The tests compile and run the CUDA code, which needs CUDA's Linux packages but no card.
+# The tests compile and run the CUDA code, which needs CUDA's Linux packages but no GPU.
 CUDA ?= $(if $(filter Linux,$(shell uname -s)),cuda13)
 comma := ,
 

@@ -2,7 +2,7 @@
 //
 // Each lane records the basic blocks and memory accesses that it passes. When the lanes meet, their
 // records are replayed in lockstep: the lanes at the lowest address go next, and the others wait.
-// That is how a card reconverges structured code.
+// That is how a GPU reconverges structured code.
 #include <algorithm>
 #include <cstdint>
 #include <cstdio>

@@ -1,6 +1,6 @@
 """Active lanes and memory traffic of the hand-written kernels, counted in their host build.
 
-These are counts from a model of a warp (lane_counter.cpp), not timings of a card. A *step* is one
+These are counts from a model of a warp (lane_counter.cpp), not timings of a GPU. A *step* is one
 basic block issued for a warp; a *sector* is 32 bytes of global memory touched by one request.
 """
 
@@ -17,7 +17,7 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.replica.core.lifecycle import advance
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
-from tests.emulated_gpu import host_card, raw_kernels
+from tests.emulated_gpu import emulated_gpu, raw_kernels
 
 REPLICAS = 32
 # The blocks must stay in source order. The sanitizers' hooks are the counter's own.
@@ -51,15 +51,15 @@ def count(model: gs.models.Uniform, steps: int, mapping: str, macros: list[str])
     batch.run_to(warm_up := 20 if model.kernel == "regraft" else 100_000)
     options = Variant.options.fget
     with (
-        host_card() as card,
+        emulated_gpu() as gpu,
         mock.patch.object(plans, "LEAST_N_FOR_A_WARP", least_n),
         mock.patch.object(Variant, "options", property(lambda v: (*options(v), *macros))),
     ):
-        card.build, card.attributes["MaxSharedMemoryPerBlockOptin"] = COUNTING, shared_bytes
+        gpu.build, gpu.attributes["MaxSharedMemoryPerBlockOptin"] = COUNTING, shared_bytes
         backend = choose_backend("cuda", cuda_kernels="raw")
         move, replicas = backend.allocate((sampler.move, batch.replicas), REPLICAS)
         backend.launch(advance, REPLICAS, move, replicas, warm_up + steps, 2**60)
-        totals = sum(np.array(launch.printed.split(), float) for launch in card.raw_launches)
+        totals = sum(np.array(launch.printed.split(), float) for launch in gpu.raw_launches)
     moves = REPLICAS * steps * (sampler.move.moves.sum() if model.kernel == "regraft" else 1)
     issued, _, *traffic = totals / moves
     figures = " | ".join(f"{figure:.3g}" for figure in (totals[1] / totals[0], issued, *traffic))

@@ -13,11 +13,11 @@
 // Returns whether the attempt is worth checking.
 template <class Tree>
 INLINE bool draw_graft(const Tree& tree, const u32* symmetries, u64 bits, Graft& graft) {
-  u32 turn_word = u32(bits), stock_word = u32(bits >> 32);
-  graft.stock = scale(stock_word, tree.n);
-  graft.site = tree.site[graft.stock] + Infinite::step(scale(turn_word, DIRECTIONS));
+  u32 turn_word = u32(bits), attachment_word = u32(bits >> 32);
+  graft.attachment = scale(attachment_word, tree.n);
+  graft.site = tree.site[graft.attachment] + Infinite::step(scale(turn_word, DIRECTIONS));
   graft.symmetry = symmetries[scale(turn_word, SYMMETRIES)];
-  return !tree.is_lifted(graft.stock) & is_unbiased(stock_word, tree.n) &
+  return !tree.is_lifted(graft.attachment) & is_unbiased(attachment_word, tree.n) &
          is_unbiased(turn_word, DIRECTIONS * SYMMETRIES);
 }
 

@@ -5,7 +5,7 @@
 constexpr int SYMMETRIES = DIMENSION == 2 ? 8 : DIMENSION == 3 ? 48 : 384;
 
 struct Graft {
-  int stock;
+  int attachment;
   u64 site;
   u32 symmetry;  // the image of each direction, four bits each
 
@@ -18,7 +18,7 @@ struct Graft {
   }
 
   INLINE Graft from_lane(int source) const {
-    return {team::from_lane(source, stock), team::from_lane(source, site),
+    return {team::from_lane(source, attachment), team::from_lane(source, site),
             team::from_lane(source, symmetry)};
   }
 };
@@ -69,7 +69,7 @@ template <class Tree>
 INLINE void put_down(const Tree& tree, Graft graft, int size) {
   u64 top = tree.site[tree.branch[0]];
   team::sync();  // every lane has finished reading the tree as it was
-  if (team::leads() && graft.stock != NONE) tree.set_parent(tree.branch[0], graft.stock);
+  if (team::leads() && graft.attachment != NONE) tree.set_parent(tree.branch[0], graft.attachment);
   for (int base = 0; base < size; base += LANES) {
     int slot = tree.branch_slot(base, size);
     tree.occupy(slot, slot == NONE ? 0 : graft.end_of(tree.site[slot] - top));

@@ -26,10 +26,10 @@ struct LatticeTree {
   }
 
   INLINE void occupy_alone(int slot, u64 place) const {
-    int home = bucket(place);
+    int own_bucket = bucket(place);
     site[slot] = place;
-    next[slot] = first[home];
-    first[home] = Slot(slot);
+    next[slot] = first[own_bucket];
+    first[own_bucket] = Slot(slot);
   }
 
   // The whole team calls these two; a lane with nothing to do passes NONE.
@@ -38,9 +38,9 @@ struct LatticeTree {
   }
 
   INLINE void lift(int slot) const {
-    int home = slot == NONE ? NONE : bucket(site[slot]);
-    team::in_turns(slot != NONE, home, [&] {
-      Slot* pointer = &first[home];
+    int own_bucket = slot == NONE ? NONE : bucket(site[slot]);
+    team::in_turns(slot != NONE, own_bucket, [&] {
+      Slot* pointer = &first[own_bucket];
       while (*pointer != slot) pointer = &next[*pointer];
       *pointer = next[slot];
       next[slot] = LIFTED;

@@ -70,7 +70,7 @@ INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random&
 #if SHARED
 extern __shared__ u64 shared_memory[];
 
-// Returns false if the launch gave too little room.
+// Returns false if the launch gave too little shared memory.
 INLINE bool lay_out_in_shared_memory(LatticeTree<short>& tree, int bytes) {
   tree.site = shared_memory;
   short* cursor = reinterpret_cast<short*>(tree.site + tree.n);

@@ -35,23 +35,23 @@ def cuda_packages():
 
 
 @pytest.fixture
-def host_card(cuda_packages, monkeypatch):
-    """Makes the device `cuda` a stand-in that executes the real kernels on the host."""
-    from tests.emulated_gpu import host_card
+def emulated_gpu(cuda_packages, monkeypatch):
+    """Makes the device `cuda` a stand-in that executes the real kernels on the ambient."""
+    from tests.emulated_gpu import emulated_gpu
 
-    # Warps are slow on the host, so they are tested on small trees.
+    # Warps are slow on the ambient, so they are tested on small trees.
     monkeypatch.setattr("gpusubtree.backends.raw.plans.LEAST_N_FOR_A_WARP", 50)
-    with host_card() as card:
-        yield card
+    with emulated_gpu() as gpu:
+        yield gpu
 
 
 @pytest.fixture
-def real_card():
+def real_gpu():
     if why_no_cuda():
-        pytest.skip("needs a CUDA card")
+        pytest.skip("needs a CUDA GPU")
 
 
-@pytest.fixture(params=["host_card", pytest.param("real_card", marks=pytest.mark.gpu)])
-def card(request):
-    """Runs a test on the stand-in, and again on a real card. For the latter it gives None."""
+@pytest.fixture(params=["emulated_gpu", pytest.param("real_gpu", marks=pytest.mark.gpu)])
+def gpu(request):
+    """Runs a test on the stand-in, and again on a real GPU. For the latter it gives None."""
     return request.getfixturevalue(request.param)

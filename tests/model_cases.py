@@ -4,7 +4,7 @@ import gpusubtree as gs
 from benchmarks.networks import mesh
 from gpusubtree import models
 from gpusubtree.models import Uniform
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 LATTICE_CASES = [
     ("z2", Uniform(60)),
@@ -16,27 +16,27 @@ LATTICE_CASES = [
 OTHER_CASES = [
     ("z4", Uniform(30, steps=3)),
     ("complete:40", Uniform(12, kernel="leaf", steps=2000)),
-    (HOSTS["lollipop"].graph, Uniform(4, kernel="by-degree")),
-    (HOSTS["lollipop"].graph, Uniform(4, kernel="anneal")),
-    (HOSTS["doubled"].graph, Uniform(3)),
-    (HOSTS["spider"].graph, Uniform(4)),
+    (GRAPHS["lollipop"].graph, Uniform(4, kernel="by-degree")),
+    (GRAPHS["lollipop"].graph, Uniform(4, kernel="anneal")),
+    (GRAPHS["doubled"].graph, Uniform(3)),
+    (GRAPHS["spider"].graph, Uniform(4)),
     ("z2", Uniform(4, kernel="exact")),
     ("cycle:50", Uniform(7, root=2)),
     ("tree:3", Uniform(30)),
-    (HOSTS["doubled"].graph, Uniform(3, kernel="cycle-break", root=2)),
-    (HOSTS["bull"].graph, Uniform(1)),
+    (GRAPHS["doubled"].graph, Uniform(3, kernel="cycle-break", root=2)),
+    (GRAPHS["bull"].graph, Uniform(1)),
     ("honeycomb", Uniform(60, start="rectangle")),
     ("triangular:9", Uniform(50)),
     ("grid:30x20x2", Uniform(80, kernel="ports", steps=5)),
     ("torus:2x9", Uniform(12, (1, 3), "ports", steps=5)),
-    (HOSTS["star-and-path"].graph, Uniform(4, kernel="ports")),
+    (GRAPHS["star-and-path"].graph, Uniform(4, kernel="ports")),
     (gs.graph(mesh(100)), Uniform(30, kernel="ports", steps=5)),
-    (HOSTS["notched"].graph, Uniform(8, (0, 0), "ports")),
+    (GRAPHS["notched"].graph, Uniform(8, (0, 0), "ports")),
 ]
 UNIFORM_CASES = LATTICE_CASES + OTHER_CASES
 
 WEIGHTED = gs.Graph.from_edges(
-    [(*e[:2], 1 + sum(e)) for e in HOSTS["lollipop"].edges], weighted=True
+    [(*e[:2], 1 + sum(e)) for e in GRAPHS["lollipop"].edges], weighted=True
 )
 MODEL_CASES = [
     ("grid:3x4", models.Boltzmann(0.5, sizes=(3, 9))),

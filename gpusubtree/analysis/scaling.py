@@ -42,7 +42,7 @@ def exponents(
         observables: Names from `observe`; or `extent` (width and height together), `pair_distance`
             or `root_distance`. By default `extent`, on a lattice, and `pair_distance`.
         correction: The d of the fit log(mean) = a + x log(n) + b n^-d.
-        level: The chance that an interval holds the true value.
+        level: The probability that an interval holds the true value.
         resamples: How many the bootstrap takes.
         seed: The bootstrap's.
     """

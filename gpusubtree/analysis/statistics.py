@@ -86,8 +86,10 @@ class Statistics(Findings):
             for k, decile in enumerate(zip(own.deciles, own.decile_errors, strict=True), 1):
                 yield name, "decile", k, *decile
         for name, law in self.distances.items():
-            for distance, chance in enumerate(zip(law.chances, law.chance_errors, strict=True)):
-                yield name, "chance", distance, *chance
+            for distance, probability in enumerate(
+                zip(law.chances, law.chance_errors, strict=True)
+            ):
+                yield name, "chance", distance, *probability
         if self.growth_constant:
             yield "growth_constant", "estimate", None, *self.growth_constant
 
@@ -108,7 +110,7 @@ class Statistics(Findings):
 
     def _means(self) -> str:
         shares = [*self._shares().items()]
-        rows = [["", "mean", "std. error", "median", "deviation", "effective trees"]] + [
+        rows = [["", "mean", "std. error", "median", "std. dev.", "effective trees"]] + [
             [name.replace("_", " "), *_cells(own)]
             for name, own in [*self.observables.items(), *shares[:_DEGREES_PRINTED]]
         ]

@@ -69,17 +69,17 @@ def count(  # type: ignore[misc]
         threads=CpuBackend(threads).concurrency,
     )
     with showing(progress):
-        host = as_graph(graph)
+        ambient = as_graph(graph)
         if n is not None:
             last = first = whole_number("n", n, 1)
-        elif (up_to := host.n_vertices if up_to is None else up_to) is not None:
+        elif (up_to := ambient.n_vertices if up_to is None else up_to) is not None:
             first, last = 1, whole_number("up_to", up_to, 1)
         else:
-            raise InputError(f"{host.name} has trees of every size. Give n, or up_to (--up-to).")
+            raise InputError(f"{ambient.name} has trees of every size. Give n, or up_to (--up-to).")
         cure = "Ask for smaller trees, or use gs.estimate_count (count -n N --estimate)."
-        with refusing(f"The trees of {host.name} cannot be counted exactly", cure):
+        with refusing(f"The trees of {ambient.name} cannot be counted exactly", cure):
             sizes = range(first, last + 1)
-            counts = subtree_counts(host, root_of(host, root), sizes, limits, method)
+            counts = subtree_counts(ambient, root_of(ambient, root), sizes, limits, method)
     return counts if n is None else counts[0]
 
 
@@ -108,10 +108,10 @@ def estimate_count(
     if population_size is not None:
         population_size = whole_number("population_size", population_size, 1, 2**30)
     with showing(progress):
-        host = as_graph(graph)
-        sampler, backend = model.sampler(host), choose_backend(device, threads)
+        ambient = as_graph(graph)
+        sampler, backend = model.sampler(ambient), choose_backend(device, threads)
         if model.n == 1:
-            return CountEstimate(math.log(count(host, 1, root)), 0.0, seed, populations, 0, 0.0)
+            return CountEstimate(math.log(count(ambient, 1, root)), 0.0, seed, populations, 0, 0.0)
         check_once(sampler, backend)
         if population_size is None:
             pilot = run_population_pilot(sampler, CpuBackend(threads), seed, wanted=SPREAD_LIMIT)

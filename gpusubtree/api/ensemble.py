@@ -50,7 +50,7 @@ class Ensemble:
 
     @property
     def state(self) -> Any:
-        """The live state, as nested named tuples of (replicas, ...) tensors: CuPy's on a card."""
+        """The live state, as nested named tuples of (replicas, ...) tensors: CuPy's on a GPU."""
         return self._batch.replicas.state
 
     def advance(self, steps: int) -> Self:

@@ -29,7 +29,7 @@ def film(
     device: str | Backend = "auto",
     progress: bool | None = None,
 ) -> int:
-    """Film one replica of a chain from its start, as a .gif or an .mp4. Returns the seed.
+    """Film one replica of a Markov chain from its start, as a .gif or .mp4. Returns the seed.
 
     Args:
         steps: The film's length. By default the model's `steps`, or a usual burn-in, up to 2e8.
@@ -42,7 +42,7 @@ def film(
         ensemble = Ensemble(graph, model, seed=seed, device=device)
         sampler = ensemble.sampler
         if sampler.direct:
-            raise InputError(f"{model!r} is drawn directly, so it has no film. Use a chain.")
+            raise InputError(f"{model!r} is drawn directly, so it has no film. Use a Markov chain.")
         usual = sampler.calibration.steps if sampler.calibration else sampler.pilot.least
         usual = usual or 20 * sampler.width**2
         steps = (sampler.steps or min(usual, _MOST_STEPS)) if steps is None else steps

@@ -9,8 +9,8 @@ from gpusubtree.columns import joined
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
-from gpusubtree.run.execution import Workplace
-from gpusubtree.run.job import require_room
+from gpusubtree.run.execution import ExecutionOptions
+from gpusubtree.run.job import require_result_memory
 from gpusubtree.run.plan import stored, streamed
 from gpusubtree.run.request import Request
 from gpusubtree.trees import Diagnostics, Trees
@@ -42,17 +42,17 @@ def sample(
     Args:
         graph: A spec such as "z2", a file path, or anything else that `gs.graph` takes.
         model: The law to sample, from `gs.models`.
-        replicas: How many independent chains to run.
+        replicas: How many independent runs of the sampler to make.
         draws: How many trees to take from each, `model.thin` steps apart.
         seed: From 0 to 2^64 - 1. None draws one, which the result records.
-        device: "auto", "cpu", "cuda", "cuda:K", or "cuda:0,1" for a process on each of those cards.
-            An explicit card never falls back to the CPU.
+        device: "auto", "cpu", "cuda", "cuda:K", or "cuda:0,1" for a process on each of those GPUs.
+            An explicit GPU never falls back to the CPU.
         threads: How many CPU threads to use; by default one for each core.
         first_replica: The number of the first replica, for splitting a run into parts.
         out: A Zarr store to write batch by batch, in place of holding the trees in memory. If it
             holds part of this run, only the rest is done; `seed=None` then takes its seed.
         overwrite: Whether to replace a store that is already at `out`.
-        cuda_kernels: "raw" or "numba" forces that kind of kernel on a card. The trees are the same.
+        cuda_kernels: "raw" or "numba" forces that kind of kernel on a GPU. The trees are the same.
         client: A Dask `distributed.Client` to spread the replicas over. Each worker uses `device`.
         progress: Whether to show bars and notes on standard error; by default, on a terminal.
         checkpoint_every: The seconds between saves of an unfinished batch, in the store.
@@ -61,13 +61,13 @@ def sample(
         request = Request(graph, model, replicas, draws, seed, first_replica)
         if out is None:
             wanted = request.replicas * request.draws
-            require_room(request.sampler, False, wanted, "Write to a store with out=.")
-        workplace = Workplace(device, threads, cuda_kernels, client)
+            require_result_memory(request.sampler, False, wanted, "Write to a store with out=.")
+        execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
-            run, diagnostics, batches = streamed(request, workplace, False)
+            run, diagnostics, batches = streamed(request, execution, False)
             trees = Trees(request.sampler.graph, joined(batches), run, diagnostics)
         else:
-            trees = stored(request, workplace, False, out, overwrite, checkpoint_every).trees()
+            trees = stored(request, execution, False, out, overwrite, checkpoint_every).trees()
         _report_acceptance(trees.diagnostics)
         return trees
 
@@ -93,14 +93,14 @@ def sample_observables(
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
         wanted = request.replicas * request.draws
-        require_room(request.sampler, True, wanted, "Lower replicas or draws.")
-        workplace = Workplace(device, threads, cuda_kernels, client)
+        require_result_memory(request.sampler, True, wanted, "Lower replicas or draws.")
+        execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
-            run, diagnostics, batches = streamed(request, workplace, True)
+            run, diagnostics, batches = streamed(request, execution, True)
             observed = Observables(joined(batches), request.sampler.graph, run, diagnostics)
         else:
             observed = stored(
-                request, workplace, True, out, overwrite, checkpoint_every
+                request, execution, True, out, overwrite, checkpoint_every
             ).observables()
         _report_acceptance(observed.diagnostics)
         return observed

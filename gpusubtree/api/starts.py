@@ -30,7 +30,7 @@ def compare_starts(
     If they differ, the run is doubled until they agree, up to six times.
     """
     if not isinstance(model, Uniform) or model.n < 2 or model.kernel in ("exact", "anneal"):
-        raise InputError("Only a chain of Uniform, with n above 1, has starts to compare.")
+        raise InputError("Only a Markov chain of Uniform, with n > 1, has starts to compare.")
     with showing(progress):
         replicas, batches = whole_number("replicas", replicas, 8), {}
         backend = choose_backend(device, threads, "auto")

@@ -16,9 +16,9 @@ from gpusubtree.graphs import Graph, root_of
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Uniform, VariableSize
 from gpusubtree.models.rates import SIZE_KERNELS, kernel_named, size_factor
-from gpusubtree.samplers.capacity import home_vertices
+from gpusubtree.samplers.capacity import start_vertices_for
 
-_DEVIATIONS = 4
+_STANDARD_DEVIATIONS = 4
 _REPLICAS = 256
 
 
@@ -37,17 +37,17 @@ def tune(
     offset the growth of the number of trees, which is counted if that is cheap. Otherwise it is
     estimated at that one size, from uniform trees drawn with `seed`.
     """
-    host, size = as_graph(graph), whole_number("size", size, 1)
-    kernel, vertex = kernel_named(kernel, SIZE_KERNELS), root_of(host, root)
-    home_vertices(host, size, vertex)
+    ambient, size = as_graph(graph), whole_number("size", size, 1)
+    kernel, vertex = kernel_named(kernel, SIZE_KERNELS), root_of(ambient, root)
+    start_vertices_for(ambient, size, vertex)
     spread = math.sqrt(size) / 2 if spread is None else real_number("spread", spread, least=0.1)
-    reach = math.ceil(_DEVIATIONS * spread)
-    first, last = max(1, size - reach), min(size + reach, host.n_vertices or size + reach)
-    growth = _growth(host, root, size, range(first, last + 1), seed)
+    reach = math.ceil(_STANDARD_DEVIATIONS * spread)
+    first, last = max(1, size - reach), min(size + reach, ambient.n_vertices or size + reach)
+    growth = _growth(ambient, root, size, range(first, last + 1), seed)
     if not growth:
-        raise InputError(f"The trees of {host.name} have only one size. Use the model uniform.")
+        raise InputError(f"The trees of {ambient.name} have only one size. Use the model uniform.")
     p, r = [0.0] * (first - 1), [0.0] * first
-    is_rooted = vertex is not None or host.n_vertices is None
+    is_rooted = vertex is not None or ambient.n_vertices is None
     for larger, ratio in enumerate(growth, first + 1):
         pull = min(max((size + 0.5 - larger) / spread**2, -30), 30)
         odds = math.exp(pull) / ratio / float(size_factor(kernel, larger, is_rooted))

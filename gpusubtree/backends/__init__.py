@@ -34,7 +34,7 @@ def choose_backend(
         backend = CudaBackend(int(device.partition(":")[2] or 0), cuda_kernels)
     elif device.startswith("cuda"):
         raise DeviceError(
-            f"Cannot use {device}: {obstacle}\nTo run without a card, use the device cpu."
+            f"Cannot use {device}: {obstacle}\nTo run without a GPU, use the device cpu."
         )
     elif obstacle and driver_version() is not None:
         log.warning("There is an NVIDIA driver, but %s", obstacle)

@@ -1,4 +1,4 @@
-"""Replica code on a CUDA card: CuPy arrays, hand-written RawKernels, else numba.cuda."""
+"""Replica code on a CUDA GPU: CuPy arrays, hand-written RawKernels, else numba.cuda."""
 
 import contextlib
 import functools
@@ -16,7 +16,7 @@ from gpusubtree.backends.compile_cache import kind_of
 from gpusubtree.backends.cuda_errors import check_status, translated_errors
 from gpusubtree.backends.numba_internals import cuda_performance_warning
 from gpusubtree.backends.numba_kernels import kernel_for
-from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, Card, Plan, plan_for
+from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, DeviceLimits, Plan, plan_for
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.errors import DeviceError, InputError
 from gpusubtree.replica.core.layout import leaves
@@ -40,9 +40,9 @@ class CudaBackend(Backend):
     def __init__(self, index: int = 0, kernels: str = "auto") -> None:
         self.name, self.kernels = f"cuda:{index}", kernels
         with translated_errors(self.name):
-            cards = cupy.cuda.runtime.getDeviceCount()
-            if index >= cards:
-                raise DeviceError(f"There is no {self.name}. The last card is cuda:{cards - 1}.")
+            gpus = cupy.cuda.runtime.getDeviceCount()
+            if index >= gpus:
+                raise DeviceError(f"There is no {self.name}. The last GPU is cuda:{gpus - 1}.")
             self._device = cupy.cuda.Device(index)
             properties = cupy.cuda.runtime.getDeviceProperties(index)
             attributes = self._device.attributes
@@ -50,7 +50,7 @@ class CudaBackend(Backend):
         self.concurrency = attributes["MultiProcessorCount"] * _THREADS_PER_MULTIPROCESSOR
         self._has_watchdog = bool(attributes["KernelExecTimeout"])
         self.launch_seconds = 0.1 if self._has_watchdog else 1.0  # a watchdog allows about 2
-        self._card = Card(properties["major"], attributes["MaxSharedMemoryPerBlockOptin"])
+        self._limits = DeviceLimits(properties["major"], attributes["MaxSharedMemoryPerBlockOptin"])
 
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Any:
         with self._current():
@@ -102,15 +102,15 @@ class CudaBackend(Backend):
         if size > _BYTES_PER_ROW:
             raise DeviceError(
                 f"{self.name} drives a display, whose watchdog could stop work on a tree this "
-                "large. Use another card, or the device cpu."
+                "large. Use another GPU, or the device cpu."
             )
         return _BYTES_PER_LAUNCH // size
 
     def _plan(self, arguments: tuple[Any, ...]) -> Plan | None:
-        plan = None if self.kernels == "numba" else plan_for(self._card, *arguments)
+        plan = None if self.kernels == "numba" else plan_for(self._limits, *arguments)
         if plan is None and self.kernels == "raw" and not isinstance(arguments[0], Attempts):
             raise InputError(
-                "No hand-written kernel covers this chain, graph and card. "
+                "No hand-written kernel covers this chain, graph and GPU. "
                 "Set the CUDA kernels to auto."
             )
         return plan

@@ -42,12 +42,12 @@ def translated_errors(device: str) -> Iterator[None]:
         )
         if isinstance(error, OutOfMemoryError) or code == _OUT_OF_MEMORY or "OUT_OF_MEMORY" in text:
             raise DeviceMemoryError(
-                f"{device} ran out of memory. Lower n or the number of replicas, or free the card."
+                f"{device} ran out of memory. Lower n or the number of replicas, or free the GPU."
             ) from error
         if code == _LAUNCH_TIMEOUT or "LAUNCH_TIMEOUT" in text:
             raise DeviceError(
                 f"The display's watchdog stopped a kernel on {device}. Restart Python, then use a "
-                "card that drives no display, or lower n."
+                "GPU that drives no display, or lower n."
             ) from error
         raise DeviceError(f"{device} failed: {text[:300]}. {_DIAGNOSE}") from error
 

@@ -49,21 +49,21 @@ def why_no_compilers() -> str | None:
 
 
 def why_no_cuda() -> str | None:
-    """The cause and the cure, or None if there is a card to use."""
+    """The cause and the cure, or None if there is a GPU to use."""
     if (driver := driver_version()) is None or driver < 12000:
         found = "no NVIDIA driver was found" if driver is None else "the NVIDIA driver is too old"
-        return f"{found}. A card needs driver r525 or newer."
+        return f"{found}. A GPU needs driver r525 or newer."
     if obstacle := why_no_compilers():
         return obstacle
     try:
         import cupy
 
         importlib.import_module("gpusubtree.backends.cuda")
-        cards = cupy.cuda.runtime.getDeviceCount()
+        gpus = cupy.cuda.runtime.getDeviceCount()
     except (ImportError, RuntimeError) as error:
         cause = " ".join(str(error).split())[:200]
         cure = "Check nvidia-smi and CUDA_VISIBLE_DEVICES."
         if "NoDevice" not in cause:
             cure = f"Uninstall any CuPy built for another CUDA, and run: {install_line()}"
-        return f"the CUDA packages cannot reach a card ({cause}). {cure}"
-    return None if cards else "the driver shows no card. Check CUDA_VISIBLE_DEVICES."
+        return f"the CUDA packages cannot reach a GPU ({cause}). {cure}"
+    return None if gpus else "the driver shows no GPU. Check CUDA_VISIBLE_DEVICES."

@@ -1,4 +1,4 @@
-"""What this machine has: packages, the NVIDIA driver, and cards."""
+"""What this machine has: packages, the NVIDIA driver, and GPUs."""
 
 import platform
 from importlib import metadata
@@ -10,7 +10,7 @@ _PACKAGES = ("numpy", "numba", "scipy", "zarr", "matplotlib")
 _CUDA_PACKAGES = ("numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "cuda-bindings", "cuda-core")
 
 
-class CardInfo(NamedTuple):
+class GpuInfo(NamedTuple):
     name: str
     capability: tuple[int, int]
     memory: int
@@ -29,7 +29,7 @@ def versions() -> dict[str, str]:
     return found
 
 
-def cards() -> list[CardInfo]:
+def gpus() -> list[GpuInfo]:
     """As the driver sees them through cuda-python; none if either is missing."""
     try:
         from cuda.bindings import driver
@@ -40,14 +40,14 @@ def cards() -> list[CardInfo]:
         return []
 
 
-def _describe(driver: Any, index: int) -> CardInfo:
+def _describe(driver: Any, index: int) -> GpuInfo:
     device = _value(driver.cuDeviceGet(index))
 
     def attribute(name: str) -> int:
         key = getattr(driver.CUdevice_attribute, f"CU_DEVICE_ATTRIBUTE_{name}")
         return int(_value(driver.cuDeviceGetAttribute(key, device)))
 
-    return CardInfo(
+    return GpuInfo(
         name=_value(driver.cuDeviceGetName(256, device)).partition(b"\0")[0].decode(),
         capability=(attribute("COMPUTE_CAPABILITY_MAJOR"), attribute("COMPUTE_CAPABILITY_MINOR")),
         memory=_value(driver.cuDeviceTotalMem(device)),

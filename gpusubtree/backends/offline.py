@@ -1,4 +1,4 @@
-"""Compiling kernels for a chosen architecture with no card, to see what they would use."""
+"""Compiling kernels for a chosen architecture with no GPU, to see what they would use."""
 
 import io
 import re

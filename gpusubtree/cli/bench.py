@@ -20,26 +20,26 @@ def bench(
     as_json: AsJson = False,
     out: Picture = None,
 ) -> None:
-    """Time the CPU and the card, if there is one, against n and the number of replicas."""
+    """Time the CPU and the GPU, if there is one, against n and the number of replicas."""
     from gpusubtree.plot import draw_throughput, picture_path, save_figure
     from gpusubtree.progress import bar, showing
     from gpusubtree.run.throughput import available_backends, measure_throughput
 
     out = None if out is None else picture_path(out)
     models = [gs.models.Uniform(n, kernel=kernel) for n in _numbers("--sizes", sizes)]
-    host, counts = gs.graph(graph), _numbers("--replicas", replicas)
+    ambient, counts = gs.graph(graph), _numbers("--replicas", replicas)
     backends, results = available_backends(threads), []
     with showing(True), bar("Timing", len(models) * len(backends) * len(counts)) as report:
-        for result in measure_throughput(backends, host, models, counts, seconds):
+        for result in measure_throughput(backends, ambient, models, counts, seconds):
             results.append(result)
             report(len(results))
     devices = {name: backend.description for name, backend in backends.items()}
-    title = f"{kernel} on {host.name}: {', '.join(dict.fromkeys(devices.values()))}"
+    title = f"{kernel} on {ambient.name}: {', '.join(dict.fromkeys(devices.values()))}"
     if as_json:
         rows = [result._asdict() for result in results]
         print(
             json.dumps(
-                {"graph": host.name, "kernel": kernel, "backends": devices, "results": rows},
+                {"graph": ambient.name, "kernel": kernel, "backends": devices, "results": rows},
                 indent=2,
             )
         )

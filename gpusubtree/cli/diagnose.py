@@ -14,7 +14,7 @@ from gpusubtree.cli.options import AsCsv, AsJson, Picture, StorePath, printer
 def diagnose(
     store: StorePath,
     starts: Annotated[
-        bool, Option("--starts", help="Run its chain from a line and from a square, and compare.")
+        bool, Option("--starts", help="Compare its Markov chain from a line and from a square.")
     ] = False,
     acceptance: Annotated[
         bool, Option(help="Run 8 more replicas of a chain, to count accepted moves.")

@@ -9,11 +9,11 @@ from gpusubtree.errors import DeviceError, InputError
 
 def doctor(
     compile_all: Annotated[
-        bool, Option("--compile", help="Build every kernel for sm_75 to sm_120; needs no card.")
+        bool, Option("--compile", help="Build every kernel for sm_75 to sm_120; needs no GPU.")
     ] = False,
     only: Annotated[str, Option(help="With --compile: only kernels with this in their name.")] = "",
 ) -> None:
-    """Show versions, the driver and the cards, and check each card against the CPU."""
+    """Show versions, the driver and the GPUs, and check each GPU against the CPU."""
     from gpusubtree.backends import cuda_setup, inventory
 
     print(*(f"{name} {version}" for name, version in inventory.versions().items()), sep=", ")
@@ -25,17 +25,17 @@ def doctor(
     for problem in dict.fromkeys(filter(None, (obstacle, cuda_setup.why_no_compilers()))):
         print(f"CUDA is not available: {problem}")
     healthy = True
-    for index, card in enumerate(inventory.cards()):
+    for index, gpu in enumerate(inventory.gpus()):
         print(
-            f"cuda:{index}: {card.name}, sm_{card.capability[0]}{card.capability[1]}, "
-            f"{card.memory / 2**30:.1f} GiB, {card.multiprocessors} multiprocessors"
+            f"cuda:{index}: {gpu.name}, sm_{gpu.capability[0]}{gpu.capability[1]}, "
+            f"{gpu.memory / 2**30:.1f} GiB, {gpu.multiprocessors} multiprocessors"
             + ", with a display's watchdog"
-            * card.has_watchdog
+            * gpu.has_watchdog
         )
-        if card.capability < (7, 5):
-            print("  CUDA 13 is too new for this card. Use:", cuda_setup.install_line("cuda12"))
+        if gpu.capability < (7, 5):
+            print("  CUDA 13 is too new for this GPU. Use:", cuda_setup.install_line("cuda12"))
         if obstacle is None:
-            healthy &= _check_card(f"cuda:{index}")
+            healthy &= _check_gpu(f"cuda:{index}")
     if compile_all:
         if missing := cuda_setup.why_no_compilers():
             raise DeviceError(f"Cannot compile: {missing}")
@@ -44,11 +44,11 @@ def doctor(
         raise Exit(1)
 
 
-def _check_card(device: str) -> bool:
-    from gpusubtree.run.self_check import check_card
+def _check_gpu(device: str) -> bool:
+    from gpusubtree.run.self_check import check_gpu
 
     healthy = True
-    for what, failure in check_card(device):
+    for what, failure in check_gpu(device):
         print(f"  {what}: {failure or 'equal to the CPU'}", flush=True)
         healthy &= failure is None
     return healthy

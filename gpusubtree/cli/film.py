@@ -16,7 +16,7 @@ def film(
     *,
     n: Annotated[int, Option("-n", "--n", help="The number of vertices.")] = 400,
     out: Annotated[Path, Option("--out", "-o", help="A .gif, or an .mp4.")] = Path("film.gif"),
-    kernel: Annotated[str, Option(help="A chain of the uniform law.")] = "cycle-break",
+    kernel: Annotated[str, Option(help="A Markov chain of the uniform law.")] = "cycle-break",
     start: Annotated[
         str | None, Option(help="line, rectangle:WxH or a file. On a lattice, a rectangle.")
     ] = None,
@@ -29,7 +29,7 @@ def film(
     even: Annotated[bool, Option("--even", help="Space the frames evenly in time.")] = False,
     seed: Seed = None,
 ) -> None:
-    """Film a chain as it forgets the rectangle tree."""
+    """Film a Markov chain as it forgets the rectangle tree."""
     from gpusubtree.graphs import Domain
     from gpusubtree.io.sources import start_from_text
 

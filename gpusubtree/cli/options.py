@@ -46,7 +46,7 @@ def _read_graph(
     encoding: Annotated[str | None, Option(help="The file's encoding, if not detected.")] = None,
     skip_lines: Annotated[int | None, Option(help="The file's lines above its first edge.")] = None,
 ) -> "gs.Graph":
-    host = gs.graph(
+    ambient = gs.graph(
         graph,
         keep_parallel=keep_parallel,
         delimiter=delimiter,
@@ -55,7 +55,7 @@ def _read_graph(
         weights=weights,
         format=format,
     )
-    return host.largest_component() if largest_component else host
+    return ambient.largest_component() if largest_component else ambient
 
 
 def with_graph_options(command: Callable[..., None]) -> Callable[..., None]:

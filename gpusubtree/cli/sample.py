@@ -68,7 +68,7 @@ def _sample(
     from gpusubtree.analysis.measured import Measured
     from gpusubtree.analysis.statistics import Statistics
     from gpusubtree.io.sources import arcs_from_file, start_from_text
-    from gpusubtree.run.execution import Workplace
+    from gpusubtree.run.execution import ExecutionOptions
     from gpusubtree.run.parallel.cluster import connected
     from gpusubtree.run.plan import stored, streamed
     from gpusubtree.run.request import Request
@@ -81,13 +81,13 @@ def _sample(
     with showing(True), connected(scheduler) as client:
         graph = read_graph(weights=law.edge_attribute)
         request = Request(graph, law, replicas, draws, seed, first_replica)
-        workplace = Workplace(device, threads, cuda_kernels, client)
+        execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
-            run, diagnostics, batches = streamed(request, workplace, observables_only=True)
+            run, diagnostics, batches = streamed(request, execution, observables_only=True)
             print(Statistics(Measured(graph, run, diagnostics, range(run.trees), lambda: batches)))
         else:
             print_written(
-                stored(request, workplace, observables_only, out, overwrite, checkpoint_every)
+                stored(request, execution, observables_only, out, overwrite, checkpoint_every)
             )
 
 

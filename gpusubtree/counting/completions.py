@@ -141,7 +141,7 @@ def _add_branches(
     return top
 
 
-def take_chances(
+def take_probabilities(
     branches: Branches, here: Completions, after: Completions, out: np.ndarray
 ) -> None:
     """For the nodes from START on, by edges: the share of completions that take the node's edge."""

@@ -40,13 +40,15 @@ def _grown_from(graph: Graph, top: int, n: int, lowest: int) -> Iterator[Rows]:
             if head > lowest and head not in inside
         ]
         tree.append(row)
-        if _has_room(graph, inside, leaving, n - len(tree), lowest):
+        if _can_reach_size(graph, inside, leaving, n - len(tree), lowest):
             untried.append(leaving)
         else:
             untried.append([])
 
 
-def _has_room(graph: Graph, inside: set[int], leaving: Rows, needed: int, lowest: int) -> bool:
+def _can_reach_size(
+    graph: Graph, inside: set[int], leaving: Rows, needed: int, lowest: int
+) -> bool:
     """Without this look ahead, large trees would come between long runs of dead ends."""
     reached = {vertex for _, vertex, _ in leaving}
     unexplored = [*reached]

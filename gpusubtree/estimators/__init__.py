@@ -1,1 +1,1 @@
-"""Observables, summaries and convergence diagnostics."""
+"""Arithmetic on arrays: observables, standard errors, R-hat and the bootstrap."""

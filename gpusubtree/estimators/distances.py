@@ -60,12 +60,12 @@ def _between(parents: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.n
 def distributions(table: Spill, units: Units) -> list[Distribution]:
     """Of each column of sampled distances."""
     return [
-        Distribution(**asdict(description), **_chances(table, units, column))
+        Distribution(**asdict(description), **_probabilities(table, units, column))
         for column, description in enumerate(describe(table, units))
     ]
 
 
-def _chances(table: Spill, units: Units, column: int) -> dict[str, Any]:
+def _probabilities(table: Spill, units: Units, column: int) -> dict[str, Any]:
     length = 1 + int(max(block[..., column].max() for block in table))
 
     def histograms() -> Iterator[np.ndarray]:
@@ -75,9 +75,9 @@ def _chances(table: Spill, units: Units, column: int) -> dict[str, Any]:
                 counts = np.bincount(cells.ravel(), minlength=len(rows) * length)
                 yield from [counts.reshape(-1, length) / table.samples] * bool(len(rows))
 
-    chances = np.asarray(sum(block.sum(axis=0) for block in histograms())) / table.rows
-    errors = units.error_of_mean(lambda: (block - chances for block in histograms()))
+    probabilities = np.asarray(sum(block.sum(axis=0) for block in histograms())) / table.rows
+    errors = units.error_of_mean(lambda: (block - probabilities for block in histograms()))
     return {
-        "chances": tuple(chances.tolist()),
+        "chances": tuple(probabilities.tolist()),
         "chance_errors": tuple([None] * length if errors is None else errors.tolist()),
     }

@@ -26,22 +26,22 @@ class Units(NamedTuple):
         first, last = self.labels(self.rows[:1])[0], self.labels(self.rows[-1:])[0]
         return min(len(self.rows), int(abs(last - first)) + 1)
 
-    def labels(self, rows: range, kin: int = 1) -> np.ndarray:
-        """Of some of its rows. With `kin`, replicas from one population share a label."""
+    def labels(self, rows: range, members: int = 1) -> np.ndarray:
+        """Of some of its rows. A population's `members` share a label."""
         numbers = np.arange(rows.start, rows.stop, rows.step) * self.stretches // self.run.draws
-        return (self.run.first_replica + numbers) // kin
+        return (self.run.first_replica + numbers) // members
 
     def error_of_mean(self, deviations: Callable[[], Iterable[np.ndarray]]) -> np.ndarray | None:
         """From passes over the rows' deviations from their mean. None with a single unit."""
 
-        def labelled(kin: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        def labelled(members: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
             done = 0
             for block in deviations():
-                yield block, self.labels(self.rows[done : done + len(block)], kin)
+                yield block, self.labels(self.rows[done : done + len(block)], members)
                 done += len(block)
 
-        # Kin are correlated; but a few families alone would give a noisy error.
-        errors = (grouped_error(labelled(kin), len(self.rows)) for kin in {1, self.run.kin})
+        # A population's members are correlated; but a few populations alone give a noisy error.
+        errors = (grouped_error(labelled(members), len(self.rows)) for members in {1, self.run.kin})
         found = [error for error in errors if error is not None]
         return np.max(found, axis=0) if found else None
 

@@ -40,7 +40,7 @@ _MOST_EDGES = 200
 class Chain:
     states: list[Tree]
     rows: list[dict[int, Fraction]]
-    """For each state, the states that one step can reach, with their chances."""
+    """For each state, the states that one step can reach, with their probabilities."""
 
     @property
     def matrix(self) -> np.ndarray:
@@ -67,7 +67,7 @@ class Chain:
                 "law. See its closed_classes."
             )
         [closed] = self.closed_classes
-        arcs = ((i, j, chance) for i in closed for j, chance in self.rows[i].items())
+        arcs = ((i, j, probability) for i in closed for j, probability in self.rows[i].items())
         law = dict(zip(closed, stationary(arcs, closed), strict=True))
         return [law.get(state, Fraction(0)) for state in range(len(self.rows))]
 
@@ -96,20 +96,23 @@ def chain(
     (Botet and Jullien's), erase-oldest (F) and erase-youngest.
     These take p, r and sizes: edge (D), local (E) and local-simple.
     """
-    host, kernel = as_graph(graph), kernel_named(kernel, [*_FIXED_SIZE, *SIZE_KERNELS, *_ERASING])
-    order, pinned = require_finite(host, "A transition matrix"), root_of(host, root)
-    if (host.n_edges or 0) > _MOST_EDGES:
+    ambient, kernel = (
+        as_graph(graph),
+        kernel_named(kernel, [*_FIXED_SIZE, *SIZE_KERNELS, *_ERASING]),
+    )
+    order, pinned = require_finite(ambient, "A transition matrix"), root_of(ambient, root)
+    if (ambient.n_edges or 0) > _MOST_EDGES:
         raise TooLargeError(f"A transition matrix needs a graph of at most {_MOST_EDGES} edges.")
     if kernel in SIZE_KERNELS:
-        return _variable_size(host, kernel, pinned, Rates(p, r, sizes).within(order))
+        return _variable_size(ambient, kernel, pinned, Rates(p, r, sizes).within(order))
     if kernel in _ERASING:
-        return _erasing(host, whole_number("n", n, 1, order), oldest=kernel == "erase-oldest")
+        return _erasing(ambient, whole_number("n", n, 1, order), oldest=kernel == "erase-oldest")
     if kernel in ("walk", "leaf-weighted"):
-        require_connected(host, kernel)
+        require_connected(ambient, kernel)
     if kernel == "leaf-weighted":
         pinned = pinned or 0
-    states = all_subtrees(host, whole_number("n", n, 2, order), pinned)
-    return _on_subtrees(host, pinned, states, lambda t: _FIXED_SIZE[kernel](host, t, pinned))
+    states = all_subtrees(ambient, whole_number("n", n, 2, order), pinned)
+    return _on_subtrees(ambient, pinned, states, lambda t: _FIXED_SIZE[kernel](ambient, t, pinned))
 
 
 def _variable_size(graph: Graph, kernel: str, root: int | None, rates: Rates) -> Chain:
@@ -128,7 +131,11 @@ def _on_subtrees(
     moves: Callable[[Subtree], step_rules.Moves],
 ) -> Chain:
     def allowed(tree: Subtree) -> step_rules.Moves:
-        return ((chance, to) for chance, to in moves(tree) if root is None or root in to.vertices)
+        return (
+            (probability, to)
+            for probability, to in moves(tree)
+            if root is None or root in to.vertices
+        )
 
     found, rows = _explore(states, allowed)
     return Chain([tree.as_tree(graph, root) for tree in found], rows)
@@ -154,10 +161,10 @@ def _explore(
         if len(states) > MOST_STATES:
             raise TooLargeError(f"The chain has over {MOST_STATES:,} states. Use a smaller graph.")
         row: dict[int, Fraction] = defaultdict(Fraction)
-        for chance, result in moves(state):
-            if chance and numbers.setdefault(result, len(states)) == len(states):
+        for probability, result in moves(state):
+            if probability and numbers.setdefault(result, len(states)) == len(states):
                 states.append(result)
-            row[numbers.get(result, number)] += chance
+            row[numbers.get(result, number)] += probability
         row[number] += 1 - sum(row.values())
-        rows.append({to: chance for to, chance in row.items() if chance})
+        rows.append({to: probability for to, probability in row.items() if probability})
     return states, rows

@@ -22,9 +22,9 @@ _SMALL = Limits(edges=2**12)
 
 def subtrees(graph: Any, n: int, root: Any = None) -> Iterator[Tree]:
     """Every subtree with n vertices, lazily. On an infinite graph, those through the origin."""
-    host = as_graph(graph)
-    listing = each_subtree(host, whole_number("n", n, 1), root_of(host, root))
-    return (tree_of(host, rows) for rows in listing)
+    ambient = as_graph(graph)
+    listing = each_subtree(ambient, whole_number("n", n, 1), root_of(ambient, root))
+    return (tree_of(ambient, rows) for rows in listing)
 
 
 def lattice_trees(
@@ -49,13 +49,13 @@ def forests(graph: Any, roots: Iterable[Any]) -> dict[tuple[int, ...], int]:
 
     It maps the trees' numbers of vertices, in the order of the roots, to the number of forests.
     """
-    host = as_graph(graph)
-    require_finite(host, "forests")
-    vertices = [host.vertex(root) for root in roots]
+    ambient = as_graph(graph)
+    require_finite(ambient, "forests")
+    vertices = [ambient.vertex(root) for root in roots]
     if not vertices or len(set(vertices)) < len(vertices):
         raise InputError("The roots must be one or more distinct vertices.")
     with refusing("These forests cannot be counted", "Use a smaller graph, or fewer roots."):
-        counts = forest_counts(region_of(host, None, None, _SMALL), vertices, _SMALL)
+        counts = forest_counts(region_of(ambient, None, None, _SMALL), vertices, _SMALL)
     return dict(sorted(counts.items()))
 
 
@@ -65,15 +65,15 @@ def spanning_trees_with_degrees(graph: Any, degrees: Mapping[Any, int] | Iterabl
     It takes off the lowest leaf again and again, as Prufer's code does, so degrees are all that
     is left of the past. The problem is NP-hard, and this is for small graphs.
     """
-    host = as_graph(graph)
-    order = require_finite(host, "spanning_trees_with_degrees")
+    ambient = as_graph(graph)
+    order = require_finite(ambient, "spanning_trees_with_degrees")
     given = (
-        {host.vertex(label): degree for label, degree in degrees.items()}
+        {ambient.vertex(label): degree for label, degree in degrees.items()}
         if isinstance(degrees, Mapping)
         else dict(enumerate(degrees))
     )
     if len(given) != order:
-        raise InputError(f"{host.name} has {order:,} vertices. Give a degree for each of them.")
+        raise InputError(f"{ambient.name} has {order:,} vertices. Give a degree for each of them.")
     wanted = tuple(whole_number("A degree", given[vertex], 0) for vertex in range(order))
     if sum(wanted) != 2 * order - 2 or (order > 1 and 0 in wanted):
         return 0
@@ -84,7 +84,7 @@ def spanning_trees_with_degrees(graph: Any, degrees: Mapping[Any, int] | Iterabl
         fewer: Counter[tuple[int, ...]] = Counter()
         for lacking, count in ways.items():
             leaf = lacking.index(1)
-            for head, _ in host.arcs(leaf):
+            for head, _ in ambient.arcs(leaf):
                 if lacking[head] > (edges_left > 1):
                     fewer[tuple(d - (v in (leaf, head)) for v, d in enumerate(lacking))] += count
         ways = fewer

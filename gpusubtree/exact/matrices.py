@@ -93,7 +93,7 @@ def forest_weight(arcs: Arcs, vertices: Sequence[int]) -> Fraction:
 
 
 def stationary(arcs: Arcs, states: Sequence[int]) -> list[Fraction]:
-    """The invariant law of an irreducible chain, from its chances or its rates."""
+    """The invariant law of an irreducible chain, from its probabilities or its rates."""
     equations = laplacian(arcs, states).transpose()
     for column in range(len(states)):
         equations[0, column] = 1

@@ -26,9 +26,9 @@ def spanning_trees(graph: Any, weights: Mapping[Any, Any] | None = None) -> int 
 
     `weights` maps each edge, as a pair of labels, to a number. By default they are the graph's.
     """
-    host = as_graph(graph)
-    others = range(1, small_order(host))
-    total = forest_weight(both_ways(edge_weights(host, weights)), others)
+    ambient = as_graph(graph)
+    others = range(1, small_order(ambient))
+    total = forest_weight(both_ways(edge_weights(ambient, weights)), others)
     return total.numerator if total.denominator == 1 else total
 
 
@@ -36,11 +36,11 @@ def log_spanning_trees(graph: Any) -> float:
     """The natural logarithm of `spanning_trees`, in floating point, for large sparse graphs."""
     from scipy.sparse import coo_matrix, csgraph, linalg
 
-    host = as_graph(graph)
-    order = require_finite(host, "log_spanning_trees")
-    if (host.n_edges or 0) > _MOST_FACTORISED_EDGES:
+    ambient = as_graph(graph)
+    order = require_finite(ambient, "log_spanning_trees")
+    if (ambient.n_edges or 0) > _MOST_FACTORISED_EDGES:
         raise TooLargeError(f"The limit is {_MOST_FACTORISED_EDGES:,} edges. Use a smaller graph.")
-    edges, own = host.edge_table(), host.edge_weights()
+    edges, own = ambient.edge_table(), ambient.edge_weights()
     weights = np.ones(len(edges)) if own is None else own
     scale = weights.max(initial=1e-300)
     half = coo_matrix((weights / scale, edges[:, :2].T), (order, order)).tocsc()
@@ -56,26 +56,27 @@ def log_spanning_trees(graph: Any) -> float:
 def edge_probabilities(
     graph: Any, weights: Mapping[Any, Any] | None = None
 ) -> dict[tuple[Any, ...], Fraction]:
-    """Each edge's chance to be in a random spanning tree: its weight times its resistance.
+    """Each edge's probability to be in a random spanning tree: its weight times its resistance.
 
     Edges are pairs of labels, followed on a multigraph by their copy.
     """
-    host = as_graph(graph)
-    order = small_order(host)
-    by_edge = edge_weights(host, weights)
+    ambient = as_graph(graph)
+    order = small_order(ambient)
+    by_edge = edge_weights(ambient, weights)
     try:
         green = laplacian(both_ways(by_edge), range(1, order)).inv()
     except ZeroDivisionError:
         raise InputError(
-            f"{host.name} is not connected, so it has no spanning tree. Use its largest component."
+            f"{ambient.name} is not connected, so it has no spanning tree. "
+            "Use its largest component."
         ) from None
 
     def potential(a: int, b: int) -> Fraction:
         return fraction(green[a - 1, b - 1]) if a and b else Fraction(0)
 
-    labels = host.labels(np.arange(order))
+    labels = ambient.labels(np.arange(order))
     return {
-        (labels[a], labels[b], copy)[: 2 + host.is_multigraph]: weight
+        (labels[a], labels[b], copy)[: 2 + ambient.is_multigraph]: weight
         * (potential(a, a) + potential(b, b) - 2 * potential(a, b))
         for (a, b, copy), weight in by_edge.items()
     }

@@ -1,4 +1,4 @@
-"""One step of each kernel, as the moves from a state with their chances. The rest is staying put.
+"""One step of each kernel, as the moves from a state with their probabilities. The rest stays put.
 
 Moves that lose the root, or leave the window of sizes, are refused by the caller.
 """
@@ -32,7 +32,9 @@ def _tree_arcs(graph: Graph, tree: Subtree) -> Iterator[tuple[Fraction, int, int
         yield Fraction(1, tree.size * _degree(graph, tail)), tail, head, link
 
 
-def _cuts(graph: Graph, tree: Subtree, new: Edge, chance: Fraction, *, by_degree: bool) -> Moves:
+def _cuts(
+    graph: Graph, tree: Subtree, new: Edge, probability: Fraction, *, by_degree: bool
+) -> Moves:
     """Add an edge between two vertices of the tree, and cut one of its cycle."""
     if new in tree.edges:
         return
@@ -42,7 +44,7 @@ def _cuts(graph: Graph, tree: Subtree, new: Edge, chance: Fraction, *, by_degree
         for old in cycle
     ]
     for old, weight in zip(cycle, weights, strict=True):
-        yield chance * weight / sum(weights), tree.swapped(new, old)
+        yield probability * weight / sum(weights), tree.swapped(new, old)
 
 
 def exchange(graph: Graph, tree: Subtree, root: int | None) -> Moves:
@@ -63,9 +65,9 @@ def leaf(graph: Graph, tree: Subtree, root: int | None) -> Moves:
 
 def cycle_break(graph: Graph, tree: Subtree, root: int | None) -> Moves:
     yield from leaf(graph, tree, root)
-    for chance, _, head, new in _tree_arcs(graph, tree):
+    for probability, _, head, new in _tree_arcs(graph, tree):
         if head in tree.vertices:
-            yield from _cuts(graph, tree, new, chance, by_degree=True)
+            yield from _cuts(graph, tree, new, probability, by_degree=True)
 
 
 def by_degree(graph: Graph, tree: Subtree, root: int | None) -> Moves:
@@ -73,15 +75,17 @@ def by_degree(graph: Graph, tree: Subtree, root: int | None) -> Moves:
     for loose in tree.leaves(root):
         rest = tree.without(loose)
         arcs = _arcs_out_of(graph, rest.vertices)
-        chance = Fraction(1, tree.size * len(arcs))
-        rehung += [(chance, rest.plus(new)) for _, head, new in arcs if head not in rest.vertices]
-    for chance, between in [*rehung, (Fraction(1) - sum(p for p, _ in rehung), tree)]:
+        probability = Fraction(1, tree.size * len(arcs))
+        rehung += [
+            (probability, rest.plus(new)) for _, head, new in arcs if head not in rest.vertices
+        ]
+    for probability, between in [*rehung, (Fraction(1) - sum(p for p, _ in rehung), tree)]:
         arcs = _arcs_out_of(graph, between.vertices)
         for _, head, new in arcs:
             if head in between.vertices and new not in between.edges:
-                yield from _cuts(graph, between, new, chance / len(arcs), by_degree=False)
+                yield from _cuts(graph, between, new, probability / len(arcs), by_degree=False)
             else:
-                yield chance / len(arcs), between
+                yield probability / len(arcs), between
 
 
 def walk(graph: Graph, tree: Subtree, root: int | None) -> Moves:
@@ -93,13 +97,13 @@ def walk(graph: Graph, tree: Subtree, root: int | None) -> Moves:
         green = laplacian(((a, b, Fraction(1)) for a, b, _ in arcs), outside).inv()
         for last, head, new in arcs:
             if head in rest.vertices and last not in rest.vertices:
-                chance = fraction(green[outside.index(loose), outside.index(last)])
-                yield chance / tree.size, rest.plus(new)
+                probability = fraction(green[outside.index(loose), outside.index(last)])
+                yield probability / tree.size, rest.plus(new)
 
 
 def leaf_weighted(graph: Graph, tree: Subtree, root: int | None) -> Moves:
-    for chance, result in walk(graph, tree, root):
-        yield chance * tree.size / len(tree.leaves(root)), result
+    for probability, result in walk(graph, tree, root):
+        yield probability * tree.size / len(tree.leaves(root)), result
 
 
 def variable_size(
@@ -113,15 +117,20 @@ def variable_size(
         return Fraction(_degree(graph, parent) + _degree(graph, child), 2 * _degree(graph, child))
 
     everywhere = [(Fraction(1, 2 * (graph.n_edges or 1)), *arc) for arc in _all_arcs(graph)]
-    for chance, tail, head, link in everywhere if kernel == "edge" else _tree_arcs(graph, tree):
+    for probability, tail, head, link in (
+        everywhere if kernel == "edge" else _tree_arcs(graph, tree)
+    ):
         if tail in tree.vertices and head in tree.vertices:
-            yield from _cuts(graph, tree, link, chance * add, by_degree=kernel != "edge")
+            yield from _cuts(graph, tree, link, probability * add, by_degree=kernel != "edge")
         elif tail in tree.vertices or head in tree.vertices:
-            yield chance * add * min(Fraction(1), ease(tail, head, tree.size + 1)), tree.plus(link)
+            yield (
+                probability * add * min(Fraction(1), ease(tail, head, tree.size + 1)),
+                tree.plus(link),
+            )
         if link in tree.edges:
             leaves = tree.leaves(root if kernel == "edge" else None)
             for parent, child in [(tail, head), (head, tail)][: 2 - (kernel == "local-simple")]:
                 if child in leaves:
                     kept = min(Fraction(1), 1 / ease(parent, child, tree.size))
-                    yield chance * remove * kept, tree.without(child)
+                    yield probability * remove * kept, tree.without(child)
                     break

@@ -1,4 +1,4 @@
-"""Host graphs: lattices and their domains, complete graphs and compressed sparse rows."""
+"""Ambient graphs: lattices and their domains, complete graphs and compressed sparse rows."""
 
 from gpusubtree.graphs.base import Graph
 from gpusubtree.graphs.complete import CompleteGraph

@@ -2,7 +2,7 @@
 
 Colour its edges with 0, ..., M so that each vertex has one of each colour, but the top lacks M.
 A vertex is then a 64-bit key, 0 at the top, and each colour pairs keys off pseudo-randomly. Two
-among k vertices share a key with a chance of about k^2 / 2^65.
+among k vertices share a key with probability of about k^2 / 2^65.
 """
 
 from typing import Any

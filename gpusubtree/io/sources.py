@@ -152,5 +152,5 @@ def start_from_text(text: str) -> str | list[tuple[Any, ...]]:
 
 def arcs_from_file(path: str) -> dict[tuple[Any, Any], float]:
     """Transitions as named on the command line."""
-    arcs = read_edges(_existing(path, "Give one of lines 'from to chance'."), weights=True)
-    return {(tail, head): chance for tail, head, chance in arcs}
+    arcs = read_edges(_existing(path, "Give one of lines 'from to probability'."), weights=True)
+    return {(tail, head): probability for tail, head, probability in arcs}

@@ -6,7 +6,7 @@ from typing import Any
 from gpusubtree.errors import InputError, real_number, whole_number
 from gpusubtree.models.base import Sized, parameter, root_parameter
 from gpusubtree.models.conditioned import Conditioned
-from gpusubtree.models.rates import stored_chances
+from gpusubtree.models.rates import stored_probabilities
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,14 +24,16 @@ class CoupledSubtree(Conditioned):
 
     name = "coupled-subtree"
 
-    p: Any = parameter("numbers", "The chance to try adding: a number, or one for each size.")
-    r: Any = parameter("numbers", "The chance to try removing, likewise; lists start at size 1.")
+    p: Any = parameter("numbers", "The probability to try adding: a number, or one for each size.")
+    r: Any = parameter(
+        "numbers", "The probability to try removing, likewise; lists start at size 1."
+    )
     root: Any = root_parameter()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._settle("p", stored_chances("p", self.p))
-        self._settle("r", stored_chances("r", self.r))
+        self._settle("p", stored_probabilities("p", self.p))
+        self._settle("r", stored_probabilities("r", self.r))
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,7 +15,7 @@ class Outgoing(Conditioned):
     name = "outgoing"
 
     root: Any = root_parameter()
-    q: float = parameter("number", "The chance that a vertex points at all.", 1)
+    q: float = parameter("number", "The probability that a vertex points at all.", 1)
 
     def __post_init__(self) -> None:
         super().__post_init__()

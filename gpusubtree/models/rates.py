@@ -1,4 +1,4 @@
-"""The chances p and r to try adding and removing an edge, by the size of the tree."""
+"""The probabilities p and r to try adding and removing an edge, by the size of the tree."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -32,20 +32,20 @@ def size_factor(kernel: str, size: int, rooted: bool) -> Fraction:
     return Fraction(size, (size - 1) * (2 if kernel == "local" and size > 2 else 1))
 
 
-def checked_chances(name: str, chances: Any) -> Any:
+def checked_probabilities(name: str, probabilities: Any) -> Any:
     """A number, or a tuple whose first item is for trees of one vertex."""
-    is_sequence = hasattr(chances, "__iter__") and not isinstance(chances, str)
+    is_sequence = hasattr(probabilities, "__iter__") and not isinstance(probabilities, str)
     values = [
         value
         if isinstance(value, Fraction) and 0 <= value <= 1
         else real_number(name, value, least=0, most=1)
-        for value in (chances if is_sequence else [chances])
+        for value in (probabilities if is_sequence else [probabilities])
     ]
     return tuple(values) if is_sequence else values[0]
 
 
-def stored_chances(name: str, chances: Any) -> float | tuple[float, ...]:
-    checked = checked_chances(name, chances)
+def stored_probabilities(name: str, probabilities: Any) -> float | tuple[float, ...]:
+    checked = checked_probabilities(name, probabilities)
     return tuple(map(float, checked)) if isinstance(checked, tuple) else float(checked)
 
 
@@ -74,9 +74,11 @@ class Rates:
         if self.sizes is not None and smallest == largest:
             raise InputError("In a window of one size nothing moves. Use the model uniform.")
         if order is not None and smallest > order:
-            raise InputError(f"There is room for {order:,} vertices only. Lower sizes.")
+            raise InputError(f"A tree can have at most {order:,} vertices here. Lower sizes.")
         window = smallest, min(largest, order or largest)
-        rates = Rates(checked_chances("p", self.p), checked_chances("r", self.r), window)
+        rates = Rates(
+            checked_probabilities("p", self.p), checked_probabilities("r", self.r), window
+        )
         rates._require_sound()
         return rates
 
@@ -96,11 +98,11 @@ class Rates:
 
     def _require_sound(self) -> None:
         smallest, largest = self.sizes
-        for name, chances, needed in (("p", self.p, largest - 1), ("r", self.r, largest)):
-            if isinstance(chances, tuple) and len(chances) < needed:
+        for name, probabilities, needed in (("p", self.p, largest - 1), ("r", self.r, largest)):
+            if isinstance(probabilities, tuple) and len(probabilities) < needed:
                 raise InputError(
-                    f"{name} has {len(chances):,} values, and needs one for each size from 1 to "
-                    f"{needed:,}. Give more, or narrow sizes."
+                    f"{name} has {len(probabilities):,} values, and needs one for each size from "
+                    f"1 to {needed:,}. Give more, or narrow sizes."
                 )
         for size in self.window[: 3 if self.are_constant else None]:
             add, remove = self.add(size), self.remove(size)
@@ -108,10 +110,10 @@ class Rates:
                 raise InputError(f"p + r is {float(add + remove):g} at size {size}. Keep it to 1.")
             if (size < largest and not add) or (size > smallest and not remove):
                 raise InputError(
-                    f"p or r is 0 at size {size}, which cuts the chain in two. To bound the size, "
-                    "give sizes."
+                    f"p or r is 0 at size {size}, which cuts the Markov chain in two. To bound "
+                    "the size, give sizes."
                 )
 
 
-def _at(chances: Any, size: int) -> Any:
-    return chances[size - 1] if isinstance(chances, tuple) else chances
+def _at(probabilities: Any, size: int) -> Any:
+    return probabilities[size - 1] if isinstance(probabilities, tuple) else probabilities

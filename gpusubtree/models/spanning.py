@@ -32,7 +32,7 @@ class Forest(Conditioned):
     name = "forest"
 
     root: Any = root_parameter()
-    kill: float | None = parameter("number", "The chance that a walk dies at each step.", None)
+    kill: float | None = parameter("number", "The probability that a walk dies at each step.", None)
     trees: int | None = parameter("count", "Keep only forests with this many trees.", None)
 
     def __post_init__(self) -> None:

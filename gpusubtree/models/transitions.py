@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
 
 Transitions = tuple[Any, ...]
-"""("labels" or "numbers", then (from, to, chance) for each arc), which a store can hold."""
+"""("labels" or "numbers", then (from, to, probability) for each arc), which a store can hold."""
 
 
 def listed_transitions(given: Any) -> Transitions:
@@ -22,14 +22,14 @@ def listed_transitions(given: Any) -> Transitions:
     if hasattr(given, "edges"):
         return "labels", *given.edges(data="weight", default=1)
     if isinstance(given, Mapping) and all(isinstance(k, tuple) and len(k) == 2 for k in given):
-        return "labels", *((*arc, chance) for arc, chance in given.items())
+        return "labels", *((*arc, probability) for arc, probability in given.items())
     if hasattr(given, "tocoo"):
         entries = given.tocsr().tocoo()
         return "numbers", *zip(
             *(x.tolist() for x in (entries.row, entries.col, entries.data)), strict=True
         )
     if (matrix := np.asarray(given, object)).ndim != 2:
-        raise InputError("transitions must be a matrix, or map pairs of labels to chances.")
+        raise InputError("transitions must be a matrix, or map pairs of labels to probabilities.")
     return "numbers", *(
         (int(a), int(b), matrix[a, b]) for a, b in zip(*matrix.nonzero(), strict=True)
     )

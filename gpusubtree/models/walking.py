@@ -22,7 +22,7 @@ class Walking(Weighable):
 
     weights: Any = parameter("word", "The file's column of weights, by name or number.", None)
     transitions: Any = parameter(
-        "arcs", "A walk that need not be reversible: a file of lines 'from to chance'.", None
+        "arcs", "A walk that need not be reversible: a file of lines 'from to probability'.", None
     )
 
     def __post_init__(self) -> None:
@@ -69,7 +69,7 @@ class EraseYoungest(EraseOldest):
 
 @dataclass(frozen=True, repr=False)
 class LeafWeighted(Sized):
-    """Botet and Jullien's chain: subtrees through the root, in proportion to their leaves."""
+    """Botet and Jullien's Markov chain: subtrees through the root, weighted by their leaves."""
 
     name = "leaf-weighted"
 

@@ -1,4 +1,4 @@
-"""The lines that show a tree: alone, or on its host graph."""
+"""The lines that show a tree: alone, or on its ambient graph."""
 
 import functools
 import itertools
@@ -29,7 +29,7 @@ class Scene(NamedTuple):
 
 
 def scene_of(tree: Tree, host: bool | None, view: View) -> Scene:
-    """By default, the host is shown if it came with coordinates, or is a domain."""
+    """By default, the graph is shown if it came with coordinates, or is a domain."""
     if host is None:
         host = getattr(tree.graph, "places", None) is not None or isinstance(tree.graph, Domain)
     if has_shape(tree):
@@ -117,7 +117,7 @@ def _on_network(tree: Tree) -> Scene:
     if tree.graph.n_vertices is None:
         raise InputError(f"{tree.graph.name} is infinite, so it cannot be drawn. Leave host unset.")
     if tree.graph.n_vertices <= _MOST_LAID_OUT or getattr(tree.graph, "places", None) is not None:
-        places, ends = _whole_host(tree.graph)
+        places, ends = _whole_graph(tree.graph)
         return joined(tree, places[tree.vertex_keys], places[ends])
     if len(tree) > _MOST_LAID_OUT:
         raise InputError(
@@ -139,7 +139,7 @@ def _surroundings(graph: SparseGraph, vertices: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=1)  # for the panels of a gallery, and the frames of a film
-def _whole_host(host: Graph) -> tuple[np.ndarray, np.ndarray]:
+def _whole_graph(host: Graph) -> tuple[np.ndarray, np.ndarray]:
     graph = explicit(host)
     ends = graph.edge_ends()
     if graph.places is None:

@@ -97,13 +97,15 @@ def corners_of(scene: Scene) -> np.ndarray:
     return np.array([points.min(axis=0), points.max(axis=0)])
 
 
-def _frame(axes: Axes, corners: np.ndarray, inches: float | None, is_roomy: bool) -> float:
+def _frame(axes: Axes, corners: np.ndarray, inches: float | None, has_margin: bool) -> float:
     """Fit the corners in, true to scale, and return the points in a unit of length."""
-    room = np.array(axes.bbox.size) / axes.figure.dpi * 72
-    room *= 72 * inches / room.min() if inches else 1
+    available = np.array(axes.bbox.size) / axes.figure.dpi * 72
+    available *= 72 * inches / available.min() if inches else 1
     extent = np.ptp(corners, axis=0)
-    scale = float((0.8 if is_roomy else 0.95) / ((extent / room).max() or 1))
-    (left, right), (bottom, top) = (corners.mean(axis=0) + np.outer([-1, 1], room / scale / 2)).T
+    scale = float((0.8 if has_margin else 0.95) / ((extent / available).max() or 1))
+    (left, right), (bottom, top) = (
+        corners.mean(axis=0) + np.outer([-1, 1], available / scale / 2)
+    ).T
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     axes.set_axis_off()
     return scale

@@ -1,1 +1,1 @@
-"""Running replicas: batches, burn-in, pilot runs and progress."""
+"""A run, from request to trees: batches, pilots, populations, checkpoints, GPUs and clusters."""

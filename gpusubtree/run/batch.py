@@ -21,7 +21,7 @@ from gpusubtree.replica.core.lifecycle import (
     tree_layout,
 )
 from gpusubtree.replica.core.streams import StreamKey
-from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_ROOM, Sapling
+from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_CAPACITY, GrowingTree
 from gpusubtree.run.annealing.populations import annealed_start
 from gpusubtree.run.host_steps import finished_on_host
 from gpusubtree.samplers.sampler import Sampler
@@ -94,7 +94,7 @@ class Batch:
                     self._least_budget, int(self._budget * min(growth, _MOST_GROWTH))
                 )
             report(float(done.mean()))
-            if self._steps < target and isinstance(self.replicas.state, Sapling):
+            if self._steps < target and isinstance(self.replicas.state, GrowingTree):
                 self._attend_to(self._backend.fetch(self.replicas.state.status))
 
     def _attend_to(self, statuses: np.ndarray) -> None:
@@ -104,7 +104,7 @@ class Batch:
                 f"None of a replica's {attempts.most:,} attempts met the conditions. Widen sizes, "
                 "change the model's parameters, or raise attempts."
             )
-        if (statuses == OUT_OF_ROOM).any():
+        if (statuses == OUT_OF_CAPACITY).any():
             assert self._sampler.widened is not None
             if self._rigid:
                 raise OutgrownError

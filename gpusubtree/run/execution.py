@@ -1,4 +1,4 @@
-"""Where a run's work is done: on one device, on several cards, or on a cluster."""
+"""Where a run's work is done: on one device, on several GPUs, or on a cluster."""
 
 import re
 from collections.abc import Iterator
@@ -9,18 +9,18 @@ from gpusubtree.errors import InputError
 from gpusubtree.run.checkpoints import Checkpoints
 from gpusubtree.run.job import Columns, Job, run_batches
 from gpusubtree.run.parallel.cluster import is_client, on_cluster
-from gpusubtree.run.parallel.gpus import on_cards
+from gpusubtree.run.parallel.gpus import on_gpus
 from gpusubtree.run.parallel.parts import Assignment
 
 
-class Workplace:
+class ExecutionOptions:
     def __init__(
         self, device: str | Backend, threads: int | None, cuda_kernels: str, client: Any
     ) -> None:
         self.threads, self._client, self._options = threads, client, (threads, cuda_kernels)
         self.backend: Backend | None = None
         """Set if the work is done in this process."""
-        self._device, self._cards = device, cards_named(device)
+        self._device, self._gpus = device, gpus_named(device)
         if client is not None:
             if not is_client(client):
                 raise InputError(f"{client!r} is not a Dask client. Give a distributed.Client.")
@@ -28,9 +28,9 @@ class Workplace:
             # Dask already runs a task for each of a worker's threads.
             self._options = CpuBackend(1 if threads is None else threads).concurrency, cuda_kernels
             self.name = f"{device} on a cluster"
-        elif self._cards:
-            for card in self._cards:  # so that a missing one is named at once
-                choose_backend(card, threads, cuda_kernels)
+        elif self._gpus:
+            for gpu in self._gpus:  # so that a missing one is named at once
+                choose_backend(gpu, threads, cuda_kernels)
             self.name = str(device)
         else:
             self.backend = choose_backend(device, threads, cuda_kernels)
@@ -45,10 +45,10 @@ class Workplace:
         assignment = Assignment(graph, job.run, job.observables_only, self._device, *self._options)
         if self._client is not None:
             return on_cluster(self._client, job, assignment, done)
-        return on_cards(self._cards, job, assignment, done)
+        return on_gpus(self._gpus, job, assignment, done)
 
 
-def cards_named(device: str | Backend) -> list[str]:
+def gpus_named(device: str | Backend) -> list[str]:
     """Those of "cuda:0,1"; none for a single device."""
     if not isinstance(device, str) or not re.fullmatch(r"cuda:\d+(,(cuda:)?\d+)+", device):
         return []

@@ -44,7 +44,7 @@ def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = Non
     return 2 * slots * 4 * (2 + max(2, sampler.graph.dimension))
 
 
-def require_room(sampler: Sampler, observables_only: bool, trees: int, cure: str) -> None:
+def require_result_memory(sampler: Sampler, observables_only: bool, trees: int, cure: str) -> None:
     """Of trees of varying size, nothing is known yet but that they take a few slots."""
     slots = min(sampler.width, 64) if sampler.sizes_vary else None
     needed = trees * host_bytes(sampler, observables_only, slots)
@@ -101,8 +101,8 @@ def _batch_size(job: Job, backend: Backend) -> int:
     # Whole populations, so that none is annealed for two batches.
     unit = sampler.population.delivers if sampler.population else backend.concurrency
     wanted = max(1, wanted // unit) * unit
-    room = min(backend.free_memory() // on_device, free_host_memory() // on_host) // 2
-    return max(1, min(wanted, room))
+    capacity = min(backend.free_memory() // on_device, free_host_memory() // on_host) // 2
+    return max(1, min(wanted, capacity))
 
 
 def _run_batch(

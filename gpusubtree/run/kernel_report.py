@@ -1,4 +1,4 @@
-"""Every CUDA kernel of the package, built for each architecture with no card."""
+"""Every CUDA kernel of the package, built for each architecture with no GPU."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -52,7 +52,7 @@ def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> 
     # A round much shorter than the tree could pass only because nothing has had time to move.
     shortest = plan.shortest or 64 * sampler.width
     lengths = [length for length in lengths[:-1] if length >= shortest] + lengths[-1:]
-    backend = CpuBackend(threads)  # so few chains would leave a card idle
+    backend = CpuBackend(threads)  # so few chains would leave a GPU idle
     batches = _batches(sampler, backend, seed)
     records: dict[int, dict[str, np.ndarray]] = {}
     with bar("Pilot run, up to its budget", budget) as shown:

@@ -13,8 +13,8 @@ from gpusubtree.errors import ConvergenceWarning, real_number
 from gpusubtree.graphs import Graph
 from gpusubtree.run.burn_in import plan_schedule
 from gpusubtree.run.checkpoints import Checkpoints
-from gpusubtree.run.execution import Workplace
-from gpusubtree.run.job import Columns, Job, require_room
+from gpusubtree.run.execution import ExecutionOptions
+from gpusubtree.run.job import Columns, Job, require_result_memory
 from gpusubtree.run.request import Request
 from gpusubtree.samplers.registry import sampler_of
 from gpusubtree.samplers.sampler import Sampler
@@ -35,17 +35,17 @@ class _Plan(NamedTuple):
 
 
 def streamed(
-    request: Request, workplace: Workplace, observables_only: bool
+    request: Request, execution: ExecutionOptions, observables_only: bool
 ) -> tuple[Run, Diagnostics, Iterator[Columns]]:
-    _require_room_for_one(request, observables_only)
-    sampler, run, diagnostics, _ = _new_plan(request, workplace)
+    _require_memory_for_one(request, observables_only)
+    sampler, run, diagnostics, _ = _new_plan(request, execution)
     _warn_unless_converged(diagnostics)
-    return run, diagnostics, workplace.batches(Job(sampler, run, observables_only))
+    return run, diagnostics, execution.batches(Job(sampler, run, observables_only))
 
 
 def stored(
     request: Request,
-    workplace: Workplace,
+    execution: ExecutionOptions,
     observables_only: bool,
     out: str | os.PathLike[str],
     overwrite: bool,
@@ -56,11 +56,11 @@ def stored(
     from gpusubtree.io.store_writer import StoreWriter
 
     every = real_number("checkpoint_every", checkpoint_every, least=0)
-    _require_room_for_one(request, observables_only)
+    _require_memory_for_one(request, observables_only)
     with StoreWriter(out, request.sampler.graph, request.model, overwrite=overwrite) as writer:
         old = writer.existing
         sampler, run, diagnostics, done = (
-            _resumed_plan(request, old, observables_only) if old else _new_plan(request, workplace)
+            _resumed_plan(request, old, observables_only) if old else _new_plan(request, execution)
         )
         _warn_unless_converged(diagnostics)
         if done < run.replicas or (old and not old.complete):
@@ -70,19 +70,19 @@ def stored(
             )
         if done < run.replicas:
             job, checkpoints = Job(sampler, run, observables_only), None
-            if backend := workplace.backend:
+            if backend := execution.backend:
                 saved = writer.saved_checkpoint()
                 checkpoints = Checkpoints(backend, saved, writer.save_checkpoint, every)
-            for columns in workplace.batches(job, done, checkpoints):
+            for columns in execution.batches(job, done, checkpoints):
                 writer.append(columns)
         return Store(out, replicas=run.replicas)
 
 
-def _new_plan(request: Request, workplace: Workplace) -> _Plan:
+def _new_plan(request: Request, execution: ExecutionOptions) -> _Plan:
     sampler, steps, thin, diagnostics = plan_schedule(
-        request.sampler, request.seed, request.sampler.steps, workplace.threads
+        request.sampler, request.seed, request.sampler.steps, execution.threads
     )
-    return _Plan(sampler, request.run(sampler, steps, thin, workplace.name), diagnostics)
+    return _Plan(sampler, request.run(sampler, steps, thin, execution.name), diagnostics)
 
 
 def _resumed_plan(request: Request, old: "Store", observables_only: bool) -> _Plan:
@@ -114,9 +114,9 @@ def _places(graph: Graph) -> np.ndarray:
     return np.zeros(0) if places is None else places
 
 
-def _require_room_for_one(request: Request, observables_only: bool) -> None:
+def _require_memory_for_one(request: Request, observables_only: bool) -> None:
     cure = "Lower draws, and raise replicas instead."
-    require_room(request.sampler, observables_only, request.draws, cure)
+    require_result_memory(request.sampler, observables_only, request.draws, cure)
 
 
 def _warn_unless_converged(diagnostics: Diagnostics) -> None:

@@ -45,7 +45,7 @@ class Request:
 
     def run(self, sampler: Sampler, steps: int, thin: int, device: str) -> Run:
         """`sampler` is this request's as planned: a pilot run may have changed it."""
-        size, kin = sampler.population or (0, 1)
+        size, members = sampler.population or (0, 1)
         return Run(
             model=self.model,
             seed=self.seed,
@@ -57,6 +57,6 @@ class Request:
             steps=steps,
             thin=thin,
             device=device,
-            kin=kin,
+            kin=members,
             population_size=size,
         )

@@ -1,4 +1,4 @@
-"""Before a card is trusted with a sampler, it must reproduce a short run of the CPU's."""
+"""Before a GPU is trusted with a sampler, it must reproduce a short run of the CPU's."""
 
 import dataclasses
 import logging
@@ -47,8 +47,8 @@ def check(sampler: Sampler, backend: Backend) -> None:
         results.append(
             batch.columns() | batch.observe() | {"streams": device.fetch(batch.replicas.rng)}
         )
-    on_card, on_cpu = results
-    if differing := [name for name in on_cpu if not np.array_equal(on_card[name], on_cpu[name])]:
+    on_gpu, on_cpu = results
+    if differing := [name for name in on_cpu if not np.array_equal(on_gpu[name], on_cpu[name])]:
         raise DeviceError(
             f"{backend.description} failed its self-check: with {sampler.kernel} it differs from "
             f"the CPU in {differing[0]}. Use the device cpu, and report "
@@ -56,13 +56,13 @@ def check(sampler: Sampler, backend: Backend) -> None:
         )
 
 
-def check_card(device: str) -> Iterator[tuple[str, DeviceError | None]]:
+def check_gpu(device: str) -> Iterator[tuple[str, DeviceError | None]]:
     """Check the main kernels of each kind, and yield what was run with any failure."""
     graph = InfiniteLattice(2)
     for kernels, model in [
         ("raw", Uniform(10)),
         ("raw", Uniform(600)),
-        ("raw", Uniform(12_000)),  # past any card's shared memory
+        ("raw", Uniform(12_000)),  # past any GPU's shared memory
         ("raw", Uniform(300, kernel="cycle-break")),
         ("numba", Uniform(300)),
         ("numba", Uniform(300, kernel="ports")),

@@ -31,8 +31,8 @@ class Throughput(NamedTuple):
 
 def available_backends(threads: int | None) -> dict[str, Backend]:
     backends: dict[str, Backend] = {"cpu": CpuBackend(threads)}
-    if not isinstance(card := choose_backend("auto", threads), CpuBackend):
-        backends |= {"cuda auto": card, "cuda numba": choose_backend("cuda", threads, "numba")}
+    if not isinstance(gpu := choose_backend("auto", threads), CpuBackend):
+        backends |= {"cuda auto": gpu, "cuda numba": choose_backend("cuda", threads, "numba")}
     return backends
 
 

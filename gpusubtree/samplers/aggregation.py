@@ -10,7 +10,7 @@ from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.direct.aggregation import External, Internal
 from gpusubtree.replica.direct.walk_growth import EXTERNAL, INTERNAL, WalkGrowth
 from gpusubtree.replica.geometry.jumps import sheet_of
-from gpusubtree.samplers.capacity import home_vertices, require_connected, require_slots
+from gpusubtree.samplers.capacity import require_connected, require_slots, start_vertices_for
 from gpusubtree.samplers.direct import direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.weights import walk_on
@@ -46,7 +46,7 @@ def internal_dla_sampler(model: InternalDLA, graph: Graph) -> Sampler:
 
 def _checked_root(model: DLA, graph: Graph) -> int:
     root = root_of(graph, model.root) or 0
-    home_vertices(graph, model.n, root)
+    start_vertices_for(graph, model.n, root)
     require_slots(model.n)
     return root
 

@@ -1,4 +1,4 @@
-"""Where a tree of n vertices has room: in a graph, and in memory."""
+"""Where a tree of n vertices fits: in a graph, and in memory."""
 
 import numpy as np
 
@@ -45,15 +45,15 @@ def reachable(graph: Graph, root: int) -> int | None:
     return graph.n_vertices
 
 
-def home_vertices(graph: Graph, n: int, root: int | None) -> np.ndarray:
+def start_vertices_for(graph: Graph, n: int, root: int | None) -> np.ndarray:
     """The vertices that a tree may grow from; empty if any will do."""
     if graph.n_vertices is not None and n > graph.n_vertices:
         raise InputError(
             f"n is {n:,}, and {graph.name} has {graph.n_vertices:,} vertices. Lower n."
         )
-    homes = np.array([] if root is None else [root], np.int64)
+    start_vertices = np.array([] if root is None else [root], np.int64)
     if not isinstance(graph, SparseGraph) or n == 1:
-        return homes
+        return start_vertices
     sizes = np.bincount(graph.components)
     if root is not None:
         if n > (size := sizes[graph.components[root]]):
@@ -61,25 +61,29 @@ def home_vertices(graph: Graph, n: int, root: int | None) -> np.ndarray:
                 f"n is {n:,}, and the root's component has {size:,} vertices. "
                 "Lower n, or choose another root."
             )
-        return homes
+        return start_vertices
     if n > sizes.max():
         raise InputError(
             f"n is {n:,}, and the largest component of {graph.name} has {sizes.max():,} vertices. "
             "Lower n."
         )
-    return homes if len(sizes) == 1 else np.flatnonzero(sizes[graph.components] >= n)
+    return start_vertices if len(sizes) == 1 else np.flatnonzero(sizes[graph.components] >= n)
 
 
-def dense_homes(graph: SparseGraph, homes: np.ndarray) -> np.ndarray:
+def dense_start_vertices(graph: SparseGraph, start_vertices: np.ndarray) -> np.ndarray:
     """Those from which the most walks start, for walks of 1, 2, 4, ... steps."""
-    homes = homes if len(homes) else np.arange(graph.n_vertices)
+    start_vertices = start_vertices if len(start_vertices) else np.arange(graph.n_vertices)
     walks, adjacency, found = np.ones(graph.n_vertices), graph.adjacency(), []
     for length in range(1, _LONGEST_WALK + 1):
         walks = adjacency @ walks
         if length.bit_count() == 1:
-            found.append(homes[walks[homes].argmax()])
+            found.append(start_vertices[walks[start_vertices].argmax()])
     return np.array(found, np.int64)
 
 
-def home_components(graph: Graph, homes: np.ndarray) -> int:
-    return max(1, len(np.unique(graph.components[homes]))) if isinstance(graph, SparseGraph) else 1
+def start_components(graph: Graph, start_vertices: np.ndarray) -> int:
+    return (
+        max(1, len(np.unique(graph.components[start_vertices])))
+        if isinstance(graph, SparseGraph)
+        else 1
+    )

@@ -17,7 +17,7 @@ from gpusubtree.graphs import BoxLattice, CompleteGraph, Graph, InfiniteTree, ro
 from gpusubtree.graphs.tilings import covering_lattice
 from gpusubtree.models.counted import Boltzmann, GivenDegrees
 from gpusubtree.replica.core.compiled import NONE
-from gpusubtree.replica.core.probabilities import CERTAIN, cumulative_chances
+from gpusubtree.replica.core.probabilities import CERTAIN, cumulative_probabilities
 from gpusubtree.replica.direct.interval import Interval
 from gpusubtree.replica.direct.listed import Listed
 from gpusubtree.replica.direct.plane_tree import PlaneTree
@@ -50,8 +50,8 @@ def _simple_case(graph: Graph, n: int, root: int | None) -> Any:
     return None
 
 
-def _plane_tree(root: int | None, smallest: int, size_chances: Any = (CERTAIN,)) -> PlaneTree:
-    sizes = smallest, len(size_chances), np.array(size_chances, np.int64)
+def _plane_tree(root: int | None, smallest: int, size_probabilities: Any = (CERTAIN,)) -> PlaneTree:
+    sizes = smallest, len(size_probabilities), np.array(size_probabilities, np.int64)
     return PlaneTree(NONE if root is None else root, *sizes, False, np.zeros(1, np.int32))
 
 
@@ -89,8 +89,8 @@ def boltzmann_sampler(model: Boltzmann, graph: Graph) -> Sampler:
     root, slots = root_of(graph, model.root) or 0, 0
     move: Any
     if isinstance(graph, CompleteGraph):
-        chances = _sizes_on_complete(graph, model.x)
-        move, slots = _plane_tree(root, 1, chances), len(chances)
+        probabilities = _sizes_on_complete(graph, model.x)
+        move, slots = _plane_tree(root, 1, probabilities), len(probabilities)
     else:
         with refusing(f"The trees of {graph.name} cannot be counted", "Use a smaller graph."):
             region = region_of(graph, root, None, Limits())
@@ -109,15 +109,15 @@ def _sizes_on_complete(graph: CompleteGraph, x: float) -> np.ndarray:
     n = np.arange(1, graph.n_vertices)
     log_ratios = np.log(graph.n_vertices - n) + (n - 1) * np.log1p(1 / n) + math.log(x)
     log_weights = np.concatenate([[0], np.cumsum(log_ratios)])
-    chances = cumulative_chances(np.exp(log_weights - log_weights.max()))
-    return chances[: np.argmax(chances == CERTAIN) + 1]
+    probabilities = cumulative_probabilities(np.exp(log_weights - log_weights.max()))
+    return probabilities[: np.argmax(probabilities == CERTAIN) + 1]
 
 
 def given_degrees_sampler(model: GivenDegrees, graph: Graph) -> Sampler:
     n, root = sum(model.counts), root_of(graph, model.root) or 0
     if not isinstance(graph, CompleteGraph) or n > graph.n_vertices:
         raise InputError(
-            f"given-degrees needs a complete graph with room for its {n:,} vertices, and "
+            f"given-degrees needs a complete graph of at least {n:,} vertices, and "
             f"{graph.name} is not the spec of one. Use complete:{n}."
         )
     require_slots(n)

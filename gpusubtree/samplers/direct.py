@@ -1,4 +1,4 @@
-"""Samplers on saplings; above all those whose every step is a fresh tree of the exact law."""
+"""Samplers on growing trees; above all those whose every step is a fresh tree of the exact law."""
 
 import dataclasses
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.direct.attempts import Attempts
 from gpusubtree.replica.geometry.placement import Placement
 from gpusubtree.replica.geometry.topology import topology_of
-from gpusubtree.replica.state.growing_tree import SaplingView, Unsown, sapling_layout
+from gpusubtree.replica.state.growing_tree import GrowingView, NoTreeYet, growing_tree_layout
 from gpusubtree.samplers.capacity import reachable, require_slots
 from gpusubtree.samplers.sampler import Calibration, Sampler
 
@@ -22,7 +22,7 @@ _FIRST_SLOTS = 256
 _WORK_FOR_A_TREE, _FEWEST_ATTEMPTS = 10**8, 1000
 
 
-def sapling_sampler(
+def growing_tree_sampler(
     graph: Graph,
     kernel: str,
     move: Any,
@@ -34,7 +34,7 @@ def sapling_sampler(
 ) -> Sampler:
     """The move makes its own first tree. It keeps a root in slot 0, unless trees are translated."""
     require_slots(width)
-    pinned, start = root is not None and not translated, Unsown()
+    pinned, start = root is not None and not translated, NoTreeYet()
     placement = Placement(topology_of(graph), root or 0, pinned, translated, root is not None)
     stamps = PerReplica(width if labelled else 1, np.int64)
     return Sampler(
@@ -42,11 +42,11 @@ def sapling_sampler(
         kernel=kernel,
         width=width,
         labelled=labelled,
-        state=sapling_layout(graph, width, stamps, pinned=pinned),
+        state=growing_tree_layout(graph, width, stamps, pinned=pinned),
         start=start,
         dispersed_start=start,
         move=move,
-        view=SaplingView(placement, labelled, stamps),
+        view=GrowingView(placement, labelled, stamps),
         lead=1,
         translated=translated,
     )
@@ -57,7 +57,7 @@ def direct_sampler(
 ) -> Sampler:
     cell = PerReplica(1, np.int64)
     attempts = Attempts(move, 1, _ANY_SIZE, _ANY_SIZE, cell, cell)
-    sampler = sapling_sampler(graph, kernel, attempts, width, root, **options)
+    sampler = growing_tree_sampler(graph, kernel, attempts, width, root, **options)
     return dataclasses.replace(sampler, brief_run=1, direct=True, calibration=Calibration(0, 1))
 
 

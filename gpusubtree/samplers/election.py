@@ -10,7 +10,7 @@ from gpusubtree.counting.listing import Rows
 from gpusubtree.errors import InputError, real_number
 from gpusubtree.graphs import Graph
 from gpusubtree.models.evaporation import Election, LeafEvaporation
-from gpusubtree.samplers.capacity import home_vertices, require_connected
+from gpusubtree.samplers.capacity import require_connected, start_vertices_for
 from gpusubtree.samplers.evaporation import leaf_evaporation_sampler, rates_sampler
 from gpusubtree.samplers.sampler import HostStep, Sampler
 
@@ -21,7 +21,7 @@ def election_sampler(model: Election, graph: Graph) -> Sampler:
         return rates_sampler(model, graph, None, gathers=True)
     if any(isinstance(function, str) for function in functions):
         raise InputError("A store keeps only the names of functions. Give Election the functions.")
-    home_vertices(graph, model.n, None)
+    start_vertices_for(graph, model.n, None)
     whole = leaf_evaporation_sampler(LeafEvaporation(require_connected(graph, model.name)), graph)
     step = HostStep(model.n, lambda tree, rng: _elect(model, graph, tree, rng))
     return dataclasses.replace(whole, kernel=model.name, host_step=step)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.region import region_of
-from gpusubtree.counting.walk_tables import host_tree
+from gpusubtree.counting.walk_tables import source_tree
 from gpusubtree.errors import InputError, refusing
 from gpusubtree.graphs import Graph, InfiniteTree, root_of
 from gpusubtree.graphs.explicit import explicit
@@ -27,18 +27,18 @@ from gpusubtree.models.rates import Rates
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.layout import PerReplica
-from gpusubtree.replica.core.probabilities import as_chances
+from gpusubtree.replica.core.probabilities import as_fixed_point
 from gpusubtree.replica.direct.coupling import Bound, FromThePast
 from gpusubtree.replica.direct.evaporation import ByRates, LightestLeaf
 from gpusubtree.replica.direct.extraction import Extraction
 from gpusubtree.replica.direct.pruning import ByCuts, ByThreshold
 from gpusubtree.replica.direct.tallies import tallies_in
-from gpusubtree.samplers.capacity import home_vertices, require_connected, require_slots
+from gpusubtree.samplers.capacity import require_connected, require_slots, start_vertices_for
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.spanning import extraction, walks_root
 from gpusubtree.samplers.uniform.auto import uniform_sampler
-from gpusubtree.samplers.variable_size import size_chances
+from gpusubtree.samplers.variable_size import size_probabilities
 from gpusubtree.samplers.weights import walk_on
 
 RuleFor = Callable[[PerReplica], Any]
@@ -49,32 +49,34 @@ def _is_tree(model: Model, graph: Graph) -> bool:
     return graph.n_edges == require_connected(graph, model.name) - 1
 
 
-def _from_host(model: Model, graph: Graph, root: int | None, rule_for: RuleFor) -> Extraction:
+def _from_source_tree(
+    model: Model, graph: Graph, root: int | None, rule_for: RuleFor
+) -> Extraction:
     order = require_connected(graph, model.name)
     require_slots(order, "Use a smaller graph.")
     rule, rows = rule_for(PerReplica(order)), explicit(graph)
     top = walks_root(rows, root)
-    fixed = host_tree(region_of(rows, top, None, Limits())) if _is_tree(model, graph) else None
+    fixed = source_tree(region_of(rows, top, None, Limits())) if _is_tree(model, graph) else None
     return extraction(rule, walk_on(rows), top, fixed)
 
 
 def _of_size(model: Any, graph: Graph, root: int | None, rule_for: RuleFor) -> Sampler:
-    home_vertices(graph, model.n, root)
+    start_vertices_for(graph, model.n, root)
     return direct_sampler(
-        graph, model.name, _from_host(model, graph, root, rule_for), model.n, root
+        graph, model.name, _from_source_tree(model, graph, root, rule_for), model.n, root
     )
 
 
 def _of_any_size(model: Conditioned, graph: Graph, label: Any, rule_for: RuleFor) -> Sampler:
     root = root_of(graph, label) or 0
-    move = _from_host(model, graph, root, rule_for)
-    order = move.host.order
+    move = _from_source_tree(model, graph, root, rule_for)
+    order = move.source.order
     return conditioned_sampler(model, graph, root, lambda _: move, work=10 * order, slots=order)
 
 
 def tree_subtree_sampler(model: TreeSubtree, graph: Graph) -> Sampler:
     n, root = model.n, root_of(graph, model.root)
-    home_vertices(graph, n, root)
+    start_vertices_for(graph, n, root)
 
     def rule_for(cells: PerReplica) -> Any:
         most = 1 + n * cells.width - n * (n - 1) // 2  # as for a path
@@ -106,7 +108,7 @@ def smallest_leaf_sampler(model: SmallestLeaf, graph: Graph) -> Sampler:
 
 
 def threshold_sampler(model: Threshold, graph: Graph) -> Sampler:
-    light = int(as_chances(model.w))
+    light = int(as_fixed_point(model.w))
     return _of_any_size(model, graph, model.root, lambda cells: ByThreshold(light, cells))
 
 
@@ -124,7 +126,7 @@ def coupled_sampler(model: CoupledSubtree, graph: Graph) -> Sampler:
         rates = Rates(model.p, model.r).within(cells.width)
         _require_hypothesis_m(rates)
         bound = Bound(PerReplica(1, np.int64), cells)
-        return FromThePast(size_chances(rates), bound, bound, PerReplica(4, np.uint32))
+        return FromThePast(size_probabilities(rates), bound, bound, PerReplica(4, np.uint32))
 
     return _of_any_size(model, graph, model.root, rule_for)
 

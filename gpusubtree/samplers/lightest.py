@@ -11,7 +11,7 @@ from gpusubtree.replica.direct.lightest import FIRST_PASSAGE, KRUSKAL, PRIM, Lig
 from gpusubtree.replica.geometry.edge_weights import GIVEN, EdgeWeights
 from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.state.heap import Heap
-from gpusubtree.samplers.capacity import home_vertices
+from gpusubtree.samplers.capacity import start_vertices_for
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.weights import given_weights
@@ -21,7 +21,7 @@ _KINDS = {"prim": PRIM, "kruskal": KRUSKAL, "first-passage": FIRST_PASSAGE}
 
 def lightest_sampler(model: Prim | FirstPassage, graph: Graph) -> Sampler:
     root = root_of(graph, model.root) or 0
-    home_vertices(graph, model.n, root)
+    start_vertices_for(graph, model.n, root)
     if model.weights in LAWS:
         topology, weights = topology_of(graph), EdgeWeights(LAWS.index(model.weights), np.zeros(1))
     else:

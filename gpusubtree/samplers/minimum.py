@@ -12,7 +12,7 @@ from gpusubtree.graphs.explicit import explicit
 from gpusubtree.models.lightest import MinimumSubtree
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.models.weights import LAWS
-from gpusubtree.samplers.capacity import home_vertices, require_finite
+from gpusubtree.samplers.capacity import require_finite, start_vertices_for
 from gpusubtree.samplers.sampler import HostStep, Sampler
 from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.weights import given_weights
@@ -28,7 +28,7 @@ def minimum_sampler(model: MinimumSubtree, graph: Graph) -> Sampler:
             f"{graph.name} has {graph.n_edges:,}. Use a smaller graph, or prim."
         )
     root = root_of(graph, model.root)
-    home_vertices(graph, model.n, root)
+    start_vertices_for(graph, model.n, root)
     lone = uniform_sampler(Uniform(1, model.root), graph)  # the device has no part in it
     if model.n == 1:
         return lone

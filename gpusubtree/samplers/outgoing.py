@@ -2,7 +2,7 @@
 
 from gpusubtree.graphs import Graph, root_of
 from gpusubtree.models.outgoing import Outgoing
-from gpusubtree.replica.core.probabilities import as_chances
+from gpusubtree.replica.core.probabilities import as_fixed_point
 from gpusubtree.replica.direct.outgoing import Arrows
 from gpusubtree.samplers.direct import conditioned_sampler
 from gpusubtree.samplers.sampler import Sampler
@@ -10,4 +10,6 @@ from gpusubtree.samplers.sampler import Sampler
 
 def outgoing_sampler(model: Outgoing, graph: Graph) -> Sampler:
     root = root_of(graph, model.root) or 0
-    return conditioned_sampler(model, graph, root, lambda _: Arrows(root, int(as_chances(model.q))))
+    return conditioned_sampler(
+        model, graph, root, lambda _: Arrows(root, int(as_fixed_point(model.q)))
+    )

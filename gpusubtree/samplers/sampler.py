@@ -1,4 +1,4 @@
-"""A model made concrete for one graph: all that an ensemble needs to run it."""
+"""A model made concrete for one graph: all that it takes to run it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -16,7 +16,7 @@ from gpusubtree.replica.direct.pruning import RootsTree
 from gpusubtree.replica.direct.spanning import SpanningTree, spanner_layout
 from gpusubtree.replica.geometry.walks import Walk
 from gpusubtree.replica.state.growing_tree import without_look_ups
-from gpusubtree.replica.state.source_tree import HostTree
+from gpusubtree.replica.state.source_tree import SourceTree
 from gpusubtree.samplers.capacity import require_connected, require_finite, require_slots
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
 from gpusubtree.samplers.sampler import Sampler
@@ -41,12 +41,12 @@ def walks_root(graph: SparseGraph, root: int | None) -> int:
     return int(graph.degrees.argmax()) if root is None else root
 
 
-def extraction(rule: Any, walk: Walk, root: int, fixed: HostTree | None = None) -> Extraction:
+def extraction(rule: Any, walk: Walk, root: int, fixed: SourceTree | None = None) -> Extraction:
     """From a fresh spanning tree of the walk's graph, or else from the fixed tree."""
     order, nothing = walk.graph.order, np.zeros(1, np.int32)
-    host = HostTree(order, PerReplica(order), PerReplica(order, np.int64), PerReplica(order))
-    shared = fixed or HostTree(0, nothing, nothing.astype(np.int64), nothing)
-    return Extraction(rule, host, fixed is None, spanner_layout(walk, root), shared)
+    source = SourceTree(order, PerReplica(order), PerReplica(order, np.int64), PerReplica(order))
+    shared = fixed or SourceTree(0, nothing, nothing.astype(np.int64), nothing)
+    return Extraction(rule, source, fixed is None, spanner_layout(walk, root), shared)
 
 
 def forest_sampler(model: Forest, graph: Graph) -> Sampler:

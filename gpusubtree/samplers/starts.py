@@ -56,19 +56,21 @@ def _rooted_at(tree: FirstTree, root: int) -> FirstTree:
 
 
 def _sides(name: str, lattice: Lattice, n: int) -> list[int]:
-    room = [axis.stop for axis in lattice.bounds]
+    capacity = [axis.stop for axis in lattice.bounds]
     if name == "rectangle":  # as near a cube as the lattice allows, tightest axis first
-        sides, left = [1] * len(room), n
-        for done, axis in enumerate(sorted(range(len(room)), key=room.__getitem__)):
-            sides[axis] = min(room[axis], math.ceil(left ** (1 / (len(room) - done)) - 1e-9))
+        sides, left = [1] * len(capacity), n
+        for done, axis in enumerate(sorted(range(len(capacity)), key=capacity.__getitem__)):
+            sides[axis] = min(
+                capacity[axis], math.ceil(left ** (1 / (len(capacity) - done)) - 1e-9)
+            )
             left = -(-left // sides[axis])
         return sides
     sides = [n] if name == "line" else [int(side) for side in name.partition(":")[2].split("x")]
     if math.prod(sides) != n:
         raise InputError(f"{name} has {math.prod(sides)} vertices, and n is {n}. Make them agree.")
-    if len(sides) > len(room) or any(map(int.__gt__, sides, room)):
+    if len(sides) > len(capacity) or any(map(int.__gt__, sides, capacity)):
         raise InputError(f"The start {name!r} does not fit in {lattice.name}. Use rectangle.")
-    return sides + [1] * (len(room) - len(sides))
+    return sides + [1] * (len(capacity) - len(sides))
 
 
 def _rectangle(lattice: Lattice, sides: list[int], n: int, root: int | None) -> FirstTree:

@@ -9,10 +9,10 @@ from gpusubtree.graphs import Graph, root_of
 from gpusubtree.models.rates import SIZE_KERNELS, Rates
 from gpusubtree.models.variable_size import VariableSize
 from gpusubtree.replica.chains.resizing import Resizing
-from gpusubtree.replica.core.probabilities import CERTAIN, SizeChances, as_chances
+from gpusubtree.replica.core.probabilities import CERTAIN, SizeProbabilities, as_fixed_point
 from gpusubtree.replica.state.parent_starts import GrownStart
 from gpusubtree.samplers.capacity import reachable, require_connected
-from gpusubtree.samplers.direct import sapling_sampler, widening
+from gpusubtree.samplers.direct import growing_tree_sampler, widening
 from gpusubtree.samplers.sampler import Sampler
 
 _MOST_FIRST_SIZES = 128
@@ -38,21 +38,21 @@ def variable_size_sampler(model: VariableSize, graph: Graph) -> Sampler:
     smallest, largest = rates.sizes
     if largest == 2 and smallest == 1 and rates.add(1) == rates.remove(2) == 1:
         raise InputError("With p(1) = r(2) = 1 the chain can be periodic. Lower one of them.")
-    homes = np.array([] if root is None else [root], np.int64)
+    start_vertices = np.array([] if root is None else [root], np.int64)
     first_sizes = min(len(rates.window), _MOST_FIRST_SIZES)
     move = Resizing(
         SIZE_KERNELS.index(model.kernel),
         graph.is_regular,
-        size_chances(rates),
+        size_probabilities(rates),
         smallest,
         largest,
-        GrownStart(len(homes), homes),
+        GrownStart(len(start_vertices), start_vertices),
         first_sizes,
     )
 
     def make(slots: int) -> Sampler:
         return dataclasses.replace(
-            sapling_sampler(graph, model.kernel, move, slots, root),
+            growing_tree_sampler(graph, model.kernel, move, slots, root),
             steps=model.steps,
             thin=model.thin,
             advice="a narrower window of sizes" + ", or a root" * (root is None),
@@ -61,7 +61,7 @@ def variable_size_sampler(model: VariableSize, graph: Graph) -> Sampler:
     return widening(make, largest, smallest + first_sizes)
 
 
-def size_chances(rates: Rates) -> SizeChances:
+def size_probabilities(rates: Rates) -> SizeProbabilities:
     """For sizes up to the window's end. It leaves the window itself to the move."""
     if rates.are_constant:
         add, remove = np.full(1, rates.p), np.full(1, rates.r)
@@ -69,5 +69,7 @@ def size_chances(rates: Rates) -> SizeChances:
         sizes = range(1, rates.window.stop)
         add = np.array([0, *map(rates.add, sizes)], float)
         remove = np.array([0, *map(rates.remove, sizes)], float)
-    add_below = as_chances(add)
-    return SizeChances(len(add) - 1, add_below, np.maximum(add_below, CERTAIN - as_chances(remove)))
+    add_below = as_fixed_point(add)
+    return SizeProbabilities(
+        len(add) - 1, add_below, np.maximum(add_below, CERTAIN - as_fixed_point(remove))
+    )

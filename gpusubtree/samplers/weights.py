@@ -8,7 +8,7 @@ from gpusubtree.graphs.explicit import explicit
 from gpusubtree.models.transitions import arc_rates
 from gpusubtree.models.walking import Walking
 from gpusubtree.models.weights import LAWS, Weighable
-from gpusubtree.replica.core.probabilities import CERTAIN, as_chances
+from gpusubtree.replica.core.probabilities import CERTAIN, as_fixed_point
 from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.geometry.walks import Walk
 from gpusubtree.samplers.capacity import require_finite
@@ -62,9 +62,9 @@ def walk_on(graph: Graph, rates: np.ndarray | None = None) -> Walk:
         return Walk(topology_of(graph), graph.is_regular, False, np.zeros(1, np.int64))
     assert isinstance(graph, SparseGraph)
     tails, rates = graph.tails, rates / rates.max()
-    chances = as_chances(rates / np.bincount(tails, rates)[tails])
-    sums = np.cumsum(chances)  # which wraps round, but differences within a row are right
-    sums -= (sums - chances)[graph.offsets[tails]]
+    probabilities = as_fixed_point(rates / np.bincount(tails, rates)[tails])
+    sums = np.cumsum(probabilities)  # which wraps round, but differences within a row are right
+    sums -= (sums - probabilities)[graph.offsets[tails]]
     return Walk(topology_of(graph), False, True, np.minimum(sums, CERTAIN))
 
 
@@ -74,9 +74,9 @@ def time_reversed(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
     from scipy.sparse.linalg import spsolve
 
     order, tails = graph.n_vertices, graph.tails
-    chances = rates / np.bincount(tails, rates)[tails]
+    probabilities = rates / np.bincount(tails, rates)[tails]
     balance = (
-        identity(order) - csr_matrix((chances, (graph.heads, tails)), (order, order))
+        identity(order) - csr_matrix((probabilities, (graph.heads, tails)), (order, order))
     ).tocsc()
     invariant = np.append(1, spsolve(balance[1:, 1:], -balance[1:, 0].toarray().ravel()))
-    return np.asarray((invariant[tails] * chances)[graph.reverse_arcs()])
+    return np.asarray((invariant[tails] * probabilities)[graph.reverse_arcs()])

@@ -9,7 +9,7 @@ import gpusubtree as gs
 from gpusubtree.estimators.diagnostics import autocorrelation_time, effective_size, r_hat
 from gpusubtree.models import Kruskal, Uniform
 from tests.helpers import autoregression, may_warn, synthetic
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 
 @pytest.mark.parametrize(("time", "shape"), [(1, (4, 100)), (8, (4, 501)), (60, (8, 80))])
@@ -71,14 +71,14 @@ def test_a_kernel_that_cannot_move_fails(command, short_pilot):
 
 
 def test_the_acceptance_rate_is_that_of_the_exact_chain():
-    graph, model = HOSTS["bull"].graph, Uniform(3, kernel="cycle-break", steps=10**4)
+    graph, model = GRAPHS["bull"].graph, Uniform(3, kernel="cycle-break", steps=10**4)
     matrix = np.array(gs.exact.chain(graph, "cycle-break", n=3).matrix, float)
     rate, error = gs.diagnose(gs.sample(graph, model, seed=1)).acceptance_rates["steps"]
     assert abs(rate - (1 - np.diag(matrix).mean())) < 5 * error < 0.002
 
 
 def test_regrafts_acceptance_at_two_vertices():
-    """Half of the attempts pick the branch itself as the stock, and all the others fit."""
+    """Half of the attempts pick the branch itself as the attachment, and all the others fit."""
     rates = gs.diagnose(gs.sample("z2", Uniform(2), seed=1)).acceptance_rates
     ((rate, error),) = rates.values()
     assert abs(rate - 0.5) < 5 * error < 0.01

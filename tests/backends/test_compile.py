@@ -1,4 +1,4 @@
-"""Every CUDA kernel builds for sm_75 to sm_120, with no card and no spills."""
+"""Every CUDA kernel builds for sm_75 to sm_120, with no GPU and no spills."""
 
 import itertools
 import subprocess
@@ -19,7 +19,7 @@ QUICK = ("numba advance Regraft z2", "numba advance ByDegree the graph")
 
 
 def kernels_and_targets():
-    """The quick suite takes one target each for the chains. The host card builds all for sm_80."""
+    """The quick suite takes one target each for the chains. The host GPU builds all for sm_80."""
     for kernel, target in zip(every_kernel(), itertools.cycle([75, 90, 120]), strict=False):
         if kernel.name.startswith("raw") or kernel.name in QUICK:
             yield pytest.param(kernel, [target], id=kernel.name)

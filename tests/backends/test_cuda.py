@@ -1,4 +1,4 @@
-"""Through the public interface, a card gives the CPU's results bit for bit."""
+"""Through the public interface, a GPU gives the CPU's results bit for bit."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from gpusubtree import models
 from gpusubtree.backends import choose_backend
 from gpusubtree.models import Uniform
 from tests.helpers import assert_same_trees, may_warn
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 from tests.model_cases import LATTICE_CASES, MODEL_CASES, OTHER_CASES
 
 
@@ -23,69 +23,69 @@ def test_every_model_is_compared():
     + [(*case, ["numba"]) for case in OTHER_CASES + MODEL_CASES],
     ids=str,
 )
-def test_sample_equals_the_cpus(card, graph, model, kinds):
+def test_sample_equals_the_cpus(gpu, graph, model, kinds):
     options = {"replicas": 5, "draws": 2, "seed": 2**64 - 5, "first_replica": 2**40}
     on_cpu = gs.sample(graph, model, device="cpu", **options)
     for kind in kinds:
-        on_card = gs.sample(graph, model, device="cuda", cuda_kernels=kind, **options)
-        assert (on_card.run.device, on_cpu.run.device) == ("cuda:0", "cpu")
-        assert_same_trees(on_card, on_cpu)
-        assert on_card.diagnostics == on_cpu.diagnostics
-        assert not card or bool(card.raw_launches) == (kind == "raw")
+        on_gpu = gs.sample(graph, model, device="cuda", cuda_kernels=kind, **options)
+        assert (on_gpu.run.device, on_cpu.run.device) == ("cuda:0", "cpu")
+        assert_same_trees(on_gpu, on_cpu)
+        assert on_gpu.diagnostics == on_cpu.diagnostics
+        assert not gpu or bool(gpu.raw_launches) == (kind == "raw")
 
 
-def test_renumbered_trees_equal_the_cpus(card, monkeypatch):
+def test_renumbered_trees_equal_the_cpus(gpu, monkeypatch):
     monkeypatch.setattr("gpusubtree.samplers.uniform.tuning.LEAST_N_TO_RENUMBER", 0)
-    on_card, on_cpu = (
+    on_gpu, on_cpu = (
         gs.sample("z2", Uniform(30), replicas=3, seed=1, device=device, cuda_kernels="numba")
         for device in ("cuda", "cpu")
     )
-    assert_same_trees(on_card, on_cpu)
+    assert_same_trees(on_gpu, on_cpu)
 
 
-def test_auto_takes_the_card_and_its_hand_written_kernels(card, caplog):
+def test_auto_takes_the_gpu_and_its_hand_written_kernels(gpu, caplog):
     with caplog.at_level("INFO", "gpusubtree"):
         assert gs.sample("z2", Uniform(5), seed=1).run.device == "cuda:0"
     assert "Running on cuda:0" in caplog.text
-    assert not card or card.raw_launches
+    assert not gpu or gpu.raw_launches
 
 
-def test_an_ensemble_stays_on_the_card(card):
-    on_card, on_cpu = (
+def test_an_ensemble_stays_on_the_gpu(gpu):
+    on_gpu, on_cpu = (
         gs.Ensemble("z2", Uniform(20), replicas=70, seed=3, device=device).advance(2)
         for device in ("cuda", "cpu")
     )
-    assert not isinstance(on_card.state.links, np.ndarray)
-    links = choose_backend("cuda").fetch(on_card.state.links)
+    assert not isinstance(on_gpu.state.links, np.ndarray)
+    links = choose_backend("cuda").fetch(on_gpu.state.links)
     np.testing.assert_array_equal(links, on_cpu.state.links)
 
 
-def test_a_run_of_statistics_copies_no_trees_back(card):
+def test_a_run_of_statistics_copies_no_trees_back(gpu):
     model, options = Uniform(2000, steps=2, thin=1), {"replicas": 3, "draws": 2, "seed": 1}
     with pytest.warns(gs.ConvergenceWarning):
         expected = gs.observe(gs.sample("z2", model, device="cpu", **options))
     gs.Ensemble("z2", model, device="cuda", cuda_kernels="numba")  # the self-check does copy some
-    fetched = card.bytes_fetched if card else 0
+    fetched = gpu.bytes_fetched if gpu else 0
     with pytest.warns(gs.ConvergenceWarning):
         observed = gs.sample_observables(
             "z2", model, device="cuda", cuda_kernels="numba", **options
         )
     np.testing.assert_equal(dict(observed), expected)
-    assert not card or card.bytes_fetched - fetched < 2000
+    assert not gpu or gpu.bytes_fetched - fetched < 2000
 
 
-def test_an_estimate_equals_the_cpus(card):
+def test_an_estimate_equals_the_cpus(gpu):
     options = {"seed": 1, "populations": 3, "population_size": 50}
-    graph = HOSTS["lollipop"].graph
+    graph = GRAPHS["lollipop"].graph
     on_cpu = gs.estimate_count(graph, 4, device="cpu", **options)
     assert gs.estimate_count(graph, 4, device="cuda", **options) == on_cpu
 
 
-def test_forcing_a_kernel_that_does_not_exist_is_refused(card):
+def test_forcing_a_kernel_that_does_not_exist_is_refused(gpu):
     with pytest.raises(gs.InputError, match="No hand-written kernel"):
         gs.sample("z2", Uniform(4, kernel="by-degree"), device="cuda", cuda_kernels="raw")
 
 
-def test_a_missing_card_is_named(card):
-    with pytest.raises(gs.DeviceError, match="last card is cuda:"):
+def test_a_missing_gpu_is_named(gpu):
+    with pytest.raises(gs.DeviceError, match="last GPU is cuda:"):
         gs.sample("z2", Uniform(5), device="cuda:99")

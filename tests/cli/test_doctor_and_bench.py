@@ -9,7 +9,7 @@ from gpusubtree.backends import cuda_setup
 
 
 @pytest.fixture
-def driver_sees_a_card(cuda_packages, monkeypatch):
+def driver_sees_a_gpu(cuda_packages, monkeypatch):
     """cuda-python's driver calls, with their real signatures and their real way of returning."""
     from cuda.bindings import driver
 
@@ -18,7 +18,7 @@ def driver_sees_a_card(cuda_packages, monkeypatch):
         "cuInit": lambda flags: (),
         "cuDeviceGetCount": lambda: (1,),
         "cuDeviceGet": lambda index: (driver.CUdevice(index),),
-        "cuDeviceGetName": lambda length, device: (b"Some card\0".ljust(length),),
+        "cuDeviceGetName": lambda length, device: (b"Some GPU\0".ljust(length),),
         "cuDeviceTotalMem": lambda device: (2**35,),
         "cuDeviceGetAttribute": lambda key, device: (attributes.get(key.name[20:], 0),),
     }
@@ -45,12 +45,12 @@ def test_doctor_gives_the_install_line_for_the_driver(command, monkeypatch, driv
     assert f"[{extra}]" in command("doctor --compile", status=2).err
 
 
-def test_doctor_describes_and_checks_a_card(card, command, request):
-    if card:
-        request.getfixturevalue("driver_sees_a_card")
+def test_doctor_describes_and_checks_a_gpu(gpu, command, request):
+    if gpu:
+        request.getfixturevalue("driver_sees_a_gpu")
     printed = command("doctor").out
     assert printed.count("equal to the CPU") >= 6
-    assert not card or "cuda:0: Some card, sm_80, 32.0 GiB, 108 multiprocessors\n" in printed
+    assert not gpu or "cuda:0: Some GPU, sm_80, 32.0 GiB, 108 multiprocessors\n" in printed
 
 
 def test_doctor_compiles(cuda_packages, command):
@@ -58,7 +58,7 @@ def test_doctor_compiles(cuda_packages, command):
     assert re.search(r"SHARED=1 +\d{5}( +\d+ 0 +\d+%){4}\n1 kernels built; 0 spill", printed)
 
 
-def test_bench_compares_every_backend(card, command):
+def test_bench_compares_every_backend(gpu, command):
     line = "bench -n 10,20 --replicas 1,3 --seconds 0.01"
     results = json.loads(command(f"{line} --json -o bench.png").out)["results"]
     assert {row["backend"] for row in results} == {"cpu", "cuda auto", "cuda numba"}

@@ -15,7 +15,7 @@ import gpusubtree as gs
 from gpusubtree.counting.polynomial import METHODS
 from tests.laws.definitions import component, spanning
 from tests.laws.exact import subtrees
-from tests.laws.graphs import HOSTS, listed
+from tests.laws.graphs import GRAPHS, listed
 from tests.laws.harness import as_sets
 
 PAPERS_TORI = {
@@ -90,14 +90,14 @@ def test_all_methods_agree_on_multigraphs(graph, data):
         assert gs.exact.spanning_trees(graph) == expected[-1]
 
 
-@pytest.mark.parametrize("name", HOSTS)
+@pytest.mark.parametrize("name", GRAPHS)
 @pytest.mark.parametrize("rooted", [False, True])
 def test_counts_and_listings_match_brute_force(name, rooted):
-    host = HOSTS[name]
-    root = host.vertices[1] if rooted and host.vertices else None
-    expected = [subtrees(host, n, root) for n in range(1, 5)]
-    assert gs.count(host.graph, root=root, up_to=4) == [*map(len, expected)]
-    listing = Counter(map(as_sets, gs.exact.subtrees(host.graph, 4, root)))
+    ambient = GRAPHS[name]
+    root = ambient.vertices[1] if rooted and ambient.vertices else None
+    expected = [subtrees(ambient, n, root) for n in range(1, 5)]
+    assert gs.count(ambient.graph, root=root, up_to=4) == [*map(len, expected)]
+    listing = Counter(map(as_sets, gs.exact.subtrees(ambient.graph, 4, root)))
     assert listing == Counter(expected[3])
 
 
@@ -133,26 +133,26 @@ def test_deep_and_wide_trees():
     ("name", "roots"), [("house", [0, 3]), ("doubled", [1, 0, 3]), ("paw", [2])]
 )
 def test_forests_match_brute_force(name, roots):
-    host, expected = HOSTS[name], Counter()
-    for size in range(len(host.vertices)):
-        for edges in itertools.combinations(host.edges, size):
+    ambient, expected = GRAPHS[name], Counter()
+    for size in range(len(ambient.vertices)):
+        for edges in itertools.combinations(ambient.edges, size):
             parts = [component(edges, root)[0] for root in roots]
             if sum(map(len, parts)) == len(frozenset().union(*parts)) == size + len(roots) and all(
                 len(component(edges, root)[1]) == len(part) - 1
                 for root, part in zip(roots, parts, strict=True)
             ):
                 expected[tuple(map(len, parts))] += 1
-    assert gs.exact.forests(host.graph, roots) == expected
+    assert gs.exact.forests(ambient.graph, roots) == expected
 
 
 def test_weighted_spanning_trees_and_edge_probabilities():
-    host = HOSTS["doubled"]
-    weights = {e: Fraction(10**200 + i, 3) for i, e in enumerate(host.edges)}
-    products = {t: math.prod(weights[e] for e in t[1]) for t in spanning(host)}
+    ambient = GRAPHS["doubled"]
+    weights = {e: Fraction(10**200 + i, 3) for i, e in enumerate(ambient.edges)}
+    products = {t: math.prod(weights[e] for e in t[1]) for t in spanning(ambient)}
     total = sum(products.values())
-    assert gs.exact.spanning_trees(host.graph, weights) == total
-    assert gs.exact.edge_probabilities(host.graph, weights) == {
-        e: sum(w for t, w in products.items() if e in t[1]) / total for e in host.edges
+    assert gs.exact.spanning_trees(ambient.graph, weights) == total
+    assert gs.exact.edge_probabilities(ambient.graph, weights) == {
+        e: sum(w for t, w in products.items() if e in t[1]) / total for e in ambient.edges
     }
     triangle = nx.Graph([(0, 1, {"weight": 2}), (1, 2, {"weight": 3}), (0, 2, {"weight": 0.5})])
     assert gs.exact.spanning_trees(triangle) == 3
@@ -160,15 +160,15 @@ def test_weighted_spanning_trees_and_edge_probabilities():
     assert gs.exact.spanning_trees("complete:200") == 200**198
 
 
-@pytest.mark.parametrize("host", [HOSTS["lollipop"], HOSTS["torus:2x3"], listed([(0, 1)] * 2)])
-def test_spanning_trees_with_given_degrees(host):
+@pytest.mark.parametrize("ambient", [GRAPHS["lollipop"], GRAPHS["torus:2x3"], listed([(0, 1)] * 2)])
+def test_spanning_trees_with_given_degrees(ambient):
     tallies = Counter(
         frozenset(Counter(end for e in edges for end in e[:2]).items())
-        for _, edges in spanning(host)
+        for _, edges in spanning(ambient)
     )
     for degrees, count in tallies.items():
-        assert gs.exact.spanning_trees_with_degrees(host.graph, dict(degrees)) == count
-    assert gs.exact.spanning_trees_with_degrees(host.graph, [2] * len(host.vertices)) == 0
+        assert gs.exact.spanning_trees_with_degrees(ambient.graph, dict(degrees)) == count
+    assert gs.exact.spanning_trees_with_degrees(ambient.graph, [2] * len(ambient.vertices)) == 0
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The part of CuPy that the backend uses, over host memory.
 
 Each stand-in accepts only the calls that the installed CuPy's own signature does, and refuses what
-would go wrong on a card.
+would go wrong on a GPU.
 """
 
 import contextlib
@@ -45,34 +45,34 @@ def like(real):
 class DeviceArray:
     """As with CuPy's, host code can reach its contents only through `get`."""
 
-    def __init__(self, card, values):
-        self.card, self.on_card = card, values
+    def __init__(self, gpu, values):
+        self.gpu, self.on_gpu = gpu, values
         self.shape, self.dtype, self.flags = values.shape, values.dtype, values.flags
         self.ndim, self.size = values.ndim, values.size
 
     @like(cupy.ndarray.get)
     def get(self):
-        self.card.require_ordered()
-        self.card.bytes_fetched += self.on_card.nbytes
-        return self.on_card.copy()
+        self.gpu.require_ordered()
+        self.gpu.bytes_fetched += self.on_gpu.nbytes
+        return self.on_gpu.copy()
 
     def reshape(self, *shape):
-        view = DeviceArray(self.card, self.on_card.reshape(*shape))
+        view = DeviceArray(self.gpu, self.on_gpu.reshape(*shape))
         view.base = self
         return view
 
     def __dlpack__(self, *, stream=None, **options):
-        return self.on_card.__dlpack__(**options)
+        return self.on_gpu.__dlpack__(**options)
 
     def __dlpack_device__(self):
-        return self.on_card.__dlpack_device__()
+        return self.on_gpu.__dlpack_device__()
 
     def __array__(self, *_, **__):
         raise TypeError("Implicit conversion to a NumPy array is not allowed.")
 
 
-class HostCard:
-    """`self.cupy` stands in for the module. Tests may change the card's traits before using it."""
+class EmulatedGpu:
+    """`self.cupy` stands in for the module. Tests may change the GPU's traits before using it."""
 
     def __init__(self):
         self.memory, self.major = 2**30, 8
@@ -90,9 +90,9 @@ class HostCard:
             zeros=like(cupy.zeros)(lambda shape, dtype: self.hold(np.zeros(shape, dtype))),
             asarray=like(cupy.asarray)(lambda a, order, blocking: self.hold(a.copy(order))),
             get_default_memory_pool=like(cupy.get_default_memory_pool)(MemoryPool),
-            RawKernel=functools.partial(RawKernel, card=self),
+            RawKernel=functools.partial(RawKernel, gpu=self),
             cuda=SimpleNamespace(
-                Device=functools.partial(Device, card=self),
+                Device=functools.partial(Device, gpu=self),
                 Stream=SimpleNamespace(null=Current(self, "default stream")),
                 runtime=SimpleNamespace(
                     getDeviceCount=like(runtime.getDeviceCount)(lambda: 1),
@@ -120,25 +120,25 @@ class HostCard:
 
 
 class Current(contextlib.AbstractContextManager):
-    def __init__(self, card, what):
-        self.card, self._what = card, what
+    def __init__(self, gpu, what):
+        self.gpu, self._what = gpu, what
 
     def __enter__(self):
-        self.card.entered.append(self._what)
+        self.gpu.entered.append(self._what)
 
     def __exit__(self, *_):
-        self.card.entered.pop()
+        self.gpu.entered.pop()
 
 
 class Device(Current):
-    def __init__(self, *args, card):
+    def __init__(self, *args, gpu):
         signature_of(cupy.cuda.Device).bind(*args)
-        super().__init__(card, "device")
-        (self.id,), self.attributes = args, card.attributes
+        super().__init__(gpu, "device")
+        (self.id,), self.attributes = args, gpu.attributes
 
     @property
     def mem_info(self):
-        return self.card.memory - self.card.used, self.card.memory
+        return self.gpu.memory - self.gpu.used, self.gpu.memory
 
     @like(cupy.cuda.Device.synchronize)
     def synchronize(self):
@@ -152,27 +152,27 @@ class MemoryPool:
 
 
 class RawKernel:
-    __slots__ = ("_card", "_source", "max_dynamic_shared_size_bytes")
+    __slots__ = ("_gpu", "_source", "max_dynamic_shared_size_bytes")
 
-    def __init__(self, *args, card, **kwargs):
+    def __init__(self, *args, gpu, **kwargs):
         given = signature_of(cupy.RawKernel).bind(*args, **kwargs).arguments
-        cupy.RawKernel(*args, **kwargs)  # the real one can be made with no card, though not run
-        self._card, self._source = card, (given["code"], given["name"], given["options"])
+        cupy.RawKernel(*args, **kwargs)  # the real one can be made with no GPU, though not run
+        self._gpu, self._source = gpu, (given["code"], given["name"], given["options"])
         self.max_dynamic_shared_size_bytes = DEFAULT_SHARED_BYTES
 
     @like(cupy.RawKernel.__call__)
     def __call__(self, grid, block, args, *, shared_mem=0):
-        card, ((blocks,), (threads,)) = self._card, (grid, block)
-        card.require_ordered()
+        gpu, ((blocks,), (threads,)) = self._gpu, (grid, block)
+        gpu.require_ordered()
         most = min(
-            self.max_dynamic_shared_size_bytes, card.attributes["MaxSharedMemoryPerBlockOptin"]
+            self.max_dynamic_shared_size_bytes, gpu.attributes["MaxSharedMemoryPerBlockOptin"]
         )
         if shared_mem > most:
             raise cupy.cuda.runtime.CUDARuntimeError(1)  # an invalid value
         assert blocks > 0
         assert all(isinstance(value, DeviceArray | np.generic) for value in args)
-        program = raw_kernels.program_for(*self._source, card.build)
-        values = [getattr(value, "on_card", value) for value in args]
+        program = raw_kernels.program_for(*self._source, gpu.build)
+        values = [getattr(value, "on_gpu", value) for value in args]
         printed = raw_kernels.run_program(program, (blocks, threads, shared_mem), values)
         launch = {"options": self._source[2], "threads": blocks * threads, "shared": shared_mem}
-        card.raw_launches.append(SimpleNamespace(**launch, printed=printed))
+        gpu.raw_launches.append(SimpleNamespace(**launch, printed=printed))

@@ -66,7 +66,7 @@ _host_kernel = functools.cache(HostKernel)
 
 
 def _load(library):
-    library.get_cubin()  # as a card would need, and as numba's cache keeps
+    library.get_cubin()  # as a GPU would need, and as numba's cache keeps
     return SimpleNamespace(kernel=_host_kernel(library), module=None)
 
 

@@ -7,19 +7,19 @@
 
 int main(int, char** argv) {
   auto number = [&](int i) { return atoi(argv[i]); };
-  cudaOccDeviceProp card;
-  card.computeMajor = number(1) / 10, card.computeMinor = number(1) % 10;
-  card.maxThreadsPerBlock = 1024, card.warpSize = 32, card.numSms = 1;
-  card.maxThreadsPerMultiprocessor = 32 * number(2);
-  card.regsPerBlock = card.regsPerMultiprocessor = 65536;
-  card.sharedMemPerBlock = 48 * 1024, card.sharedMemPerMultiprocessor = number(3);
-  card.reservedSharedMemPerBlock = number(4), card.sharedMemPerBlockOptin = number(3) - number(4);
+  cudaOccDeviceProp GPU;
+  GPU.computeMajor = number(1) / 10, GPU.computeMinor = number(1) % 10;
+  GPU.maxThreadsPerBlock = 1024, GPU.warpSize = 32, GPU.numSms = 1;
+  GPU.maxThreadsPerMultiprocessor = 32 * number(2);
+  GPU.regsPerBlock = GPU.regsPerMultiprocessor = 65536;
+  GPU.sharedMemPerBlock = 48 * 1024, GPU.sharedMemPerMultiprocessor = number(3);
+  GPU.reservedSharedMemPerBlock = number(4), GPU.sharedMemPerBlockOptin = number(3) - number(4);
 
   cudaOccFuncAttributes kernel;
   kernel.maxThreadsPerBlock = 1024, kernel.numRegs = number(5);
   cudaOccDeviceState state;
   cudaOccResult result;
-  if (cudaOccMaxActiveBlocksPerMultiprocessor(&result, &card, &kernel, &state, number(6),
+  if (cudaOccMaxActiveBlocksPerMultiprocessor(&result, &GPU, &kernel, &state, number(6),
                                               number(7)))
     return 1;
   printf("%d\n", result.activeBlocksPerMultiprocessor);

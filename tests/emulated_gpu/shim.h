@@ -39,7 +39,7 @@ __forceinline__ unsigned __ballot_sync(unsigned mask, int vote) {
   return shim::meet(shim::BALLOT, mask, vote != 0);
 }
 template <class T>
-__forceinline__ T __shfl_sync(unsigned mask, T value, int source) {  // a card too goes by 32 bits
+__forceinline__ T __shfl_sync(unsigned mask, T value, int source) {  // a GPU too goes by 32 bits
   unsigned long long bits = value, low = shim::meet(shim::SHUFFLE, mask, unsigned(bits), source);
   if (sizeof(T) <= 4) return T(low);
   return T(low | 1ull * shim::meet(shim::SHUFFLE, mask, unsigned(bits >> 32), source) << 32);

@@ -4,7 +4,7 @@ import pytest
 
 import gpusubtree as gs
 from tests.helpers import may_warn, synthetic
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 
 @may_warn
@@ -25,8 +25,8 @@ from tests.laws.graphs import HOSTS
     ],
 )
 def test_each_observable_matches_its_definition(name, n):
-    host = HOSTS[name]
-    trees = gs.sample(host.graph, gs.models.Uniform(n, steps=30), replicas=12, seed=4)
+    ambient = GRAPHS[name]
+    trees = gs.sample(ambient.graph, gs.models.Uniform(n, steps=30), replicas=12, seed=4)
     observed = gs.observe(trees)
     for i, tree in enumerate(trees):
         graph, nodes = tree.to_networkx(), tree.nodes()
@@ -39,9 +39,9 @@ def test_each_observable_matches_its_definition(name, n):
             "distance": distances.mean(),
             "diameter": distances.max(),
             "depth": distances[0].mean(),
-            "perimeter": sum(head not in graph for v in nodes for head, _ in host.arcs(v)),
+            "perimeter": sum(head not in graph for v in nodes for head, _ in ambient.arcs(v)),
         }
-        if host.graph.dimension:
+        if ambient.graph.dimension:
             points = np.array(nodes).reshape(n, -1)
             expected["width"] = len(set(points[:, 0]))
             expected["height"] = len(set(points[:, 1:2].ravel())) or 1

@@ -10,16 +10,16 @@ import gpusubtree as gs
 from gpusubtree.exact import laws
 from tests.laws import definitions as by_hand
 from tests.laws.exact import uniform_law
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 from tests.laws.harness import as_sets
 from tests.laws.table import P, R, skewed, transitions
 
 
-def cut_with_chance(host, w):
+def cut_with_probability(ambient, w):
     weights = (
-        (tree, p * math.comb(len(host.edges), k) * w**k * (1 - w) ** (len(host.edges) - k))
-        for k in range(len(host.edges) + 1)
-        for tree, p in by_hand.edge_removal(host.edges, 0, k).items()
+        (tree, p * math.comb(len(ambient.edges), k) * w**k * (1 - w) ** (len(ambient.edges) - k))
+        for k in range(len(ambient.edges) + 1)
+        for tree, p in by_hand.edge_removal(ambient.edges, 0, k).items()
     )
     return by_hand.normalised(weights)
 
@@ -55,7 +55,7 @@ CASES = [
     ),
     *((laws.kruskal, {"n": n}, None, lambda h, n=n: by_hand.kruskal(h, n, 0)) for n in (1, 3)),
     (laws.edge_removal, {"cuts": 2}, None, lambda h: by_hand.edge_removal(h.edges, 0, 2)),
-    (laws.percolation, {"w": 0.4}, None, lambda h: cut_with_chance(h, 0.4)),
+    (laws.percolation, {"w": 0.4}, None, lambda h: cut_with_probability(h, 0.4)),
     *(
         (
             getattr(laws, name),
@@ -72,10 +72,10 @@ CASES = [
 ]
 
 
-def assert_matches(host, closed_form, size, expected):
-    sizes = [size] if size else range(1, len(host.vertices) + 1)
-    for tree in (tree for n in sizes for tree in gs.exact.subtrees(host.graph, n)):
-        found = closed_form(host.graph, tree)
+def assert_matches(ambient, closed_form, size, expected):
+    sizes = [size] if size else range(1, len(ambient.vertices) + 1)
+    for tree in (tree for n in sizes for tree in gs.exact.subtrees(ambient.graph, n)):
+        found = closed_form(ambient.graph, tree)
         assert isinstance(found, Fraction)
         assert float(found) == pytest.approx(expected.get(as_sets(tree), 0), abs=1e-12), (
             tree.edges()
@@ -87,32 +87,36 @@ def assert_matches(host, closed_form, size, expected):
     ("law", "given", "size", "definition"), CASES, ids=[case[0].__name__ for case in CASES]
 )
 def test_it_matches_the_definition(name, law, given, size, definition):
-    host = HOSTS[name]
-    assert_matches(host, lambda graph, tree: law(graph, tree, **given), size, definition(host))
+    ambient = GRAPHS[name]
+    assert_matches(
+        ambient, lambda graph, tree: law(graph, tree, **given), size, definition(ambient)
+    )
 
 
 @pytest.mark.parametrize("name", ["house", "doubled"])
 def test_walks_that_are_not_reversible(name):
-    host, chances = HOSTS[name], transitions(HOSTS[name])
-    popped = by_hand.cycle_popping(host, 1, skewed)
-    entered = by_hand.unordered(by_hand.first_entrances(host, len(host.vertices), 1, skewed), 1)
+    ambient, probabilities = GRAPHS[name], transitions(GRAPHS[name])
+    popped = by_hand.cycle_popping(ambient, 1, skewed)
+    entered = by_hand.unordered(
+        by_hand.first_entrances(ambient, len(ambient.vertices), 1, skewed), 1
+    )
     assert popped != pytest.approx(entered)
-    assert_matches(host, lambda g, t: laws.wilson(g, t, chances, 1), None, popped)
-    assert_matches(host, lambda g, t: laws.aldous_broder(g, t, chances, 1), None, entered)
+    assert_matches(ambient, lambda g, t: laws.wilson(g, t, probabilities, 1), None, popped)
+    assert_matches(ambient, lambda g, t: laws.aldous_broder(g, t, probabilities, 1), None, entered)
 
 
 def test_weighted_spanning_trees():
-    host = HOSTS["doubled"]
-    weights = {e: 1 + i for i, e in enumerate(host.edges)}
-    expected = by_hand.spanning(host, weights.get)
-    assert_matches(host, lambda g, t: laws.spanning(g, t, weights), None, expected)
+    ambient = GRAPHS["doubled"]
+    weights = {e: 1 + i for i, e in enumerate(ambient.edges)}
+    expected = by_hand.spanning(ambient, weights.get)
+    assert_matches(ambient, lambda g, t: laws.spanning(g, t, weights), None, expected)
 
 
 @pytest.mark.parametrize("counts", [[3, 0, 2], [2, 1, 1], [1, 4]], ids=str)
 def test_given_degrees(counts):
-    host = HOSTS["complete:5"]
-    expected = by_hand.given_degrees(host, counts, 1)
-    assert_matches(host, lambda g, t: laws.given_degrees(g, t, counts, 1), None, expected)
+    ambient = GRAPHS["complete:5"]
+    expected = by_hand.given_degrees(ambient, counts, 1)
+    assert_matches(ambient, lambda g, t: laws.given_degrees(g, t, counts, 1), None, expected)
 
 
 def test_trees_may_be_edges_or_networkx_graphs_and_graphs_may_be_infinite():

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusubtree as gs
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 
-@pytest.mark.parametrize("name", [name for name, host in HOSTS.items() if host.vertices])
+@pytest.mark.parametrize("name", [name for name, ambient in GRAPHS.items() if ambient.vertices])
 def test_counts_and_adjacency_match_the_plain_description(name):
-    graph, labels, arcs = HOSTS[name]
+    graph, labels, arcs = GRAPHS[name]
     degrees = [len(arcs(label)) for label in labels]
     assert (graph.n_vertices, 2 * graph.n_edges) == (len(labels), sum(degrees))
     assert (graph.max_degree, graph.is_regular) == (max(degrees), len(set(degrees)) == 1)

@@ -11,7 +11,7 @@ from gpusubtree.plot.layout import VIEW
 from gpusubtree.plot.scene import scene_of
 from tests.helpers import may_warn
 from tests.laws.exact import subtrees
-from tests.laws.graphs import HOSTS, place
+from tests.laws.graphs import GRAPHS, place
 from tests.model_cases import MODEL_CASES
 
 DISC = np.hypot(*np.ogrid[-4:5, -4:5]) <= 4
@@ -42,7 +42,7 @@ def assert_is_subtree(tree, arcs):
     ],
 )
 def test_counts_match_a_plain_enumeration(name, up_to):
-    host = HOSTS[name]
+    host = GRAPHS[name]
     for root in (None, (host.vertices or [(1,) * host.graph.dimension])[-1]):
         expected = [len(subtrees(host, n, root)) for n in range(1, up_to + 1)]
         assert gs.count(host.graph, root=root, up_to=up_to) == expected
@@ -56,8 +56,8 @@ def test_every_model_runs_on_a_finite_lattice(name):
     own |= {"cutting": models.Cutting(below=5)}
     for model in own.values():
         small = {"n": 4} if hasattr(model, "n") else {}
-        trees = gs.sample(HOSTS[name].graph, type(model)(**model.parameters() | small), seed=1)
-        assert_is_subtree(trees[0], HOSTS[name].arcs)
+        trees = gs.sample(GRAPHS[name].graph, type(model)(**model.parameters() | small), seed=1)
+        assert_is_subtree(trees[0], GRAPHS[name].arcs)
 
 
 @may_warn
@@ -71,7 +71,7 @@ def test_every_model_of_z2_runs_on_another_infinite_lattice(name):
         models.EraseYoungest(9, steps=50),
         models.LeafWeighted(9, steps=50),
     ]:
-        assert_is_subtree(gs.sample(name, model, seed=1)[0], HOSTS[name].arcs)
+        assert_is_subtree(gs.sample(name, model, seed=1)[0], GRAPHS[name].arcs)
 
 
 @pytest.mark.parametrize("spec", ["triangular", "honeycomb", "triangular:40", "honeycomb:30"])

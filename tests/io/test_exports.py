@@ -8,7 +8,7 @@ import pytest
 
 import gpusubtree as gs
 from gpusubtree.models import Outgoing, Pioneer, Uniform
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 LABELS = ["=1+1", "007", "é, \"q\" <&> 'it'", "a_b", "-x\r\ny", "'@", "\x01"]
 
@@ -53,7 +53,7 @@ def test_newick(tmp_path):
 
 
 def test_parallel_edges_keep_their_identity(tmp_path):
-    trees = gs.sample(HOSTS["doubled"].graph, Uniform(4), replicas=20, seed=1)
+    trees = gs.sample(GRAPHS["doubled"].graph, Uniform(4), replicas=20, seed=1)
     copies = trees.copies[:, 1:].ravel().tolist()
     for ending in ("csv", "graphml", "nwk", "npz"):
         gs.export(trees, tmp_path / f"t.{ending}")

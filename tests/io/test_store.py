@@ -14,7 +14,7 @@ from gpusubtree.io.store import FORMAT_VERSION
 from gpusubtree.models import Uniform
 from gpusubtree.replica.core.lifecycle import begin
 from tests.helpers import assert_same_trees
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 ODD_LABELS = ["007", 7, (1, ("a", 2.5)), frozenset([1, 2]), "=1+1\n", "\udce9"]
 
@@ -50,13 +50,13 @@ def sample(**options):
     [
         ("z3", Uniform(12, root=(1, 2, 3), start="line")),
         ("torus:2", Uniform(3)),
-        (HOSTS["doubled"].graph, Uniform(3, start=[(0, 1, 1), (1, 2, 0)])),
+        (GRAPHS["doubled"].graph, Uniform(3, start=[(0, 1, 1), (1, 2, 0)])),
         (nx.cycle_graph(["é", "b c", "007"]), Uniform(2, root="007")),
         (nx.cycle_graph(ODD_LABELS), Uniform(6, root=ODD_LABELS[2])),
         ("path:1", Uniform(1)),
         ("honeycomb", Uniform(12, root=(1, -2))),
         ("hypercube:7", Uniform(20)),
-        (HOSTS["steps"].graph, Uniform(5, kernel="ports")),
+        (GRAPHS["steps"].graph, Uniform(5, kernel="ports")),
         (nx.triangular_lattice_graph(8, 12), Uniform(20, kernel="ports")),
     ],
 )

@@ -1,4 +1,4 @@
-"""The law of each model, by brute force from its definition. A law maps trees to chances."""
+"""The law of each model, by brute force from its definition. A law maps trees to probabilities."""
 
 import itertools
 import math
@@ -54,54 +54,54 @@ def conditioned(law, smallest, largest):
 # Weights
 
 
-def by_size(host, weight, root, sizes=None):
-    sizes = sizes or range(1, len(host.vertices) + 1)
-    return normalised((tree, weight(m)) for m in sizes for tree in subtrees(host, m, root))
+def by_size(ambient, weight, root, sizes=None):
+    sizes = sizes or range(1, len(ambient.vertices) + 1)
+    return normalised((tree, weight(m)) for m in sizes for tree in subtrees(ambient, m, root))
 
 
-def variable_size(host, kernel, p, r, root=None, window=None):
+def variable_size(ambient, kernel, p, r, root=None, window=None):
     def weight(m):
         rates = [np.broadcast_to(x, 99) if np.isscalar(x) else x for x in (p, r)]
         product = math.prod(rates[0][i - 2] / rates[1][i - 1] for i in range(first + 1, m + 1))
         factor = {"edge": 2 - (root is not None), "local": m * 2 ** (2 - m), "local-simple": m}
         return product * (factor[kernel] if m > 1 else 1)
 
-    first, last = window or (1, len(host.vertices))
-    return by_size(host, weight, root, range(first, last + 1))
+    first, last = window or (1, len(ambient.vertices))
+    return by_size(ambient, weight, root, range(first, last + 1))
 
 
-def leaf_weighted(host, n, root):
-    return normalised((tree, len(leaves(tree, root))) for tree in subtrees(host, n, root))
+def leaf_weighted(ambient, n, root):
+    return normalised((tree, len(leaves(tree, root))) for tree in subtrees(ambient, n, root))
 
 
-def given_degrees(host, counts, root):
+def given_degrees(ambient, counts, root):
     def fits(tree):
         children = Counter(parents(tree, root).values())
         return np.bincount([children[v] for v in tree[0]]).tolist() == counts
 
-    return normalised((tree, fits(tree)) for tree in subtrees(host, sum(counts), root))
+    return normalised((tree, fits(tree)) for tree in subtrees(ambient, sum(counts), root))
 
 
-def spanning(host, weight=lambda e: 1):
-    trees = subtrees(host, len(host.vertices), host.vertices[0])
+def spanning(ambient, weight=lambda e: 1):
+    trees = subtrees(ambient, len(ambient.vertices), ambient.vertices[0])
     return normalised((tree, math.prod(map(weight, tree[1]))) for tree in trees)
 
 
-def cycle_popping(host, root, rate):
+def cycle_popping(ambient, root, rate):
     """Arrows, given that they make a tree."""
-    trees = spanning(host)
+    trees = spanning(ambient)
     return normalised((t, math.prod(rate(*arc) for arc in parents(t, root).items())) for t in trees)
 
 
 # Walks
 
 
-def last_steps(host, inside, start, rate=lambda a, b: 1):
-    """How a walk first leaves a set: (from, to, copy) with its chance; or summed over starts."""
+def last_steps(ambient, inside, start, rate=lambda a, b: 1):
+    """How a walk first leaves a set: (from, to, copy) with its probability; or over all starts."""
     inside = sorted(inside)
     generator = np.zeros((len(inside), len(inside)))
     for row, vertex in enumerate(inside):
-        for head, _ in host.arcs(vertex):
+        for head, _ in ambient.arcs(vertex):
             generator[row, row] += rate(vertex, head)
             if head in inside:
                 generator[row, inside.index(head)] -= rate(vertex, head)
@@ -110,7 +110,7 @@ def last_steps(host, inside, start, rate=lambda a, b: 1):
     return [
         ((vertex, head, copy), time * rate(vertex, head))
         for vertex, time in zip(inside, time_spent, strict=True)
-        for head, copy in host.arcs(vertex)
+        for head, copy in ambient.arcs(vertex)
         if head not in inside and time > 1e-13
     ]
 
@@ -120,8 +120,8 @@ def histories(n, root, next_arcs):
     law = {(): 1.0}
     for _ in range(n - 1):
         law = normalised(
-            ((*arcs, arc), chance * p)
-            for arcs, chance in law.items()
+            ((*arcs, arc), probability * p)
+            for arcs, probability in law.items()
             for arc, p in next_arcs({root, *(head for _, head, _ in arcs)}, arcs)
         )
     return law
@@ -131,36 +131,36 @@ def unordered(law, root):
     return normalised((tree_of([edge(*arc) for arc in arcs], root), p) for arcs, p in law.items())
 
 
-def first_entrances(host, n, root, rate=lambda a, b: 1):
+def first_entrances(ambient, n, root, rate=lambda a, b: 1):
     return histories(
-        n, root, lambda seen, arcs: last_steps(host, seen, arcs[-1][1] if arcs else root, rate)
+        n, root, lambda seen, arcs: last_steps(ambient, seen, arcs[-1][1] if arcs else root, rate)
     )
 
 
-def internal_dla(host, n, root):
-    return unordered(histories(n, root, lambda seen, _: last_steps(host, seen, root)), root)
+def internal_dla(ambient, n, root):
+    return unordered(histories(n, root, lambda seen, _: last_steps(ambient, seen, root)), root)
 
 
-def dla(host, n, root):
+def dla(ambient, n, root):
     def next_arcs(seen, _):
-        outside = [v for v in host.vertices if v not in seen]
-        steps = last_steps(host, outside, None)
+        outside = [v for v in ambient.vertices if v not in seen]
+        steps = last_steps(ambient, outside, None)
         return [((hit, last, copy), p / len(outside)) for (last, hit, copy), p in steps]
 
     return unordered(histories(n, root, next_arcs), root)
 
 
-def erased(host, n, *, oldest, rate=lambda a, b: 1):
+def erased(ambient, n, *, oldest, rate=lambda a, b: 1):
     """The stationary law of (root, edges from the newest), by iterating the lazy chain."""
-    order = host.vertices
+    order = ambient.vertices
     rates = np.array(
-        [[rate(a, b) * [h for h, _ in host.arcs(a)].count(b) for b in order] for a in order]
+        [[rate(a, b) * [h for h, _ in ambient.arcs(a)].count(b) for b in order] for a in order]
     )
     forwards = rates / rates.sum(axis=1, keepdims=True)
     invariant = np.linalg.matrix_power((forwards + np.eye(len(order))) / 2, 4096)[0]
 
     def moves(root, edges):
-        for head, copy in host.arcs(root):
+        for head, copy in ambient.arcs(root):
             shape, at = tree_of(edges, root), order.index(head)
             if head in shape[0]:
                 path = nx.shortest_path(nx.Graph([e[:2] for e in edges]), head, root)
@@ -171,7 +171,7 @@ def erased(host, n, *, oldest, rate=lambda a, b: 1):
             back = invariant[at] * rate(head, root) / rates[at].sum() / invariant[order.index(root)]
             yield (head, (edge(root, head, copy), *kept)), back
 
-    first = next(iter(first_entrances(host, n, order[0])))
+    first = next(iter(first_entrances(ambient, n, order[0])))
     states = [(order[0], tuple(edge(*arc) for arc in first))]
     steps = []
     for state in states:
@@ -179,8 +179,8 @@ def erased(host, n, *, oldest, rate=lambda a, b: 1):
         states += [to for to in dict(steps[-1]) if to not in states]
     matrix = np.eye(len(states)) / 2
     for row, found in enumerate(steps):
-        for to, chance in found:
-            matrix[row, states.index(to)] += chance / 2
+        for to, probability in found:
+            matrix[row, states.index(to)] += probability / 2
     return normalised(zip(states, np.linalg.matrix_power(matrix, 2**16)[0], strict=True))
 
 
@@ -192,33 +192,33 @@ def aged(law, root):
 # Random weights, orders and arrows
 
 
-def prim(host, n, root):
+def prim(ambient, n, root):
     def grown(order):
         edges = []
         while len(inside := tree_of(edges, root)[0]) < n:
             edges.append(next(e for e in order if (e[0] in inside) != (e[1] in inside)))
         return tree_of(edges, root)
 
-    return normalised((grown(order), 1) for order in itertools.permutations(host.edges))
+    return normalised((grown(order), 1) for order in itertools.permutations(ambient.edges))
 
 
-def exponential_passage(host, n, root):
+def exponential_passage(ambient, n, root):
     """With no memory, the next edge to be crossed is a uniform one of those that leave."""
 
     def next_arcs(seen, _):
-        arcs = [(v, *arc) for v in seen for arc in host.arcs(v) if arc[0] not in seen]
+        arcs = [(v, *arc) for v in seen for arc in ambient.arcs(v) if arc[0] not in seen]
         return [(arc, 1 / len(arcs)) for arc in arcs]
 
     return unordered(histories(n, root, next_arcs), root)
 
 
-def passage_to_three(host, root, quantile, survival):
+def passage_to_three(ambient, root, quantile, survival):
     """On a simple graph, by integrating over the weights of the first edge and the second."""
     grid = (np.arange(1500) + 0.5) / 1500
     first, second = np.meshgrid(quantile(grid), quantile(grid))
-    beside, weights = [head for head, _ in host.arcs(root)], []
+    beside, weights = [head for head, _ in ambient.arcs(root)], []
     for near in beside:
-        onward = [head for head, _ in host.arcs(near) if head != root]
+        onward = [head for head, _ in ambient.arcs(near) if head != root]
         for far in set(beside) - {near}:
             rivals = survival(second) ** (len(beside) - 2) * survival(second - first) ** len(onward)
             later = np.sign(second - first) / 2 + 0.5
@@ -232,27 +232,27 @@ def passage_to_three(host, root, quantile, survival):
     return normalised((tree_of(edges, root), p) for edges, p in weights)
 
 
-def minimum_subtree(host, n):
+def minimum_subtree(ambient, n):
     """Over a quasi-random grid of uniform weights, far finer than any test of it."""
-    trees = list(subtrees(host, n))
-    holds = np.array([[e in tree[1] for tree in trees] for e in host.edges])
+    trees = list(subtrees(ambient, n))
+    holds = np.array([[e in tree[1] for tree in trees] for e in ambient.edges])
     weights = qmc.Sobol(len(holds), seed=0).random(2**18)
     return normalised(zip(trees, np.bincount((weights @ holds).argmin(axis=1)), strict=True))
 
 
-def outgoing(host, root, q):
+def outgoing(ambient, root, q):
     def arrows(v):
-        arcs = host.arcs(v)
+        arcs = ambient.arcs(v)
         return [(None, 1 - q), *((edge(v, *arc), q / len(arcs)) for arc in arcs)]
 
-    choices = itertools.product(*(arrows(v) for v in host.vertices if v != root))
+    choices = itertools.product(*(arrows(v) for v in ambient.vertices if v != root))
     return normalised(
         (component(filter(None, (e for e, _ in choice)), root), math.prod(p for _, p in choice))
         for choice in choices
     )
 
 
-def kruskal(host, n, root):
+def kruskal(ambient, n, root):
     def stopped(order):
         forest = []
         for e in order:
@@ -260,7 +260,7 @@ def kruskal(host, n, root):
                 forest.append(e)
         return component(forest, root)
 
-    return normalised((stopped(order), 1) for order in itertools.permutations(host.edges))
+    return normalised((stopped(order), 1) for order in itertools.permutations(ambient.edges))
 
 
 def edge_removal(edges, root, cuts):
@@ -269,25 +269,25 @@ def edge_removal(edges, root, cuts):
     return normalised((component(rest, root), 1) for rest in kept)
 
 
-def forest(host, root, kill=None, trees=None):
+def forest(ambient, root, kill=None, trees=None):
     """Spanning trees of the graph with a vertex added, by their weight in Wilson's algorithm."""
 
     def arrows(v):
         if v is None:
-            return [(head, None, 1) for head in host.vertices]
-        stay, leave = (1, 1) if kill is None else ((1 - kill) / len(host.arcs(v)), kill)
-        return [(None, None, leave), *((h, edge(v, h, copy), stay) for h, copy in host.arcs(v))]
+            return [(head, None, 1) for head in ambient.vertices]
+        stay, leave = (1, 1) if kill is None else ((1 - kill) / len(ambient.arcs(v)), kill)
+        return [(None, None, leave), *((h, edge(v, h, copy), stay) for h, copy in ambient.arcs(v))]
 
     def reaches_root(v, heads):
         for _ in heads:
             v = heads.get(v, v)
         return v == root
 
-    tails, weights = [None, *(v for v in host.vertices if v != root)], []
+    tails, weights = [None, *(v for v in ambient.vertices if v != root)], []
     for choice in itertools.product(*map(arrows, tails)):
         heads = {tail: arrow[0] for tail, arrow in zip(tails, choice, strict=True)}
         edges = [e for _, e, _ in choice if e]
-        wanted = trees in (None, len(host.vertices) - len(edges))
+        wanted = trees in (None, len(ambient.vertices) - len(edges))
         if wanted and all(reaches_root(v, heads) for v in tails):
             weights.append((component(edges, root), math.prod(w for *_, w in choice)))
     return normalised(weights)
@@ -296,22 +296,22 @@ def forest(host, root, kill=None, trees=None):
 # Subtrees of a uniform spanning tree
 
 
-def over_spanning_trees(host, law_of):
-    return normalised(item for tree in spanning(host) for item in law_of(tree).items())
+def over_spanning_trees(ambient, law_of):
+    return normalised(item for tree in spanning(ambient) for item in law_of(tree).items())
 
 
 def _inside(whole, trees):
     return [tree for tree in trees if tree[1] <= whole[1]]
 
 
-def tree_subtree(host, n, root=None):
-    trees = subtrees(host, n, root)
-    return over_spanning_trees(host, lambda T: normalised((t, 1) for t in _inside(T, trees)))
+def tree_subtree(ambient, n, root=None):
+    trees = subtrees(ambient, n, root)
+    return over_spanning_trees(ambient, lambda T: normalised((t, 1) for t in _inside(T, trees)))
 
 
-def leaf_evaporation(host, n, root=None):
-    law = spanning(host)
-    for _ in range(len(host.vertices) - n):
+def leaf_evaporation(ambient, n, root=None):
+    law = spanning(ambient)
+    for _ in range(len(ambient.vertices) - n):
         law = normalised(
             (without(tree, leaf), p / len(leaves(tree, root)))
             for tree, p in law.items()
@@ -320,7 +320,7 @@ def leaf_evaporation(host, n, root=None):
     return law
 
 
-def smallest_leaf(host, n, root=None):
+def smallest_leaf(ambient, n, root=None):
     def outcomes(tree, order):
         if len(tree[0]) == n:
             return [tree]
@@ -331,23 +331,23 @@ def smallest_leaf(host, n, root=None):
         ]
 
     return over_spanning_trees(
-        host,
+        ambient,
         lambda T: normalised(
             (t, 1) for order in itertools.permutations(T[1]) for t in outcomes(T, order)
         ),
     )
 
 
-def threshold(host, w, root):
+def threshold(ambient, w, root):
     def left(tree, light):
         while going := [v for v in leaves(tree, root) if v in light]:
             tree = without(tree, going[0])
         return tree
 
-    others = [v for v in host.vertices if v != root]
+    others = [v for v in ambient.vertices if v != root]
     lights = [c for k in range(len(others) + 1) for c in itertools.combinations(others, k)]
     return over_spanning_trees(
-        host,
+        ambient,
         lambda T: normalised(
             (left(T, light), w ** len(light) * (1 - w) ** (len(others) - len(light)))
             for light in lights
@@ -355,7 +355,7 @@ def threshold(host, w, root):
     )
 
 
-def election(host, n, rate=lambda received: 1 + sum(received)):
+def election(ambient, n, rate=lambda received: 1 + sum(received)):
     """Lifetimes are exponential, so the next leaf to go is drawn by its rate."""
 
     def outcomes(tree, received):
@@ -369,8 +369,8 @@ def election(host, n, rate=lambda received: 1 + sum(received)):
             for result, p in outcomes(without(tree, leaf), passed):
                 yield result, p * own / sum(rates.values())
 
-    return over_spanning_trees(host, lambda T: normalised(outcomes(T, {})))
+    return over_spanning_trees(ambient, lambda T: normalised(outcomes(T, {})))
 
 
-def cutting(host, root, cuts):
-    return over_spanning_trees(host, lambda T: edge_removal(T[1], root, cuts))
+def cutting(ambient, root, cuts):
+    return over_spanning_trees(ambient, lambda T: edge_removal(T[1], root, cuts))

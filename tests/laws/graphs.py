@@ -1,4 +1,4 @@
-"""Small host graphs, described twice: for the package, and as plain adjacency for the tests."""
+"""Small graphs, described twice: for the package, and as plain adjacency for the tests."""
 
 import functools
 import itertools
@@ -14,7 +14,7 @@ import gpusubtree as gs
 ZERO = np.zeros(1, np.int64)
 
 
-class Host(NamedTuple):
+class Ambient(NamedTuple):
     graph: gs.Graph
     vertices: list[Any] | None  # None if infinite
     arcs: Callable[[Any], list[tuple[Any, int]]]  # vertex -> (neighbour, parallel copy)
@@ -35,7 +35,7 @@ def edge(a, b, copy=0):
 def listed(edges, spec=None):
     multigraph = nx.MultiGraph(list(edges))
     graph = gs.graph(spec or multigraph, keep_parallel=True)
-    return Host(
+    return Ambient(
         graph, sorted(multigraph), lambda v: [e[1:] for e in multigraph.edges(v, keys=True)]
     )
 
@@ -55,7 +55,7 @@ def infinite(d):
         steps = itertools.product(range(d), (1, -1))
         return [((*point[:a], point[a] + s, *point[a + 1 :]), 0) for a, s in steps]
 
-    return Host(gs.graph(f"z{d}"), None, arcs)
+    return Ambient(gs.graph(f"z{d}"), None, arcs)
 
 
 def tiling(spec, sides=None):
@@ -68,7 +68,7 @@ def tiling(spec, sides=None):
         return [(tuple((head % sides if sides else head).tolist()), 0) for head in heads]
 
     vertices = sides and [*itertools.product(*map(range, sides))]
-    return Host(gs.graph(spec), vertices, functools.cache(arcs))
+    return Ambient(gs.graph(spec), vertices, functools.cache(arcs))
 
 
 def place(kind, point):
@@ -80,18 +80,18 @@ def place(kind, point):
 
 def domain(mask):
     grid = nx.grid_graph(np.shape(mask)[::-1])
-    host = listed(grid.subgraph(map(tuple, np.argwhere(mask).tolist())).edges)
-    return host._replace(graph=gs.Graph.from_mask(mask))
+    ambient = listed(grid.subgraph(map(tuple, np.argwhere(mask).tolist())).edges)
+    return ambient._replace(graph=gs.Graph.from_mask(mask))
 
 
 def infinite_tree(arity):
     def arcs(path):
         return [((*path, child), 0) for child in range(arity)] + [(path[:-1], 0)] * bool(path)
 
-    return Host(gs.graph(f"tree:{arity}"), None, arcs)
+    return Ambient(gs.graph(f"tree:{arity}"), None, arcs)
 
 
-HOSTS = {
+GRAPHS = {
     "paw": listed([(0, 1), (0, 2), (1, 2), (2, 3)]),
     "bull": listed([(0, 1), (0, 2), (1, 2), (0, 3), (1, 4)]),
     "house": listed(nx.house_graph().edges),

@@ -8,12 +8,12 @@ import networkx as nx
 from tests.laws.graphs import edge
 
 
-def one_step_law(kernel, host, tree, root=None):
+def one_step_law(kernel, ambient, tree, root=None):
     law = defaultdict(float)
-    for chance, new, old in PROPOSALS[kernel](host, tree):
-        law[_exchanged(tree, new, old, root)] += chance
+    for probability, new, old in PROPOSALS[kernel](ambient, tree):
+        law[_exchanged(tree, new, old, root)] += probability
     law[tree] += 1 - sum(law.values())
-    return {state: chance for state, chance in law.items() if chance > 1e-12}
+    return {state: probability for state, probability in law.items() if probability > 1e-12}
 
 
 def _as_graph(edges):
@@ -31,36 +31,36 @@ def _exchanged(tree, new, old, root):
     return tree
 
 
-def _tree_arcs(host, vertices):
+def _tree_arcs(ambient, vertices):
     for tail in vertices:
-        for head, copy in host.arcs(tail):
-            yield 1 / (len(vertices) * len(host.arcs(tail))), tail, head, edge(tail, head, copy)
+        for head, copy in ambient.arcs(tail):
+            yield 1 / (len(vertices) * len(ambient.arcs(tail))), tail, head, edge(tail, head, copy)
 
 
-def _exchange(host, tree):
-    edges = {edge(v, *arc) for v in host.vertices for arc in host.arcs(v)}
+def _exchange(ambient, tree):
+    edges = {edge(v, *arc) for v in ambient.vertices for arc in ambient.arcs(v)}
     return ((len(edges) ** -2, e, f) for e, f in itertools.product(edges, edges))
 
 
-def _leaf(host, tree):
+def _leaf(ambient, tree):
     vertices, edges = tree
     degree = _as_graph(edges).degree
     for (p, u, outside, new), (q, _, leaf, old) in itertools.product(
-        _tree_arcs(host, vertices), repeat=2
+        _tree_arcs(ambient, vertices), repeat=2
     ):
         if outside not in vertices and old in edges and degree[leaf] == 1 and leaf != u:
             yield p * q, new, old
 
 
-def _cycle_break(host, tree):
-    yield from _leaf(host, tree)
+def _cycle_break(ambient, tree):
+    yield from _leaf(ambient, tree)
     vertices, edges = tree
-    for chance, _, head, new in _tree_arcs(host, vertices):
+    for probability, _, head, new in _tree_arcs(ambient, vertices):
         if head in vertices and new not in edges:
             cycle = [edge(*e) for e in nx.find_cycle(_as_graph(edges | {new}))]
-            weights = [1 / len(host.arcs(a)) + 1 / len(host.arcs(b)) for a, b, _ in cycle]
+            weights = [1 / len(ambient.arcs(a)) + 1 / len(ambient.arcs(b)) for a, b, _ in cycle]
             for old, weight in zip(cycle, weights, strict=True):
-                yield chance * weight / sum(weights), new, old
+                yield probability * weight / sum(weights), new, old
 
 
 PROPOSALS = {"exchange": _exchange, "leaf": _leaf, "cycle-break": _cycle_break}

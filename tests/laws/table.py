@@ -9,56 +9,56 @@ import numpy as np
 from gpusubtree import models
 from tests.laws import definitions as by_hand
 from tests.laws.exact import uniform_law
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 P, R = [0.5, 0.2, 0.4, 0.3, 0.1, 0.2, 0.2], [0, 0.3, 0.2, 0.6, 0.5, 0.4, 0.3]
 RISING, FALLING = [0.2, 0.3, 0.3, 0.4, 0.5, 0.6, 0], [0, 0.6, 0.5, 0.4, 0.3, 0.3, 0.2]
 
 
 class Row(NamedTuple):
-    host: str
+    ambient: str
     model: models.Model
-    law: Callable  # of the host
+    law: Callable  # of the ambient
     replicas: int | None = None
 
     def __str__(self):
-        return f"{self.host}-{self.model.name}"
+        return f"{self.ambient}-{self.model.name}"
 
 
 def skewed(a, b):
     return 1 + (3 * a + b) % 4
 
 
-def transitions(host):
+def transitions(ambient):
     """Between vertices, so that parallel edges share theirs."""
     return {
-        (a, b): skewed(a, b) * [head for head, _ in host.arcs(a)].count(b)
-        for a in host.vertices
-        for b, _ in host.arcs(a)
+        (a, b): skewed(a, b) * [head for head, _ in ambient.arcs(a)].count(b)
+        for a in ambient.vertices
+        for b, _ in ambient.arcs(a)
     }
 
 
 def law(function, *arguments, **options):
-    return lambda host: function(host, *arguments, **options)
+    return lambda ambient: function(ambient, *arguments, **options)
 
 
 def within(sizes, whole):
-    return lambda host: by_hand.conditioned(whole(host), *sizes)
+    return lambda ambient: by_hand.conditioned(whole(ambient), *sizes)
 
 
-def pioneer(host, n, root, rate=lambda a, b: 1):
-    return by_hand.aged(by_hand.first_entrances(host, n, root, rate), root)
+def pioneer(ambient, n, root, rate=lambda a, b: 1):
+    return by_hand.aged(by_hand.first_entrances(ambient, n, root, rate), root)
 
 
-def coupled(host, p, r, root):
+def coupled(ambient, p, r, root):
     def on(tree):
-        weights = by_hand.variable_size(host, "edge", p, r, root)
+        weights = by_hand.variable_size(ambient, "edge", p, r, root)
         return by_hand.normalised((t, w) for t, w in weights.items() if t[1] <= tree[1])
 
-    return by_hand.over_spanning_trees(host, on)
+    return by_hand.over_spanning_trees(ambient, on)
 
 
-def cut_below(host, root, below):
+def cut_below(ambient, root, below):
     def outcomes(tree):
         if len(tree[0]) < below:
             yield tree, 1
@@ -66,11 +66,13 @@ def cut_below(host, root, below):
             for result, p in outcomes(by_hand.component(tree[1] - {cut}, root)):
                 yield result, p / len(tree[1])
 
-    return by_hand.over_spanning_trees(host, lambda tree: by_hand.normalised(outcomes(tree)))
+    return by_hand.over_spanning_trees(ambient, lambda tree: by_hand.normalised(outcomes(tree)))
 
 
-def first_entrances(host, root):
-    return by_hand.unordered(by_hand.first_entrances(host, len(host.vertices), root, skewed), root)
+def first_entrances(ambient, root):
+    return by_hand.unordered(
+        by_hand.first_entrances(ambient, len(ambient.vertices), root, skewed), root
+    )
 
 
 def inverse_fifth_survival(w):
@@ -79,8 +81,8 @@ def inverse_fifth_survival(w):
 
 def on_any_graph(name):
     """Rows for a graph whose vertices are 0, 1, 2, ..."""
-    row, host = partial(Row, name), HOSTS[name]
-    weights, walk = {e: 1 + i % 3 for i, e in enumerate(host.edges)}, transitions(host)
+    row, ambient = partial(Row, name), GRAPHS[name]
+    weights, walk = {e: 1 + i % 3 for i, e in enumerate(ambient.edges)}, transitions(ambient)
     yield row(models.Boltzmann(0.7, 2), law(by_hand.by_size, (0.7).__pow__, 2))
     yield row(models.Boltzmann(2, sizes=(2, 3)), law(by_hand.by_size, (2).__pow__, 0, (2, 3)))
     for kernel in ("edge", "local", "local-simple"):
@@ -143,7 +145,7 @@ def on_two_connected_graphs(name, n, root):
 
 
 def on_an_infinite_lattice(name):
-    row, origin = partial(Row, name), HOSTS[name].origin
+    row, origin = partial(Row, name), GRAPHS[name].origin
     yield row(models.EraseOldest(3), law(pioneer, 3, origin))
     yield row(models.InternalDLA(3), law(by_hand.internal_dla, 3, origin))
     yield row(models.FirstPassage(3), law(by_hand.exponential_passage, 3, origin))
@@ -153,7 +155,7 @@ def on_an_infinite_lattice(name):
 
 
 def on_a_finite_lattice(name):
-    row, origin = partial(Row, name), HOSTS[name].origin
+    row, origin = partial(Row, name), GRAPHS[name].origin
     yield row(models.Spanning(), by_hand.spanning)
     yield row(models.DLA(3), law(by_hand.dla, 3, origin))
     yield row(models.EraseOldest(3), law(by_hand.erased, 3, oldest=True))

@@ -11,10 +11,10 @@ import gpusubtree as gs
 from gpusubtree import models
 from tests.helpers import assert_same_trees
 from tests.laws.definitions import outgoing
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 from tests.laws.harness import SEED
 
-TWO_PIECES = HOSTS["two-pieces"].graph
+TWO_PIECES = GRAPHS["two-pieces"].graph
 
 
 @pytest.fixture
@@ -29,11 +29,13 @@ def edge_set(tree):
     return {frozenset(edge) for edge in tree.edges()}
 
 
-def test_the_acceptance_rate_is_the_chance_of_the_window():
-    chance = sum(p for tree, p in outgoing(HOSTS["house"], 0, 0.5).items() if len(tree[0]) == 4)
+def test_the_acceptance_rate_is_the_probability_of_the_window():
+    probability = sum(
+        p for tree, p in outgoing(GRAPHS["house"], 0, 0.5).items() if len(tree[0]) == 4
+    )
     model = models.Outgoing(0, q=0.5, sizes=4)
-    trees = gs.sample(HOSTS["house"].graph, model, replicas=4000, seed=SEED)
-    assert trees.diagnostics.acceptance_rate == pytest.approx(chance, rel=4 / math.sqrt(4000))
+    trees = gs.sample(GRAPHS["house"].graph, model, replicas=4000, seed=SEED)
+    assert trees.diagnostics.acceptance_rate == pytest.approx(probability, rel=4 / math.sqrt(4000))
     assert gs.sample("z2", models.Outgoing()).diagnostics.acceptance_rate is None
 
 
@@ -44,8 +46,8 @@ def test_a_spent_budget_is_an_error():
 
 def test_kruskal_has_its_closed_form_on_an_infinite_lattice():
     trees = gs.sample("z2", models.Kruskal(3, sizes=3), replicas=8000, seed=SEED)
-    chance = sum(gs.exact.laws.kruskal("z2", tree, 3) for tree in gs.exact.subtrees("z2", 3))
-    assert trees.diagnostics.acceptance_rate == pytest.approx(float(chance), rel=0.04)
+    probability = sum(gs.exact.laws.kruskal("z2", tree, 3) for tree in gs.exact.subtrees("z2", 3))
+    assert trees.diagnostics.acceptance_rate == pytest.approx(float(probability), rel=0.04)
 
 
 def test_local_models_ignore_the_size_of_the_graph():

@@ -10,14 +10,14 @@ import gpusubtree as gs
 from gpusubtree.models import DLA, InternalDLA
 from gpusubtree.replica.geometry.jumps import exit_law
 from tests.laws.definitions import last_steps
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 from tests.laws.harness import SEED, SIGNIFICANCE
 
 
 @pytest.mark.parametrize("radius", [1, 2, 4, 8])
 def test_a_jump_has_the_walks_exit_law(radius):
     square = [*itertools.product(range(1 - radius, radius), repeat=2)]
-    exits = {head: p for (_, head, _), p in last_steps(HOSTS["z2"], square, (0, 0))}
+    exits = {head: p for (_, head, _), p in last_steps(GRAPHS["z2"], square, (0, 0))}
     expected = [exits[radius, y] for y in range(1 - radius, radius)]
     np.testing.assert_allclose(exit_law(radius), expected, rtol=1e-12)
 
@@ -51,14 +51,16 @@ def test_jumps_leave_the_law_alone(graph, model, n, root):
 @pytest.mark.parametrize(("name", "root"), [("z2", (0, 0)), ("grid:13x9", (1, 0))])
 def test_the_last_particle_of_internal_dla_leaves_by_the_exact_law(name, root):
     """Given the cluster, its edge's place in the exact distribution function is uniform."""
-    host, lots, places, jumped = HOSTS[name], np.random.default_rng(SEED), [], 0
+    ambient, lots, places, jumped = GRAPHS[name], np.random.default_rng(SEED), [], 0
     square = {(abs(root[0] + x), abs(root[1] + y)) for x in range(-3, 4) for y in range(-3, 4)}
-    for tree in gs.sample(host.graph, InternalDLA(90, root), replicas=600, seed=SEED):
+    for tree in gs.sample(ambient.graph, InternalDLA(90, root), replicas=600, seed=SEED):
         cluster, last = tree.nodes()[:-1], tree.edges(keys=True)[-1]
-        arcs, chances = zip(
-            *sorted(last_steps(host, cluster, root), key=lambda x: x[1]), strict=True
+        arcs, probabilities = zip(
+            *sorted(last_steps(ambient, cluster, root), key=lambda x: x[1]), strict=True
         )
-        places.append(sum(chances[: arcs.index(last)]) + lots.random() * chances[arcs.index(last)])
+        places.append(
+            sum(probabilities[: arcs.index(last)]) + lots.random() * probabilities[arcs.index(last)]
+        )
         jumped += square <= {*cluster}
     assert jumped > 500
     assert kstest(places, "uniform").pvalue > SIGNIFICANCE

@@ -15,7 +15,7 @@ PHILOX = {  # counter and key: output, from Random123
 }
 
 
-@pytest.fixture(params=["cpu", "host_card", pytest.param("real_card", marks=pytest.mark.gpu)])
+@pytest.fixture(params=["cpu", "emulated_gpu", pytest.param("real_gpu", marks=pytest.mark.gpu)])
 def run(request):
     """Launch a routine over the rows of some arrays, and return the last of them."""
     if request.param != "cpu":

@@ -11,7 +11,7 @@ from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Uniform
 from tests.helpers import assert_same_trees
 from tests.laws.exact import uniform_law
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 from tests.laws.harness import SEED, SIGNIFICANCE, assert_follows
 
 
@@ -21,10 +21,10 @@ from tests.laws.harness import SEED, SIGNIFICANCE, assert_follows
     ids=str,
 )
 def test_populations_alone_give_the_uniform_law(name, n, root):
-    model = Uniform(n, root, "anneal", steps=0 if HOSTS[name].vertices else 1)
-    trees = gs.sample(HOSTS[name].graph, model, replicas=6000, seed=SEED)
+    model = Uniform(n, root, "anneal", steps=0 if GRAPHS[name].vertices else 1)
+    trees = gs.sample(GRAPHS[name].graph, model, replicas=6000, seed=SEED)
     assert (trees.diagnostics.converged, trees.diagnostics.method) == (True, "anneal")
-    assert_follows(trees, uniform_law(HOSTS[name], n, root))
+    assert_follows(trees, uniform_law(GRAPHS[name], n, root))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_auto_gives_two_cliques_their_shares(short_pilot, caplog):
 
 
 def test_shards_may_split_a_population_and_a_store_remembers_kin(tmp_path):
-    graph, model = HOSTS["lollipop"].graph, Uniform(4, kernel="anneal")
+    graph, model = GRAPHS["lollipop"].graph, Uniform(4, kernel="anneal")
     whole = gs.sample(graph, model, replicas=100, seed=1, out=tmp_path / "whole")
     parts = [gs.sample(graph, model, replicas=50, seed=1, first_replica=i) for i in (0, 50)]
     assert_same_trees(whole, *parts)
@@ -82,7 +82,7 @@ def test_shards_may_split_a_population_and_a_store_remembers_kin(tmp_path):
 
 
 def test_errors_come_from_the_spread_between_populations():
-    trees = gs.sample(HOSTS["lollipop"].graph, Uniform(4, kernel="anneal"), replicas=128, seed=1)
+    trees = gs.sample(GRAPHS["lollipop"].graph, Uniform(4, kernel="anneal"), replicas=128, seed=1)
     values = gs.observe(trees) | {"depth": np.arange(128.0) // trees.run.kin}
     found = gs.statistics(Observables(values, trees.graph, trees.run, trees.diagnostics))
     means = np.unique(values["depth"])

@@ -7,7 +7,7 @@ import pytest
 import gpusubtree as gs
 from gpusubtree.estimators.diagnostics import r_hat
 from gpusubtree.models import Uniform
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 
 def test_r_hat_passes_mixed_chains_and_fails_each_way_of_not_mixing():
@@ -50,7 +50,7 @@ def test_a_bottleneck_is_reported(short_pilot):
     [
         ("complete:3", Uniform(3, kernel="leaf")),
         ("complete:3", Uniform(3, kernel="leaf", start=[(0, 1), (1, 2)])),
-        (HOSTS["bull"].graph, Uniform(4, kernel="leaf")),
+        (GRAPHS["bull"].graph, Uniform(4, kernel="leaf")),
     ],
 )
 def test_a_frozen_or_reducible_chain_is_not_converged(short_pilot, graph, model):

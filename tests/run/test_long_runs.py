@@ -25,12 +25,12 @@ from gpusubtree.columns import joined
 from gpusubtree.io.store import attributes_of
 from gpusubtree.models import Boltzmann, Election, Outgoing, Spanning, Uniform
 from gpusubtree.run.job import Job
-from gpusubtree.run.parallel import gpus as cards
+from gpusubtree.run.parallel import gpus as gpus
 from gpusubtree.run.parallel.parts import Assignment
 from gpusubtree.run.request import Request
 from gpusubtree.samplers.registry import REGISTRY
 from tests.helpers import Cramped, assert_same_trees
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 RAGGED = {"graph": "path:3000", "model": Boltzmann(0.99, sizes=(2, 2000)), "seed": 1}
 
@@ -167,7 +167,7 @@ def test_replicas_is_the_total_wanted(path):
 
 
 def test_an_annealed_run_and_a_released_store_can_be_extended(path):
-    options = {"graph": HOSTS["lollipop"].graph, "model": Uniform(4, kernel="anneal"), "seed": 1}
+    options = {"graph": GRAPHS["lollipop"].graph, "model": Uniform(4, kernel="anneal"), "seed": 1}
     gs.sample(**options, replicas=5, out=path)
     assert_same_trees(
         gs.sample(**options, replicas=50, out=path), gs.sample(**options, replicas=50)
@@ -197,11 +197,11 @@ def test_a_run_keeps_the_coordinates_that_ordered_its_ports(path):
         ({"first_replica": 1}, "first_replica"),
         ({"model": Outgoing(q=0.5)}, "parameter q is 1.0, not 0.5"),
         ({"model": Spanning()}, "its model is 'outgoing'"),
-        ({"graph": HOSTS["bull"].graph}, "another graph"),
+        ({"graph": GRAPHS["bull"].graph}, "another graph"),
     ],
 )
 def test_another_run_is_refused_with_nothing_lost(path, change, message):
-    options = {"graph": HOSTS["house"].graph, "model": Outgoing(), "replicas": 3, "seed": 1}
+    options = {"graph": GRAPHS["house"].graph, "model": Outgoing(), "replicas": 3, "seed": 1}
     gs.sample(**options, out=path)
     with pytest.raises(gs.InputError, match=message):
         gs.sample(**options | change | {"replicas": 9}, out=path)
@@ -297,14 +297,14 @@ def test_a_process_for_each_device_survives_a_death():
     expected = gs.sample("z2", Uniform(50), replicas=64, seed=1)
     sampler = Request("z2", Uniform(50), 64, 1, 1, 0).sampler
     assignment = Assignment(sampler.graph, expected.run, False, None, 1, "auto")
-    batches = cards.on_cards(["cpu", "cpu"], Job(sampler, expected.run, False), assignment, 0)
+    batches = gpus.on_gpus(["cpu", "cpu"], Job(sampler, expected.run, False), assignment, 0)
 
     def workers():
         children = psutil.Process().children()
         return [
             child
             for child in children
-            if child.status() != "zombie" and cards.__name__ in child.cmdline()
+            if child.status() != "zombie" and gpus.__name__ in child.cmdline()
         ]
 
     first = next(batches)
@@ -314,6 +314,6 @@ def test_a_process_for_each_device_survives_a_death():
     assert not workers()
 
 
-def test_a_list_of_cards_is_checked_before_any_work(card):
+def test_a_list_of_gpus_is_checked_before_any_work(gpu):
     with pytest.raises(gs.DeviceError, match="no cuda:99"):
         gs.sample("z2", Uniform(5), device="cuda:0,99")

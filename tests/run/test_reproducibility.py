@@ -10,7 +10,7 @@ import gpusubtree as gs
 from benchmarks.networks import anonymous
 from gpusubtree.models import Uniform
 from tests.helpers import Cramped, assert_same_trees, may_warn
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 
 each_chain = pytest.mark.parametrize(
     ("graph", "model"),
@@ -18,8 +18,8 @@ each_chain = pytest.mark.parametrize(
         ("z2", Uniform(80)),
         ("z2", Uniform(12, kernel="cycle-break")),
         ("torus:5", Uniform(8, kernel="by-degree")),
-        (HOSTS["lollipop"].graph, Uniform(4, root=5, kernel="by-degree")),
-        (HOSTS["lollipop"].graph, Uniform(4, kernel="anneal")),
+        (GRAPHS["lollipop"].graph, Uniform(4, root=5, kernel="by-degree")),
+        (GRAPHS["lollipop"].graph, Uniform(4, kernel="anneal")),
         ("honeycomb", Uniform(300)),
         (anonymous(nx.grid_2d_graph(12, 12)), Uniform(60, kernel="ports")),
     ],

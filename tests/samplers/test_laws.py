@@ -9,7 +9,7 @@ import pytest
 import gpusubtree as gs
 from gpusubtree import models
 from tests.helpers import Cramped, assert_same_trees, may_warn
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 from tests.laws.harness import SEED, as_sets, assert_follows, replicas_for
 from tests.laws.table import TABLE
 from tests.model_cases import MODEL_CASES
@@ -17,19 +17,19 @@ from tests.model_cases import MODEL_CASES
 
 @pytest.mark.parametrize("row", TABLE, ids=str)
 def test_it_follows_its_law(row):
-    host = HOSTS[row.host]
-    law = row.law(host)
+    ambient = GRAPHS[row.ambient]
+    law = row.law(ambient)
     replicas = row.replicas or replicas_for(law)
-    trees = gs.sample(host.graph, row.model, replicas=replicas, seed=SEED, device="cpu")
+    trees = gs.sample(ambient.graph, row.model, replicas=replicas, seed=SEED, device="cpu")
     assert trees.diagnostics.converged
     assert_follows(trees, law)
     root = getattr(row.model, "root", None)
-    assert root is None or (trees.vertex_keys()[:, 0] == host.graph.vertex(root)).all()
+    assert root is None or (trees.vertex_keys()[:, 0] == ambient.graph.vertex(root)).all()
 
 
 @pytest.mark.parametrize("regular", [True, False])
 def test_every_model_has_a_row(regular):
-    covered = {row.model.name for row in TABLE if HOSTS[row.host].graph.is_regular == regular}
+    covered = {row.model.name for row in TABLE if GRAPHS[row.ambient].graph.is_regular == regular}
     only_regular = set() if regular else {"given-degrees"}
     assert covered | only_regular == models.MODELS.keys()
 

@@ -17,7 +17,7 @@ from gpusubtree.run import forecast
 from gpusubtree.run.batch import replica_bytes
 from gpusubtree.samplers.port_maps.tables import TablePorts, port_order
 from tests.helpers import may_warn
-from tests.laws.graphs import HOSTS
+from tests.laws.graphs import GRAPHS
 from tests.laws.harness import as_sets
 
 LATTICES = {
@@ -148,7 +148,7 @@ def test_on_z2_its_means_are_those_of_regraft():
     ("name", "n"), [("torus:2x3", 6), ("honeycomb:3x5", 20), ("hypercube:3", 7), ("doubled", 4)]
 )
 def test_a_given_tree_is_the_first(name, n):
-    graph = HOSTS[name].graph
+    graph = GRAPHS[name].graph
     for tree in gs.sample(graph, Uniform(n, kernel="ports"), replicas=6, seed=1):
         again = gs.sample(graph, Uniform(n, kernel="ports", start=tree, steps=0), seed=1)
         assert as_sets(again[0]) == as_sets(tree)

@@ -10,13 +10,13 @@ from gpusubtree.models import Uniform
 from gpusubtree.replica.chains.cycle_break import CycleBreak
 from gpusubtree.samplers.uniform import tuning
 from tests.laws.exact import subtrees, uniform_law
-from tests.laws.graphs import HOSTS, edge
+from tests.laws.graphs import GRAPHS, edge
 from tests.laws.harness import SEED, SIGNIFICANCE, assert_follows, p_value, replicas_for, tally
 from tests.laws.step_rules import one_step_law
 
 pytestmark = pytest.mark.filterwarnings("ignore:The leaf kernel")
 
-# (host, n, root)
+# (ambient, n, root)
 ANY_GRAPH = [
     ("paw", 3, None),
     ("paw", 4, None),
@@ -122,9 +122,11 @@ LAWS = [
 
 @pytest.mark.parametrize(("kernel", "name", "n", "root"), LAWS, ids=str)
 def test_default_settings_give_the_uniform_law(kernel, name, n, root):
-    law = uniform_law(HOSTS[name], n, root)
+    law = uniform_law(GRAPHS[name], n, root)
     model = Uniform(n, root=root, kernel=kernel)
-    trees = gs.sample(HOSTS[name].graph, model, replicas=replicas_for(law), seed=SEED, device="cpu")
+    trees = gs.sample(
+        GRAPHS[name].graph, model, replicas=replicas_for(law), seed=SEED, device="cpu"
+    )
     assert trees.diagnostics.converged
     assert_follows(trees, law)
     assert root is None or trees[0].nodes()[0] == root
@@ -140,8 +142,8 @@ def test_regraft_keeps_its_law_when_it_renumbers(name, n, monkeypatch):
 @pytest.mark.parametrize("kernel", ["auto", "by-degree"])
 def test_draws_of_one_replica_are_as_good_as_independent(name, n, kernel):
     model = Uniform(n, kernel=kernel)
-    trees = gs.sample(HOSTS[name].graph, model, replicas=40, draws=250, seed=SEED)
-    assert_follows(trees, uniform_law(HOSTS[name], n))
+    trees = gs.sample(GRAPHS[name].graph, model, replicas=40, draws=250, seed=SEED)
+    assert_follows(trees, uniform_law(GRAPHS[name], n))
 
 
 def test_an_unrooted_tree_is_read_from_a_uniform_vertex():
@@ -156,7 +158,7 @@ def test_an_unrooted_tree_is_read_from_a_uniform_vertex():
         trees.run,
         trees.diagnostics,
     )
-    assert_follows(roots, uniform_law(HOSTS["path:5"], 1))
+    assert_follows(roots, uniform_law(GRAPHS["path:5"], 1))
 
 
 @pytest.mark.parametrize("kernel", ["exchange", "leaf", "cycle-break"])
@@ -175,8 +177,8 @@ def test_an_unrooted_tree_is_read_from_a_uniform_vertex():
 def test_one_step_follows_the_papers_rule(kernel, name, root, start):
     tree = frozenset(v for e in start for v in e[:2]), frozenset(edge(*e) for e in start)
     model = Uniform(len(start) + 1, root=root, kernel=kernel, start=start)
-    ensemble = gs.Ensemble(HOSTS[name].graph, model, replicas=100_000, seed=SEED).advance(1)
-    assert_follows(ensemble.trees(), one_step_law(kernel, HOSTS[name], tree, root))
+    ensemble = gs.Ensemble(GRAPHS[name].graph, model, replicas=100_000, seed=SEED).advance(1)
+    assert_follows(ensemble.trees(), one_step_law(kernel, GRAPHS[name], tree, root))
 
 
 class CutsCyclesUniformly(Uniform):
@@ -187,7 +189,7 @@ class CutsCyclesUniformly(Uniform):
 
 
 def test_the_harness_rejects_a_wrong_rule():
-    paw, model = HOSTS["paw"], CutsCyclesUniformly(4, kernel="cycle-break")
+    paw, model = GRAPHS["paw"], CutsCyclesUniformly(4, kernel="cycle-break")
     law = uniform_law(paw, 4)
     trees = gs.sample(paw.graph, model, replicas=replicas_for(law), seed=SEED)
     assert tally(trees).keys() == law.keys()
@@ -208,9 +210,9 @@ class DrawsAmongItsOwnPorts(Uniform):
 
 
 def test_the_harness_rejects_a_wrong_draw_of_ports():
-    host, model = HOSTS["wheel"], DrawsAmongItsOwnPorts(3, kernel="ports")
-    law = uniform_law(host, 3)
-    trees = gs.sample(host.graph, model, replicas=replicas_for(law), seed=SEED)
+    ambient, model = GRAPHS["wheel"], DrawsAmongItsOwnPorts(3, kernel="ports")
+    law = uniform_law(ambient, 3)
+    trees = gs.sample(ambient.graph, model, replicas=replicas_for(law), seed=SEED)
     assert tally(trees).keys() == law.keys()
     assert p_value(trees, law) < SIGNIFICANCE
 
@@ -227,4 +229,4 @@ def test_the_harness_rejects_a_wrong_draw_of_ports():
     ],
 )
 def test_the_enumeration_finds_the_known_counts(name, n, root, count):
-    assert len(subtrees(HOSTS[name], n, root)) == count
+    assert len(subtrees(GRAPHS[name], n, root)) == count

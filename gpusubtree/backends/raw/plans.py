@@ -28,7 +28,7 @@ _DIMENSIONS = (2, 3, 4)
 _PAPER_MOVES = {Exchange: "EXCHANGE", Leaf: "LEAF", CycleBreak: "CYCLE_BREAK"}
 
 
-class Card(NamedTuple):
+class DeviceLimits(NamedTuple):
     major: int  # of its compute capability
     shared_bytes: int  # the most that a block may ask for
 
@@ -44,11 +44,13 @@ class Plan:
     shared_bytes: int = 0
 
 
-def plan_for(card: Card, move: Any, replica: Replica, target: int, budget: int) -> Plan | None:
+def plan_for(
+    gpu: DeviceLimits, move: Any, replica: Replica, target: int, budget: int
+) -> Plan | None:
     tree = replica.state
     arguments = {"target": target, "budget": budget, "rng": replica.rng, "steps": replica.steps}
     if isinstance(move, Regraft):
-        return _regraft(card, move, tree, arguments | _sites(tree.n, tree.sites))
+        return _regraft(gpu, move, tree, arguments | _sites(tree.n, tree.sites))
     if isinstance(move, CycleBreak):
         move = CycleBreak(*move)  # as it is compiled on any graph
     if type(move) in _PAPER_MOVES and _packs(tree) and not (type(move) is Exchange and tree.n == 2):
@@ -85,11 +87,13 @@ def _regraft_variant(dimension: int, lanes: int, shared: bool) -> Variant:
     return Variant("regraft", (f"DIMENSION={dimension}", f"LANES={lanes}", f"SHARED={shared:d}"))
 
 
-def _regraft(card: Card, move: Regraft, tree: LatticeTree, arguments: dict[str, Any]) -> Plan:
+def _regraft(
+    gpu: DeviceLimits, move: Regraft, tree: LatticeTree, arguments: dict[str, Any]
+) -> Plan:
     dimension, n = len(tree.lattice.units), tree.n
-    lanes = WARP if card.major >= 7 and n >= LEAST_N_FOR_A_WARP else 1  # 7 brought `match_any`
+    lanes = WARP if gpu.major >= 7 and n >= LEAST_N_FOR_A_WARP else 1  # 7 brought `match_any`
     needed = shared_bytes_for(n)
-    shared = lanes == WARP and needed <= card.shared_bytes and n < 2**14 and not move.renumbers
+    shared = lanes == WARP and needed <= gpu.shared_bytes and n < 2**14 and not move.renumbers
     multiplier, shift = hash_function(_compact_bits(n), dimension)
     arguments |= {
         "scales": move.scales,

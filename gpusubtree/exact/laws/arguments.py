@@ -17,17 +17,17 @@ MOST_TERMS = 2**18
 
 
 def rooted(graph: Any, tree: Any, root: Any) -> tuple[Graph, Subtree, int]:
-    host = as_graph(graph)
-    vertex = root_of(host, root) or 0
-    return host, read_subtree(host, tree, vertex), vertex
+    ambient = as_graph(graph)
+    vertex = root_of(ambient, root) or 0
+    return ambient, read_subtree(ambient, tree, vertex), vertex
 
 
 def maybe_rooted(graph: Any, tree: Any, root: Any) -> tuple[Graph, Subtree, int | None]:
-    host = as_graph(graph)
-    vertex = root_of(host, root)
-    if host.n_vertices is None:
+    ambient = as_graph(graph)
+    vertex = root_of(ambient, root)
+    if ambient.n_vertices is None:
         vertex = vertex or 0
-    return host, read_subtree(host, tree, vertex), vertex
+    return ambient, read_subtree(ambient, tree, vertex), vertex
 
 
 def lacks(tree: Subtree, root: int | None) -> bool:

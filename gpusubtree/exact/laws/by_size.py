@@ -26,17 +26,19 @@ def _counts(graph: Graph, root: int | None, sizes: range) -> dict[int, int]:
 
 def uniform(graph: Any, tree: Any, root: Any = None) -> Fraction:
     """Among the subtrees of its size."""
-    host, t, r = maybe_rooted(graph, tree, root)
+    ambient, t, r = maybe_rooted(graph, tree, root)
     return (
-        NEVER if lacks(t, r) else Fraction(1, _counts(host, r, range(t.size, t.size + 1))[t.size])
+        NEVER
+        if lacks(t, r)
+        else Fraction(1, _counts(ambient, r, range(t.size, t.size + 1))[t.size])
     )
 
 
 def boltzmann(graph: Any, tree: Any, x: Any, root: Any = None) -> Fraction:
     """A weight x for each edge."""
-    host, t, r = rooted(graph, tree, root)
+    ambient, t, r = rooted(graph, tree, root)
     weight = exactly("x", x, above=0)
-    counts = _counts(host, r, range(1, require_finite(host, "boltzmann") + 1))
+    counts = _counts(ambient, r, range(1, require_finite(ambient, "boltzmann") + 1))
     total = sum(count * weight**size for size, count in counts.items())
     return NEVER if lacks(t, r) else weight**t.size / total
 
@@ -48,10 +50,13 @@ def variable_size(
 
     With the kernel edge and a root, it is also the law of coupling from the past on a tree.
     """
-    host, t, pinned = maybe_rooted(graph, tree, root)
-    kernel, rates = kernel_named(kernel, SIZE_KERNELS), Rates(p, r, sizes).within(host.n_vertices)
+    ambient, t, pinned = maybe_rooted(graph, tree, root)
+    kernel, rates = (
+        kernel_named(kernel, SIZE_KERNELS),
+        Rates(p, r, sizes).within(ambient.n_vertices),
+    )
     weights = {rates.window[0]: Fraction(1)}
-    counts = _counts(host, pinned, rates.window)
+    counts = _counts(ambient, pinned, rates.window)
     for size in rates.window[1:]:
         odds = exactly("p", rates.add(size - 1)) / exactly("r", rates.remove(size))
         weights[size] = weights[size - 1] * odds * size_factor(kernel, size, pinned is not None)
@@ -61,10 +66,10 @@ def variable_size(
 
 def leaf_weighted(graph: Any, tree: Any, root: Any = None) -> Fraction:
     """Botet and Jullien's original chain: in proportion to the leaves other than the root."""
-    host, t, r = rooted(graph, tree, root)
+    ambient, t, r = rooted(graph, tree, root)
     if lacks(t, r) or t.size == 1:
         return Fraction(not lacks(t, r))
-    return Fraction(len(t.leaves(r)), _all_leaves(host, t.size, r))
+    return Fraction(len(t.leaves(r)), _all_leaves(ambient, t.size, r))
 
 
 @lru_cache(maxsize=8)
@@ -74,9 +79,9 @@ def _all_leaves(graph: Graph, n: int, root: int) -> int:
 
 def given_degrees(graph: Any, tree: Any, counts: Any, root: Any = None) -> Fraction:
     """Uniform on the rooted trees of a complete graph where counts[k] vertices have k children."""
-    host, t, r = rooted(graph, tree, root)
+    ambient, t, r = rooted(graph, tree, root)
     wanted = Counter(dict(enumerate(child_counts(counts))))
-    if not isinstance(host, CompleteGraph):
+    if not isinstance(ambient, CompleteGraph):
         raise InputError(f"This law needs a complete graph. Use complete:{wanted.total()}.")
     if lacks(t, r):
         return NEVER
@@ -84,5 +89,5 @@ def given_degrees(graph: Any, tree: Any, counts: Any, root: Any = None) -> Fract
     if Counter(children[vertex] for vertex in t.vertices) != wanted:
         return NEVER
     symmetries = math.prod(math.factorial(m) * math.factorial(k) ** m for k, m in wanted.items())
-    labellings = math.perm(host.n_vertices - 1, t.size - 1)
+    labellings = math.perm(ambient.n_vertices - 1, t.size - 1)
     return Fraction(symmetries, math.factorial(t.size - 1) * labellings)

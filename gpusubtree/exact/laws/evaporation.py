@@ -33,38 +33,40 @@ def _spanning_trees(graph: Graph) -> list[Subtree]:
 def _averaged(
     graph: Graph, tree: Subtree, root: int | None, law: Callable[[Subtree], Fraction]
 ) -> Fraction:
-    hosts = _spanning_trees(graph)
-    holding = [] if lacks(tree, root) else [host for host in hosts if tree.edges <= host.edges]
-    return sum(map(law, holding), NEVER) / len(hosts)
+    sources = _spanning_trees(graph)
+    holding = (
+        [] if lacks(tree, root) else [source for source in sources if tree.edges <= source.edges]
+    )
+    return sum(map(law, holding), NEVER) / len(sources)
 
 
 def tree_subtree(graph: Any, tree: Any, root: Any = None) -> Fraction:
-    """Uniform among the host tree's subtrees of its size."""
-    host_graph, t, r = maybe_rooted(graph, tree, root)
+    """Uniform among the source tree's subtrees of its size."""
+    ambient, t, r = maybe_rooted(graph, tree, root)
 
-    def law(host: Subtree) -> Fraction:
-        as_graph = SparseGraph(range(host.size), np.array([link[:2] for link in host.edges]))
+    def law(source: Subtree) -> Fraction:
+        as_graph = SparseGraph(range(source.size), np.array([link[:2] for link in source.edges]))
         return Fraction(1, subtree_counts(as_graph, r, range(t.size, t.size + 1), Limits())[0])
 
-    return _averaged(host_graph, t, r, law)
+    return _averaged(ambient, t, r, law)
 
 
 def leaf_evaporation(graph: Any, tree: Any, root: Any = None) -> Fraction:
     """Uniform leaves go, one at a time, until its size is reached."""
-    host_graph, t, r = maybe_rooted(graph, tree, root)
+    ambient, t, r = maybe_rooted(graph, tree, root)
 
-    def law(host: Subtree) -> Fraction:
-        chances = {host: Fraction(1)}
-        for _ in range(host.size - t.size):
+    def law(source: Subtree) -> Fraction:
+        probabilities = {source: Fraction(1)}
+        for _ in range(source.size - t.size):
             smaller: dict[Subtree, Fraction] = defaultdict(Fraction)
-            for left in few(chances):
+            for left in few(probabilities):
                 leaves = left.leaves(r)
                 for leaf in set(leaves) - t.vertices:
-                    smaller[left.without(leaf)] += chances[left] / len(leaves)
-            chances = smaller
-        return chances.get(t, NEVER)
+                    smaller[left.without(leaf)] += probabilities[left] / len(leaves)
+            probabilities = smaller
+        return probabilities.get(t, NEVER)
 
-    return _averaged(host_graph, t, r, law)
+    return _averaged(ambient, t, r, law)
 
 
 def smallest_leaf(graph: Any, tree: Any, root: Any = None) -> Fraction:
@@ -74,68 +76,70 @@ def smallest_leaf(graph: Any, tree: Any, root: Any = None) -> Fraction:
     the path to a uniform edge outside it, as far as its size allows. With no root, it starts from
     a uniform end of a uniform edge.
     """
-    host_graph, t, r = maybe_rooted(graph, tree, root)
+    ambient, t, r = maybe_rooted(graph, tree, root)
 
-    def from_last(host: Subtree, last: int, start: frozenset[int]) -> Fraction:
-        ways = host.ways_up(last)
+    def from_last(source: Subtree, last: int, start: frozenset[int]) -> Fraction:
+        ways = source.ways_up(last)
         by_size: dict[int, dict[frozenset[int], Fraction]] = defaultdict(
             lambda: defaultdict(Fraction)
         )
         by_size[len(start)][start] = Fraction(1)
         for size in range(len(start), t.size):
             for kept in few(by_size[size]):
-                for end in host.vertices - kept:
+                for end in source.vertices - kept:
                     path = [end]
                     while ways[path[-1]][0] not in kept:
                         path.append(ways[path[-1]][0])
                     grown = kept.union(path[::-1][: t.size - size])
                     if grown <= t.vertices:
-                        by_size[len(grown)][grown] += by_size[size][kept] / (host.size - size)
+                        by_size[len(grown)][grown] += by_size[size][kept] / (source.size - size)
         return by_size[t.size][t.vertices]
 
-    def law(host: Subtree) -> Fraction:
-        if r is not None or host.size == 1:
-            return from_last(host, r or 0, frozenset([r or 0]))
+    def law(source: Subtree) -> Fraction:
+        if r is not None or source.size == 1:
+            return from_last(source, r or 0, frozenset([r or 0]))
         if t.size == 1:
-            return Fraction(sum(min(t.vertices) in e[:2] for e in host.edges), 2 * len(host.edges))
-        starts = (from_last(host, a, frozenset([a, b])) for a, b, _ in t.edges)
-        return sum(starts, NEVER) / len(host.edges)
+            return Fraction(
+                sum(min(t.vertices) in e[:2] for e in source.edges), 2 * len(source.edges)
+            )
+        starts = (from_last(source, a, frozenset([a, b])) for a, b, _ in t.edges)
+        return sum(starts, NEVER) / len(source.edges)
 
-    return _averaged(host_graph, t, r, law)
+    return _averaged(ambient, t, r, law)
 
 
 def threshold(graph: Any, tree: Any, w: Any, root: Any = None) -> Fraction:
     """Edges have uniform weights, and leaves go for as long as one weighs w or less."""
-    host_graph, t, r = rooted(graph, tree, root)
+    ambient, t, r = rooted(graph, tree, root)
     light = exactly("w", w, least=0, most=1)
     stays = (1 - light) ** len(t.leaves(r))
-    return _averaged(host_graph, t, r, lambda host: stays * light ** (host.size - t.size))
+    return _averaged(ambient, t, r, lambda source: stays * light ** (source.size - t.size))
 
 
 def election(graph: Any, tree: Any) -> Fraction:
     """A leaf evaporates at the rate of the weight that it has gathered, its own 1 included."""
-    host_graph, t, _ = maybe_rooted(graph, tree, None)
+    ambient, t, _ = maybe_rooted(graph, tree, None)
 
-    def law(host: Subtree) -> Fraction:
+    def law(source: Subtree) -> Fraction:
         if t.size == 1:
-            return Fraction(1, host.size)
-        gathered, leaves = Counter(host.vertices), t.leaves()
-        for child, (parent, _) in reversed(host.ways_up(min(t.vertices)).items()):
+            return Fraction(1, source.size)
+        gathered, leaves = Counter(source.vertices), t.leaves()
+        for child, (parent, _) in reversed(source.ways_up(min(t.vertices)).items()):
             gathered[parent] += 0 if child in t.vertices else gathered[child]
-        orders = len(leaves) * math.comb(len(leaves) + host.size - t.size, len(leaves))
+        orders = len(leaves) * math.comb(len(leaves) + source.size - t.size, len(leaves))
         return Fraction(sum(gathered[leaf] for leaf in leaves), orders)
 
-    return _averaged(host_graph, t, None, law)
+    return _averaged(ambient, t, None, law)
 
 
 def cutting(graph: Any, tree: Any, cuts: int, root: Any = None) -> Fraction:
-    """The root's part, once `cuts` uniform edges of the host tree are cut."""
-    host_graph, t, r = rooted(graph, tree, root)
-    edges = require_connected(host_graph, "cutting") - 1
+    """The root's part, once `cuts` uniform edges of the source tree are cut."""
+    ambient, t, r = rooted(graph, tree, root)
+    edges = require_connected(ambient, "cutting") - 1
     cuts = whole_number("cuts", cuts, 0, edges)
 
-    def law(host: Subtree) -> Fraction:
-        boundary = sum(not t.vertices.isdisjoint(link[:2]) for link in host.edges - t.edges)
+    def law(source: Subtree) -> Fraction:
+        boundary = sum(not t.vertices.isdisjoint(link[:2]) for link in source.edges - t.edges)
         return cut_out(edges, len(t.edges), boundary, cuts)
 
-    return _averaged(host_graph, t, r, law)
+    return _averaged(ambient, t, r, law)

@@ -13,31 +13,31 @@ from gpusubtree.samplers.capacity import require_finite
 
 
 def outgoing(graph: Any, tree: Any, root: Any = None, q: Any = 1) -> Fraction:
-    """Each vertex but the root points, with the chance q, along a uniform edge."""
-    host, t, r = rooted(graph, tree, root)
+    """Each vertex but the root points, with probability q, along a uniform edge."""
+    ambient, t, r = rooted(graph, tree, root)
     points = exactly("q", q, above=0, most=1)
     if lacks(t, r):
         return NEVER
-    beside = Counter(b for a in t.vertices for b, _ in host.arcs(a) if b not in t.vertices)
-    inward = math.prod(points / len(host.arcs(vertex)) for vertex in t.vertices - {r})
-    away = math.prod(1 - points * edges / len(host.arcs(v)) for v, edges in beside.items())
+    beside = Counter(b for a in t.vertices for b, _ in ambient.arcs(a) if b not in t.vertices)
+    inward = math.prod(points / len(ambient.arcs(vertex)) for vertex in t.vertices - {r})
+    away = math.prod(1 - points * edges / len(ambient.arcs(v)) for v, edges in beside.items())
     return Fraction(inward * away)
 
 
 def percolation(graph: Any, tree: Any, w: Any, root: Any = None) -> Fraction:
-    """That the root's component is this tree, once each edge is cut with the chance w."""
-    host, t, r = rooted(graph, tree, root)
+    """That the root's component is this tree, once each edge is cut with probability w."""
+    ambient, t, r = rooted(graph, tree, root)
     cut = exactly("w", w, least=0, most=1)
-    return NEVER if lacks(t, r) else cut ** len(t.touching(host)) * (1 - cut) ** len(t.edges)
+    return NEVER if lacks(t, r) else cut ** len(t.touching(ambient)) * (1 - cut) ** len(t.edges)
 
 
 def edge_removal(graph: Any, tree: Any, cuts: int, root: Any = None) -> Fraction:
     """That the root's component is this tree, once `cuts` uniform edges of the graph are cut."""
-    host, t, r = rooted(graph, tree, root)
-    require_finite(host, "edge_removal")
-    edges = host.n_edges or 0
+    ambient, t, r = rooted(graph, tree, root)
+    require_finite(ambient, "edge_removal")
+    edges = ambient.n_edges or 0
     cuts = whole_number("cuts", cuts, 0, edges)
-    return NEVER if lacks(t, r) else cut_out(edges, len(t.edges), len(t.touching(host)), cuts)
+    return NEVER if lacks(t, r) else cut_out(edges, len(t.edges), len(t.touching(ambient)), cuts)
 
 
 def cut_out(edges: int, kept: int, boundary: int, cuts: int) -> Fraction:
@@ -51,23 +51,23 @@ def kruskal(graph: Any, tree: Any, n: int, root: Any = None) -> Fraction:
 
     Among the edges that could still spoil the tree, the lightest must each time be one of its own.
     """
-    host, t, r = rooted(graph, tree, root)
+    ambient, t, r = rooted(graph, tree, root)
     n = whole_number("n", n, 1)
     if lacks(t, r) or t.size < n or n == 1:
         return Fraction(not lacks(t, r) and t.size == n)
-    touching = t.touching(host)
+    touching = t.touching(ambient)
     cycles = [frozenset(t.path(a, b)) for a, b, _ in touching if t.vertices.issuperset((a, b))]
     ways, beyond = t.ways_up(r), Counter(t.vertices)
     for child, (parent, _) in reversed(ways.items()):
         beyond[parent] += beyond[child]
     may_be_last = {link for child, (_, link) in ways.items() if t.size - beyond[child] < n}
     few(range(2 ** len(t.edges)))
-    chances: dict[frozenset[Edge], Fraction] = {frozenset(): Fraction(1)}
+    probabilities: dict[frozenset[Edge], Fraction] = {frozenset(): Fraction(1)}
     for left in range(len(t.edges), 0, -1):
         further: dict[frozenset[Edge], Fraction] = defaultdict(Fraction)
-        for placed, chance in chances.items():
+        for placed, probability in probabilities.items():
             rivals = left + len(touching) - sum(cycle <= placed for cycle in cycles)
             for link in (t.edges if left > 1 else may_be_last) - placed:
-                further[placed | {link}] += chance / rivals
-        chances = further
-    return chances[t.edges]
+                further[placed | {link}] += probability / rivals
+        probabilities = further
+    return probabilities[t.edges]

@@ -28,9 +28,9 @@ from gpusubtree.samplers.capacity import require_connected
 
 def spanning(graph: Any, tree: Any, weights: Mapping[Any, Any] | None = None) -> Fraction:
     """A spanning tree, in proportion to the product of its edges' weights."""
-    host, t, _ = rooted(graph, tree, None)
-    require_connected(host, "spanning")
-    order, by_edge = small_order(host), edge_weights(host, weights)
+    ambient, t, _ = rooted(graph, tree, None)
+    require_connected(ambient, "spanning")
+    order, by_edge = small_order(ambient), edge_weights(ambient, weights)
     if t.size < order:
         return NEVER
     return math.prod(by_edge[e] for e in t.edges) / forest_weight(
@@ -41,21 +41,23 @@ def spanning(graph: Any, tree: Any, weights: Mapping[Any, Any] | None = None) ->
 def wilson(graph: Any, tree: Any, transitions: Any, root: Any = None) -> Fraction:
     """Of Wilson's algorithm and of cycle popping: the product of M(child, parent), normalised.
 
-    `transitions` maps (label, label) to a chance, or is a matrix in the order of the vertices.
+    `transitions` maps (label, label) to a probability, or is a matrix in the order of the vertices.
     """
-    host, t, r = rooted(graph, tree, root)
-    return _towards_root(host, t, r, _chances(host, transitions))
+    ambient, t, r = rooted(graph, tree, root)
+    return _towards_root(ambient, t, r, _probabilities(ambient, transitions))
 
 
 def aldous_broder(graph: Any, tree: Any, transitions: Any, root: Any = None) -> Fraction:
     """Of the first entrances of a walk from the root: as `wilson`, for the walk's time reversal."""
-    host, t, r = rooted(graph, tree, root)
-    chances = _chances(host, transitions)
-    invariant = stationary(_listed(chances), range(small_order(host)))
-    return _towards_root(host, t, r, {(b, a): invariant[a] * m for (a, b), m in chances.items()})
+    ambient, t, r = rooted(graph, tree, root)
+    probabilities = _probabilities(ambient, transitions)
+    invariant = stationary(_listed(probabilities), range(small_order(ambient)))
+    return _towards_root(
+        ambient, t, r, {(b, a): invariant[a] * m for (a, b), m in probabilities.items()}
+    )
 
 
-def _chances(graph: Graph, transitions: Any) -> dict[tuple[int, int], Fraction]:
+def _probabilities(graph: Graph, transitions: Any) -> dict[tuple[int, int], Fraction]:
     small_order(graph)
     require_connected(graph, "A spanning tree")
     rates = arc_rates(graph, listed_transitions(transitions))
@@ -84,31 +86,33 @@ def _unit_arcs(graph: Graph, vertices: list[int]) -> list[tuple[int, int, Fracti
 
 def one_cut(graph: Any, tree: Any, root: Any = None) -> Fraction:
     """The root's part of a uniform spanning tree that loses a uniform edge."""
-    host, t, r = rooted(graph, tree, root)
-    require_connected(host, "one_cut")
-    everywhere = [*range(small_order(host))]
+    ambient, t, r = rooted(graph, tree, root)
+    require_connected(ambient, "one_cut")
+    everywhere = [*range(small_order(ambient))]
     rest = [vertex for vertex in everywhere if vertex not in t.vertices]
     if lacks(t, r) or not rest:
         return NEVER
-    leaving = sum(not t.vertices.issuperset(link[:2]) for link in t.touching(host))
-    trees = forest_weight(_unit_arcs(host, everywhere), everywhere[1:])
-    return leaving * forest_weight(_unit_arcs(host, rest), rest[1:]) / trees / (len(everywhere) - 1)
+    leaving = sum(not t.vertices.issuperset(link[:2]) for link in t.touching(ambient))
+    trees = forest_weight(_unit_arcs(ambient, everywhere), everywhere[1:])
+    return (
+        leaving * forest_weight(_unit_arcs(ambient, rest), rest[1:]) / trees / (len(everywhere) - 1)
+    )
 
 
 def forest(
     graph: Any, tree: Any, root: Any = None, kill: Any = None, trees: int | None = None
 ) -> Fraction:
-    """The root's tree in the size-biased forest, or in that of walks killed with the chance `kill`.
+    """The root's tree in the size-biased forest, or that of walks killed with probability `kill`.
 
     `trees` conditions on the number of trees of the forest.
     """
-    host, t, r = rooted(graph, tree, root)
-    extra = small_order(host)  # the vertex that the paper adds
+    ambient, t, r = rooted(graph, tree, root)
+    extra = small_order(ambient)  # the vertex that the paper adds
     exits = [Fraction(1)] * extra
     if kill is not None:
-        require_connected(host, "The killed-walk forest")
+        require_connected(ambient, "The killed-walk forest")
         p = exactly("kill", kill, above=0, below=1)
-        exits = [p / (1 - p) * len(host.arcs(vertex)) for vertex in range(extra)]
+        exits = [p / (1 - p) * len(ambient.arcs(vertex)) for vertex in range(extra)]
     if lacks(t, r):
         return NEVER
     everywhere, rest = [*range(extra)], [v for v in range(extra) if v not in t.vertices]
@@ -119,8 +123,8 @@ def forest(
         back = [(extra, vertex, Fraction(1)) for vertex in everywhere]
         others = [vertex for vertex in range(extra + 1) if vertex != r]
         return [
-            t.size * forest_weight(_unit_arcs(host, rest) + out, rest),
-            forest_weight(_unit_arcs(host, everywhere) + out + back, others),
+            t.size * forest_weight(_unit_arcs(ambient, rest) + out, rest),
+            forest_weight(_unit_arcs(ambient, everywhere) + out + back, others),
         ]
 
     if trees is None:

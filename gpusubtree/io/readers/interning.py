@@ -22,7 +22,7 @@ class Interner:
 
     def of_fields(self, data: np.ndarray, spans: np.ndarray) -> np.ndarray:
         """Of the fields between pairs of places in some UTF-8."""
-        self._make_room(len(spans), len(data) + len(spans))
+        self._reserve(len(spans), len(data) + len(spans))
         numbers, (keys, likely) = np.empty(len(spans), np.int32), np.empty((2, _RUN), np.int64)
         self._count, self._filled = _intern(
             data, spans, self._table, self._pool, self._count, self._filled, keys, likely, numbers
@@ -37,7 +37,7 @@ class Interner:
     def texts(self) -> list[str]:
         return self._pool[: self._filled].tobytes().decode(errors="surrogatepass").split("\n")[:-1]
 
-    def _make_room(self, fields: int, characters: int) -> None:
+    def _reserve(self, fields: int, characters: int) -> None:
         if (needed := self._filled + characters) >> _PLACE_BITS:
             raise InputError("its distinct labels take over 4 GiB. Number the vertices instead.")
         if needed > len(self._pool):

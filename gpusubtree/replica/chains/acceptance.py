@@ -1,4 +1,7 @@
-"""Counting a chain's accepted moves. It is kept out of the chains, which so lose no speed."""
+"""Counting a Markov chain's accepted moves. It is kept out of the moves, which so lose no speed.
+
+It has no move of its own: it runs the chain's, on replicas that are thrown away.
+"""
 
 from typing import Any
 
@@ -7,7 +10,7 @@ from gpusubtree.replica.chains.regraft import SCALE, SIZE, Regraft, draw_branch
 from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, implements, inlined, u64
 from gpusubtree.replica.core.lifecycle import Replica, step
 from gpusubtree.replica.core.random import hashed
-from gpusubtree.replica.state.growing_tree import Sapling
+from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.parent_tree import ParentTree, resized
 
 _UNBOUNDED = 2**60
@@ -66,6 +69,6 @@ def _of_edges(tree: ParentTree) -> int:
     return total
 
 
-@implements(_fingerprint, Sapling)
-def _of_sapling(sapling: Sapling) -> int:
-    return _fingerprint(resized(sapling.tree, sapling.size[0]))
+@implements(_fingerprint, GrowingTree)
+def _of_growing_tree(growing: GrowingTree) -> int:
+    return _fingerprint(resized(growing.tree, growing.size[0]))

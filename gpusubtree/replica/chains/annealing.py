@@ -3,13 +3,16 @@
 A tree of k vertices comes from as many trees as it has leaves, and each of those from a uniform
 edge of its perimeter. So the weight (perimeter before) / (leaves after) keeps a population uniform,
 and its mean is the ratio of the counts.
+
+Source: population annealing is by Hukushima and Iba (2003); here the size stands for the
+temperature.
 """
 
 from typing import NamedTuple
 
 from gpusubtree.replica.chains.by_degree import ByDegree, random_arc, weigh_slots
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.core.lifecycle import TreeRows, plant, step
+from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, step
 from gpusubtree.replica.core.random import local_stream, open_stream
 from gpusubtree.replica.core.streams import StreamKey
 from gpusubtree.replica.state.measures import perimeter
@@ -52,8 +55,8 @@ def _copy_in(source: TreeRows, first: int, tree: ParentTree) -> None:
             tree.tree_degree[tree.parent[slot]] += 1
 
 
-@implements(plant, OwnStart)
-def _plant(start: OwnStart, tree: ParentTree, rng: Row) -> None:
+@implements(set_first_tree, OwnStart)
+def _set_first_tree(start: OwnStart, tree: ParentTree, rng: Row) -> None:
     _copy_in(start.tree, 0, tree)
 
 

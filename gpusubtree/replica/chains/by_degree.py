@@ -1,7 +1,9 @@
-"""Local moves that draw arcs uniformly, so that hubs do not slow them as they slow kernel C.
+"""Move a leaf, then swap an edge on a cycle, drawing arcs uniformly so that hubs do not slow it.
 
 A leaf move and its reverse draw among the arcs of the same remaining tree. A swap and its reverse
 close the same cycle on the same vertices. So both are symmetric.
+
+Source: our variant of kernel C of Fredes and Marckert, section 4.2.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,9 @@
-"""The paper's kernel C: add an edge, then drop a leaf or break the cycle.
+"""Kernel C: add an edge, then drop a leaf or break the cycle.
 
-An edge {a, b} is added with chance proportional to 1/d(a) + 1/d(b), and cut from a cycle by the
-same weights, the new edge included. So every swap is as likely as its reverse.
+An edge {a, b} is added with probability proportional to 1/d(a) + 1/d(b), and cut from a cycle by
+the same weights, the new edge included. So every swap is as likely as its reverse.
+
+Source: Fredes and Marckert, section 4.2, after Algorithm A of Janse van Rensburg and Madras (1992).
 """
 
 from typing import NamedTuple

@@ -2,6 +2,8 @@
 
 It cuts a uniform edge, and joins the smaller side to the rest again by any of its vertices. The law
 stays uniform since each attempt is equally likely to be any such graft, the present one included.
+
+Source: the cut-and-paste move of Janse van Rensburg and Madras (1992).
 """
 
 from typing import NamedTuple
@@ -12,7 +14,7 @@ from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.chains.regraft import ATTEMPTS_DONE, KEY, MOVES_DONE, SCALE, SIZE, Regraft
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.layout import PerReplica
-from gpusubtree.replica.core.lifecycle import TreeRows, plant, step, write_out
+from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, step, write_out
 from gpusubtree.replica.core.random import below, halves, hashed, is_unbiased, next_bits, scale
 from gpusubtree.replica.geometry.placement import Placement, choose_root
 from gpusubtree.replica.geometry.sites import Infinite, beside, difference, field_bits, shifted
@@ -29,7 +31,7 @@ from gpusubtree.replica.state.occupancy import (
     slot_at,
 )
 
-_STOCK, _DIRECTION = 5, 6  # of the edge that was cut
+_ATTACHMENT, _DIRECTION = 5, 6  # of the edge that was cut
 
 
 class Search(NamedTuple):
@@ -62,11 +64,11 @@ class EdgeView(NamedTuple):
 
 
 class Graft(NamedTuple):
-    """The branch, turned by `symmetry`, with its `scion` one step from the `stock` in the rest."""
+    """The branch, turned by `symmetry`, with its `joint` one step from the `attachment`."""
 
-    stock: int
+    attachment: int
     direction: int
-    scion: int
+    joint: int
     symmetry: int
 
 
@@ -105,23 +107,23 @@ def _cut_smaller_side(tree: EdgeTree, limit: int, rng: Row) -> int:
     link, mark = below(rng, tree.n * directions(tree)), tree.bookmark
     while tree.links[link] == NONE:
         link = below(rng, tree.n * directions(tree))
-    (stock, direction), scion = divmod(link, directions(tree)), i64(tree.links[link])
-    tree.branch.slot[0], tree.branch.came_from[0] = scion, stock
-    tree.scratch.slot[0], tree.scratch.came_from[0] = stock, scion
+    (attachment, direction), joint = divmod(link, directions(tree)), i64(tree.links[link])
+    tree.branch.slot[0], tree.branch.came_from[0] = joint, attachment
+    tree.scratch.slot[0], tree.scratch.came_from[0] = attachment, joint
     ahead = behind = 1
     for size in range(1, limit + 1):
         ahead = _expand(tree, tree.branch, size - 1, ahead)
         behind = _expand(tree, tree.scratch, size - 1, behind)
         if ahead == size or behind == size:
-            tree.links[link] = tree.links[scion * directions(tree) + (direction ^ 1)] = NONE
+            tree.links[link] = tree.links[joint * directions(tree) + (direction ^ 1)] = NONE
             if ahead != size:
-                stock, direction = scion, direction ^ 1
+                attachment, direction = joint, direction ^ 1
             for index in range(size):
                 tree.branch.slot[index] = (tree.branch if ahead == size else tree.scratch).slot[
                     index
                 ]
                 lift(tree.sites, i64(tree.branch.slot[index]))
-            mark[_STOCK], mark[_DIRECTION] = stock, direction
+            mark[_ATTACHMENT], mark[_DIRECTION] = attachment, direction
             mark[SIZE], mark[KEY], mark[ATTEMPTS_DONE] = size, i64(next_bits(rng)), 0
             return 2 * size
     return 2 * limit
@@ -129,19 +131,19 @@ def _cut_smaller_side(tree: EdgeTree, limit: int, rng: Row) -> int:
 
 @inlined
 def _new_site(tree: EdgeTree, group: Symmetries, graft: Graft, pivot: int, slot: int) -> int:
-    """`pivot` is the scion's old site."""
+    """`pivot` is the joint's old site."""
     arm = turn_vector(
         tree.lattice, group, graft.symmetry, difference(tree.sites.vertex[slot], pivot)
     )
     return shifted(
-        beside(tree.sites.vertex[graft.stock], graft.direction, field_bits(tree.lattice)), arm
+        beside(tree.sites.vertex[graft.attachment], graft.direction, field_bits(tree.lattice)), arm
     )
 
 
 @inlined
 def _clear_length(tree: EdgeTree, group: Symmetries, graft: Graft) -> int:
-    search, pivot = tree.scratch, tree.sites.vertex[graft.scion]
-    search.slot[0], search.came_from[0], index, length = graft.scion, NONE, 0, 1
+    search, pivot = tree.scratch, tree.sites.vertex[graft.joint]
+    search.slot[0], search.came_from[0], index, length = graft.joint, NONE, 0, 1
     while index < length:
         if slot_at(tree.sites, _new_site(tree, group, graft, pivot, search.slot[index])) != NONE:
             break
@@ -151,7 +153,7 @@ def _clear_length(tree: EdgeTree, group: Symmetries, graft: Graft) -> int:
 
 @inlined
 def _attach(tree: EdgeTree, group: Symmetries, graft: Graft) -> None:
-    pivot, old_links, ways = tree.sites.vertex[graft.scion], tree.scratch.slot, directions(tree)
+    pivot, old_links, ways = tree.sites.vertex[graft.joint], tree.scratch.slot, directions(tree)
     for index in range(tree.bookmark[SIZE]):
         slot = i64(tree.branch.slot[index])
         occupy(tree.sites, slot, _new_site(tree, group, graft, pivot, slot))
@@ -159,7 +161,7 @@ def _attach(tree: EdgeTree, group: Symmetries, graft: Graft) -> None:
             old_links[way] = _linked(tree, slot, way)
         for way in range(ways):
             tree.links[slot * ways + group.directions[graft.symmetry * ways + way]] = old_links[way]
-    _join(tree, graft.stock, graft.direction, graft.scion)
+    _join(tree, graft.attachment, graft.direction, graft.joint)
     tree.bookmark[SIZE] = 0
 
 
@@ -170,21 +172,21 @@ def _attempt(move: Regraft, tree: EdgeTree) -> int:
     branch_word, rest_word = halves(hashed(mark[KEY], mark[ATTEMPTS_DONE]))
     index, branch_word = scale(branch_word, mark[SIZE])
     way_back, branch_word = scale(branch_word, ways)
-    stock, rest_word = scale(rest_word, tree.n)
+    attachment, rest_word = scale(rest_word, tree.n)
     symmetry, rest_word = scale(rest_word, group.order)
     direction = i64(group.directions[symmetry * ways + way_back]) ^ 1
-    graft = Graft(stock, direction, i64(tree.branch.slot[index]), symmetry)
+    graft = Graft(attachment, direction, i64(tree.branch.slot[index]), symmetry)
     if (
-        (_linked(tree, stock, direction) == NONE)
-        & (_linked(tree, graft.scion, way_back) == NONE)
-        & (not is_lifted(tree.sites, stock))
+        (_linked(tree, attachment, direction) == NONE)
+        & (_linked(tree, graft.joint, way_back) == NONE)
+        & (not is_lifted(tree.sites, attachment))
         and is_unbiased(branch_word, mark[SIZE] * ways)
         and is_unbiased(rest_word, tree.n * group.order)
     ):
         clear = _clear_length(tree, group, graft)
     mark[ATTEMPTS_DONE] += 1
     if clear == mark[SIZE] or mark[ATTEMPTS_DONE] == move.attempts[mark[SCALE]]:
-        old_place = Graft(mark[_STOCK], mark[_DIRECTION], i64(tree.branch.slot[0]), 0)
+        old_place = Graft(mark[_ATTACHMENT], mark[_DIRECTION], i64(tree.branch.slot[0]), 0)
         _attach(tree, group, graft if clear == mark[SIZE] else old_place)
     return 1 + clear
 
@@ -205,8 +207,8 @@ def _sweep(regraft: EdgeRegraft, tree: EdgeTree, rng: Row, budget: int) -> tuple
     return work, False
 
 
-@implements(plant, EdgeStart)
-def _plant(start: EdgeStart, tree: EdgeTree, rng: Row) -> None:
+@implements(set_first_tree, EdgeStart)
+def _set_first_tree(start: EdgeStart, tree: EdgeTree, rng: Row) -> None:
     clear(tree.sites)
     for link in range(tree.n * directions(tree)):
         tree.links[link] = NONE

@@ -1,16 +1,19 @@
-"""The root takes a step of a walk, which becomes the newest edge, and an edge is erased.
+"""Kernel F: the root takes a step of a walk, which becomes the newest edge, and one is erased.
 
 Erasing the oldest keeps the last exits from the n latest vertices. Backwards in time those are
-first entrances, so the tree is the pioneer tree of the walk's time reversal.
+first entrances, so the tree is the pioneer tree of the walk's time reversal. Erasing the youngest
+has no known law.
+
+Source: Fredes and Marckert, sections 7.1 and 7.1.1.
 """
 
 from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.core.lifecycle import plant, step
+from gpusubtree.replica.core.lifecycle import set_first_tree, step
 from gpusubtree.replica.core.random import below
 from gpusubtree.replica.geometry.walks import Walk, walk_from
-from gpusubtree.replica.state.growing_tree import Sapling
+from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.occupancy import lift, occupy, slot_at
 from gpusubtree.replica.state.parent_starts import GrownStart
 from gpusubtree.replica.state.parent_tree import ParentTree
@@ -33,14 +36,14 @@ def _link(move: Erasing, newer: int, older: int) -> None:
 
 
 @inlined
-def _make_first_tree(move: Erasing, sapling: Sapling, rng: Row) -> None:
-    tree = sapling.tree
-    plant(move.start, tree, rng)
-    sapling.size[0] = tree.n
+def _make_first_tree(move: Erasing, growing: GrowingTree, rng: Row) -> None:
+    tree = growing.tree
+    set_first_tree(move.start, tree, rng)
+    growing.size[0] = tree.n
     _link(move, tree.n, min(1, tree.n))
     for slot in range(1, tree.n):
         _link(move, slot, slot + 1)
-        sapling.stamp[slot] = -slot
+        growing.stamp[slot] = -slot
 
 
 @inlined
@@ -80,10 +83,10 @@ def _turn_round(move: Erasing, tree: ParentTree, stamp: Row, slot: int, top: int
 
 
 @implements(step, Erasing)
-def _step(move: Erasing, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    tree, root, stamp = sapling.tree, sapling.root[0], sapling.stamp
-    if sapling.size[0] == 0:
-        _make_first_tree(move, sapling, rng)
+def _step(move: Erasing, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    tree, root, stamp = growing.tree, growing.root[0], growing.stamp
+    if growing.size[0] == 0:
+        _make_first_tree(move, growing, rng)
         return tree.n, True
     if move.lazy and below(rng, 2):
         return 1, True
@@ -107,7 +110,7 @@ def _step(move: Erasing, sapling: Sapling, rng: Row, budget: int) -> tuple[int, 
         _turn_round(move, tree, stamp, slot, erased)
         _add_newest(move, tree, root, slot, copy)
         stamp[root] = tree.clock[0] = tree.clock[0] + 1
-    sapling.root[0] = slot
+    growing.root[0] = slot
     return 1 + work, True
 
 

@@ -1,6 +1,8 @@
-"""The paper's kernel A: exchange two uniform edges of the graph, if a tree of n vertices results.
+"""Kernel A: exchange two uniform edges of the graph, if a tree of n vertices results.
 
 Drawing the same two edges in the other order undoes the move, so the kernel is symmetric.
+
+Source: Fredes and Marckert, section 4.2.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,9 @@
-"""The paper's kernel B: trade a leaf for a perimeter edge.
+"""Kernel B: trade a leaf for a perimeter edge.
 
 The move and its reverse draw the same two tails, so they are equally likely: the kernel is
 symmetric. It is not always irreducible.
+
+Source: Fredes and Marckert, section 4.2.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,10 @@
-"""Moves of the whole tree, for graphs on which its place matters."""
+"""Lay the whole tree out elsewhere, or draw a fresh one: for graphs on which its place matters.
+
+Every pose of the same turns is proposed equally often, and so is every fresh tree. So both moves
+are symmetric.
+
+Source: our own, as part of `ports`.
+"""
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, inlined
 from gpusubtree.replica.core.random import below, below_wide

@@ -2,6 +2,8 @@
 
 A regraft keeps the uniform law because reading turns undoes making them, and every pose of the same
 turns on the same rest is tried equally often. A swap and its reverse close the same cycle.
+
+Source: our generalisation of the cut-and-paste move of Janse van Rensburg and Madras (1992).
 """
 
 from typing import NamedTuple
@@ -61,15 +63,17 @@ def _first_fit(tree: PortTree, size: int, key: int, first: int, last: int) -> tu
         return 0, False
     first_turn = read_turn(tree, i64(tree.branch[1]), reading) if size > 1 else 0
     for attempt in range(first, last):
-        port_word, stock_word = halves(hashed(key, attempt))
-        stock, stock_word = scale(stock_word, tree.n)
+        port_word, attachment_word = halves(hashed(key, attempt))
+        attachment, attachment_word = scale(attachment_word, tree.n)
         choice, port_word = scale(port_word, 2 * (graph.ports - skips))
         port = choice >> 1
-        port += skips & (port >= (left_out if tree.entry[stock] == NONE else tree.entry[stock]))
-        site, entry = cross(graph, sites.vertex[stock], port)
+        port += skips & (
+            port >= (left_out if tree.entry[attachment] == NONE else tree.entry[attachment])
+        )
+        site, entry = cross(graph, sites.vertex[attachment], port)
         pose = Pose(site, max(entry, 0), reading, 2 * (choice & 1) - 1)
         # A test with no jumps in it stops most of the attempts that do not fit.
-        hopeless = is_lifted(sites, stock) | (entry == WALL) | is_plainly_held(sites, site)
+        hopeless = is_lifted(sites, attachment) | (entry == WALL) | is_plainly_held(sites, site)
         if first_turn:
             second, second_entry, _ = make_turn(graph, site, pose.entry, first_turn, pose.sense)
             hopeless |= (second_entry == WALL) | is_plainly_held(sites, second)
@@ -79,12 +83,12 @@ def _first_fit(tree: PortTree, size: int, key: int, first: int, last: int) -> tu
         work += clear
         if (
             clear == size
-            and is_unbiased(stock_word, tree.n)
+            and is_unbiased(attachment_word, tree.n)
             and is_unbiased(port_word, 2 * (graph.ports - skips))
             and occupy_trial(tree, size)
         ):
             take_trial_ports(tree, size)
-            hang(tree, top, stock, entry, port)
+            hang(tree, top, attachment, entry, port)
             return work + attempt - first, True
     return work + last - first, False
 

@@ -1,10 +1,10 @@
-"""Regraft: the cut-and-paste move of Janse van Rensburg and Madras (1992), by branch size.
+"""Regraft: turn the branch below a uniform vertex, and hang it by that vertex from another.
 
-The branch below a uniform vertex is turned, and hung by that same vertex from another. Its top
-has had room once, so it finds room far sooner than a uniform vertex of the branch would.
-
-It keeps the uniform law on rooted trees because a move and its reverse lift the same branch off the
+The branch's top has fitted once, so it finds a place far sooner than a uniform vertex of it would.
+The law on rooted trees stays uniform because a move and its reverse lift the same branch off the
 same rest, and each attempt is equally likely to be any graft, the present one included.
+
+Source: the cut-and-paste move of Janse van Rensburg and Madras (1992), sorted by branch size.
 """
 
 from typing import Any, NamedTuple
@@ -52,18 +52,18 @@ def _first_fit(
     """
     work, first_arm = 0, arm_to(tree, min(1, size - 1))
     for attempt in range(first, last):
-        turn_word, stock_word = halves(hashed(key, attempt))
-        stock, stock_word = scale(stock_word, tree.n)
+        turn_word, attachment_word = halves(hashed(key, attempt))
+        attachment, attachment_word = scale(attachment_word, tree.n)
         direction, turn_word = scale(turn_word, directions(tree))
         symmetry, turn_word = scale(turn_word, group.order)
-        site = beside(tree.sites.vertex[stock], direction, field_bits(tree.lattice))
-        graft = Graft(stock, site, symmetry)
+        site = beside(tree.sites.vertex[attachment], direction, field_bits(tree.lattice))
+        graft = Graft(attachment, site, symmetry)
         if not is_hopeless(tree, group, graft, first_arm):
             clear = clear_length(tree, group, graft, size)
             work += clear
             if (
                 clear == size
-                and is_unbiased(stock_word, tree.n)
+                and is_unbiased(attachment_word, tree.n)
                 and is_unbiased(turn_word, directions(tree) * group.order)
             ):
                 return graft, work + attempt - first
@@ -91,12 +91,12 @@ def place_branch(move: Regraft, tree: LatticeTree, budget: int) -> tuple[int, bo
     first, allowed = mark[ATTEMPTS_DONE], move.attempts[mark[SCALE]]
     last = mark[ATTEMPTS_DONE] = min(allowed, first + budget)
     graft, work = _first_fit(tree, move.group, mark[SIZE], mark[KEY], first, last)
-    if graft.stock != NONE:
-        set_parent(tree, i64(tree.branch[0]), graft.stock)
-    if graft.stock != NONE or last == allowed:
+    if graft.attachment != NONE:
+        set_parent(tree, i64(tree.branch[0]), graft.attachment)
+    if graft.attachment != NONE or last == allowed:
         put_down(tree, move.group, graft, mark[SIZE])
         mark[SIZE] = 0
-    return work, graft.stock != NONE
+    return work, graft.attachment != NONE
 
 
 @implements(step, Regraft)

@@ -1,19 +1,22 @@
-"""The paper's kernels D and E, which add and remove edges.
+"""Kernels D and E: add an edge, or remove a leaf.
 
-Each removal undoes one addition, and the ratio of their chances depends on the size alone; for E
-on an irregular graph a Metropolis test makes it so. Cycle moves are symmetric, as in kernel C.
+Each removal undoes one addition, and the ratio of their probabilities depends on the size alone;
+for E on an irregular graph a Metropolis test makes it so. Cycle moves are symmetric, as in kernel
+C.
+
+Source: Fredes and Marckert, sections 6.2 and 6.3.
 """
 
 from typing import NamedTuple
 
 from gpusubtree.replica.chains.cycle_break import weighted_edge
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.core.lifecycle import plant, step
-from gpusubtree.replica.core.probabilities import SizeChances, random_chance, tries
+from gpusubtree.replica.core.lifecycle import set_first_tree, step
+from gpusubtree.replica.core.probabilities import SizeProbabilities, random_fraction, tries
 from gpusubtree.replica.core.random import below, below_wide
 from gpusubtree.replica.geometry.topology import degree, random_port
 from gpusubtree.replica.state.cycles import break_cycle, cycle_closed_by
-from gpusubtree.replica.state.growing_tree import Sapling, is_out_of_room, sprout
+from gpusubtree.replica.state.growing_tree import GrowingTree, add_leaf, is_out_of_capacity
 from gpusubtree.replica.state.occupancy import lift, occupy
 from gpusubtree.replica.state.parent_starts import GrownStart
 from gpusubtree.replica.state.parent_tree import (
@@ -33,7 +36,7 @@ EDGE, LOCAL, LOCAL_SIMPLE = range(3)
 class Resizing(NamedTuple):
     kernel: int
     regular: bool
-    chances: SizeChances
+    probabilities: SizeProbabilities
     smallest: int
     largest: int
     start: GrownStart
@@ -72,10 +75,10 @@ def _adopt_children(tree: ParentTree, old: int, new: int) -> None:
 
 
 @inlined
-def _remove(sapling: Sapling, leaf: int, stem: int) -> None:
+def _remove(growing: GrowingTree, leaf: int, stem: int) -> None:
     """The last slot fills the gap."""
-    sapling.size[0] -= 1
-    tree = resized(sapling.tree, sapling.size[0])
+    growing.size[0] -= 1
+    tree = resized(growing.tree, growing.size[0])
     last = tree.n
     if tree.parent[stem] == leaf:
         tree.parent[stem] = NONE
@@ -90,7 +93,9 @@ def _remove(sapling: Sapling, leaf: int, stem: int) -> None:
 
 
 @inlined
-def _try_removing(move: Resizing, sapling: Sapling, tree: ParentTree, arc: Arc, rng: Row) -> None:
+def _try_removing(
+    move: Resizing, growing: GrowingTree, tree: ParentTree, arc: Arc, rng: Row
+) -> None:
     stem, leaf = arc.tail, arc.head
     # Of one edge only the tail stays, except that rooted D takes edges without direction.
     either_end = move.kernel != LOCAL_SIMPLE and (tree.n > 2 or move.kernel == EDGE)
@@ -98,19 +103,19 @@ def _try_removing(move: Resizing, sapling: Sapling, tree: ParentTree, arc: Arc, 
         stem, leaf = leaf, stem
     vertex = tree.sites.vertex
     if is_loose_leaf(tree, leaf) and _passes(move, tree, vertex[stem], vertex[leaf], False, rng):
-        _remove(sapling, leaf, stem)
+        _remove(growing, leaf, stem)
 
 
 @implements(step, Resizing)
-def _step(move: Resizing, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    if sapling.status[0]:
+def _step(move: Resizing, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    if growing.status[0]:
         return budget, False
-    if sapling.size[0] == 0:  # the first step makes the first tree
-        sapling.size[0] = move.smallest + below(rng, move.first_sizes)
-        plant(move.start, resized(sapling.tree, sapling.size[0]), rng)
-        return sapling.size[0], True
-    tree = resized(sapling.tree, sapling.size[0])
-    adds, removes = tries(move.chances, tree.n, random_chance(rng))
+    if growing.size[0] == 0:  # the first step makes the first tree
+        growing.size[0] = move.smallest + below(rng, move.first_sizes)
+        set_first_tree(move.start, resized(growing.tree, growing.size[0]), rng)
+        return growing.size[0], True
+    tree = resized(growing.tree, growing.size[0])
+    adds, removes = tries(move.probabilities, tree.n, random_fraction(rng))
     adds, removes = adds & (tree.n < move.largest), removes & (tree.n > move.smallest)
     if not (adds or removes):
         return 1, True
@@ -119,12 +124,12 @@ def _step(move: Resizing, sapling: Sapling, rng: Row, budget: int) -> tuple[int,
         return 1, True
     if arc.head == NONE:
         if adds and _passes(move, tree, tree.sites.vertex[arc.tail], arc.head_vertex, True, rng):
-            if is_out_of_room(sapling):
+            if is_out_of_capacity(growing):
                 return 1, False
-            sprout(sapling, arc.tail, arc.head_vertex, arc.copy)
+            add_leaf(growing, arc.tail, arc.head_vertex, arc.copy)
     elif is_tree_edge(tree, arc):
         if removes:
-            _try_removing(move, sapling, tree, arc, rng)
+            _try_removing(move, growing, tree, arc, rng)
     elif adds:
         cycle, evenly = cycle_closed_by(tree, arc), move.regular or move.kernel == EDGE
         edge = below(rng, cycle.length) if evenly else weighted_edge(tree, cycle, rng)

@@ -1,8 +1,10 @@
-"""Botet and Jullien's chains: a leaf comes off, walks, and sticks where it first hits the tree.
+"""A leaf comes off, walks, and sticks where it first hits the tree.
 
 The walk from one place to the other is as likely as its reverse, step for step. So the move is
 symmetric if the leaf is a uniform vertex, even when long walks are refused; and if it is a uniform
 leaf, a tree weighs its number of leaves.
+
+Source: Botet and Jullien (1985), and its modification in Fredes and Marckert, section 5.3.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """The three routines that run every sampler: begin, advance and read.
 
-A sampler plugs in by implementing `plant`, `step` and `write_out` for its own named tuples.
+A sampler plugs in by implementing `set_first_tree`, `step` and `write_out` for its named tuples.
 """
 
 from typing import Any, NamedTuple
@@ -36,7 +36,7 @@ def tree_layout(width: int) -> TreeRows:
 
 
 @dispatched
-def plant(start: Any, state: Any, rng: Row) -> None:
+def set_first_tree(start: Any, state: Any, rng: Row) -> None:
     """Turn a zeroed state into the first tree."""
     raise NotImplementedError
 
@@ -59,7 +59,7 @@ def write_out(view: Any, state: Any, tree: TreeRows, rng: Row, has_moved: bool) 
 @inlined
 def begin(row: int, start: Any, replica: Replica, key: StreamKey) -> None:
     open_stream(replica.rng, key.seed, key.purpose, key.first_replica + row, 0)
-    plant(start, replica.state, replica.rng)
+    set_first_tree(start, replica.state, replica.rng)
 
 
 @inlined

@@ -11,7 +11,7 @@ from gpusubtree.replica.core.random import next_bits
 CERTAIN = 1 << 62
 
 
-class SizeChances(NamedTuple):
+class SizeProbabilities(NamedTuple):
     """By the size of the tree. Sizes past the last share its row."""
 
     last: int
@@ -19,17 +19,17 @@ class SizeChances(NamedTuple):
     remove_from: Row
 
 
-def as_chances(probabilities: ArrayLike) -> np.ndarray:
+def as_fixed_point(probabilities: ArrayLike) -> np.ndarray:
     return np.rint(np.asarray(probabilities, float) * CERTAIN).astype(np.int64)
 
 
-def cumulative_chances(weights: ArrayLike) -> np.ndarray:
+def cumulative_probabilities(weights: ArrayLike) -> np.ndarray:
     sums = np.cumsum(np.asarray(weights, float))
-    return as_chances(sums / sums[-1])
+    return as_fixed_point(sums / sums[-1])
 
 
 @inlined
-def random_chance(rng: Row) -> int:
+def random_fraction(rng: Row) -> int:
     """Uniform below CERTAIN."""
     return i64(next_bits(rng) >> u64(2))
 
@@ -47,7 +47,7 @@ def first_above(sums: Row, first: int, last: int, value: int) -> int:
 
 
 @inlined
-def tries(chances: SizeChances, size: int, chance: int) -> tuple[bool, bool]:
+def tries(probabilities: SizeProbabilities, size: int, uniform: int) -> tuple[bool, bool]:
     """Whether a tree of this size tries to add an edge, and whether to remove one."""
-    row = min(size, chances.last)
-    return chance < chances.add_below[row], chance >= chances.remove_from[row]
+    row = min(size, probabilities.last)
+    return uniform < probabilities.add_below[row], uniform >= probabilities.remove_from[row]

@@ -2,6 +2,8 @@
 
 A walk jumps only across a square that lies wholly on its own side of the tree's boundary, edge
 included. So it crosses that boundary by a plain step, with the plain walk's law.
+
+Source: Fredes and Marckert, sections 7.6 and 7.7.
 """
 
 from typing import NamedTuple
@@ -10,7 +12,7 @@ from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.direct.walk_growth import launch_site
 from gpusubtree.replica.geometry.jumps import Sheet, fold, jump, site
-from gpusubtree.replica.state.growing_tree import PHASE, Sapling, sow, sprout
+from gpusubtree.replica.state.growing_tree import PHASE, GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.occupancy import slot_at
 
 _X, _Y, _LEVEL, _FILLED = range(1, 5)
@@ -67,18 +69,18 @@ def _probe(sheet: Sheet, centre: int, side: int, radius: int, index: int) -> int
 
 
 @implements(step, External)
-def _external(move: External, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    sheet, tree, mark, work = move.sheet, sapling.tree, sapling.mark, 0
+def _external(move: External, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    sheet, tree, mark, work = move.sheet, growing.tree, growing.mark, 0
     if mark[PHASE] == 0:
         for cell in range(1 << (64 - move.shift)):
             move.near[cell] = 0
-        sow(sapling, site(sheet, move.root_x, move.root_y))
+        initialise(growing, site(sheet, move.root_x, move.root_y))
         mark[PHASE], mark[_X], mark[_Y], mark[_LEVEL] = 1, move.root_x, move.root_y, NONE
     x, y, level = mark[_X], mark[_Y], mark[_LEVEL]
-    while sapling.size[0] < tree.n and work < budget:
+    while growing.size[0] < tree.n and work < budget:
         if level == NONE:  # the last walker has stuck here
             _warn_round(move, x, y)
-            x, y = divmod(launch_site(sapling, rng), sheet.height)
+            x, y = divmod(launch_site(growing, rng), sheet.height)
             level = sheet.top_level
         level, work = min(level + 1, sheet.top_level), work + 1
         while level > 0 and move.near[_cell(move, x, y, level)]:
@@ -88,10 +90,10 @@ def _external(move: External, sapling: Sapling, rng: Row, budget: int) -> tuple[
         if slot == NONE:
             x, y = next_x, next_y
         else:
-            sprout(sapling, slot, site(sheet, x, y), 0)
+            add_leaf(growing, slot, site(sheet, x, y), 0)
             level = NONE
     mark[_X], mark[_Y], mark[_LEVEL] = x, y, level
-    return work, sapling.size[0] == tree.n
+    return work, growing.size[0] == tree.n
 
 
 @inlined
@@ -100,9 +102,9 @@ def _norm(dx: int, dy: int) -> int:
 
 
 @inlined
-def _filled(move: Internal, sapling: Sapling) -> int:
+def _filled(move: Internal, growing: GrowingTree) -> int:
     """The squared distance within which every site is in the tree."""
-    sheet, mark = move.sheet, sapling.mark
+    sheet, mark = move.sheet, growing.mark
     while True:
         dx, dy = move.spiral_x[mark[_FILLED]], move.spiral_y[mark[_FILLED]]
         x, y = (
@@ -110,7 +112,7 @@ def _filled(move: Internal, sapling: Sapling) -> int:
             fold(sheet, move.root_y + dy, sheet.height),
         )
         is_last = mark[_FILLED] == move.spiral_length - 1
-        if is_last or slot_at(sapling.tree.sites, site(sheet, x, y)) == NONE:
+        if is_last or slot_at(growing.tree.sites, site(sheet, x, y)) == NONE:
             return _norm(dx, dy)
         mark[_FILLED] += 1
 
@@ -121,13 +123,13 @@ def _apart(sheet: Sheet, a: int, b: int, side: int) -> int:
 
 
 @implements(step, Internal)
-def _internal(move: Internal, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    sheet, tree, mark, work = move.sheet, sapling.tree, sapling.mark, 0
+def _internal(move: Internal, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    sheet, tree, mark, work = move.sheet, growing.tree, growing.mark, 0
     if mark[PHASE] == 0:
-        sow(sapling, site(sheet, move.root_x, move.root_y))
+        initialise(growing, site(sheet, move.root_x, move.root_y))
         mark[PHASE], mark[_X], mark[_Y], mark[_FILLED] = 1, move.root_x, move.root_y, 0
-    x, y, filled = mark[_X], mark[_Y], _filled(move, sapling)
-    while sapling.size[0] < tree.n and work < budget:
+    x, y, filled = mark[_X], mark[_Y], _filled(move, growing)
+    while growing.size[0] < tree.n and work < budget:
         dx, dy = (
             _apart(sheet, x, move.root_x, sheet.width),
             _apart(sheet, y, move.root_y, sheet.height),
@@ -137,8 +139,10 @@ def _internal(move: Internal, sapling: Sapling, rng: Row, budget: int) -> tuple[
             level += 1
         next_x, next_y = jump(sheet, x, y, level, rng)
         if level == 0 and slot_at(tree.sites, site(sheet, next_x, next_y)) == NONE:
-            sprout(sapling, slot_at(tree.sites, site(sheet, x, y)), site(sheet, next_x, next_y), 0)
-            next_x, next_y, filled = move.root_x, move.root_y, _filled(move, sapling)
+            add_leaf(
+                growing, slot_at(tree.sites, site(sheet, x, y)), site(sheet, next_x, next_y), 0
+            )
+            next_x, next_y, filled = move.root_x, move.root_y, _filled(move, growing)
         x, y = next_x, next_y
     mark[_X], mark[_Y] = x, y
-    return work, sapling.size[0] == tree.n
+    return work, growing.size[0] == tree.n

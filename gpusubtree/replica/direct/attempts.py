@@ -1,14 +1,22 @@
 """Conditioning on a window of sizes: make whole trees until one fits, within a budget.
 
-Every direct sampler runs inside this. Its own `step` works on one attempt, which starts when the
-phase is 0. It may give up by running out of room, or by finishing with no vertices.
+Attempts are independent, so the first that fits has the conditional law. Every direct sampler runs
+inside this. Its own `step` works on one attempt, which starts when the phase is 0. It may give up
+by running out of capacity, or by finishing with no vertices.
+
+Source: rejection sampling (von Neumann, 1951).
 """
 
 from typing import Any, NamedTuple
 
 from gpusubtree.replica.core.compiled import Row, implements
 from gpusubtree.replica.core.lifecycle import step
-from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_ROOM, PHASE, Sapling
+from gpusubtree.replica.state.growing_tree import (
+    OUT_OF_ATTEMPTS,
+    OUT_OF_CAPACITY,
+    PHASE,
+    GrowingTree,
+)
 
 
 class Attempts(NamedTuple):
@@ -21,20 +29,20 @@ class Attempts(NamedTuple):
 
 
 @implements(step, Attempts)
-def _step(attempts: Attempts, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    if sapling.status[0]:
+def _step(attempts: Attempts, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    if growing.status[0]:
         return budget, False
-    work, finished = step(attempts.move, sapling, rng, budget)
-    if sapling.status[0] == OUT_OF_ROOM and sapling.tree.n >= attempts.largest:
-        sapling.status[0], fits = 0, False
+    work, finished = step(attempts.move, growing, rng, budget)
+    if growing.status[0] == OUT_OF_CAPACITY and growing.tree.n >= attempts.largest:
+        growing.status[0], fits = 0, False
     elif finished:
-        fits = attempts.smallest <= sapling.size[0] <= attempts.largest
+        fits = attempts.smallest <= growing.size[0] <= attempts.largest
     else:
         return work + 1, False
-    sapling.mark[PHASE] = 0
+    growing.mark[PHASE] = 0
     attempts.made[0] += 1
     if fits:
         attempts.taken[0], attempts.made[0] = attempts.made[0], 0
     elif attempts.made[0] == attempts.most:
-        sapling.status[0] = OUT_OF_ATTEMPTS
+        growing.status[0] = OUT_OF_ATTEMPTS
     return work + 1, fits

@@ -1,4 +1,10 @@
-"""Rules that take leaves off the host until n vertices are left."""
+"""Rules that take leaves off the source tree until n vertices are left.
+
+Exponential lifetimes have no memory, so the next leaf to go is drawn in proportion to its rate. The
+smallest-leaf rule is run backwards in time, as `LightestLeaf` explains.
+
+Source: Fredes and Marckert, section 8.3.
+"""
 
 from typing import NamedTuple
 
@@ -6,9 +12,9 @@ from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.random import below
 from gpusubtree.replica.direct.extraction import CURSOR, extract
 from gpusubtree.replica.state.fenwick import add_weight, find_slot, sum_weights
-from gpusubtree.replica.state.growing_tree import Sapling, sow, sprout
+from gpusubtree.replica.state.growing_tree import GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.parent_tree import reverse_path
-from gpusubtree.replica.state.source_tree import HostTree, keep_marked
+from gpusubtree.replica.state.source_tree import SourceTree, keep_marked
 
 
 class ByRates(NamedTuple):
@@ -30,7 +36,7 @@ class LightestLeaf(NamedTuple):
     """
 
     rooted: bool
-    kept_as: Row  # by slot: its slot in the sapling, or NONE
+    kept_as: Row  # by slot: its slot in the growing tree, or NONE
     path: Row
 
 
@@ -40,62 +46,64 @@ def _is_leaf(rule: ByRates, slot: int) -> bool:
 
 
 @inlined
-def _find_leaves(rule: ByRates, host: HostTree) -> None:
-    for slot in range(host.order):
-        parent = host.parent[slot]
+def _find_leaves(rule: ByRates, source: SourceTree) -> None:
+    for slot in range(source.order):
+        parent = source.parent[slot]
         rule.rate[slot], rule.degree[slot], rule.neighbours[slot] = 1, slot > 0, max(0, parent)
         if slot > 0:
             rule.degree[parent] += 1
             rule.neighbours[parent] ^= slot
-    for slot in range(host.order):
+    for slot in range(source.order):
         rule.sums[slot + 1] = _is_leaf(rule, slot)
-    sum_weights(rule.sums, host.order)
+    sum_weights(rule.sums, source.order)
 
 
 @implements(extract, ByRates)
 def _by_rates(
-    rule: ByRates, host: HostTree, sapling: Sapling, rng: Row, budget: int
+    rule: ByRates, source: SourceTree, growing: GrowingTree, rng: Row, budget: int
 ) -> tuple[int, bool]:
-    gone = sapling.mark[CURSOR]
+    gone = growing.mark[CURSOR]
     if gone == 0:
-        _find_leaves(rule, host)
-    sapling.mark[CURSOR] = last = min(gone + budget, host.order - sapling.tree.n)
+        _find_leaves(rule, source)
+    growing.mark[CURSOR] = last = min(gone + budget, source.order - growing.tree.n)
     for _ in range(gone, last):
-        leaf, _ = find_slot(rule.sums, host.order, below(rng, rule.sums[0]))
+        leaf, _ = find_slot(rule.sums, source.order, below(rng, rule.sums[0]))
         heir = i64(rule.neighbours[leaf])
-        add_weight(rule.sums, host.order, leaf, -rule.rate[leaf])
+        add_weight(rule.sums, source.order, leaf, -rule.rate[leaf])
         rule.rate[heir] += rule.rate[leaf] * rule.gathers
         rule.rate[leaf] = 0
         rule.degree[heir] -= 1
         rule.neighbours[heir] ^= leaf
         if _is_leaf(rule, heir):
-            add_weight(rule.sums, host.order, heir, i64(rule.rate[heir]))
-    is_done = last == host.order - sapling.tree.n
-    return last - gone, is_done and keep_marked(host, rule.rate, sapling)
+            add_weight(rule.sums, source.order, heir, i64(rule.rate[heir]))
+    is_done = last == source.order - growing.tree.n
+    return last - gone, is_done and keep_marked(source, rule.rate, growing)
 
 
 @implements(extract, LightestLeaf)
 def _lightest_leaf(
-    rule: LightestLeaf, host: HostTree, sapling: Sapling, rng: Row, budget: int
+    rule: LightestLeaf, source: SourceTree, growing: GrowingTree, rng: Row, budget: int
 ) -> tuple[int, bool]:
     root = end = 0
-    if not rule.rooted and host.order > 1:
-        child = 1 + below(rng, host.order - 1)
-        parent = i64(host.parent[child])
+    if not rule.rooted and source.order > 1:
+        child = 1 + below(rng, source.order - 1)
+        parent = i64(source.parent[child])
         root, end = (child, parent) if below(rng, 2) else (parent, child)
-        reverse_path(host, root, NONE, NONE, 0)
-    for slot in range(host.order):
+        reverse_path(source, root, NONE, NONE, 0)
+    for slot in range(source.order):
         rule.kept_as[slot] = NONE
-    sow(sapling, host.vertex[root])
+    initialise(growing, source.vertex[root])
     rule.kept_as[root] = 0
-    while sapling.size[0] < sapling.tree.n:
+    while growing.size[0] < growing.tree.n:
         length = 0
         while rule.kept_as[end] == NONE:
             rule.path[length] = end
-            end, length = i64(host.parent[end]), length + 1
-        for added in range(min(length, sapling.tree.n - sapling.size[0])):
+            end, length = i64(source.parent[end]), length + 1
+        for added in range(min(length, growing.tree.n - growing.size[0])):
             slot = rule.path[length - 1 - added]
-            tail = i64(rule.kept_as[host.parent[slot]])
-            rule.kept_as[slot] = sprout(sapling, tail, host.vertex[slot], i64(host.copy[slot]))
-        end = below(rng, host.order)
-    return host.order, True
+            tail = i64(rule.kept_as[source.parent[slot]])
+            rule.kept_as[slot] = add_leaf(
+                growing, tail, source.vertex[slot], i64(source.copy[slot])
+            )
+        end = below(rng, source.order)
+    return source.order, True

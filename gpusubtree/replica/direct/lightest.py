@@ -2,6 +2,9 @@
 
 Kruskal's forest up to a level is the minimum spanning tree's edges up to that level. So the root's
 component is Prim's tree, grown on until its way out is heavier than the edges that brought it to n.
+First passage is Dijkstra's algorithm.
+
+Source: Fredes and Marckert, section 7.8.
 """
 
 from typing import NamedTuple
@@ -11,7 +14,13 @@ from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.random import next_bits
 from gpusubtree.replica.geometry.edge_weights import GIVEN, EdgeWeights, random_weight
 from gpusubtree.replica.geometry.topology import Topology, degree, follow
-from gpusubtree.replica.state.growing_tree import PHASE, Sapling, is_out_of_room, sow, sprout
+from gpusubtree.replica.state.growing_tree import (
+    PHASE,
+    GrowingTree,
+    add_leaf,
+    initialise,
+    is_out_of_capacity,
+)
 from gpusubtree.replica.state.heap import Heap, push, replace_top
 from gpusubtree.replica.state.occupancy import slot_at
 
@@ -37,45 +46,45 @@ class Lightest(NamedTuple):
 
 
 @inlined
-def _examine(move: Lightest, sapling: Sapling, slot: int) -> float:
-    graph, vertex, least = move.graph, sapling.tree.sites.vertex[slot], _NO_WAY_OUT
+def _examine(move: Lightest, growing: GrowingTree, slot: int) -> float:
+    graph, vertex, least = move.graph, growing.tree.sites.vertex[slot], _NO_WAY_OUT
     for port in range(degree(graph, vertex)):
         head, copy = follow(graph, vertex, port)
-        if slot_at(sapling.tree.sites, head) != NONE:
+        if slot_at(growing.tree.sites, head) != NONE:
             continue
         if move.weights.law == GIVEN:
             weight = move.weights.given[graph.offsets[vertex] + port]
         else:
-            weight = random_weight(move.weights.law, sapling.mark[_KEY], vertex, head, copy)
+            weight = random_weight(move.weights.law, growing.mark[_KEY], vertex, head, copy)
         if weight < least:
             least, move.head[slot], move.copy[slot] = weight, head, copy
     return least + move.distance[slot]
 
 
 @implements(step, Lightest)
-def _step(move: Lightest, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
+def _step(move: Lightest, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
     """Examine one slot, or add one edge."""
-    mark, heap = sapling.mark, move.heap
+    mark, heap = growing.mark, move.heap
     if mark[PHASE] == 0:
-        sow(sapling, move.root)
+        initialise(growing, move.root)
         mark[PHASE], mark[_KEY], mark[_EXAMINED] = 1, i64(next_bits(rng)), 0
         move.level[0] = move.distance[0] = 0
-    size, is_new = sapling.size[0], mark[_EXAMINED] < sapling.size[0]
+    size, is_new = growing.size[0], mark[_EXAMINED] < growing.size[0]
     if size >= move.n and move.kind != KRUSKAL:
         return 0, True
     slot = size - 1 if is_new else i64(heap.item[0])
     if not is_new:
         if size >= move.n and heap.key[0] >= move.level[0]:
             return 0, True
-        if slot_at(sapling.tree.sites, move.head[slot]) == NONE:
-            if is_out_of_room(sapling):
+        if slot_at(growing.tree.sites, move.head[slot]) == NONE:
+            if is_out_of_capacity(growing):
                 return 0, False
-            sprout(sapling, slot, move.head[slot], i64(move.copy[slot]))
+            add_leaf(growing, slot, move.head[slot], i64(move.copy[slot]))
             move.distance[size] = heap.key[0] if move.kind == FIRST_PASSAGE else 0.0
             if heap.key[0] > move.level[0]:
                 move.level[0] = heap.key[0]
             return 0, False
-    cost = _examine(move, sapling, slot)
+    cost = _examine(move, growing, slot)
     if is_new:
         push(heap, slot, cost, slot)
         mark[_EXAMINED] = size

@@ -1,11 +1,16 @@
-"""A uniform tree from a list of them all."""
+"""A uniform tree from a list of them all.
+
+The list has each tree once, so a uniform index gives the uniform law.
+
+Source: Fredes and Marckert, section 3.
+"""
 
 from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import Row, i64, implements
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.random import below
-from gpusubtree.replica.state.growing_tree import Sapling, sow, sprout
+from gpusubtree.replica.state.growing_tree import GrowingTree, add_leaf, initialise
 
 
 class Listed(NamedTuple):
@@ -16,10 +21,10 @@ class Listed(NamedTuple):
 
 
 @implements(step, Listed)
-def _step(move: Listed, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    n = sapling.tree.n
+def _step(move: Listed, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    n = growing.tree.n
     first = below(rng, move.trees) * n
-    sow(sapling, move.vertex[first])
+    initialise(growing, move.vertex[first])
     for cell in range(first + 1, first + n):
-        sprout(sapling, i64(move.parent[cell]), move.vertex[cell], i64(move.copy[cell]))
+        add_leaf(growing, i64(move.parent[cell]), move.vertex[cell], i64(move.copy[cell]))
     return n, True

@@ -1,4 +1,10 @@
-"""Trees of one vertex, which the paper's kernels cannot name: draw the vertex directly."""
+"""Trees of one vertex: draw the vertex directly.
+
+A uniform vertex is a uniform tree. The Markov chains hold a tree by its edges, and cannot name one
+that has none.
+
+Source: the case n = 1 of Fredes and Marckert, section 4.2.
+"""
 
 from typing import NamedTuple
 

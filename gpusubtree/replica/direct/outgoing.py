@@ -1,4 +1,10 @@
-"""The vertices whose arrows lead to the root. An arrow is a hash, so only near ones are drawn."""
+"""The vertices whose arrows lead to the root.
+
+An arrow is a hash of its vertex and of the tree's key, so it is the same however often it is looked
+at, and only those beside the tree need be drawn.
+
+Source: Fredes and Marckert, section 7.3.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +12,20 @@ from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.random import hashed, next_bits
 from gpusubtree.replica.geometry.topology import Topology, degree, follow
-from gpusubtree.replica.state.growing_tree import PHASE, Sapling, is_out_of_room, sow, sprout
+from gpusubtree.replica.state.growing_tree import (
+    PHASE,
+    GrowingTree,
+    add_leaf,
+    initialise,
+    is_out_of_capacity,
+)
 
 _KEY, _EXPLORED = 1, 2
 
 
 class Arrows(NamedTuple):
     root: int
-    points: int  # the chance that a vertex has an arrow
+    points: int  # the probability that a vertex has an arrow
 
 
 @inlined
@@ -26,21 +38,21 @@ def _arrow(move: Arrows, graph: Topology, key: int, vertex: int) -> tuple[int, i
 
 
 @implements(step, Arrows)
-def _step(move: Arrows, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
+def _step(move: Arrows, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
     """Find the children of one slot."""
-    graph, mark = sapling.tree.graph, sapling.mark
+    graph, mark = growing.tree.graph, growing.mark
     if mark[PHASE] == 0:
-        sow(sapling, move.root)
+        initialise(growing, move.root)
         mark[PHASE], mark[_KEY], mark[_EXPLORED] = 1, i64(next_bits(rng)), 0
     slot = mark[_EXPLORED]
-    vertex = sapling.tree.sites.vertex[slot]
+    vertex = growing.tree.sites.vertex[slot]
     ports = degree(graph, vertex)
     for port in range(ports):
         neighbour, copy = follow(graph, vertex, port)
         head, its_copy = _arrow(move, graph, mark[_KEY], neighbour)
         if head == vertex and its_copy == copy:
-            if is_out_of_room(sapling):
+            if is_out_of_capacity(growing):
                 return ports, False
-            sprout(sapling, slot, neighbour, copy)
+            add_leaf(growing, slot, neighbour, copy)
     mark[_EXPLORED] += 1
-    return ports, mark[_EXPLORED] == sapling.size[0]
+    return ports, mark[_EXPLORED] == growing.size[0]

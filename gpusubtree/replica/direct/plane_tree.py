@@ -1,17 +1,19 @@
 """Trees of the complete graph and of the infinite M-ary tree, by the cycle lemma.
 
-Draw how many children each of n places has. One rotation of those numbers, and only one, is a
-tree in breadth-first order. Each child is then a uniform neighbour that is still free.
+Draw how many children each of n places has. One rotation of those numbers, and only one, is a tree
+in breadth-first order. Each child is then a uniform neighbour that is still free.
+
+Source: Fredes and Marckert, section 1.2; the lemma is by Dvoretzky and Motzkin (1947).
 """
 
 from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import NONE, Row, implements, inlined
 from gpusubtree.replica.core.lifecycle import step
-from gpusubtree.replica.core.probabilities import first_above, random_chance
+from gpusubtree.replica.core.probabilities import first_above, random_fraction
 from gpusubtree.replica.core.random import below
 from gpusubtree.replica.geometry.topology import INFINITE_TREE, random_vertex
-from gpusubtree.replica.state.growing_tree import OUT_OF_ROOM, Sapling, sow, sprout
+from gpusubtree.replica.state.growing_tree import OUT_OF_CAPACITY, GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.parent_tree import arc_from, graph_degree
 
 
@@ -19,14 +21,14 @@ class PlaneTree(NamedTuple):
     root: int  # NONE for a uniform one
     smallest: int
     n_sizes: int
-    size_chances: Row  # cumulative
+    size_probabilities: Row  # cumulative
     shuffles: bool  # whether the numbers of children are `given`, and only their order is drawn
     given: Row
 
 
 @inlined
-def _draw_children(move: PlaneTree, sapling: Sapling, n: int, children: Row, rng: Row) -> None:
-    graph = sapling.tree.graph
+def _draw_children(move: PlaneTree, growing: GrowingTree, n: int, children: Row, rng: Row) -> None:
+    graph = growing.tree.graph
     for place in range(n):
         if move.shuffles:
             other = below(rng, place + 1)
@@ -54,19 +56,19 @@ def _rotation(children: Row, n: int) -> int:
 
 
 @implements(step, PlaneTree)
-def _step(move: PlaneTree, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    tree, children = sapling.tree, sapling.tree.head_path
-    n = move.smallest + first_above(move.size_chances, 0, move.n_sizes, random_chance(rng))
+def _step(move: PlaneTree, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    tree, children = growing.tree, growing.tree.head_path
+    n = move.smallest + first_above(move.size_probabilities, 0, move.n_sizes, random_fraction(rng))
     if n > tree.n:
-        sapling.status[0] = OUT_OF_ROOM
+        growing.status[0] = OUT_OF_CAPACITY
         return 1, False
-    _draw_children(move, sapling, n, children, rng)
+    _draw_children(move, growing, n, children, rng)
     start = _rotation(children, n)
-    sow(sapling, random_vertex(tree.graph, rng) if move.root == NONE else move.root)
+    initialise(growing, random_vertex(tree.graph, rng) if move.root == NONE else move.root)
     for slot in range(n):
-        wanted = sapling.size[0] + children[(start + slot) % n]
-        while sapling.size[0] < wanted:
+        wanted = growing.size[0] + children[(start + slot) % n]
+        while growing.size[0] < wanted:
             arc = arc_from(tree, slot, below(rng, graph_degree(tree, slot)))
             if arc.head == NONE:
-                sprout(sapling, slot, arc.head_vertex, 0)
+                add_leaf(growing, slot, arc.head_vertex, 0)
     return n, True

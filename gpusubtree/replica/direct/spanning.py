@@ -1,8 +1,10 @@
 """Spanning trees by Wilson's algorithm, by cycle popping, and by Aldous and Broder's walk.
 
 Give each vertex but the root a stack of independent arrows, and pop cycles off the tops. The tree
-that is left weighs the product of its arrows' chances, in whatever order cycles go (Wilson, 1996).
-A walk's first entrances weigh that product for its time reversal.
+that is left weighs the product of its arrows' probabilities, in whatever order cycles go. A walk's
+first entrances weigh that product for its time reversal.
+
+Source: Wilson (1996), Aldous (1990) and Broder (1989); Fredes and Marckert, section 2.
 """
 
 from typing import NamedTuple
@@ -14,8 +16,8 @@ from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.random import below, next_word
 from gpusubtree.replica.geometry.walks import Walk, random_sparse_arc
-from gpusubtree.replica.state.growing_tree import PHASE, Sapling
-from gpusubtree.replica.state.source_tree import HostTree
+from gpusubtree.replica.state.growing_tree import PHASE, GrowingTree
+from gpusubtree.replica.state.source_tree import SourceTree
 
 WILSON, CYCLE_POPPING, ALDOUS_BRODER = range(3)
 
@@ -74,7 +76,7 @@ def _point(spanner: Spanner, vertex: int, rng: Row) -> int:
 
 
 @inlined
-def begin_spanning(spanner: Spanner, tree: HostTree) -> None:
+def begin_spanning(spanner: Spanner, tree: SourceTree) -> None:
     for vertex in range(tree.order):
         spanner.slot[vertex] = spanner.unreached[vertex]
     spanner.slot[spanner.root] = 0
@@ -84,7 +86,7 @@ def begin_spanning(spanner: Spanner, tree: HostTree) -> None:
 
 
 @inlined
-def _attach_path(spanner: Spanner, tree: HostTree, size: int, length: int, end: int) -> int:
+def _attach_path(spanner: Spanner, tree: SourceTree, size: int, length: int, end: int) -> int:
     """The path's arrows lead to `end`, which is in the tree. Return the tree's new size."""
     graph, parent = spanner.walk.graph, spanner.slot[end]
     for slot in range(size, size + length):
@@ -97,7 +99,7 @@ def _attach_path(spanner: Spanner, tree: HostTree, size: int, length: int, end: 
 
 
 @inlined
-def wilson(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
+def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[int, bool]:
     """Each vertex keeps the last arrow that the walk left it by, which erases the loops."""
     mark, work = spanner.mark, 0
     size, start, here, spare = mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS]
@@ -124,7 +126,7 @@ def wilson(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int
 
 
 @inlined
-def _pop_cycles(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
+def _pop_cycles(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[int, bool]:
     """Follow the arrows, and when they close a cycle, draw those of its vertices again."""
     mark, work = spanner.mark, 0
     size, start, here, length = mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH]
@@ -146,7 +148,7 @@ def _pop_cycles(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tupl
 
 
 @inlined
-def _first_entrances(spanner: Spanner, tree: HostTree, rng: Row, budget: int) -> tuple[int, bool]:
+def _first_entrances(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[int, bool]:
     graph, mark, work = spanner.walk.graph, spanner.mark, 0
     size, here = mark[_SIZE], mark[_HERE]
     while size < tree.order and work < budget:
@@ -162,11 +164,11 @@ def _first_entrances(spanner: Spanner, tree: HostTree, rng: Row, budget: int) ->
 
 
 @implements(step, SpanningTree)
-def _step(move: SpanningTree, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    spanner, own = move.spanner, sapling.tree
-    tree = HostTree(own.n, own.parent, own.sites.vertex, own.copy)
-    if sapling.mark[PHASE] == 0:
-        sapling.mark[PHASE], sapling.size[0] = 1, tree.order
+def _step(move: SpanningTree, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    spanner, own = move.spanner, growing.tree
+    tree = SourceTree(own.n, own.parent, own.sites.vertex, own.copy)
+    if growing.mark[PHASE] == 0:
+        growing.mark[PHASE], growing.size[0] = 1, tree.order
         begin_spanning(spanner, tree)
         if move.algorithm == ALDOUS_BRODER:
             spanner.mark[_HERE] = spanner.root

@@ -1,8 +1,11 @@
 """A uniform subtree of a tree: count by size from the leaves up, then split the size going down.
 
-Children are merged into their parent one by one. A child's *tally* counts, by edges, the subtrees
-topped by its parent that use only it and the siblings merged before it. Slot 0 is nobody's child,
-so it stands for "no child", with the tally 1.
+Each split is drawn in proportion to the subtrees that have it, so all are equally likely. Children
+are merged into their parent one by one. A child's *tally* counts, by edges, the subtrees topped by
+its parent that use only it and the siblings merged before it. Slot 0 is nobody's child, so it
+stands for "no child", with the tally 1.
+
+Source: Fredes and Marckert, section 8.1.
 """
 
 from collections.abc import Callable
@@ -17,8 +20,8 @@ from gpusubtree.replica.core.probabilities import first_above
 from gpusubtree.replica.core.random import below_wide
 from gpusubtree.replica.core.scaled import UNIT, Scaled, aligned, plus, times
 from gpusubtree.replica.direct.extraction import CURSOR, extract
-from gpusubtree.replica.state.growing_tree import Sapling, sow, sprout
-from gpusubtree.replica.state.source_tree import HostTree
+from gpusubtree.replica.state.growing_tree import GrowingTree, add_leaf, initialise
+from gpusubtree.replica.state.source_tree import SourceTree
 
 
 class Tallies(NamedTuple):
@@ -34,9 +37,9 @@ class Tallies(NamedTuple):
 
 
 class CountedTree(NamedTuple):
-    """For a host whose tallies are ready."""
+    """For a source tree whose tallies are ready."""
 
-    host: HostTree
+    source: SourceTree
     tallies: Tallies
 
 
@@ -69,18 +72,18 @@ def _term(tallies: Tallies, child: int, edges: int, share: int) -> Scaled:
 
 
 @inlined
-def tally(host: HostTree, tallies: Tallies, done: int) -> None:
+def tally(source: SourceTree, tallies: Tallies, done: int) -> None:
     """Merge one slot, given how many are done. They go from the last up to slot 0."""
-    child = host.order - 1 - done
+    child = source.order - 1 - done
     if done == 0:
-        for slot in range(host.order):
+        for slot in range(source.order):
             tallies.last_child[slot] = 0
         tallies.length[0], tallies.mantissa[0], tallies.exponent[0] = 1, UNIT, 0
     if child == 0:
-        _weigh_tops(host, tallies)
+        _weigh_tops(source, tallies)
         return
     start = tallies.start[child + 1] + tallies.length[child + 1] if done else 1
-    tallies.start[child], tallies.length[child], parent = start, 0, host.parent[child]
+    tallies.start[child], tallies.length[child], parent = start, 0, source.parent[child]
     if parent == NONE:
         return
     tallies.elder[child], tallies.last_child[parent] = tallies.last_child[parent], child
@@ -95,16 +98,16 @@ def tally(host: HostTree, tallies: Tallies, done: int) -> None:
 
 
 @inlined
-def tally_slots(row: int, host: HostTree, tallies: Tallies, first: int, last: int) -> None:
+def tally_slots(row: int, source: SourceTree, tallies: Tallies, first: int, last: int) -> None:
     for done in range(first, last):
-        tally(host, tallies, done)
+        tally(source, tallies, done)
 
 
 @inlined
-def _weigh_tops(host: HostTree, tallies: Tallies) -> None:
+def _weigh_tops(source: SourceTree, tallies: Tallies) -> None:
     total, running = (UNIT, -64), 0  # as good as nothing
     for is_second_pass in range(2):
-        for slot in range(host.order):
+        for slot in range(source.order):
             child = i64(tallies.last_child[slot])
             if tallies.length[child] == tallies.n:
                 topped_here = _count(tallies, child, tallies.n - 1)
@@ -116,22 +119,22 @@ def _weigh_tops(host: HostTree, tallies: Tallies) -> None:
 
 
 @inlined
-def draw_subtree(host: HostTree, tallies: Tallies, sapling: Sapling, rng: Row) -> int:
+def draw_subtree(source: SourceTree, tallies: Tallies, growing: GrowingTree, rng: Row) -> int:
     """Return the work done."""
-    place, edges_below = sapling.tree.tail_path, sapling.tree.head_path
+    place, edges_below = growing.tree.tail_path, growing.tree.head_path
     top, work = 0, tallies.n
     if not tallies.rooted:
         top = first_above(
-            tallies.tops, 0, host.order, below_wide(rng, tallies.tops[host.order - 1])
+            tallies.tops, 0, source.order, below_wide(rng, tallies.tops[source.order - 1])
         )
-    sow(sapling, host.vertex[top])
+    initialise(growing, source.vertex[top])
     place[0], edges_below[0] = top, tallies.n - 1
     for slot in range(tallies.n):
         child, edges = i64(tallies.last_child[place[slot]]), i64(edges_below[slot])
         while edges > 0:
             share = _draw_share(tallies, child, edges, rng)
             if share > 0:
-                new = sprout(sapling, slot, host.vertex[child], i64(host.copy[child]))
+                new = add_leaf(growing, slot, source.vertex[child], i64(source.copy[child]))
                 place[new], edges_below[new] = child, share - 1
             child, edges, work = i64(tallies.elder[child]), edges - share, work + 1 + share
     return work
@@ -151,17 +154,17 @@ def _draw_share(tallies: Tallies, child: int, edges: int, rng: Row) -> int:
 
 
 @implements(step, CountedTree)
-def _step(move: CountedTree, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    return draw_subtree(move.host, move.tallies, sapling, rng), True
+def _step(move: CountedTree, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    return draw_subtree(move.source, move.tallies, growing, rng), True
 
 
 @implements(extract, Tallies)
 def _count_and_draw(
-    tallies: Tallies, host: HostTree, sapling: Sapling, rng: Row, budget: int
+    tallies: Tallies, source: SourceTree, growing: GrowingTree, rng: Row, budget: int
 ) -> tuple[int, bool]:
-    done = sapling.mark[CURSOR]
-    if done == host.order:
-        return draw_subtree(host, tallies, sapling, rng), True
-    tally(host, tallies, done)
-    sapling.mark[CURSOR] = done + 1
-    return i64(tallies.length[host.order - 1 - done]), False
+    done = growing.mark[CURSOR]
+    if done == source.order:
+        return draw_subtree(source, tallies, growing, rng), True
+    tally(source, tallies, done)
+    growing.mark[CURSOR] = done + 1
+    return i64(tallies.length[source.order - 1 - done]), False

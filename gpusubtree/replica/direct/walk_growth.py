@@ -1,4 +1,9 @@
-"""Trees that grow where a walk crosses their boundary, step by step, on any graph."""
+"""Trees that grow where a walk crosses their boundary, step by step, on any graph.
+
+The pioneer tree, DLA and internal DLA are defined by this very process, which is run as it stands.
+
+Source: Fredes and Marckert, sections 7.1, 7.6 and 7.7.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +11,7 @@ from gpusubtree.replica.core.compiled import NONE, Row, implements, inlined
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.geometry.topology import random_vertex
 from gpusubtree.replica.geometry.walks import Walk, walk_from
-from gpusubtree.replica.state.growing_tree import PHASE, Sapling, sow, sprout
+from gpusubtree.replica.state.growing_tree import PHASE, GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.occupancy import slot_at
 
 PIONEER, INTERNAL, EXTERNAL = range(3)
@@ -22,35 +27,35 @@ class WalkGrowth(NamedTuple):
 
 
 @inlined
-def launch_site(sapling: Sapling, rng: Row) -> int:
+def launch_site(growing: GrowingTree, rng: Row) -> int:
     """A uniform vertex outside the tree."""
     while True:
-        vertex = random_vertex(sapling.tree.graph, rng)
-        if slot_at(sapling.tree.sites, vertex) == NONE:
+        vertex = random_vertex(growing.tree.graph, rng)
+        if slot_at(growing.tree.sites, vertex) == NONE:
             return vertex
 
 
 @implements(step, WalkGrowth)
-def _step(move: WalkGrowth, sapling: Sapling, rng: Row, budget: int) -> tuple[int, bool]:
-    tree, mark, work = sapling.tree, sapling.mark, 0
+def _step(move: WalkGrowth, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
+    tree, mark, work = growing.tree, growing.mark, 0
     if mark[PHASE] == 0:
-        sow(sapling, move.root)
+        initialise(growing, move.root)
         mark[PHASE], mark[_HERE] = 1, move.root
     here = mark[_HERE]
     slot = slot_at(tree.sites, here)
-    while sapling.size[0] < tree.n and work < budget:
+    while growing.size[0] < tree.n and work < budget:
         if move.kind == EXTERNAL and slot != NONE:
-            here, slot = launch_site(sapling, rng), NONE
+            here, slot = launch_site(growing, rng), NONE
         there, copy = walk_from(move.walk, here, rng)
         next_slot, work = slot_at(tree.sites, there), work + 1
         if slot == NONE and next_slot != NONE:
-            sprout(sapling, next_slot, here, copy)
+            add_leaf(growing, next_slot, here, copy)
         elif slot != NONE and next_slot == NONE:
-            next_slot = sprout(sapling, slot, there, copy)
+            next_slot = add_leaf(growing, slot, there, copy)
             if move.kind == PIONEER:
-                sapling.stamp[next_slot] = -next_slot
+                growing.stamp[next_slot] = -next_slot
             else:
                 there, next_slot = move.root, 0
         here, slot = there, next_slot
     mark[_HERE] = here
-    return work, sapling.size[0] == tree.n
+    return work, growing.size[0] == tree.n

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice
 from gpusubtree.replica.core.compiled import Row, i64, inlined, u64
-from gpusubtree.replica.core.probabilities import cumulative_chances, first_above
+from gpusubtree.replica.core.probabilities import cumulative_probabilities, first_above
 from gpusubtree.replica.core.random import next_bits, next_word
 
 _MOST_LEVELS = 11
@@ -23,7 +23,7 @@ class Sheet(NamedTuple):
     height: int
     periodic: bool
     top_level: int
-    exits: Row  # level k's cumulative chances along one side start at 2^(k + 1)
+    exits: Row  # level k's cumulative probabilities along one side start at 2^(k + 1)
 
 
 def sheet_of(graph: Graph, reach: int) -> Sheet | None:
@@ -35,7 +35,7 @@ def sheet_of(graph: Graph, reach: int) -> Sheet | None:
     top_level = min(_MOST_LEVELS, max(1, reach).bit_length() - 1)
     exits = np.zeros(4 << top_level, np.int64)
     for radius in 1 << np.arange(1, top_level + 1):
-        exits[2 * radius : 4 * radius - 1] = cumulative_chances(exit_law(radius))
+        exits[2 * radius : 4 * radius - 1] = cumulative_probabilities(exit_law(radius))
     return Sheet(sides[0], sides[1], graph.has_translations, top_level, exits)
 
 
@@ -70,8 +70,8 @@ def jump(sheet: Sheet, x: int, y: int, level: int, rng: Row) -> tuple[int, int]:
         side = i64(next_word(rng)) & 3
     else:
         bits = next_bits(rng)
-        side, chance = i64(bits) & 3, i64(bits >> u64(2))
-        along = first_above(sheet.exits, 2 * radius, 4 * radius - 2, chance) - 3 * radius + 1
+        side, uniform = i64(bits) & 3, i64(bits >> u64(2))
+        along = first_above(sheet.exits, 2 * radius, 4 * radius - 2, uniform) - 3 * radius + 1
     out = radius * (1 - 2 * (side & 1))
     dx, dy = (out, along) if side & 2 else (along, out)
     return fold(sheet, x + dx, sheet.width), fold(sheet, y + dy, sheet.height)

@@ -1,9 +1,9 @@
-"""A step of a random walk: along a uniform arc, or by the chances of a sparse graph's arcs."""
+"""A step of a random walk: along a uniform arc, or by a probability for each arc."""
 
 from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import Row, inlined
-from gpusubtree.replica.core.probabilities import first_above, random_chance
+from gpusubtree.replica.core.probabilities import first_above, random_fraction
 from gpusubtree.replica.core.random import below
 from gpusubtree.replica.geometry.topology import Topology, degree, follow
 
@@ -12,7 +12,7 @@ class Walk(NamedTuple):
     graph: Topology
     regular: bool
     weighted: bool
-    chances: Row  # by arc, cumulative within each vertex
+    probabilities: Row  # by arc, cumulative within each vertex
 
 
 @inlined
@@ -21,7 +21,7 @@ def random_sparse_arc(walk: Walk, vertex: int, rng: Row) -> int:
     graph = walk.graph
     if walk.weighted:
         first, last = graph.offsets[vertex], graph.offsets[vertex + 1] - 1
-        return first_above(walk.chances, first, last, random_chance(rng))
+        return first_above(walk.probabilities, first, last, random_fraction(rng))
     if walk.regular:  # so that the draw does not wait for memory
         return vertex * graph.ports + below(rng, graph.ports)
     return graph.offsets[vertex] + below(rng, graph.offsets[vertex + 1] - graph.offsets[vertex])

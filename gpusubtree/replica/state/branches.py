@@ -11,9 +11,9 @@ from gpusubtree.replica.state.occupancy import is_lifted, is_plainly_held, lift,
 
 
 class Graft(NamedTuple):
-    """The branch, turned by `symmetry`, with its top on a `site` beside the `stock`."""
+    """The branch, turned by `symmetry`, with its top on a `site` beside the `attachment`."""
 
-    stock: int
+    attachment: int
     site: int
     symmetry: int
 
@@ -54,7 +54,7 @@ def _end_of(tree: LatticeTree, group: Symmetries, graft: Graft, arm: int) -> int
 @inlined
 def is_hopeless(tree: LatticeTree, group: Symmetries, graft: Graft, first_arm: int) -> bool:
     """A test with no jumps in it, which stops most of the grafts that do not fit."""
-    hopeless = is_lifted(tree.sites, graft.stock) | is_plainly_held(tree.sites, graft.site)
+    hopeless = is_lifted(tree.sites, graft.attachment) | is_plainly_held(tree.sites, graft.site)
     if first_arm:
         hopeless |= is_plainly_held(tree.sites, _end_of(tree, group, graft, first_arm))
     return hopeless

@@ -10,7 +10,7 @@ import numpy as np
 from gpusubtree.graphs import Graph
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.layout import PerReplica
-from gpusubtree.replica.core.lifecycle import TreeRows, plant, write_out
+from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, write_out
 from gpusubtree.replica.geometry.placement import Placement, choose_root
 from gpusubtree.replica.state.occupancy import clear, empty_bucket, occupy
 from gpusubtree.replica.state.parent_tree import (
@@ -22,7 +22,7 @@ from gpusubtree.replica.state.parent_tree import (
     write_parents_first,
 )
 
-OUT_OF_ROOM, OUT_OF_ATTEMPTS = 1, 2
+OUT_OF_CAPACITY, OUT_OF_ATTEMPTS = 1, 2
 """Why a replica has stopped. After the first, it is run again with more slots."""
 
 PHASE = 0
@@ -31,7 +31,7 @@ PHASE = 0
 _MARK_CELLS = 8
 
 
-class Sapling(NamedTuple):
+class GrowingTree(NamedTuple):
     tree: ParentTree  # its n is the number of slots
     size: Row  # one cell each
     status: Row
@@ -40,84 +40,88 @@ class Sapling(NamedTuple):
     stamp: Row  # by slot, in a labelled tree: the newer its edge, the higher
 
 
-class Unsown(NamedTuple):
+class NoTreeYet(NamedTuple):
     """There is no tree until the first step."""
 
 
-class SaplingView(NamedTuple):
+class GrowingView(NamedTuple):
     placement: Placement
     labelled: bool
     stamps: Row  # as written out
 
 
-def sapling_layout(graph: Graph, slots: int, stamps: PerReplica, *, pinned: bool) -> Sapling:
+def growing_tree_layout(
+    graph: Graph, slots: int, stamps: PerReplica, *, pinned: bool
+) -> GrowingTree:
     tree = parent_tree_layout(graph, slots, pinned=pinned, degree_sums=False)
     cell, mark = PerReplica(1, np.int64), PerReplica(_MARK_CELLS, np.int64)
-    return Sapling(tree, cell, cell, cell, mark, stamps)
+    return GrowingTree(tree, cell, cell, cell, mark, stamps)
 
 
-def without_look_ups(sapling: Sapling) -> Sapling:
+def without_look_ups(growing: GrowingTree) -> GrowingTree:
     """A smaller layout, for a move that only writes each slot's parent, vertex and copy."""
-    tree, spare = sapling.tree, PerReplica(4)
+    tree, spare = growing.tree, PerReplica(4)
     sites = tree.sites._replace(shift=62, first=spare, next=spare)
-    return sapling._replace(tree=tree._replace(sites=sites, tree_degree=spare, visited=tree.clock))
+    return growing._replace(tree=tree._replace(sites=sites, tree_degree=spare, visited=tree.clock))
 
 
 @inlined
-def uproot(sapling: Sapling) -> None:
-    """In time that follows the tree, and not the room."""
-    for slot in range(sapling.size[0]):
-        empty_bucket(sapling.tree.sites, sapling.tree.sites.vertex[slot])
-    sapling.size[0] = 0
+def remove_all(growing: GrowingTree) -> None:
+    """In time that follows the tree, and not the capacity."""
+    for slot in range(growing.size[0]):
+        empty_bucket(growing.tree.sites, growing.tree.sites.vertex[slot])
+    growing.size[0] = 0
 
 
 @inlined
-def add_vertex(sapling: Sapling, vertex: int) -> int:
+def add_vertex(growing: GrowingTree, vertex: int) -> int:
     """Put a vertex with no edges in the next slot, and return that."""
-    tree, slot = sapling.tree, i64(sapling.size[0])
+    tree, slot = growing.tree, i64(growing.size[0])
     occupy(tree.sites, slot, vertex)
     tree.parent[slot], tree.copy[slot], tree.tree_degree[slot] = NONE, 0, 0
-    sapling.size[0] += 1
+    growing.size[0] += 1
     return slot
 
 
 @inlined
-def sow(sapling: Sapling, vertex: int) -> None:
+def initialise(growing: GrowingTree, vertex: int) -> None:
     """Start again from one vertex."""
-    uproot(sapling)
-    add_vertex(sapling, vertex)
+    remove_all(growing)
+    add_vertex(growing, vertex)
 
 
 @inlined
-def sprout(sapling: Sapling, tail: int, vertex: int, copy: int) -> int:
+def add_leaf(growing: GrowingTree, tail: int, vertex: int, copy: int) -> int:
     """Hang a vertex on the slot `tail`, and return its own slot."""
-    slot = i64(sapling.size[0])
-    hang(sapling.tree, slot, Arc(tail, NONE, vertex, copy))
-    sapling.size[0] += 1
+    slot = i64(growing.size[0])
+    hang(growing.tree, slot, Arc(tail, NONE, vertex, copy))
+    growing.size[0] += 1
     return slot
 
 
 @inlined
-def is_out_of_room(sapling: Sapling) -> bool:
+def is_out_of_capacity(growing: GrowingTree) -> bool:
     """To ask before adding a vertex. If so, the step must return unfinished."""
-    if sapling.size[0] == sapling.tree.n:
-        sapling.status[0] = OUT_OF_ROOM
-    return sapling.status[0] == OUT_OF_ROOM
+    if growing.size[0] == growing.tree.n:
+        growing.status[0] = OUT_OF_CAPACITY
+    return growing.status[0] == OUT_OF_CAPACITY
 
 
-@implements(plant, Unsown)
-def _plant(start: Unsown, sapling: Sapling, rng: Row) -> None:
-    clear(sapling.tree.sites)
+@implements(set_first_tree, NoTreeYet)
+def _set_first_tree(start: NoTreeYet, growing: GrowingTree, rng: Row) -> None:
+    clear(growing.tree.sites)
 
 
-@implements(write_out, SaplingView)
-def _write_out(view: SaplingView, sapling: Sapling, out: TreeRows, rng: Row, moved: bool) -> None:
-    tree = resized(sapling.tree, sapling.size[0])
+@implements(write_out, GrowingView)
+def _write_out(
+    view: GrowingView, growing: GrowingTree, out: TreeRows, rng: Row, moved: bool
+) -> None:
+    tree = resized(growing.tree, growing.size[0])
     root, target = choose_root(view.placement, tree.n, rng, True)
     write_parents_first(
-        tree, sapling.root[0] if view.labelled else root, view.placement.translated, target, out
+        tree, growing.root[0] if view.labelled else root, view.placement.translated, target, out
     )
     for slot in range(tree.n if view.labelled else 0):
-        view.stamps[tree.tail_path[slot]] = sapling.stamp[slot]
-    for slot in range(sapling.size[0], sapling.tree.n):
+        view.stamps[tree.tail_path[slot]] = growing.stamp[slot]
+    for slot in range(growing.size[0], growing.tree.n):
         out.parent[slot] = out.vertex[slot] = NONE

@@ -7,7 +7,7 @@ import numpy as np
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.layout import PerReplica
-from gpusubtree.replica.core.lifecycle import TreeRows, plant, write_out
+from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, write_out
 from gpusubtree.replica.geometry.placement import Placement, choose_root
 from gpusubtree.replica.geometry.sites import Infinite, beside, field_bits
 from gpusubtree.replica.geometry.topology import follow
@@ -83,7 +83,7 @@ def _begin_at_origin(tree: LatticeTree) -> None:
 
 
 @inlined
-def _sprout(tree: LatticeTree, slot: int, parent: int, direction: int) -> None:
+def _add_leaf(tree: LatticeTree, slot: int, parent: int, direction: int) -> None:
     occupy(tree.sites, slot, beside(tree.sites.vertex[parent], direction, field_bits(tree.lattice)))
     adopt(tree, parent, slot)
 
@@ -104,19 +104,19 @@ def renumber(tree: LatticeTree) -> None:
             child = next_sibling(tree, child)
     _begin_at_origin(tree)
     for slot in range(1, tree.n):
-        _sprout(tree, slot, stems[slot] // _MOST_DIRECTIONS, stems[slot] % _MOST_DIRECTIONS)
+        _add_leaf(tree, slot, stems[slot] // _MOST_DIRECTIONS, stems[slot] % _MOST_DIRECTIONS)
 
 
-@implements(plant, LatticeStart)
-def _plant(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
+@implements(set_first_tree, LatticeStart)
+def _set_first_tree(start: LatticeStart, tree: LatticeTree, rng: Row) -> None:
     _begin_at_origin(tree)
     for slot in range(1, tree.n):
-        _sprout(tree, slot, i64(start.parent[slot]), i64(start.direction[slot]))
+        _add_leaf(tree, slot, i64(start.parent[slot]), i64(start.direction[slot]))
 
 
 @implements(write_out, LatticeView)
 def _write_out(view: LatticeView, tree: LatticeTree, out: TreeRows, rng: Row, moved: bool) -> None:
-    """Retrace the tree on the host graph, which may be a torus. Its root is uniform already."""
+    """Retrace the tree on the ambient graph, which may be a torus. Its root is uniform already."""
     order, graph = tree.branch, view.placement.graph
     order[0], out.parent[0] = root_slot(tree), NONE
     out.vertex[0] = choose_root(view.placement, tree.n, rng, moved)[1]

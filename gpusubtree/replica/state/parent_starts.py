@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.core.lifecycle import plant
+from gpusubtree.replica.core.lifecycle import set_first_tree
 from gpusubtree.replica.core.random import below
 from gpusubtree.replica.geometry.topology import random_vertex
 from gpusubtree.replica.state.occupancy import clear, occupy
@@ -19,22 +19,22 @@ class GivenStart(NamedTuple):
 
 
 class GrownStart(NamedTuple):
-    """A random tree for each replica, grown from one of `homes`, or with none, from anywhere."""
+    """A random tree for each replica, grown from one of `start_vertices`, or if none, anywhere."""
 
-    n_homes: int
-    homes: Row
+    n_start_vertices: int
+    start_vertices: Row
 
 
 @inlined
-def _plant_root(tree: ParentTree, vertex: int) -> None:
+def _set_root(tree: ParentTree, vertex: int) -> None:
     clear(tree.sites)
     occupy(tree.sites, 0, vertex)
     tree.parent[0] = NONE
 
 
-@implements(plant, GivenStart)
+@implements(set_first_tree, GivenStart)
 def _copy(start: GivenStart, tree: ParentTree, rng: Row) -> None:
-    _plant_root(tree, start.vertex[0])
+    _set_root(tree, start.vertex[0])
     for slot in range(1, tree.n):
         hang(
             tree,
@@ -43,16 +43,18 @@ def _copy(start: GivenStart, tree: ParentTree, rng: Row) -> None:
         )
 
 
-@implements(plant, GrownStart)
+@implements(set_first_tree, GrownStart)
 def _grow(start: GrownStart, tree: ParentTree, rng: Row) -> None:
     """Grow a stringy tree or a bushy one, by a coin toss, so that the starts are dispersed.
 
     Each slot tries its ports once, in order from a random one, which bounds the work.
     """
-    home = (
-        start.homes[below(rng, start.n_homes)] if start.n_homes else random_vertex(tree.graph, rng)
+    start_vertex = (
+        start.start_vertices[below(rng, start.n_start_vertices)]
+        if start.n_start_vertices
+        else random_vertex(tree.graph, rng)
     )
-    _plant_root(tree, home)
+    _set_root(tree, start_vertex)
     stringy = below(rng, 2) == 0
     growing, next_port, ports_tried = tree.tail_path, tree.head_path, tree.visited
     growing[0], n_growing, size = 0, 1, 1

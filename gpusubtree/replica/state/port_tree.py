@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.layout import PerReplica
-from gpusubtree.replica.core.lifecycle import TreeRows, plant, write_out
+from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, write_out
 from gpusubtree.replica.core.random import below, below_wide
 from gpusubtree.replica.geometry.port_maps import (
     WALL,
@@ -55,13 +55,13 @@ class PortTree(NamedTuple):
 
 
 class PortStart(NamedTuple):
-    """A given tree, with parents first; or a random one, grown from a home or from anywhere."""
+    """A given tree, with parents first; or a random one, grown as for a `GrownStart`."""
 
     is_given: bool
     parent: Row
     exit: Row
-    n_homes: int
-    homes: Row  # vertices
+    n_start_vertices: int
+    start_vertices: Row  # vertices
 
 
 class PortView(NamedTuple):
@@ -154,14 +154,14 @@ def _grow(tree: PortTree, rng: Row) -> None:
             n_growing, size = n_growing + 1, size + 1
 
 
-@implements(plant, PortStart)
-def _plant(start: PortStart, tree: PortTree, rng: Row) -> None:
-    if start.n_homes:
-        home = site_of(tree.graph, start.homes[below(rng, start.n_homes)])
+@implements(set_first_tree, PortStart)
+def _set_first_tree(start: PortStart, tree: PortTree, rng: Row) -> None:
+    if start.n_start_vertices:
+        start_vertex = site_of(tree.graph, start.start_vertices[below(rng, start.n_start_vertices)])
     else:
-        home = random_site(tree.graph, rng)
+        start_vertex = random_site(tree.graph, rng)
     clear(tree.sites)
-    occupy(tree.sites, 0, home)
+    occupy(tree.sites, 0, start_vertex)
     unlink_all(tree)
     tree.parent[0] = tree.entry[0] = NONE
     if start.is_given:

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, inlined
 from gpusubtree.replica.state.growing_tree import (
-    Sapling,
+    GrowingTree,
+    add_leaf,
     add_vertex,
-    is_out_of_room,
-    sprout,
-    uproot,
+    is_out_of_capacity,
+    remove_all,
 )
 
 
-class HostTree(NamedTuple):
+class SourceTree(NamedTuple):
     """Parents come first. Tallies also take a forest."""
 
     order: int
@@ -22,17 +22,17 @@ class HostTree(NamedTuple):
 
 
 @inlined
-def keep_marked(host: HostTree, marks: Row, sapling: Sapling) -> bool:
-    """Make the tree of the slots whose mark is not 0, if there is room. It overwrites the marks."""
-    uproot(sapling)
-    for slot in range(host.order):
+def keep_marked(source: SourceTree, marks: Row, growing: GrowingTree) -> bool:
+    """Make the tree of the slots whose mark is not 0, if they fit. It overwrites the marks."""
+    remove_all(growing)
+    for slot in range(source.order):
         if marks[slot] == 0:
             continue
-        if is_out_of_room(sapling):
+        if is_out_of_capacity(growing):
             return False
-        vertex, parent = host.vertex[slot], host.parent[slot]
+        vertex, parent = source.vertex[slot], source.parent[slot]
         if parent == NONE or marks[parent] == 0:
-            marks[slot] = 1 + add_vertex(sapling, vertex)
+            marks[slot] = 1 + add_vertex(growing, vertex)
         else:
-            marks[slot] = 1 + sprout(sapling, marks[parent] - 1, vertex, i64(host.copy[slot]))
+            marks[slot] = 1 + add_leaf(growing, marks[parent] - 1, vertex, i64(source.copy[slot]))
     return True

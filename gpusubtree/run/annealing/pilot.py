@@ -1,8 +1,8 @@
 """Choosing the size of a population, from how far independent ones disagree.
 
 Their *spread* is the standard deviation of the log count, or of where their trees lie in units of
-one tree's deviation, whichever is larger. A population is worth about 1 / spread^2 independent
-trees, and its bias is of the order of spread^2.
+one tree's standard deviation, whichever is larger. A population is worth about 1 / spread^2
+independent trees, and its bias is of the order of spread^2.
 """
 
 import math
@@ -54,10 +54,10 @@ def run_population_pilot(
 ) -> PopulationPilot:
     """Enlarge the populations until their spread is as wanted, or the budget is reached."""
     most, graph = max(_LEAST, _affordable_size(sampler.width)), sampler.graph
-    districts = 1
+    regions = 1
     if isinstance(graph, SparseGraph):  # any vertex may be the seed of what dominates later
-        districts = sampler.dispersed_start.n_homes or graph.n_vertices
-    size = min(most, _MOST_AT_FIRST, max(_USUAL, 2 * _power_of_two(2 * districts)))
+        regions = sampler.dispersed_start.n_start_vertices or graph.n_vertices
+    size = min(most, _MOST_AT_FIRST, max(_USUAL, 2 * _power_of_two(2 * regions)))
     key = stream_key(seed, Purpose.POPULATION_PILOT)
     while True:
         with bar(f"Pilot run with populations of {size:,}", POPULATIONS) as shown:

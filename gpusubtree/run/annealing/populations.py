@@ -82,11 +82,11 @@ class _Group:
         trees, cell = tree_layout(sampler.width), PerReplica(1, np.int64)
         layouts = sampler.state, trees, trees, Factors(cell, cell)
         self._state, self._young, self._old, self._factors = backend.allocate(layouts, count * size)
-        n_homes, homes = sampler.dispersed_start
-        choices = 1 if sampler.translated else n_homes or sampler.graph.n_vertices or 1
+        n_start_vertices, start_vertices = sampler.dispersed_start
+        choices = 1 if sampler.translated else n_start_vertices or sampler.graph.n_vertices or 1
         vertices = np.concatenate([_spread(stream, choices, size) for stream in self._streams])
-        if n_homes and not sampler.translated:
-            vertices = homes[vertices]
+        if n_start_vertices and not sampler.translated:
+            vertices = start_vertices[vertices]
         orphans = np.full(len(vertices), -1, np.int32)
         self._seeds = TreeRows(orphans, vertices, np.zeros_like(orphans))
         self._log_counts = np.full(count, np.log(choices))
@@ -134,6 +134,6 @@ def _uniforms(stream: Any, count: int) -> np.ndarray:
 
 
 def _spread(stream: Any, choices: int, count: int) -> np.ndarray:
-    """Evenly spaced numbers below `choices`, from a random offset, so no district is missed."""
+    """Evenly spaced numbers below `choices`, from a random offset, so no region is missed."""
     offset, index = int(stream.random_raw()) * choices >> 64, np.arange(count)
     return choices // count * index + (choices % count * index + offset) // count

@@ -1,4 +1,4 @@
-"""Running on several cards, with a process for each.
+"""Running on several GPUs, with a process for each.
 
 The processes run this module and talk through pipes. Unlike multiprocessing's, they do not import
 the user's script again, and they end when their parent does.
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 _TRIES = 3
 
 
-def on_cards(
+def on_gpus(
     devices: Sequence[str], job: Job, assignment: Assignment, done: int
 ) -> Iterator[Columns]:
     workers = [_Worker(dataclasses.replace(assignment, device=device)) for device in devices]

@@ -60,12 +60,12 @@ class Rotation:
         graph, tails = self._graph, self._graph.tails
         if not is_lattice and 2 * np.sum(graph.degrees == graph.max_degree) < graph.n_vertices:
             return PortOrder(ranks(graph)[self._corner], graph.degrees, source, 2)
-        room = angles * graph.max_degree / (2 * np.pi)
-        room += np.minimum(self._face_sizes, 99) / 1000 - graph.max_degree * (self._face_sizes <= 6)
+        gap = angles * graph.max_degree / (2 * np.pi)
+        gap += np.minimum(self._face_sizes, 99) / 1000 - graph.max_degree * (self._face_sizes <= 6)
         walls, missing = np.zeros_like(self.arcs), graph.max_degree - graph.degrees[tails]
         for placed in range(missing.max()):
             short = np.flatnonzero(missing > placed)
-            widest_first = short[np.lexsort(((walls - room)[short].round(6), tails[short]))]
+            widest_first = short[np.lexsort(((walls - gap)[short].round(6), tails[short]))]
             walls[widest_first[np.diff(tails[short], prepend=-1) > 0]] += 1
         before = np.cumsum(walls + 1) - (walls + 1)
         port = (before - before[graph.offsets[tails]])[self._corner]

@@ -11,7 +11,7 @@ from gpusubtree.errors import InputError, TooLargeError, refusing
 from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph, root_of
 from gpusubtree.graphs.lattices import Hypercube, looks_like_zd
 from gpusubtree.models.uniform import KERNELS, Uniform
-from gpusubtree.samplers.capacity import home_components, home_vertices, require_slots
+from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.chains import annealed_chain, first_regraft, uniform_chain
@@ -25,27 +25,30 @@ _HUB = 16  # times the mean degree; by-degree wins from about there
 def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) -> Sampler:
     """`auto` keeps to a chain if the user steps it, or sets any of a chain's parameters."""
     root = root_of(graph, model.root)
-    homes = home_vertices(graph, model.n, root)
+    start_vertices = start_vertices_for(graph, model.n, root)
     require_slots(model.n)
     if model.n == 1:
-        return uniform_chain(model, graph, root, homes)
+        return uniform_chain(model, graph, root, start_vertices)
     kernel = model.kernel
     if kernel == "auto":
         counts_steps = wants_chain or (model.steps, model.thin) != (None, None)
         if not counts_steps and model.start is None:
-            return _best(model, graph, root, homes)
+            return _best(model, graph, root, start_vertices)
         kernel = _best_chain(graph, model.n, counts_steps=counts_steps)
     if kernel == "exact":
         what = f"The trees of {model.n:,} vertices of {graph.name} cannot be sampled exactly"
         with refusing(what, "Use the kernel auto or anneal."):
             return _exact(graph, model.n, root, Limits(), lists=True)
-    if kernel not in ("ports", "anneal") and (components := home_components(graph, homes)) > 1:
+    if (
+        kernel not in ("ports", "anneal")
+        and (components := start_components(graph, start_vertices)) > 1
+    ):
         raise InputError(
             f"{components:,} components of {graph.name} can hold a tree of {model.n:,} vertices, "
             f"and {kernel} cannot cross between them. Give a root, use the kernel exact, ports or "
             "anneal, or use --largest-component (in Python, gs.graph(...).largest_component())."
         )
-    return _chain(model, kernel, graph, root, homes)
+    return _chain(model, kernel, graph, root, start_vertices)
 
 
 def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
@@ -58,19 +61,21 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
     return uniform_sampler(dataclasses.replace(model, kernel=named), graph)
 
 
-def _best(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray) -> Sampler:
     kernel = _best_chain(graph, model.n, counts_steps=False)
     if kernel == "regraft" and (graph.n_vertices or math.inf) > _SMALL_TORUS:
-        return _chain(model, kernel, graph, root, homes)
+        return _chain(model, kernel, graph, root, start_vertices)
     if not _is_too_wide_to_count(graph, model.n):
         with contextlib.suppress(TooLargeError):
             return _exact(graph, model.n, root, CHEAP, lists=False)
-    annealed = annealed_chain(model, graph, root, homes)
-    if home_components(graph, homes) > 1:
+    annealed = annealed_chain(model, graph, root, start_vertices)
+    if start_components(graph, start_vertices) > 1:
         assert isinstance(graph, SparseGraph)
         if kernel != "ports" or not port_order(graph).is_lattice:  # whose pieces share their shapes
             return annealed
-    return dataclasses.replace(_chain(model, kernel, graph, root, homes), fallback=annealed)
+    return dataclasses.replace(
+        _chain(model, kernel, graph, root, start_vertices), fallback=annealed
+    )
 
 
 def _best_chain(graph: Graph, n: int, *, counts_steps: bool) -> str:
@@ -106,10 +111,10 @@ def _exact(graph: Graph, n: int, root: int | None, limits: Limits, *, lists: boo
 
 
 def _chain(
-    model: Uniform, kernel: str, graph: Graph, root: int | None, homes: np.ndarray
+    model: Uniform, kernel: str, graph: Graph, root: int | None, start_vertices: np.ndarray
 ) -> Sampler:
     set_up = {"ports": ports_chain, "anneal": annealed_chain}.get(kernel, uniform_chain)
-    chain = set_up(dataclasses.replace(model, kernel=kernel), graph, root, homes)
+    chain = set_up(dataclasses.replace(model, kernel=kernel), graph, root, start_vertices)
     if (
         kernel == "by-degree"
         and (best := _best_chain(graph, model.n, counts_steps=False)) != kernel

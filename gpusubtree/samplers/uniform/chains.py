@@ -41,22 +41,26 @@ _LEAF_CAUTION = (
 )
 
 
-def uniform_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+def uniform_chain(
+    model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray
+) -> Sampler:
     _require_suitable(kernel := model.kernel, graph, model.n)
     if model.n == 1:
-        parts = _lone_vertex(graph, root, homes)
+        parts = _lone_vertex(graph, root, start_vertices)
     elif kernel == "regraft":
         parts = _regraft(model, graph, root)
     else:
-        parts = _local_chain(model, graph, kernel, root, homes)
+        parts = _local_chain(model, graph, kernel, root, start_vertices)
     return dataclasses.replace(parts, steps=model.steps, thin=model.thin)
 
 
-def annealed_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+def annealed_chain(
+    model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray
+) -> Sampler:
     """Replicas start from annealed populations, and go on by degree."""
     steps = _STEPS_AFTER_ANNEALING * model.n
     return dataclasses.replace(
-        _local_chain(model, graph, "by-degree", root, homes),
+        _local_chain(model, graph, "by-degree", root, start_vertices),
         kernel="anneal",
         steps=model.steps,
         thin=model.thin,
@@ -99,13 +103,13 @@ def _placement(graph: Graph, first: FirstTree | None, root: int | None, pinned: 
     return Placement(topology_of(graph), vertex, pinned, translated, rooted=root is not None)
 
 
-def _lone_vertex(graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+def _lone_vertex(graph: Graph, root: int | None, start_vertices: np.ndarray) -> Sampler:
     return Sampler(
         graph=graph,
         kernel="direct",
         width=1,
         state=parent_tree_layout(graph, 1, pinned=root is not None, degree_sums=False),
-        start=GrownStart(len(homes), homes),
+        start=GrownStart(len(start_vertices), start_vertices),
         move=LoneVertex(),
         view=ParentView(_placement(graph, None, root, pinned=True)),
         direct=True,
@@ -135,7 +139,7 @@ def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
 
 
 def _local_chain(
-    model: Uniform, graph: Graph, kernel: str, root: int | None, homes: np.ndarray
+    model: Uniform, graph: Graph, kernel: str, root: int | None, start_vertices: np.ndarray
 ) -> Sampler:
     # Translating to the root mixes faster than pinning it, but the paper's kernels pin it.
     pinned = root is not None and (kernel in _PAPER_KERNELS or not graph.has_translations)
@@ -143,7 +147,7 @@ def _local_chain(
     start = "rectangle" if model.start is None and calibrated else model.start
     first = None if start is None else first_tree(start, graph, model.n, root)
     placement = _placement(graph, first, root, pinned)
-    grown = GrownStart(len(homes), homes)
+    grown = GrownStart(len(start_vertices), start_vertices)
     weighs_slots = kernel == "by-degree" and not graph.is_regular
     on_plane = isinstance(graph, InfiniteLattice) and graph.dimension == 2
     moves: dict[str, Any] = {

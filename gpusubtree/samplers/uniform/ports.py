@@ -10,7 +10,7 @@ from gpusubtree.graphs.explicit import explicit
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
 from gpusubtree.replica.state.port_tree import PortStart, PortView, port_tree_layout
-from gpusubtree.samplers.capacity import dense_homes, home_components, reachable
+from gpusubtree.samplers.capacity import dense_start_vertices, reachable, start_components
 from gpusubtree.samplers.port_maps.lattices import LatticePorts, field_widths
 from gpusubtree.samplers.port_maps.tables import TablePorts
 from gpusubtree.samplers.sampler import PilotPlan, Sampler
@@ -33,16 +33,21 @@ def why_no_ports(graph: Graph) -> str:
     return ""
 
 
-def ports_chain(model: Uniform, graph: Graph, root: int | None, homes: np.ndarray) -> Sampler:
+def ports_chain(
+    model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray
+) -> Sampler:
     if reason := why_no_ports(graph):
         raise InputError(
             f"The kernel ports cannot run on {graph.name}: {reason}. Use the kernel auto."
         )
     n, translated = model.n, graph.has_translations
-    pinned, components = root is not None and not translated, home_components(graph, homes)
+    pinned, components = (
+        root is not None and not translated,
+        start_components(graph, start_vertices),
+    )
     ports = LatticePorts(graph) if _is_implicit(graph) else TablePorts(explicit(graph))
     no_rows = np.zeros(1, np.int32)
-    start = grown = PortStart(False, no_rows, no_rows, len(homes), homes)
+    start = grown = PortStart(False, no_rows, no_rows, len(start_vertices), start_vertices)
     if model.start is not None:
         first = first_tree(model.start, graph, n, root)
         start = PortStart(True, first.parent, ports.exits(first), 1, first.vertex[:1].copy())
@@ -90,8 +95,8 @@ def _scouts(graph: Graph, root: int | None, grown: PortStart) -> PortStart | Non
     """A small dense region may hold most trees, and yet be missed by chains that start anywhere."""
     if root is not None or not isinstance(graph, SparseGraph) or graph.is_regular:
         return None
-    homes = dense_homes(graph, grown.homes)
-    return grown._replace(n_homes=len(homes), homes=homes)
+    start_vertices = dense_start_vertices(graph, grown.start_vertices)
+    return grown._replace(n_start_vertices=len(start_vertices), start_vertices=start_vertices)
 
 
 def _advice(graph: Graph, root: int | None, components: int) -> str:

@@ -16,7 +16,7 @@ class _Sweep(NamedTuple):
     """The regrafts of a sweep, in one dimension. These numbers change its speed, never its law."""
 
     rarity: float
-    """A branch passes k vertices with a chance like k^-rarity."""
+    """A branch passes k vertices with probability like k^-rarity."""
     growth: float
     moves: float
     """At a scale k, it moves this x (n / k)^growth branches of about that size."""
@@ -66,11 +66,11 @@ class Terrain(NamedTuple):
 
 
 def ports_move(
-    n: int, terrain: Terrain, room: int | None, *, pinned: bool, jumps: bool, redraws: bool
+    n: int, terrain: Terrain, capacity: int | None, *, pinned: bool, jumps: bool, redraws: bool
 ) -> Ports:
-    """`room` is the number of vertices that the tree can reach, if that is finite."""
+    """`capacity` is the number of vertices that the tree can reach, if that is finite."""
     sweep = _SWEEPS[min(max(2, terrain.dimension or _HIGH), _HIGH)]
-    in_holes = n if room is None else 8 * min(n, room / n - 1) ** sweep.holes
+    in_holes = n if capacity is None else 8 * min(n, capacity / n - 1) ** sweep.holes
     may_fit = max(_SCALE_RATIO, int(min(in_holes, 4 / max(terrain.misfit, 1e-9))))
     largest = _scales(min(n // 2, may_fit))
     if pinned and n <= may_fit:  # most of the tree may hang from a twig at the root
