@@ -20,8 +20,8 @@ def checks_bounds() -> bool:
 
 
 def cpu_function(function: Callable[..., Any], *, allocates: bool) -> Any:
-    """Unless it allocates, it counts no references, which would triple the cost of a step."""
-    return cached(numba.njit(nogil=True, _nrt=allocates)(function))
+    """Unless it allocates, neither it nor its helpers count references, which triples a step."""
+    return cached(numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=allocates)(function))
 
 
 def cached(dispatcher: Any) -> Any:

@@ -4,13 +4,13 @@ import functools
 import hashlib
 import os
 import subprocess
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 HERE = Path(__file__).parent
+_BUILT = HERE.parents[1] / "build" / "host-kernels"
 _SANITIZER_OPTIONS = {"ASAN_OPTIONS": "detect_leaks=0", "TSAN_OPTIONS": "halt_on_error=1"}
 
 
@@ -32,16 +32,18 @@ class KernelFailure(Exception):
 
 
 @functools.cache
-def _folder():
-    return tempfile.TemporaryDirectory(prefix="host-kernels-")
-
-
-@functools.cache
 def _compiled(*arguments, source=None):
-    name = hashlib.sha256(repr((arguments, source)).encode()).hexdigest()
-    output = Path(_folder().name, name)
-    command = ["g++", "-std=c++17", "-Wall", "-Wno-unknown-pragmas", f"-I{HERE}", *arguments]
-    subprocess.run([*command, "-o", output], input=source, text=True, check=True)
+    """Named by all that goes into it, so that processes and later runs share it."""
+    files = [*sorted(HERE.glob("*.h")), *(x for x in arguments if str(x).endswith(".cpp"))]
+    version = subprocess.check_output(["g++", "--version"])
+    inputs = arguments, source, version, [file.read_bytes() for file in files]
+    output = _BUILT / hashlib.sha256(repr(inputs).encode()).hexdigest()
+    if not output.exists():
+        _BUILT.mkdir(parents=True, exist_ok=True)
+        partial = output.with_suffix(f".{os.getpid()}")
+        command = ["g++", "-std=c++17", "-Wall", "-Wno-unknown-pragmas", f"-I{HERE}", *arguments]
+        subprocess.run([*command, "-o", partial], input=source, text=True, check=True)
+        partial.replace(output)
     return output
 
 

@@ -53,14 +53,18 @@ def test_default_settings_find_the_count(graph, n):
     assert abs(estimate.log_count - math.log(gs.count(graph, n))) <= 4 * estimate.error < 0.1
 
 
-def test_auto_gives_two_cliques_their_shares(short_pilot, caplog):
-    small, large, path, n = 18, 20, 150, 8
+@pytest.mark.parametrize(
+    ("small", "large", "n", "kernel"), [(18, 20, 8, "ports"), (19, 20, 16, "anneal")]
+)
+def test_auto_gives_two_cliques_their_shares(small, large, n, kernel, caplog):
+    """A small tree can jump from one to the other, and a large one would meet itself."""
+    path = 150
     graph = nx.disjoint_union(nx.complete_graph(small), nx.lollipop_graph(large, path))
     graph.add_edge(0, len(graph) - 1)
     with caplog.at_level("INFO", "gpusubtree"):
         trees = gs.sample(graph, Uniform(n), replicas=4000, seed=SEED)
-    assert "auto turned to the kernel anneal" in caplog.text
-    assert (trees.run.kernel, trees.diagnostics.converged) == ("anneal", True)
+    assert ("auto turned to the kernel anneal" in caplog.text) == (kernel == "anneal")
+    assert (trees.run.kernel, trees.diagnostics.converged) == (kernel, True)
 
     def trees_touching(k):
         """Those within the clique, and those through its one vertex on the path."""

@@ -19,8 +19,8 @@ u32 = cast(Callable[[int], int], np.uint32)
 u64 = cast(Callable[[int], int], np.uint64)
 i64 = cast(Callable[[int], int], np.int64)
 
-# Calls would cost more than the steps. A helper counts references only if its caller does.
-_JIT_OPTIONS = {"forceinline": True}
+# Calls would cost more than the steps, and a wrapper for C would compile each helper twice.
+_JIT_OPTIONS = {"forceinline": True, "no_cfunc_wrapper": True}
 
 
 def inlined(function: F) -> F:
