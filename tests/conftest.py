@@ -26,6 +26,7 @@ def command(tmp_path, monkeypatch, capsys):
 def short_pilot(monkeypatch):
     """For chains that are meant to fail: the full budget would only make them fail later."""
     monkeypatch.setattr("gpusubtree.run.burn_in.PILOT_BUDGET", 2**13)
+    monkeypatch.setattr("gpusubtree.samplers.uniform.ports._PILOT_VERTICES_SWEPT", 2**13)
 
 
 @pytest.fixture

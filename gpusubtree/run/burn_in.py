@@ -105,21 +105,24 @@ def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | N
     warm_up = pilot.steps * plan.warm_up // RECORDS
     usual, thin, needed = pilot.steps, max(1, pilot.steps // 8), pilot.needed
     if plan.least is not None:
-        usual = max(plan.least, warm_up)
-        thin, needed = -(-usual // 4), needed * plan.warm_up / RECORDS
+        usual = max(plan.least, pilot.forgets_start)
+        thin, needed = -(-max(plan.least, warm_up) // 4), needed * plan.warm_up / RECORDS
     is_given, steps = steps is not None, usual if steps is None else steps
     goal = f"well above {steps:,}"
     if math.isfinite(needed):
-        goal = f"to about {roughly(max(2 * steps, needed))} or more"
+        goal = f"to about {roughly(max(2 * steps, needed, pilot.forgets_start))} or more"
     named = " with the kernel ports" * (sampler.kernel == "ports")  # or steps are by-degree's
     cure = f"Raise steps {goal}{named}{', or leave it unset' * is_given}"
     burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
     r_hat = pilot.r_hat if math.isfinite(pilot.r_hat) else None
-    if pilot.passed:
+    passed = pilot.passed and steps >= pilot.forgets_start
+    if passed:
         message = f"Burn-in: {burn_in}; a pilot run settled within {warm_up:,} (R-hat {r_hat:.3f})."
     else:
         if pilot.steps == 0:
             symptom = "that is too few for a pilot run to check"
+        elif pilot.passed:
+            symptom = f"pilot chains need {pilot.forgets_start:,} to forget their start"
         elif r_hat is None:
             symptom = f"pilot chains are stuck apart in {pilot.worst}"
         else:
@@ -128,4 +131,4 @@ def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | N
             f"Not converged after {burn_in}: {symptom}, so the trees may be biased. "
             f"{cure}; or try {sampler.advice}."
         )
-    return Schedule(sampler, steps, thin, Diagnostics(pilot.passed, "pilot", message, r_hat))
+    return Schedule(sampler, steps, thin, Diagnostics(passed, "pilot", message, r_hat))

@@ -26,6 +26,7 @@ SCOUTS = 4
 RECORDS = 64
 """In a round, if its warm-up were recorded too."""
 
+_NEAR = 0.5  # standard deviations of one tree; so few chains cannot show less
 _SHAPE = ("size", "leaves", "distance", "diameter", "perimeter", "width", "height")
 _HOST = CpuBackend(threads=1)
 
@@ -36,6 +37,7 @@ class Pilot(NamedTuple):
     worst: str  # the observable with that R-hat
     is_scattered: bool = False  # whether the chains disagree on where they are
     needed: float = math.inf  # roughly, the burn-in that would pass
+    forgets_start: int = 0  # the burn-in that does, if the plan watches the start
 
     @property
     def passed(self) -> bool:
@@ -59,12 +61,14 @@ def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> 
         report = Forecast(shown, budget, partial(_notice, sampler))
         for length in lengths:
             report.total = min(budget, max(length, pilot.needed if pilot.steps else 0))
-            times = [length * record // RECORDS for record in range(plan.warm_up + 1, RECORDS + 1)]
+            first = 1 if plan.watches_start else plan.warm_up + 1
+            times = [length * record // RECORDS for record in range(first, RECORDS + 1)]
             for time in (time for time in times if time not in records):
                 for batch in batches:
                     batch.run_to(time, report if batch is batches[0] else lambda _: None)
                 records[time] = _watch(sampler, batches)
-            pilot = _verdict(length, [records[time] for time in times], plan.chains)
+            traces = {x: np.array([records[time][x] for time in times]).T for x in records[length]}
+            pilot = _verdict(length, traces, sampler)
             if pilot.passed:
                 break
     return pilot
@@ -79,22 +83,41 @@ def _batches(sampler: Sampler, backend: CpuBackend, seed: int) -> list[Batch]:
     return [Batch(sampler, backend, stream_key(seed, use), *own) for use, own in starts.items()]
 
 
-def _verdict(length: int, records: list[dict[str, np.ndarray]], chains: int) -> Pilot:
-    traces = {name: np.array([record[name] for record in records]).T for name in records[0]}
+def _verdict(length: int, whole: dict[str, np.ndarray], sampler: Sampler) -> Pilot:
+    plan = sampler.pilot
+    traces = {name: trace[:, plan.warm_up - RECORDS :] for name, trace in whole.items()}
     r_hats = {name: r_hat(trace) for name, trace in traces.items()}
     worst = max(r_hats, key=r_hats.__getitem__)
     scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in _SHAPE)
-    records_needed = draws_needed(max(map(autocorrelation_time, traces.values())), chains)
+    records_needed = draws_needed(max(map(autocorrelation_time, traces.values())), plan.chains)
     needed = records_needed * length / RECORDS
-    return Pilot(length, r_hats[worst], worst.partition("#")[0], scattered, needed)
+    forgets = (
+        _records_to_forget_start(whole, sampler) * length // RECORDS if plan.watches_start else 0
+    )
+    return Pilot(length, r_hats[worst], worst.partition("#")[0], scattered, needed, forgets)
+
+
+def _records_to_forget_start(traces: dict[str, np.ndarray], sampler: Sampler) -> int:
+    """Four times as long as the chains that start as replicas do take to come near equilibrium.
+
+    R-hat misses a few chains that linger where they began, as on a long path that holds few trees.
+    A bias decays exponentially, so four times as long raises it to the fourth power.
+    """
+    own = slice(0, sampler.pilot.chains)
+    if sampler.start is not sampler.dispersed_start:
+        own = slice(own.stop, own.stop + CHAINS_FROM_GIVEN_START)
+    for early in (RECORDS // 16, RECORDS // 8):
+        pairs = ((x[own, early // 2 : early], x[:, RECORDS // 2 :]) for x in traces.values())
+        if all(abs(start.mean() - late.mean()) <= _NEAR * late.std() for start, late in pairs):
+            return 4 * early
+    return RECORDS
 
 
 def _notice(sampler: Sampler, left: float, whole: float) -> str:
-    share = 1 if sampler.pilot.least is None else sampler.pilot.warm_up / RECORDS
-    each = duration(whole * share / sampler.pilot.chains)
+    each = duration(whole / sampler.pilot.chains)
     return (
         f"This is slow: the pilot run of {sampler.kernel} needs about {duration(left)} more, and "
-        f"may not settle. Each replica then takes about {each}. To be quicker, try "
+        f"may not settle. Each replica then takes up to {each}. To be quicker, try "
         f"{sampler.advice}."
     )
 

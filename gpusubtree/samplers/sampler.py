@@ -27,9 +27,14 @@ class PilotPlan(NamedTuple):
     budget: int | None = None
     """The last. By default, `PILOT_BUDGET` local moves."""
     least: int | None = None
-    """If set, replicas run for the warm-up, and at least this; otherwise for the whole round."""
+    """If set, replicas run until their start is forgotten, and at least this; otherwise for the
+    whole round."""
     scouts: Any = None
     """A start for a few more chains, in the places that the others might miss."""
+
+    @property
+    def watches_start(self) -> bool:
+        return self.least is not None
 
 
 class Population(NamedTuple):

@@ -117,4 +117,4 @@ def test_starts_from_the_command_line(command):
     command("sample uniform -g z2 -n 60 --kernel C --steps 50 --seed 1 -o t.zarr")
     assert "They still do after 3,200" in command("diagnose t.zarr --starts -o t.png", 1).out
     command("sample prim -g z2 -n 6 -o p.zarr")
-    assert "Only a chain of Uniform" in command("diagnose p.zarr --starts", 2).err
+    assert "Only a Markov chain of Uniform" in command("diagnose p.zarr --starts", 2).err

@@ -56,8 +56,8 @@ def test_default_settings_find_the_count(graph, n):
 @pytest.mark.parametrize(
     ("small", "large", "n", "kernel"), [(18, 20, 8, "ports"), (19, 20, 16, "anneal")]
 )
-def test_auto_gives_two_cliques_their_shares(small, large, n, kernel, caplog):
-    """A small tree can jump from one to the other, and a large one would meet itself."""
+def test_auto_gives_two_cliques_their_shares(small, large, n, kernel, short_pilot, caplog):
+    """A small tree can jump from one to the other, and a large one mostly meets itself."""
     path = 150
     graph = nx.disjoint_union(nx.complete_graph(small), nx.lollipop_graph(large, path))
     graph.add_edge(0, len(graph) - 1)
