@@ -3,7 +3,9 @@
 The frontier is the placed vertices that have a neighbour still to place.
 """
 
+import functools
 from collections import Counter
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -21,7 +23,12 @@ _TEMPERATURE = 0.25
 
 def narrow_order(region: Region, effort: float) -> tuple[np.ndarray, int] | None:
     """The order, with its widest frontier. The search reads at most about `effort` arcs."""
-    graph, neighbours = region.sparse, [sorted(set(heads)) for heads in region.neighbours]
+    graph = region.sparse
+
+    @functools.cache  # a wide graph is given up after a few of them
+    def neighbours(vertex: int) -> list[int]:
+        return sorted({*graph.heads[graph.offsets[vertex] : graph.offsets[vertex + 1]].tolist()})
+
     by_degree = np.argsort(graph.degrees, kind="stable").tolist()
     costs = np.cumprod(np.full(2 * _HOPELESS, _GROWTH))
     one_reading = region.order + len(graph.heads)
@@ -30,7 +37,7 @@ def narrow_order(region: Region, effort: float) -> tuple[np.ndarray, int] | None
         return _cost(order, graph.offsets, graph.heads, costs)
 
     starts = by_degree[: _STARTS if region.order < 1000 else 1]
-    orders = (_greedy(neighbours, [start, *by_degree]) for start in starts)
+    orders = (_greedy(neighbours, start, by_degree) for start in starts)
     best = min((np.array(order) for order in orders if order), key=judged, default=None)
     if best is None:
         return None
@@ -41,7 +48,9 @@ def narrow_order(region: Region, effort: float) -> tuple[np.ndarray, int] | None
     return best, judged(best)[1]
 
 
-def _greedy(neighbours: list[list[int]], starts: list[int]) -> list[int] | None:
+def _greedy(
+    neighbours: Callable[[int], list[int]], first: int, vertices: list[int]
+) -> list[int] | None:
     """Place what widens the frontier least, and then what brings the fewest new neighbours."""
     order: dict[int, None] = {}
     frontier: dict[int, set[int]] = {}  # with each one's unplaced neighbours
@@ -49,18 +58,18 @@ def _greedy(neighbours: list[list[int]], starts: list[int]) -> list[int] | None:
     retiring: Counter[int] = Counter()  # and of those that wait for them alone
 
     def harm(vertex: int) -> tuple[int, int, int]:
-        stays = len(neighbours[vertex]) > outside[vertex]
-        added = sum(head not in outside for head in neighbours[vertex]) - outside[vertex]
+        stays = len(neighbours(vertex)) > outside[vertex]
+        added = sum(head not in outside for head in neighbours(vertex)) - outside[vertex]
         return stays - retiring[vertex], added, -outside[vertex]
 
-    unplaced = (start for start in starts if start not in order)
-    while len(order) < len(neighbours):
+    unplaced = (start for start in [first, *vertices] if start not in order)
+    while len(order) < len(vertices):
         choices = [*retiring, *islice(reversed(outside), _MOST_CHOICES)]
         vertex = min(choices, key=harm) if choices else next(unplaced)
         order[vertex] = None
         del outside[vertex]
-        frontier[vertex] = {head for head in neighbours[vertex] if head not in order}
-        outside.update(head for head in neighbours[vertex] if head not in order)
+        frontier[vertex] = {head for head in neighbours(vertex) if head not in order}
+        outside.update(head for head in neighbours(vertex) if head not in order)
         for left in frontier.values():
             left.discard(vertex)
         frontier = {placed: left for placed, left in frontier.items() if left}

@@ -38,6 +38,9 @@ class Domain(SparseGraph, Lattice):
     def labels(self, vertices: np.ndarray) -> list[Any]:
         return Lattice.labels(self, vertices)
 
+    def locate(self, vertices: np.ndarray) -> np.ndarray:
+        return np.concatenate([self.degrees[vertices, np.newaxis], self.coordinates(vertices)], -1)
+
     def coordinates(self, vertices: np.ndarray) -> np.ndarray:
         return self.points.take(vertices, axis=0)
 

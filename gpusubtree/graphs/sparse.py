@@ -116,7 +116,7 @@ class SparseGraph(Graph):
         return int(last - first)
 
     def locate(self, vertices: np.ndarray) -> np.ndarray:
-        return self._bearings[vertices]
+        return self._bearings.take(vertices, axis=0)
 
     @cached_property
     def components(self) -> np.ndarray:

@@ -129,7 +129,7 @@ def _watch(sampler: Sampler, batches: list[Batch]) -> dict[str, np.ndarray]:
     watched = {name: observed[name] for name in _SHAPE if name in observed}
     if not sampler.translated:
         used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
-        places = sampler.graph.locate(trees.vertex).sum(1, np.int64, where=used[..., np.newaxis])
+        places = (used[:, np.newaxis].astype(np.int64) @ sampler.graph.locate(trees.vertex))[:, 0]
         watched |= {f"location#{i}": place for i, place in enumerate(places.T)}
         watched["which edges they hold"] = _edge_fingerprint(trees)
     if isinstance(sampler.graph, SparseGraph):

@@ -1,6 +1,5 @@
-"""Where a graph's own attributes put its vertices, for pictures."""
+"""Where a graph's own attributes put its vertices, for pictures and ports."""
 
-import contextlib
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -39,22 +38,24 @@ def usable(points: Any) -> np.ndarray | None:
 
 def _flattened(record: Mapping[Any, Any]) -> dict[str, Any]:
     """GML keeps coordinates under `graphics`."""
-    graphics = record.get("graphics")
-    items = [*(graphics.items() if isinstance(graphics, Mapping) else []), *record.items()]
-    return {str(name).lower(): value for name, value in items}
+    if "graphics" in record and isinstance(record["graphics"], Mapping):
+        record = {**record["graphics"], **record}
+    return {str(name).lower(): value for name, value in record.items()}
 
 
 def point(x: Any, y: Any) -> tuple[float, float]:
-    with contextlib.suppress(TypeError, ValueError, OverflowError):
+    try:
         return float(x), float(y)
-    return UNKNOWN
+    except (TypeError, ValueError, OverflowError):
+        return UNKNOWN
 
 
 def _pair(value: Any) -> tuple[float, float]:
-    with contextlib.suppress(TypeError, ValueError):
+    try:
         x, y, *_ = re.findall(r"[^\s,()\[\]!]+", value) if isinstance(value, str) else value
-        return point(x, y)
-    return UNKNOWN
+    except (TypeError, ValueError):
+        return UNKNOWN
+    return point(x, y)
 
 
 def _on_a_map(degrees: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Ordering ports by where the vertices lie."""
 
+import math
 import re
 
 import numpy as np
@@ -13,8 +14,6 @@ _MOST_DIRECTIONS = 12  # of a lattice's edges, even if it is drawn askew
 
 def label_points(graph: SparseGraph) -> np.ndarray | None:
     """If every label has as many numbers, and two at least, as (3, 4), "3,4" and "x3y4" do."""
-    if isinstance(graph, Domain):
-        return graph.points.astype(float)
     labels = graph.vertex_labels
     if not 2 <= (dimension := len(_NUMBER.findall(str(_plain(labels[0]))))) <= 32:
         return None
@@ -45,7 +44,7 @@ def _vectors(graph: SparseGraph, points: np.ndarray, *, wraps: bool) -> np.ndarr
 def by_axis(graph: SparseGraph, points: np.ndarray) -> PortOrder | None:
     """If each edge runs along an axis, as on the square and cubic lattices and their parts."""
     dimension = points.shape[1]
-    if dimension == 2 and graph.max_degree == 3 and not isinstance(graph, Domain):
+    if dimension == 2 and graph.max_degree == 3:
         return None  # it may be a honeycomb, drawn as a brick wall
     vectors = _vectors(graph, points, wraps=True)
     if (np.count_nonzero(vectors, axis=1) != 1).any():
@@ -55,8 +54,17 @@ def by_axis(graph: SparseGraph, points: np.ndarray) -> PortOrder | None:
         port, ports = port + dimension * (vectors.sum(axis=1) < 0), 2 * dimension
     if np.bincount(graph.tails * np.int64(ports) + port).max() > 1:
         return None
-    source = "" if isinstance(graph, Domain) else "its labels"
-    return PortOrder(port, np.full(graph.n_vertices, ports), source, dimension, is_lattice=True)
+    return PortOrder(port, np.full(graph.n_vertices, ports), "its labels", dimension, True)
+
+
+def of_domain(domain: Domain) -> PortOrder:
+    """As `by_axis`, but from the difference that an arc makes to the index in the flat mask."""
+    axes = [axis for axis, side in enumerate(domain.sides) if side > 1]
+    strides = np.array([math.prod(domain.sides[axis + 1 :]) for axis in axes])
+    cells = np.flatnonzero(domain.mask)
+    change = cells[domain.heads] - cells[domain.tails]
+    port = np.searchsorted(-strides, -np.abs(change)) + len(axes) * (change < 0)
+    return PortOrder(port, np.full(domain.n_vertices, 2 * len(axes)), "", len(axes), True)
 
 
 def by_angle(graph: SparseGraph, points: np.ndarray, source: str) -> tuple[PortOrder, bool]:

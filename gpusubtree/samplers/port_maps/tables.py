@@ -5,11 +5,11 @@ import weakref
 
 import numpy as np
 
-from gpusubtree.graphs import SparseGraph
+from gpusubtree.graphs import Domain, SparseGraph
 from gpusubtree.memory import free_host_memory, require_memory
 from gpusubtree.replica.geometry.port_maps import WALL, PortTable
 from gpusubtree.replica.state.occupancy import Occupancy, dense_layout, hashed_layout
-from gpusubtree.samplers.port_maps.coordinates import by_angle, by_axis, label_points
+from gpusubtree.samplers.port_maps.coordinates import by_angle, by_axis, label_points, of_domain
 from gpusubtree.samplers.port_maps.cycles import by_shortest_cycles
 from gpusubtree.samplers.port_maps.order import PortOrder, as_listed
 from gpusubtree.samplers.port_maps.planar import by_planar_embedding
@@ -50,6 +50,8 @@ def port_order(graph: SparseGraph) -> PortOrder:
 def _best_order(graph: SparseGraph) -> PortOrder:
     if graph.max_degree <= 2:
         return as_listed(graph)
+    if isinstance(graph, Domain):
+        return of_domain(graph)
     points = label_points(graph)
     if points is not None and (order := by_axis(graph, points)):
         return order
