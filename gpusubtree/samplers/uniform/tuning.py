@@ -21,14 +21,15 @@ class _Sweep(NamedTuple):
     moves: float
     """At a scale k, it moves this x (n / k)^growth branches of about that size."""
     holes: int
-    """In a crowded graph, branches fit up to a size like (free sites / n)^holes."""
+    hole_size: int = 8
+    """In a crowded graph, branches fit up to about this x (free sites / n)^holes vertices."""
 
 
 _SWEEPS = {
     2: _Sweep(rarity=0.26, growth=0.9, moves=1.2, holes=3),
     3: _Sweep(rarity=0.35, growth=0.87, moves=1.3, holes=2),
     4: _Sweep(rarity=0.39, growth=0.85, moves=1.3, holes=1),
-    5: _Sweep(rarity=0.5, growth=0.85, moves=1.0, holes=1),
+    5: _Sweep(rarity=0.5, growth=0.85, moves=1.0, holes=1, hole_size=16),
 }
 _HIGH = 5  # any higher dimension, and a graph that has none, is swept as this
 _REGRAFT_BURN_IN = {2: 0.6, 3: 0.55, 4: 0.5}  # 10 + this x (ln n)^2.4 sweeps
@@ -70,7 +71,7 @@ def ports_move(
 ) -> Ports:
     """`capacity` is the number of vertices that the tree can reach, if that is finite."""
     sweep = _SWEEPS[min(max(2, terrain.dimension or _HIGH), _HIGH)]
-    in_holes = n if capacity is None else 8 * min(n, capacity / n - 1) ** sweep.holes
+    in_holes = n if capacity is None else sweep.hole_size * min(n, capacity / n - 1) ** sweep.holes
     may_fit = max(_SCALE_RATIO, int(min(in_holes, 4 / max(terrain.misfit, 1e-9))))
     largest = _scales(min(n // 2, may_fit))
     if pinned and n <= may_fit:  # most of the tree may hang from a twig at the root
