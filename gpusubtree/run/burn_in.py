@@ -105,7 +105,7 @@ def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | N
     warm_up = pilot.steps * plan.warm_up // RECORDS
     usual, thin, needed = pilot.steps, max(1, pilot.steps // 8), pilot.needed
     if plan.least is not None:
-        usual = max(plan.least, pilot.forgets_start)
+        usual = max(plan.least, pilot.forgets_start if pilot.passed else warm_up)
         thin, needed = -(-max(plan.least, warm_up) // 4), needed * plan.warm_up / RECORDS
     is_given, steps = steps is not None, usual if steps is None else steps
     goal = f"well above {steps:,}"
@@ -121,7 +121,7 @@ def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | N
     else:
         if pilot.steps == 0:
             symptom = "that is too few for a pilot run to check"
-        elif pilot.passed:
+        elif pilot.r_hat <= R_HAT_LIMIT:
             symptom = f"pilot chains need {pilot.forgets_start:,} to forget their start"
         elif r_hat is None:
             symptom = f"pilot chains are stuck apart in {pilot.worst}"

@@ -1,8 +1,9 @@
 """Saying early that work will be long. The clock decides only this, and never a result."""
 
+import contextlib
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from gpusubtree.progress import Report
 
@@ -23,11 +24,18 @@ class Forecast:
         self.total, self._report, self._notice = total, report, notice
         self._first: tuple[float, float] | None = None
         self._last = self._longest = 0.0, 0.0
-        self._has_warned = False
+        self._has_warned, self._idle = False, 0.0
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """For work that does not grow with the total."""
+        started = time.monotonic()
+        yield
+        self._idle += time.monotonic() - started
 
     def __call__(self, done: float) -> None:
         self._report(done)
-        now = time.monotonic(), done
+        now = time.monotonic() - self._idle, done
         if self._first is None:
             self._first = self._last = now
         # The first wait and the longest are left out, since they may have been for the compiler.

@@ -4,6 +4,7 @@ Since the delivered replicas play no part in it, there is no stopping bias, and 
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ SCOUTS = 4
 RECORDS = 64
 """In a round, if its warm-up were recorded too."""
 
-_NEAR = 0.5  # standard deviations of one tree; so few chains cannot show less
+_NEAR = 0.75  # standard deviations of one tree: three standard errors, with so few chains
 _SHAPE = ("size", "leaves", "distance", "diameter", "perimeter", "width", "height")
 _HOST = CpuBackend(threads=1)
 
@@ -41,37 +42,45 @@ class Pilot(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        return self.r_hat <= R_HAT_LIMIT
+        return self.r_hat <= R_HAT_LIMIT and self.forgets_start <= self.steps
 
 
 def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> Pilot:
-    """Double the run until R-hat passes after its warm-up, or the budget of steps is reached."""
-    plan, pilot = sampler.pilot, Pilot(0, math.inf, "")
-    lengths = [budget >> halvings for halvings in reversed(range(budget.bit_length()))]
-    lengths = [length for length in lengths if length >= RECORDS]
-    if not lengths:
+    """Lengthen the run until R-hat passes after its warm-up, or the budget of steps is reached."""
+    pilot = Pilot(0, math.inf, "")
+    if budget < RECORDS:
         return pilot
-    # A round much shorter than the tree could pass only because nothing has had time to move.
-    shortest = plan.shortest or 64 * sampler.width
-    lengths = [length for length in lengths[:-1] if length >= shortest] + lengths[-1:]
     backend = CpuBackend(threads)  # so few chains would leave a GPU idle
     batches = _batches(sampler, backend, seed)
     records: dict[int, dict[str, np.ndarray]] = {}
     with bar("Pilot run, up to its budget", budget) as shown:
         report = Forecast(shown, budget, partial(_notice, sampler))
-        for length in lengths:
-            report.total = min(budget, max(length, pilot.needed if pilot.steps else 0))
-            first = 1 if plan.watches_start else plan.warm_up + 1
-            times = [length * record // RECORDS for record in range(first, RECORDS + 1)]
+        for times in _rounds(sampler, budget):
+            report.total = min(budget, max(times[-1], pilot.needed if pilot.steps else 0))
             for time in (time for time in times if time not in records):
                 for batch in batches:
                     batch.run_to(time, report if batch is batches[0] else lambda _: None)
-                records[time] = _watch(sampler, batches)
-            traces = {x: np.array([records[time][x] for time in times]).T for x in records[length]}
-            pilot = _verdict(length, traces, sampler)
+                with report.paused():  # a longer round has no more records
+                    records[time] = _watch(sampler, batches)
+            traces = {x: np.array([records[t][x] for t in times]).T for x in records[times[0]]}
+            with report.paused():
+                pilot = _verdict(times, traces, sampler)
             if pilot.passed:
                 break
     return pilot
+
+
+def _rounds(sampler: Sampler, budget: int) -> Iterator[list[int]]:
+    """The times of each one's records. Where rounds overlap, they share them."""
+    plan = sampler.pilot
+    # A round much shorter than the tree could pass only because nothing has had time to move.
+    shortest = max(RECORDS, plan.shortest or 64 * sampler.width)
+    lengths = (budget >> halvings for halvings in reversed(range(1, budget.bit_length())))
+    first = 1 if plan.watches_start else plan.warm_up + 1
+    for length in [*(length for length in lengths if length >= shortest), budget]:
+        yield [length * record // RECORDS for record in range(first, RECORDS + 1)]
+        if plan.watches_start and length < budget:  # half as long again, so as to overshoot less
+            yield [length * record // RECORDS for record in range(1, 3 * RECORDS // 2 + 1)]
 
 
 def _batches(sampler: Sampler, backend: CpuBackend, seed: int) -> list[Batch]:
@@ -83,17 +92,17 @@ def _batches(sampler: Sampler, backend: CpuBackend, seed: int) -> list[Batch]:
     return [Batch(sampler, backend, stream_key(seed, use), *own) for use, own in starts.items()]
 
 
-def _verdict(length: int, whole: dict[str, np.ndarray], sampler: Sampler) -> Pilot:
-    plan = sampler.pilot
-    traces = {name: trace[:, plan.warm_up - RECORDS :] for name, trace in whole.items()}
+def _verdict(times: list[int], whole: dict[str, np.ndarray], sampler: Sampler) -> Pilot:
+    plan, length = sampler.pilot, times[-1]
+    records = len(times) if plan.watches_start else RECORDS
+    judged = records - records * plan.warm_up // RECORDS
+    traces = {name: trace[:, -judged:] for name, trace in whole.items()}
     r_hats = {name: r_hat(trace) for name, trace in traces.items()}
     worst = max(r_hats, key=r_hats.__getitem__)
     scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in _SHAPE)
     records_needed = draws_needed(max(map(autocorrelation_time, traces.values())), plan.chains)
-    needed = records_needed * length / RECORDS
-    forgets = (
-        _records_to_forget_start(whole, sampler) * length // RECORDS if plan.watches_start else 0
-    )
+    needed = records_needed * length / records
+    forgets = _records_to_forget_start(whole, sampler) * times[0] if plan.watches_start else 0
     return Pilot(length, r_hats[worst], worst.partition("#")[0], scattered, needed, forgets)
 
 
@@ -101,22 +110,24 @@ def _records_to_forget_start(traces: dict[str, np.ndarray], sampler: Sampler) ->
     """Four times as long as the chains that start as replicas do take to come near equilibrium.
 
     R-hat misses a few chains that linger where they began, as on a long path that holds few trees.
-    A bias decays exponentially, so four times as long raises it to the fourth power.
+    A bias decays exponentially, so four times as long raises it to the fourth power. If they have
+    not come near within the warm-up, this is a guess past the round's end.
     """
     own = slice(0, sampler.pilot.chains)
     if sampler.start is not sampler.dispersed_start:
         own = slice(own.stop, own.stop + CHAINS_FROM_GIVEN_START)
-    for early in (RECORDS // 16, RECORDS // 8):
-        pairs = ((x[own, early // 2 : early], x[:, RECORDS // 2 :]) for x in traces.values())
+    records = traces["size"].shape[1]
+    for early in (records // 16, records // 8, records // 4):
+        pairs = ((x[own, early // 2 : early], x[:, records // 2 :]) for x in traces.values())
         if all(abs(start.mean() - late.mean()) <= _NEAR * late.std() for start, late in pairs):
             return 4 * early
-    return RECORDS
+    return 2 * records
 
 
 def _notice(sampler: Sampler, left: float, whole: float) -> str:
     each = duration(whole / sampler.pilot.chains)
     return (
-        f"This is slow: the pilot run of {sampler.kernel} needs about {duration(left)} more, and "
+        f"This is slow: the pilot run of {sampler.kernel} may need {duration(left)} more, and "
         f"may not settle. Each replica then takes up to {each}. To be quicker, try "
         f"{sampler.advice}."
     )

@@ -174,16 +174,19 @@ def test_long_work_is_announced_with_its_time_and_a_cure(monkeypatch, caplog):
     with caplog.at_level(logging.WARNING):
         gs.sample("grid:40", Uniform(50, steps=4000, thin=10), draws=9, seed=1)
     pilot, sampling = caplog.messages
-    assert "pilot run of by-degree needs about" in pilot
+    assert "pilot run of by-degree may need" in pilot
     assert "Sampling with by-degree needs about" in sampling
     assert all("the kernel ports" in message for message in caplog.messages)
 
 
-def test_a_forecast_leaves_the_compiler_out(monkeypatch, caplog):
-    clock = iter([20, 21, 51, 52, 53, 54])
+def test_a_forecast_leaves_the_compiler_and_pauses_out(monkeypatch, caplog):
+    clock = iter([20, 21, 51, 52, 52, 59, 60, 61])
     monkeypatch.setattr(forecast.time, "monotonic", lambda: next(clock))
     watch = forecast.Forecast(lambda _: None, 604, lambda left, _: forecast.duration(left))
     for done in range(6):
         watch(done)
+        if done == 3:
+            with watch.paused():
+                pass
     monkeypatch.undo()
     assert caplog.messages == ["10 minutes"]
