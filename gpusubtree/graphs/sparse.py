@@ -84,6 +84,10 @@ class SparseGraph(Graph):
         """The number of each arc's reverse."""
         return np.lexsort((self.copies, self.tails, self.heads))
 
+    def arcs_between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """The number of the first arc from each tail to its head, which must be adjacent."""
+        return np.searchsorted(self.tails.astype(np.int64) << 32 | self.heads, tails << 32 | heads)
+
     def edge_table(self) -> np.ndarray:
         arcs = np.column_stack([self.tails, self.heads, self.copies])
         return arcs[arcs[:, 0] < arcs[:, 1]]

@@ -5,6 +5,8 @@ from matplotlib.axes import Axes
 
 from gpusubtree.trees import Tree
 
+MOST_LABELS = 60
+
 _SIZE = 6  # in points, as are all lengths here
 _LONGEST = 24
 _ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225])

@@ -9,7 +9,9 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Domain, Graph, Lattice, SparseGraph, Tiling
 from gpusubtree.graphs.explicit import explicit
+from gpusubtree.plot.labels import MOST_LABELS
 from gpusubtree.plot.layout import View, has_shape, projected, radial, unwrapped
+from gpusubtree.plot.recovered import recovered_shape
 from gpusubtree.trees import Tree
 
 _MOST_GRID_LINES = 200
@@ -34,7 +36,10 @@ def scene_of(tree: Tree, host: bool | None, view: View) -> Scene:
         host = getattr(tree.graph, "places", None) is not None or isinstance(tree.graph, Domain)
     if has_shape(tree):
         return _on_lattice(tree, view) if host else _alone(tree, view)
-    return _on_network(tree) if host else joined(tree, radial(tree))
+    if host:
+        return _on_network(tree)
+    shape = recovered_shape(tree) if len(tree) > MOST_LABELS else None  # labels need rings
+    return joined(tree, radial(tree) if shape is None else shape)
 
 
 def joined(tree: Tree, points: np.ndarray, backdrop: np.ndarray = _NO_LINES) -> Scene:

@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from gpusubtree.errors import InputError
 from gpusubtree.models import Model
 from gpusubtree.models.base import choice
-from gpusubtree.plot.labels import write_labels
+from gpusubtree.plot.labels import MOST_LABELS, write_labels
 from gpusubtree.plot.layout import VIEW, View, branch_sizes, depths
 from gpusubtree.plot.scene import Scene, scene_of
 from gpusubtree.plot.strokes import draw_strokes
@@ -17,7 +17,6 @@ from gpusubtree.trees import Tree
 
 COLOURS = {"depth": "distance from the root", "age": "order of arrival"}
 
-_MOST_LABELS = 60
 _PALETTES = {"depth": ("viridis", 0.92), "age": ("plasma", 0.88)}  # less their palest ends
 _GREY = ListedColormap(["0.84"])
 
@@ -68,7 +67,7 @@ def draw_scene(
     window: np.ndarray | None = None,
 ) -> ScalarMappable:
     """`window` is two corners that the picture must hold; by default, the scene's."""
-    has_labels = not tree.graph.dimension and len(tree) <= _MOST_LABELS
+    has_labels = not tree.graph.dimension and len(tree) <= MOST_LABELS
     scale = _frame(axes, corners_of(scene) if window is None else window, inches, has_labels)
     lengths = np.linalg.norm(np.diff(scene.strokes[:4096], axis=1), axis=2)
     spacing = scale * float(np.median(lengths)) if lengths.size else 1

@@ -8,10 +8,12 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from PIL import Image
+from scipy.spatial.distance import pdist
 
 import gpusubtree as gs
 from gpusubtree.models import DLA, EraseOldest, Pioneer, Prim, Spanning, Uniform
 from gpusubtree.plot.layout import VIEW, branch_sizes, centred
+from gpusubtree.plot.recovered import recovered_shape
 from gpusubtree.plot.scene import scene_of
 from gpusubtree.plot.tree import shading
 from tests.helpers import may_warn
@@ -157,3 +159,20 @@ def test_an_mp4_needs_ffmpeg(command, tmp_path, monkeypatch):
         assert b"ftyp" in (tmp_path / "f.mp4").read_bytes()[:16]
     monkeypatch.setenv("PATH", "")
     assert "write a .gif" in command("film -g z2 -n 9 -o f.mp4", 2).err
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+@pytest.mark.parametrize(
+    "lattice", [nx.triangular_lattice_graph(20, 40), nx.hexagonal_lattice_graph(14, 14)], ids=len
+)
+def test_a_lattice_with_no_coordinates_is_drawn_in_its_true_shape(lattice, labelled):
+    bare = nx.Graph(lattice.edges)
+    graph = gs.graph(bare if labelled else nx.convert_node_labels_to_integers(bare))
+    for tree in gs.sample(graph, Prim(150), replicas=3, seed=1):
+        true = np.array([lattice.nodes[label]["pos"] for label in bare])[tree.vertex_keys]
+        assert pdist(scene_of(tree, None, VIEW).points) == pytest.approx(pdist(true))
+
+
+def test_a_cubic_lattice_with_no_coordinates_is_not_flattened():
+    cubic = nx.convert_node_labels_to_integers(nx.grid_graph([9, 9, 9]))
+    assert recovered_shape(gs.sample(cubic, Prim(150), seed=1)[0]) is None

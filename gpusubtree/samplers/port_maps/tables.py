@@ -34,8 +34,7 @@ class TablePorts:
 
     def exits(self, tree: FirstTree) -> np.ndarray:
         """The port from each slot's parent."""
-        arcs = self._graph.tails.astype(np.int64) << 32 | self._graph.heads
-        first_copies = np.searchsorted(arcs, tree.vertex[tree.parent[1:]] << 32 | tree.vertex[1:])
+        first_copies = self._graph.arcs_between(tree.vertex[tree.parent[1:]], tree.vertex[1:])
         return np.append(0, self._order.port[first_copies + tree.copy[1:]]).astype(np.int32)
 
 
