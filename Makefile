@@ -3,7 +3,11 @@ PYTHON ?= python3
 CUDA ?= $(if $(filter Linux,$(shell uname -s)),cuda13)
 comma := ,
 
-.PHONY: demo test test-slow lint
+QUICK := tests/samplers/test_pins.py::test_a_recorded_run_goes_on_with_the_same_trees \
+	tests/test_package.py tests/test_trees.py tests/api tests/models tests/exact tests/estimators \
+	tests/cli/test_commands.py tests/io/test_formats.py tests/io/test_exports.py
+
+.PHONY: demo test test-quick test-slow lint
 
 demo: .venv-demo/installed
 	.venv-demo/bin/gpusubtree sample uniform --graph z2 -n 1000 --replicas 256 --seed 1 \
@@ -13,6 +17,9 @@ demo: .venv-demo/installed
 
 test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist worksteal
+
+test-quick: .venv/installed
+	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist worksteal $(QUICK)
 
 test-slow: .venv/installed
 	.venv/bin/pytest -n 2 --dist worksteal -m slow
