@@ -190,3 +190,18 @@ def test_a_forecast_leaves_the_compiler_and_pauses_out(monkeypatch, caplog):
                 pass
     monkeypatch.undo()
     assert caplog.messages == ["10 minutes"]
+
+
+@pytest.mark.parametrize(
+    ("spec", "n", "calibrated"),
+    [
+        ("torus:32", 1024, True),
+        ("torus:100", 1250, True),
+        ("torus:100", 5000, False),
+        ("honeycomb:10x100", 500, False),
+        ("grid:170", 1000, True),
+        ("grid:160", 1000, False),
+    ],
+)
+def test_a_pilot_runs_wherever_the_calibration_is_not_known_to_hold(spec, n, calibrated):
+    assert (Uniform(n).sampler(gs.graph(spec)).calibration is not None) == calibrated

@@ -37,6 +37,7 @@ LEAST_N_TO_RENUMBER = 2**15  # a smaller tree stays in a processor's cache in an
 _SCALE_RATIO = 4
 _ATTEMPTS = 2  # for each vertex of a scale's largest branch; more do not pay
 _REDRAWS = 8
+_CROWDED, _MOST_CROWDED = 8, 1024  # sites for each vertex; and vertices of a tree with fewer
 
 _LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}  # a burn-in is this x n^2.7
 
@@ -101,11 +102,12 @@ def is_calibrated(graph: Graph, n: int) -> bool:
     if graph.n_vertices is None:
         return True
     cells = graph.sides[0] // len(graph.steps), *graph.sides[1:]
-    if graph.has_translations and max(cells) <= 2 * min(cells):
+    # A large tree that crowds a torus spreads over it in a time that grows as a power of n.
+    spreads_soon = n <= _MOST_CROWDED or _CROWDED * n <= graph.n_vertices
+    if graph.has_translations and max(cells) <= 2 * min(cells) and spreads_soon:
         return True
-    return bool(
-        min(cells) >= 2 * n ** (0.641 if graph.dimension == 2 else 0.5)
-    )  # two trees' widths
+    width = n ** (0.641 if graph.dimension == 2 else 0.5)
+    return bool(min(cells) >= 2 * width)
 
 
 def ports_calibration(n: int) -> Calibration:
