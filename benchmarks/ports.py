@@ -34,19 +34,23 @@ RATES = [
 ONE_CORE = {"device": "cpu", "threads": 1}
 
 
+def chosen(rows: list[tuple[str, int]], only: list[str] | None) -> list[tuple[str, int]]:
+    return [(name, n) for name, n in rows if not only or f"{name},{n}" in only]
+
+
 def seconds_for(source: object, n: int, seed: int) -> tuple[float, gs.Trees]:
     started = time.perf_counter()
     trees = gs.sample(source, gs.models.Uniform(n), replicas=64, seed=seed, **ONE_CORE)
     return time.perf_counter() - started, trees
 
 
-def defaults(rounds: int) -> None:
+def defaults(rounds: int, only: list[str] | None) -> None:
     """64 trees, with the graph's conversion and any pilot run. Each round has its own seed."""
     warnings.simplefilter("ignore", gs.ConvergenceWarning)
     for name in ("z2", "torus:100", "anonymous torus"):  # compile
         seconds_for(source_of(name), 200, 0)
     print("| graph | n | kernel | converged | seconds | z2 | worst share of 4 x z2 + 1 s |")
-    for name, n in DEFAULTS:
+    for name, n in chosen(DEFAULTS, only):
         source = source_of(name)
         runs = [(*seconds_for(source, n, s), seconds_for("z2", n, s)[0]) for s in range(rounds)]
         own, trees, plane = zip(*runs, strict=True)
@@ -68,11 +72,8 @@ def our_chain(graph: gs.Graph, n: int, gap: int, records: int, seed: int) -> Cha
     """It is run twice: with a pause for each record, and then to be timed."""
     model = gs.models.Uniform(n, kernel="ports")
     timed, watched = (gs.Ensemble(graph, model, seed=seed, **ONE_CORE) for _ in range(2))
-    rows, far = (
-        [],
-        np.zeros(graph.n_vertices),
-    )  # a tree that is translated as it is read has no place
-    if not graph.has_translations:
+    rows = []
+    if not graph.has_translations:  # a tree that is translated as it is read has no place
         far = dijkstra(explicit(graph).adjacency(), indices=0, unweighted=True)
     for _ in range(records):
         observed = watched.advance(gap).observe()
@@ -116,9 +117,7 @@ def summary(chains: list[Chain]) -> tuple[float, str]:
 def rate(rounds: int, rival: str | None, only: list[str] | None) -> None:
     print("| graph | n | ms for an independent sample | leaves | distance |", end="")
     print(" the rival's ms | leaves | distance | our rate / its |" * bool(rival))
-    for name, n in RATES:
-        if only and f"{name},{n}" not in only:
-            continue
+    for name, n in chosen(RATES, only):
         graph, gap = gs.graph(source_of(name)), 50 if name == "mesh" else 1
         ports, ours, theirs = port_file(graph) if rival else "", [], []
         for seed in range(1, rounds + 1):  # in turns, so that a machine's drift hits both alike
@@ -135,7 +134,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=["defaults", "rate"])
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--only", nargs="+", metavar="GRAPH,N", help="some rows of the rate")
+    parser.add_argument("--only", nargs="+", metavar="GRAPH,N", help="some of the rows")
     parser.add_argument(
         "--rival",
         metavar="COMMAND",
@@ -144,7 +143,7 @@ def main() -> None:
     )
     options = parser.parse_args()
     if options.study == "defaults":
-        defaults(options.rounds)
+        defaults(options.rounds, options.only)
     else:
         rate(options.rounds, options.rival, options.only)
 

@@ -2,7 +2,7 @@
 //
 // Most attempts die within a few sites, so the lanes check those side by side. The few that outlast
 // them are checked by the whole team, lowest first. Whether an attempt fits does not depend on the
-// order of the checks, so the result is that of `_first_fit` in gpusubtree/replica/chains/regraft.py.
+// order of the checks, so the result is that of `_first_fit` in replica/chains/regraft.py.
 #pragma once
 #include "branches.cuh"
 

@@ -1,4 +1,4 @@
-// Finding, lifting and putting down a branch, with all lanes. See gpusubtree/replica/state/branches.py.
+// Finding, lifting and putting down a branch, with all lanes. See replica/state/branches.py.
 #pragma once
 #include "lattice_tree.cuh"
 

@@ -1,4 +1,4 @@
-// The cycle that a new edge closes in a packed tree, numbered as in gpusubtree/replica/state/cycles.py.
+// The cycle that a new edge closes in a packed tree, numbered as in replica/state/cycles.py.
 //
 // It keeps no list of its slots: climbing again reads sectors that are already in the cache.
 #pragma once

@@ -1,6 +1,6 @@
 // A rooted tree on Z^d, worked on by a team of lanes.
 //
-// It mirrors gpusubtree/replica/state/lattice_tree.py. Slot is int in global memory, where the arrays are
+// It mirrors replica/state/lattice_tree.py. Slot is int in global memory, where the arrays are
 // the Python state's own, and short in shared memory.
 #pragma once
 #include "lattices.cuh"

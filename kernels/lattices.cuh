@@ -1,4 +1,4 @@
-// The lattices of gpusubtree/replica/geometry/topology.py, with DIMENSION known to the compiler.
+// The lattices of replica/geometry/topology.py, with DIMENSION known to the compiler.
 #pragma once
 #include "random.cuh"
 

@@ -13,7 +13,7 @@ struct alignas(16) Node {
   u16 parent, next;
 };
 
-// One replica's rows of `ParentTree` in gpusubtree/replica/state/parent_tree.py.
+// One replica's rows of `ParentTree` in replica/state/parent_tree.py.
 struct StoredTree {
   u64 multiplier;
   int shift;

@@ -1,6 +1,6 @@
-// The paper's kernels on a lattice, a thread for each replica: `advance` for replica/chains/exchange.py,
-// leaf.py and cycle_break.py. MOVE is EXCHANGE, LEAF or CYCLE_BREAK, and FINITE chooses the
-// lattice. The threads of a warp take each step in lockstep.
+// The paper's kernels on a lattice, a thread for each replica: `advance` for exchange.py, leaf.py
+// and cycle_break.py in replica/chains/. MOVE is EXCHANGE, LEAF or CYCLE_BREAK, and FINITE chooses
+// the lattice. The threads of a warp take each step in lockstep.
 #include "cycles.cuh"
 #include "lattices.cuh"
 

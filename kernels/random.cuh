@@ -1,4 +1,4 @@
-// The generators of gpusubtree/replica/core/random.py, bit for bit.
+// The generators of replica/core/random.py, bit for bit.
 #pragma once
 #include "team.cuh"
 

@@ -1,4 +1,4 @@
-// Regraft on Z^DIMENSION, a team of LANES for each replica: `advance` for replica/chains/regraft.py.
+// Regraft on Z^DIMENSION, with LANES for each replica: `advance` of replica/chains/regraft.py.
 //
 // With SHARED, a block is one warp, and its tree lives in shared memory during the launch.
 #include "attempts.cuh"

@@ -19,6 +19,7 @@ from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_calibration,
 
 MOST_PORTS = 127  # a port is a signed byte
 
+_MOST_ANNEALED = 400  # roughly; past it, annealing's pilot cannot afford a population
 _PILOT_VERTICES_SWEPT, _LEAST_PILOT_BUDGET = 2**22, 2**10
 
 
@@ -83,7 +84,7 @@ def ports_chain(
             scouts=_scouts(graph, root, grown),
         ),
         translated=translated,
-        advice="" if calibrated else _advice(graph, root, components),
+        advice="" if calibrated else _advice(graph, n, root, components),
     )
 
 
@@ -99,12 +100,13 @@ def _scouts(graph: Graph, root: int | None, grown: PortStart) -> PortStart | Non
     return grown._replace(n_start_vertices=len(start_vertices), start_vertices=start_vertices)
 
 
-def _advice(graph: Graph, root: int | None, components: int) -> str:
+def _advice(graph: Graph, n: int, root: int | None, components: int) -> str:
     if components > 1:
         return "a root or --largest-component (a tree seldom fits in another component)"
     if root is None and not graph.has_translations:
+        anneal = ", the kernel anneal" * (n <= _MOST_ANNEALED)
         return (
-            "a root, a smaller n or the kernel anneal (an unrooted tree lingers where the graph is "
-            "dense, and crosses a bottleneck slowly)"
+            f"a root{anneal} or a smaller n (an unrooted tree lingers where the graph is dense, "
+            "and crosses a bottleneck slowly)"
         )
     return "a smaller n or a wider graph (a tree with little room changes slowly)"
