@@ -30,12 +30,11 @@ def film(
     seed: Seed = None,
 ) -> None:
     """Film a Markov chain as it forgets the rectangle tree."""
-    from gpusubtree.graphs import Domain
+    from gpusubtree.graphs.explicit import is_implicit_lattice
     from gpusubtree.io.sources import start_from_text
 
     graph = read_graph()
-    has_spec = graph.dimension and not isinstance(graph, Domain)
-    first = start_from_text(start) if start else "rectangle" if has_spec else None
+    first = start_from_text(start) if start else "rectangle" if is_implicit_lattice(graph) else None
     model = gs.models.Uniform(n, root, kernel, start=first)
     used = gs.film(
         graph, model, out, steps=steps, frames=frames, fps=fps, even=even, seed=seed, progress=True

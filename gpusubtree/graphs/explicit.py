@@ -1,10 +1,12 @@
 """Finite graphs with their edges written out, for work that touches all of them anyway."""
 
+from typing import TypeGuard
+
 import numpy as np
 
 from gpusubtree.graphs.base import Graph
 from gpusubtree.graphs.complete import CompleteGraph
-from gpusubtree.graphs.lattices import BoxLattice
+from gpusubtree.graphs.lattices import BoxLattice, Lattice
 from gpusubtree.graphs.sparse import SparseGraph
 from gpusubtree.graphs.tilings import Tiling
 from gpusubtree.memory import free_host_memory, require_memory
@@ -20,6 +22,11 @@ def explicit(graph: Graph) -> SparseGraph:
     require_memory(needed, free_host_memory(), what=what, cure="Use a smaller graph.")
     edges = graph.edge_table()[:, :2]
     return SparseGraph(range(graph.n_vertices or 0), edges, keep_parallel=True, name=graph.name)
+
+
+def is_implicit_lattice(graph: Graph) -> TypeGuard[Lattice]:
+    """Whether it is a lattice that has a spec. A domain is one whose edges are written out."""
+    return isinstance(graph, Lattice) and not isinstance(graph, SparseGraph)
 
 
 def is_bipartite(graph: Graph) -> bool:

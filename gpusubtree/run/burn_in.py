@@ -89,8 +89,8 @@ def _pilot_budget(sampler: Sampler, steps: int | None) -> int:
     if steps is None:
         return plan.budget or PILOT_BUDGET // sampler.step_cost
     longest = steps * RECORDS // plan.warm_up
-    # Rounds that overlap share their records, so each must be exactly twice the one before.
-    return longest if 2 * plan.warm_up >= RECORDS else max(RECORDS, 1 << longest.bit_length() - 1)
+    # Rounds that are recorded from the start share their records, so they double exactly.
+    return max(RECORDS, 1 << longest.bit_length() - 1) if plan.watches_start else longest
 
 
 def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph
+from gpusubtree.graphs import BoxLattice, Graph, Lattice
+from gpusubtree.graphs.explicit import is_implicit_lattice
 from gpusubtree.models.starts import Edges, is_start_name, numbered_edge
 
 
@@ -26,7 +27,7 @@ def first_tree(start: str | Edges, graph: Graph, n: int, root: int | None) -> Fi
         raise InputError(
             f"There is no start {start!r}. Use line, rectangle, rectangle:WxH or edges."
         )
-    elif isinstance(graph, Lattice) and not isinstance(graph, SparseGraph):
+    elif is_implicit_lattice(graph):
         tree = _rectangle(graph, _sides(start, graph, n), n, root)
     else:
         raise InputError(

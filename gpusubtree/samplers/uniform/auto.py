@@ -9,6 +9,7 @@ import numpy as np
 from gpusubtree.counting.limits import CHEAP, Limits
 from gpusubtree.errors import InputError, TooLargeError, refusing
 from gpusubtree.graphs import BoxLattice, Graph, Lattice, SparseGraph, root_of
+from gpusubtree.graphs.explicit import is_implicit_lattice
 from gpusubtree.graphs.lattices import Hypercube, looks_like_zd
 from gpusubtree.models.uniform import KERNELS, Uniform
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
@@ -97,7 +98,7 @@ def _has_hubs(graph: Graph) -> bool:
 
 def _is_too_wide_to_count(graph: Graph, n: int) -> bool:
     """Finding that out by trying would take longer than sampling."""
-    if not isinstance(graph, Lattice) or isinstance(graph, SparseGraph):
+    if not is_implicit_lattice(graph):
         return False
     if graph.n_vertices is None:
         return True

@@ -1,12 +1,10 @@
 """Setting up the kernel `ports`."""
 
-from typing import TypeGuard
-
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.graphs import Graph, InfiniteTree, Lattice, SparseGraph
-from gpusubtree.graphs.explicit import explicit
+from gpusubtree.graphs import Graph, InfiniteTree, SparseGraph
+from gpusubtree.graphs.explicit import explicit, is_implicit_lattice
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
 from gpusubtree.replica.state.port_tree import PortStart, PortView, port_tree_layout
@@ -29,7 +27,7 @@ def why_no_ports(graph: Graph) -> str:
         return "it is an infinite tree"
     if graph.max_degree > MOST_PORTS:
         return f"it has a vertex of degree {graph.max_degree:,}, and the most is {MOST_PORTS}"
-    if _is_implicit(graph) and field_widths(graph) is None:
+    if is_implicit_lattice(graph) and field_widths(graph) is None:
         return "a site's coordinates do not fit in 63 bits"
     return ""
 
@@ -46,7 +44,7 @@ def ports_chain(
         root is not None and not translated,
         start_components(graph, start_vertices),
     )
-    ports = LatticePorts(graph) if _is_implicit(graph) else TablePorts(explicit(graph))
+    ports = LatticePorts(graph) if is_implicit_lattice(graph) else TablePorts(explicit(graph))
     no_rows = np.zeros(1, np.int32)
     start = grown = PortStart(False, no_rows, no_rows, len(start_vertices), start_vertices)
     if model.start is not None:
@@ -86,10 +84,6 @@ def ports_chain(
         translated=translated,
         advice="" if calibrated else _advice(graph, n, root, components),
     )
-
-
-def _is_implicit(graph: Graph) -> TypeGuard[Lattice]:
-    return isinstance(graph, Lattice) and not isinstance(graph, SparseGraph)
 
 
 def _scouts(graph: Graph, root: int | None, grown: PortStart) -> PortStart | None:

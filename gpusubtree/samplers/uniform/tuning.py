@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import Graph, InfiniteLattice, Lattice, SparseGraph
+from gpusubtree.graphs import Graph, InfiniteLattice
+from gpusubtree.graphs.explicit import is_implicit_lattice
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.geometry.symmetries import symmetries_of
@@ -33,6 +34,7 @@ _SWEEPS = {
 }
 _HIGH = 5  # any higher dimension, and a graph that has none, is swept as this
 _REGRAFT_BURN_IN = {2: 0.6, 3: 0.55, 4: 0.5}  # 10 + this x (ln n)^2.4 sweeps
+_PORTS_BURN_IN = 0.4  # likewise
 LEAST_N_TO_RENUMBER = 2**15  # a smaller tree stays in a processor's cache in any order
 _SCALE_RATIO = 4
 _ATTEMPTS = 2  # for each vertex of a scale's largest branch; more do not pay
@@ -96,8 +98,8 @@ def _moves(sweep: _Sweep, n: int, largest: np.ndarray) -> np.ndarray:
 
 
 def is_calibrated(graph: Graph, n: int) -> bool:
-    """For `ports`: on a torus that is nearly a cube, and on any lattice that has room to spare."""
-    if not isinstance(graph, Lattice) or isinstance(graph, SparseGraph) or graph.dimension < 2:
+    """For `ports`: on an uncrowded torus that is nearly a cube, and on any wide lattice."""
+    if not is_implicit_lattice(graph) or graph.dimension < 2:
         return False
     if graph.n_vertices is None:
         return True
@@ -112,14 +114,17 @@ def is_calibrated(graph: Graph, n: int) -> bool:
 
 def ports_calibration(n: int) -> Calibration:
     """Fitted to what benchmarks/calibrate.py measures."""
-    steps = 10 + 0.4 * math.log(n) ** 2.4
-    return Calibration(math.ceil(steps), math.ceil(steps / 4))
+    return _in_sweeps(_PORTS_BURN_IN, n)
 
 
 def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
     """Fitted to what benchmarks/calibrate.py measures."""
     if kernel == "regraft":
-        steps = 10 + _REGRAFT_BURN_IN[dimension] * math.log(n) ** 2.4
-        return Calibration(math.ceil(steps), math.ceil(steps / 4))
+        return _in_sweeps(_REGRAFT_BURN_IN[dimension], n)
     steps = min(_LOCAL_STEPS[kernel] * n**2.7, 2**62)  # replicas count steps in an int64
     return Calibration(math.ceil(steps), math.ceil(steps / 2))
+
+
+def _in_sweeps(factor: float, n: int) -> Calibration:
+    steps = 10 + factor * math.log(n) ** 2.4
+    return Calibration(math.ceil(steps), math.ceil(steps / 4))
