@@ -19,6 +19,7 @@ OTHER_CASES = [
     (GRAPHS["lollipop"].graph, Uniform(4, kernel="by-degree")),
     (GRAPHS["lollipop"].graph, Uniform(4, kernel="anneal")),
     (GRAPHS["doubled"].graph, Uniform(3)),
+    (gs.graph(mesh(100)), Uniform(12, kernel="cover")),
     (GRAPHS["spider"].graph, Uniform(4)),
     ("z2", Uniform(4, kernel="exact")),
     ("cycle:50", Uniform(7, root=2)),

@@ -7,6 +7,7 @@ from gpusubtree.analysis.starts import STARTS, StartsCheck, run_until_agreed
 from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.errors import InputError, whole_number
 from gpusubtree.models import Model, Uniform
+from gpusubtree.models.uniform import STARTLESS_KERNELS
 from gpusubtree.progress import showing
 from gpusubtree.replica.core.streams import stream_key
 from gpusubtree.run.batch import Batch
@@ -29,7 +30,7 @@ def compare_starts(
 
     If they differ, the run is doubled until they agree, up to six times.
     """
-    if not isinstance(model, Uniform) or model.n < 2 or model.kernel in ("exact", "anneal"):
+    if not isinstance(model, Uniform) or model.n < 2 or model.kernel in STARTLESS_KERNELS:
         raise InputError("Only a Markov chain of Uniform, with n > 1, has starts to compare.")
     with showing(progress):
         replicas, batches = whole_number("replicas", replicas, 8), {}

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 KERNELS = (
     "auto",
     "exact",
+    "cover",
     "regraft",
     "ports",
     "by-degree",
@@ -25,6 +26,7 @@ KERNELS = (
     "cycle-break",
     "walk",
 )
+STARTLESS_KERNELS = ("exact", "cover", "anneal")
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,8 +38,8 @@ class Uniform(Sized):
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     kernel: str = parameter(
         "word",
-        "auto, exact, regraft, ports, by-degree, anneal, or the paper's exchange (A), leaf (B), "
-        "cycle-break (C) or walk (Botet and Jullien's, modified).",
+        "auto, exact, cover, regraft, ports, by-degree, anneal, or the paper's exchange (A), "
+        "leaf (B), cycle-break (C) or walk (Botet and Jullien's, modified).",
         "auto",
     )
     steps: int | None = parameter(
@@ -52,7 +54,7 @@ class Uniform(Sized):
         super().__post_init__()
         self._settle("kernel", kernel_named(self.kernel, KERNELS))
         settle_schedule(self)
-        if self.start is not None and self.kernel in ("exact", "anneal"):
+        if self.start is not None and self.kernel in STARTLESS_KERNELS:
             raise InputError(f"The kernel {self.kernel} takes no start. Leave start unset.")
         if self.start is not None and not isinstance(self.start, str):
             from gpusubtree.models.starts import edges_of  # which loads NumPy

@@ -64,7 +64,8 @@ def run_batches(
         report = Forecast(shown, run.replicas, partial(_notice, job.sampler))
         while done < run.replicas:
             # One replica goes first, so that a hopeless condition costs only its budget.
-            length = 1 if job.sampler.rejects and not done else size
+            is_risky = job.sampler.rejects and not job.sampler.proposals
+            length = 1 if is_risky and not done else size
             part = saved.part if saved else range(done, min(done + length, run.replicas))
             try:
                 columns = _run_batch(job, backend, part, report, checkpoints, saved)

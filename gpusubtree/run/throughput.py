@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gpusubtree.backends import Backend, CpuBackend, choose_backend
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
-from gpusubtree.models import Uniform
+from gpusubtree.models.uniform import STARTLESS_KERNELS, Uniform
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch, replica_bytes
 from gpusubtree.run.self_check import check_once
@@ -59,7 +59,7 @@ def measure_throughput(
 
 def _warmed_up(graph: Graph, model: Uniform) -> tuple[Sampler, int]:
     """A sampler that starts from a typical tree, since a step's cost depends on the tree."""
-    is_chain = model.n > 1 and model.kernel not in ("exact", "anneal") and graph.dimension
+    is_chain = model.n > 1 and model.kernel not in STARTLESS_KERNELS and graph.dimension
     calibration = (
         is_chain and dataclasses.replace(model, start="rectangle").sampler(graph).calibration
     )

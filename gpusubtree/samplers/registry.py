@@ -48,6 +48,7 @@ REGISTRY = {
         {
             "anneal": 2,
             "by-degree": 1,
+            "cover": 1,
             "cycle-break": 1,
             "direct": 1,
             "exact": 2,

@@ -43,6 +43,14 @@ class Population(NamedTuple):
     """How many replicas start from each population."""
 
 
+class Proposals(NamedTuple):
+    """What a rejection sampler draws from, if that is uniform and holds each tree once."""
+
+    log_count: float
+    share_kept: float
+    """Roughly."""
+
+
 class HostStep(NamedTuple):
     """Turns each tree from the device into the model's, as rows of (parent, vertex, copy)."""
 
@@ -63,6 +71,7 @@ class Sampler:
     """Whether edges have labels."""
     rejects: bool = False
     """Whether a tree may take several attempts."""
+    proposals: Proposals | None = None
     widened: "Callable[[], Sampler] | None" = None
     """The same sampler with more slots, if a tree may need them."""
 
@@ -95,6 +104,8 @@ class Sampler:
     """If set, replicas start from annealed populations and not from `start`."""
     fallback: "Sampler | None" = None
     """What to use if a pilot run finds the chains stuck in different places."""
+    reason: str = ""
+    """Why `auto` chose it, if it did."""
     advice: str = ""
     """What to try, besides more steps, if the chain does not converge."""
     caution: str = ""

@@ -110,6 +110,8 @@ CASES = [
         for name, root in [("irregular", 3), ("torus:4", None)]
     ),
     Case("two-networks", Uniform(5, kernel="ports")),
+    *(Case(name, Uniform(5, kernel="cover")) for name in ("irregular", "torus:4", "two-networks")),
+    Case("irregular", Uniform(6, 3, "cover")),
     Case("honeycomb", models.Pioneer(20)),
     Case("triangular:5", models.Spanning()),
     Case("torus:18x19", Uniform(19), "before ports"),

@@ -107,6 +107,7 @@ LAWS = [
     ("regraft", "torus:4x5", 4, (3, 1)),
     *(("exact", *case) for case in [*ANY_GRAPH, *LATTICES, *SIMPLE_CASES, *SEVERAL_PIECES]),
     ("exact", "torus:4x5", 4, None),
+    *(("cover", *case) for case in [*FOR_PORTS, ("tree:2", 5, None)]),
     ("by-degree", "tree:2", 4, None),
     ("by-degree", "torus:3", 4, None),
     ("auto", "two-pieces", 2, None),

@@ -37,12 +37,10 @@ def random_fraction(rng: Row) -> int:
 @inlined
 def first_above(sums: Row, first: int, last: int, value: int) -> int:
     """In increasing sums, the first index from `first` up to `last` whose sum passes a value."""
-    while first < last:
-        middle = (first + last) >> 1
-        if sums[middle] > value:
-            last = middle
-        else:
-            first = middle + 1
+    count = last - first + 1
+    while count > 1:  # with no branch, since a CPU would mispredict half of them
+        half = count >> 1
+        first, count = first + half * (sums[first + half - 1] <= value), count - half
     return first
 
 

@@ -7,13 +7,34 @@ Scaled = tuple[int, int]
 
 UNIT = 1 << 61
 
+MANTISSA_BITS = 48
+"""Of a *packed* count: one integer, with an exponent above them. It is 0 for none."""
+ONE = 1 << MANTISSA_BITS - 1
+LARGEST_EXPONENT = (1 << 63 - MANTISSA_BITS) - 1
+
 _HALF = (1 << 31) - 1
 
 
 @inlined
+def packed(number: Scaled) -> int:
+    return number[1] << MANTISSA_BITS | number[0] >> 62 - MANTISSA_BITS
+
+
+@inlined
+def unpacked(count: int) -> Scaled:
+    return (count & 2 * ONE - 1) << 62 - MANTISSA_BITS, count >> MANTISSA_BITS
+
+
+@inlined
+def high_product(a: int, b: int) -> int:
+    """a b / 2^62, rounded down by less than 3, for numbers below 2^62."""
+    a_high, b_high = a >> 31, b >> 31
+    return a_high * b_high + (a_high * (b & _HALF) >> 31) + (b_high * (a & _HALF) >> 31)
+
+
+@inlined
 def times(a: Scaled, b: Scaled) -> Scaled:
-    a_high, b_high = a[0] >> 31, b[0] >> 31
-    product = a_high * b_high + (a_high * (b[0] & _HALF) >> 31) + (b_high * (a[0] & _HALF) >> 31)
+    product = high_product(a[0], b[0])
     carry = product >> 61
     return product << (1 - carry), a[1] + b[1] + carry
 

@@ -18,6 +18,8 @@ class Purpose(IntEnum):
     LINE_START = 8
     RECTANGLE_START = 9
     PILOT_SCOUTS = 10
+    COVER_PILOT = 11
+    SURVEY = 12
 
 
 PLACEMENT = 0x80

@@ -16,6 +16,7 @@ from gpusubtree.samplers.capacity import require_slots, start_components, start_
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.chains import annealed_chain, first_regraft, uniform_chain
+from gpusubtree.samplers.uniform.cover import FULL_REACH, cover_sampler
 from gpusubtree.samplers.uniform.ports import ports_chain, why_no_ports
 
 _SMALL_TORUS = 25  # vertices; on a larger one regraft is cheaper than counting
@@ -40,6 +41,10 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
         what = f"The trees of {model.n:,} vertices of {graph.name} cannot be sampled exactly"
         with refusing(what, "Use the kernel auto or anneal."):
             return _exact(graph, model.n, root, Limits(), lists=True)
+    if kernel == "cover":
+        what = f"The kernel cover cannot draw trees of {model.n:,} vertices of {graph.name}"
+        with refusing(what, "Use the kernel auto, or lower n."):
+            return cover_sampler(graph, model.n, root, FULL_REACH)
     if (
         kernel not in ("ports", "anneal")
         and (components := start_components(graph, start_vertices)) > 1
