@@ -14,6 +14,20 @@ def mesh(points: int = 3000, seed: int = 1) -> nx.Graph:
     return graph
 
 
+def hubs_on_a_path(hubs: int, degree: int, gap: int) -> nx.Graph:
+    """Stars that lie `gap` apart, and as far from the path's end at vertex 0."""
+    graph = nx.path_graph(hubs * gap + 1)
+    for hub in range(gap, len(graph), gap):
+        nx.add_star(graph, [hub, *range(len(graph), len(graph) + degree)])
+    return graph
+
+
+def far_district() -> nx.Graph:
+    """Hubs hold nearly all trees of up to 100 vertices, and a 5-regular district most of 130."""
+    core = nx.relabel_nodes(nx.random_regular_graph(5, 400, seed=1), lambda vertex: -1 - vertex)
+    return nx.Graph([*core.edges, (-1, 0), *hubs_on_a_path(30, 400, 100).edges])
+
+
 def anonymous(graph: nx.Graph) -> nx.Graph:
     """With shuffled numbers for labels, and no coordinates."""
     numbers = dict(
@@ -26,6 +40,7 @@ def anonymous(graph: nx.Graph) -> nx.Graph:
 
 NETWORKS = {
     "mesh": mesh,
+    "far district": far_district,
     "3-regular": lambda: nx.random_regular_graph(3, 20_000, seed=1),
     "NetworkX triangular": lambda: nx.triangular_lattice_graph(100, 200),
     "anonymous torus": lambda: anonymous(nx.grid_2d_graph(100, 100, periodic=True)),

@@ -1,5 +1,6 @@
 """`gs.count` and `gs.estimate_count`."""
 
+import contextlib
 import math
 import warnings
 from typing import Any, overload
@@ -10,6 +11,7 @@ from gpusubtree.counting.polynomial import subtree_counts
 from gpusubtree.errors import (
     ConvergenceWarning,
     InputError,
+    TooLargeError,
     real_number,
     refusing,
     whole_number,
@@ -19,10 +21,11 @@ from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.memory import free_host_memory
 from gpusubtree.models import Uniform
 from gpusubtree.progress import showing
-from gpusubtree.run.annealing.estimate import CountEstimate, estimate_from_populations
-from gpusubtree.run.annealing.pilot import SPREAD_LIMIT, run_population_pilot
+from gpusubtree.run.annealing.pilot import size_for_counting
+from gpusubtree.run.estimate import CountEstimate, estimate_from_cover, estimate_from_populations
 from gpusubtree.run.request import checked_seed
 from gpusubtree.run.self_check import check_once
+from gpusubtree.samplers.uniform.cover import CHEAP_REACH, cover_in_reach
 
 
 @overload
@@ -95,11 +98,13 @@ def estimate_count(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> CountEstimate:
-    """Estimate `count(graph, n, root)` by population annealing: `.log_count`, with its `.error`.
+    """Estimate `count(graph, n, root)`: `.log_count`, with its `.error`.
+
+    Small trees are drawn from the universal cover, and larger ones are annealed in populations.
 
     Args:
         populations: How many independent ones to run. The error comes from their spread.
-        population_size: The trees in each. By default a pilot run chooses it.
+        population_size: The trees in each, which asks for annealing. By default it is chosen.
 
     The other arguments are those of `count` and `sample`.
     """
@@ -112,10 +117,13 @@ def estimate_count(
         sampler, backend = model.sampler(ambient), choose_backend(device, threads)
         if model.n == 1:
             return CountEstimate(math.log(count(ambient, 1, root)), 0.0, seed, populations, 0, 0.0)
-        check_once(sampler, backend)
         if population_size is None:
-            pilot = run_population_pilot(sampler, CpuBackend(threads), seed, wanted=SPREAD_LIMIT)
-            population_size = pilot.population.size
+            with contextlib.suppress(TooLargeError):
+                cover = cover_in_reach(ambient, model.n, root_of(ambient, root), CHEAP_REACH)
+                check_once(Uniform(2, root, "cover").sampler(ambient), backend)
+                return estimate_from_cover(cover, backend, seed, populations)
+            population_size = size_for_counting(sampler, CpuBackend(threads), seed)
+        check_once(sampler, backend)
         estimate = estimate_from_populations(sampler, backend, seed, populations, population_size)
     if not estimate.converged:
         warnings.warn(

@@ -25,14 +25,14 @@ def count(
     ] = "auto",
     memory: Annotated[float, Option(help="The GiB that an exact count may take.")] = 8,
     max_trees: Annotated[float, Option(help="The trees that an enumeration may visit.")] = 1e11,
-    estimate: Annotated[bool, Option("--estimate", help="Estimate it, by annealing.")] = False,
+    estimate: Annotated[bool, Option("--estimate", help="Estimate it, with an error.")] = False,
     populations: Annotated[int, Option(help="Independent populations of an estimate.")] = 32,
-    population_size: Annotated[int | None, Option(help="By default, a pilot chooses.")] = None,
+    population_size: Annotated[int | None, Option(help="Anneal populations this large.")] = None,
     seed: Seed = None,
     device: Device = "auto",
     threads: Threads = None,
 ) -> None:
-    """Count the subtrees of a graph by their number of vertices, exactly or by annealing."""
+    """Count the subtrees of a graph by their number of vertices, exactly or by sampling."""
     if estimate and (n is None or up_to is not None):
         raise gs.InputError("An estimate is for one size. Give -n, and no --up-to.")
     graph = read_graph()

@@ -11,7 +11,7 @@ def components_of(offsets: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """
     degrees = np.diff(offsets)
     busy = np.flatnonzero(degrees)
-    pieces = _components(len(degrees), busy, heads[offsets[busy] + degrees[busy] // 2])
+    pieces = joined_by(len(degrees), busy, heads[offsets[busy] + degrees[busy] // 2])
     pieces = _joined(pieces, busy, heads[offsets[busy]])
     tails = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)
     labels = _joined(pieces, tails, heads)
@@ -21,10 +21,11 @@ def components_of(offsets: np.ndarray, heads: np.ndarray) -> np.ndarray:
 def _joined(pieces: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     tails, heads = pieces[tails], pieces[heads]
     crossing = tails != heads
-    return _components(pieces.max() + 1, tails[crossing], heads[crossing])[pieces]
+    return joined_by(pieces.max() + 1, tails[crossing], heads[crossing])[pieces]
 
 
-def _components(order: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+def joined_by(order: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    """The components that some edges make."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 

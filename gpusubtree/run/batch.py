@@ -76,6 +76,14 @@ class Batch:
         self._steps = 0
         backend.launch(begin, self.size, start, self.replicas, self._key)
 
+    def restart(self, row: int, start: Any) -> None:
+        """Before any step, and on the CPU: give one replica a start of its own."""
+        own = map_leaves(lambda x: x[row : row + 1] if _is_batched(x) else x, self.replicas)
+        for tensor in filter(_is_batched, leaves(own)):
+            tensor[:] = 0
+        key = self._key._replace(first_replica=self._key.first_replica + row)
+        self._backend.launch(begin, 1, self._backend.allocate(start, 1), own, key)
+
     def run_to(self, steps: int, report: Callable[[float], None] = lambda _: None) -> None:
         """Bring every replica to this many steps, reporting their mean after each launch.
 

@@ -9,8 +9,8 @@ from gpusubtree.backends import CpuBackend
 from gpusubtree.estimators.diagnostics import R_HAT_LIMIT
 from gpusubtree.estimators.rounding import roughly
 from gpusubtree.run.annealing.pilot import (
+    BUDGET,
     SPREAD_LIMIT,
-    is_worth_annealing,
     run_population_pilot,
 )
 from gpusubtree.run.pilot import RECORDS, run_pilot
@@ -41,29 +41,44 @@ def plan_schedule(sampler: Sampler, seed: int, steps: int | None, threads: int |
         needed, thin = sampler.calibration
         steps = needed if steps is None else steps
         schedule = Schedule(sampler, steps, thin, _against_calibration(sampler, steps, needed))
-    if schedule.diagnostics.converged:
-        log.info("%s", schedule.diagnostics.message)
-    return schedule._replace(thin=sampler.thin or schedule.thin)
+    diagnostics = announced(schedule.sampler, schedule.diagnostics)
+    return schedule._replace(thin=sampler.thin or schedule.thin, diagnostics=diagnostics)
+
+
+def announced(sampler: Sampler, diagnostics: Diagnostics) -> Diagnostics:
+    """Log in one line what `auto` chose and why, with the evidence. A warning is raised apart."""
+    choice = f"auto chose {sampler.kernel}: {sampler.reason}. " if sampler.reason else ""
+    if diagnostics.converged:
+        diagnostics = dataclasses.replace(diagnostics, message=choice + diagnostics.message)
+        log.info("%s", diagnostics.message)
+    elif choice:
+        log.info("%s", choice.strip())
+    return diagnostics
 
 
 def _from_populations(
-    sampler: Sampler, seed: int, steps: int | None, threads: int | None, preface: str = ""
+    sampler: Sampler, seed: int, steps: int | None, threads: int | None
 ) -> Schedule:
     assert sampler.calibration is not None
-    pilot = run_population_pilot(sampler, CpuBackend(threads), seed)
+    pilot = run_population_pilot(sampler, CpuBackend(threads), seed, steps)
     size, delivers = pilot.population
     message = (
-        f"{preface}Annealed in populations of {size:,}, each for {delivers:,} replicas; "
+        f"Annealed in populations of {size:,}, each for {delivers:,} replicas; "
         f"pilot populations had a spread of {pilot.spread:.2g}."
     )
-    if not pilot.passed:
+    if pilot.misses_a_district:
         message = (
-            f"Not converged. {message} That is over {SPREAD_LIMIT}, so the trees may be biased. "
-            "Try a smaller n, or a root."
+            f"Not converged. {message} But none reached a dense district, far from the root, that "
+            "may hold most of the trees. Try a smaller n, or the kernel ports or cover."
+        )
+    elif not pilot.passed:
+        message = (
+            f"Not converged. {message} That is over {SPREAD_LIMIT} at the pilot's budget of "
+            f"{BUDGET:,} moves, so the trees may be biased. Try {sampler.advice}."
         )
     return Schedule(
         dataclasses.replace(sampler, population=pilot.population),
-        sampler.calibration.steps if steps is None else steps,
+        pilot.steps,
         sampler.calibration.thin,
         Diagnostics(pilot.passed, "anneal", message),
     )
@@ -87,7 +102,7 @@ def _pilot_budget(sampler: Sampler, steps: int | None) -> int:
     """A pilot vouches for a burn-in as long as its warm-up."""
     plan = sampler.pilot
     if steps is None:
-        return plan.budget or PILOT_BUDGET // sampler.step_cost
+        return int((plan.budget or PILOT_BUDGET // sampler.step_cost) * sampler.patience)
     longest = steps * RECORDS // plan.warm_up
     # Rounds that are recorded from the start share their records, so they double exactly.
     return max(RECORDS, 1 << longest.bit_length() - 1) if plan.watches_start else longest
@@ -99,9 +114,8 @@ def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | N
         least = plan.least or 0
         return Schedule(sampler, steps, -(-least // 4), _against_calibration(sampler, steps, least))
     pilot = run_pilot(sampler, seed, _pilot_budget(sampler, steps), threads)
-    if pilot.is_scattered and sampler.fallback and is_worth_annealing(sampler):
-        preface = "Pilot chains stayed in different places, so auto turned to the kernel anneal. "
-        return _from_populations(sampler.fallback, seed, None, threads, preface)
+    if pilot.is_scattered and sampler.fallback:
+        return _from_populations(sampler.fallback, seed, None, threads)
     warm_up = pilot.steps * plan.warm_up // RECORDS
     usual, thin, needed = pilot.steps, max(1, pilot.steps // 8), pilot.needed
     if plan.least is not None:

@@ -10,7 +10,7 @@ from gpusubtree.backends import CpuBackend, offline
 from gpusubtree.backends.architectures import ARCHITECTURES, WARP
 from gpusubtree.backends.compile_cache import kind_of
 from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, every_variant, shared_bytes_for
-from gpusubtree.replica.chains.annealing import Ancestors, Factors, OwnStart, Stage, anneal
+from gpusubtree.replica.chains.annealing import Ancestors, OwnStart, Stage, anneal, factors_layout
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import (
     TreeRows,
@@ -21,6 +21,7 @@ from gpusubtree.replica.core.lifecycle import (
     tree_layout,
 )
 from gpusubtree.replica.core.streams import Purpose, StreamKey, stream_key
+from gpusubtree.replica.direct.cover import Trials, run_trials
 from gpusubtree.replica.state.measures import measure, measures_layout
 from gpusubtree.samplers.catalogue import one_of_each_sampler
 from gpusubtree.samplers.sampler import Sampler
@@ -67,6 +68,9 @@ def _numba_kernels() -> Iterator[Kernel]:
         ]
         if sampler.kernel == "anneal":
             launches += _annealing_launches(sampler, key)
+        if sampler.kernel == "cover":
+            trials, kept = Trials(key, 1, 1, np.zeros(1, np.int64)), PerReplica(1, np.int64)
+            launches += [(run_trials, trials, (sampler.move.move, sampler.state, trees, kept))]
         for routine, subject, others in launches:
             example = CpuBackend().allocate((subject, *others), 1)
             if (routine, kind_of(example)) not in seen:
@@ -76,15 +80,15 @@ def _numba_kernels() -> Iterator[Kernel]:
 
 
 def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any, tuple[Any, ...]]]:
-    trees, cell = tree_layout(sampler.width), PerReplica(1, np.int64)
+    trees, by_row = tree_layout(sampler.width), np.zeros(1, np.int64)
     end_to_end = TreeRows(*(np.zeros(1, column.dtype) for column in trees))
-    ancestors = Ancestors(end_to_end, 1, np.zeros(1, np.int64))
+    ancestors = Ancestors(end_to_end, 1, by_row, by_row)
     return [
         (begin, OwnStart(trees), (replica_layout(sampler.state), key)),
         (
             anneal,
-            Stage(key, 1, 1),
-            (sampler.move, sampler.state, ancestors, trees, Factors(cell, cell)),
+            Stage(key, 1, 1, 1),
+            (sampler.move, sampler.state, ancestors, trees, factors_layout()),
         ),
     ]
 

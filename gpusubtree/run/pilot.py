@@ -10,26 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends import CpuBackend
+from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.estimators.diagnostics import R_HAT_LIMIT, autocorrelation_time, draws_needed, r_hat
-from gpusubtree.estimators.observables import observe_rows
-from gpusubtree.graphs import SparseGraph
 from gpusubtree.progress import bar
 from gpusubtree.replica.core.lifecycle import TreeRows
-from gpusubtree.replica.core.random import hashed
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
 from gpusubtree.run.forecast import Forecast, duration
+from gpusubtree.run.watching import SHAPE, watch
 from gpusubtree.samplers.sampler import Sampler
 
 CHAINS_FROM_GIVEN_START = 8
-SCOUTS = 4
 RECORDS = 64
 """In a round, if its warm-up were recorded too."""
 
+_FAIR_TRIAL = 1 / 16  # of the full budget
 _NEAR = 0.75  # standard deviations of one tree: three standard errors, with so few chains
-_SHAPE = ("size", "leaves", "distance", "diameter", "perimeter", "width", "height")
-_HOST = CpuBackend(threads=1)
 
 
 class Pilot(NamedTuple):
@@ -61,13 +57,28 @@ def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> 
                 for batch in batches:
                     batch.run_to(time, report if batch is batches[0] else lambda _: None)
                 with report.paused():  # a longer round has no more records
-                    records[time] = _watch(sampler, batches)
+                    records[time] = watch(sampler, _trees_of(batches))
             traces = {x: np.array([records[t][x] for t in times]).T for x in records[times[0]]}
             with report.paused():
                 pilot = _verdict(times, traces, sampler)
-            if pilot.passed:
+            if pilot.passed or _is_stuck(pilot, sampler, budget):
                 break
     return pilot
+
+
+def scouts_of(sampler: Sampler, backend: Backend, seed: int) -> Batch | None:
+    if not (starts := sampler.pilot.scouts()):
+        return None
+    scouts = Batch(sampler, backend, stream_key(seed, Purpose.PILOT_SCOUTS), len(starts), starts[0])
+    for row, start in enumerate(starts):
+        scouts.restart(row, start)
+    return scouts
+
+
+def _is_stuck(pilot: Pilot, sampler: Sampler, budget: int) -> bool:
+    """So badly that its fallback need not wait for the whole budget."""
+    is_tried = pilot.steps * sampler.patience >= _FAIR_TRIAL * budget
+    return bool(sampler.fallback) and is_tried and pilot.is_scattered and pilot.needed > 2 * budget
 
 
 def _rounds(sampler: Sampler, budget: int) -> Iterator[list[int]]:
@@ -87,9 +98,12 @@ def _batches(sampler: Sampler, backend: CpuBackend, seed: int) -> list[Batch]:
     starts = {Purpose.PILOT: (sampler.pilot.chains, sampler.dispersed_start)}
     if sampler.start is not sampler.dispersed_start:
         starts[Purpose.PILOT_FROM_GIVEN_START] = CHAINS_FROM_GIVEN_START, sampler.start
-    if sampler.pilot.scouts is not None:
-        starts[Purpose.PILOT_SCOUTS] = SCOUTS, sampler.pilot.scouts
-    return [Batch(sampler, backend, stream_key(seed, use), *own) for use, own in starts.items()]
+    batches = [Batch(sampler, backend, stream_key(seed, use), *own) for use, own in starts.items()]
+    return [*batches, scouts] if (scouts := scouts_of(sampler, backend, seed)) else batches
+
+
+def _trees_of(batches: list[Batch]) -> TreeRows:
+    return TreeRows(*map(np.concatenate, zip(*map(Batch.fetch, batches), strict=True)))
 
 
 def _verdict(times: list[int], whole: dict[str, np.ndarray], sampler: Sampler) -> Pilot:
@@ -99,7 +113,7 @@ def _verdict(times: list[int], whole: dict[str, np.ndarray], sampler: Sampler) -
     traces = {name: trace[:, -judged:] for name, trace in whole.items()}
     r_hats = {name: r_hat(trace) for name, trace in traces.items()}
     worst = max(r_hats, key=r_hats.__getitem__)
-    scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in _SHAPE)
+    scattered = any(r > R_HAT_LIMIT for name, r in r_hats.items() if name not in SHAPE)
     records_needed = draws_needed(max(map(autocorrelation_time, traces.values())), plan.chains)
     needed = records_needed * length / records
     forgets = _records_to_forget_start(whole, sampler) * times[0] if plan.watches_start else 0
@@ -117,7 +131,7 @@ def _records_to_forget_start(traces: dict[str, np.ndarray], sampler: Sampler) ->
     if sampler.start is not sampler.dispersed_start:
         own = slice(own.stop, own.stop + CHAINS_FROM_GIVEN_START)
     records = traces["size"].shape[1]
-    for early in (records // 16, records // 8, records // 4):
+    for early in (records * thirty_seconds // 32 for thirty_seconds in (2, 3, 4, 5, 6, 7, 8)):
         pairs = ((x[own, early // 2 : early], x[:, records // 2 :]) for x in traces.values())
         if all(abs(start.mean() - late.mean()) <= _NEAR * late.std() for start, late in pairs):
             return 4 * early
@@ -131,26 +145,3 @@ def _notice(sampler: Sampler, left: float, whole: float) -> str:
         f"may not settle. Each replica then takes up to {each}. To be quicker, try "
         f"{sampler.advice}."
     )
-
-
-def _watch(sampler: Sampler, batches: list[Batch]) -> dict[str, np.ndarray]:
-    """Observables of each chain's shape, its place in the graph, and its very edges."""
-    trees = TreeRows(*map(np.concatenate, zip(*map(Batch.fetch, batches), strict=True)))
-    observed = observe_rows(sampler.graph, trees, _HOST)
-    watched = {name: observed[name] for name in _SHAPE if name in observed}
-    if not sampler.translated:
-        used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
-        places = (used[:, np.newaxis].astype(np.int64) @ sampler.graph.locate(trees.vertex))[:, 0]
-        watched |= {f"location#{i}": place for i, place in enumerate(places.T)}
-        watched["which edges they hold"] = _edge_fingerprint(trees)
-    if isinstance(sampler.graph, SparseGraph):
-        watched["which component they are in"] = sampler.graph.components[trees.vertex[:, 0]]
-    return watched
-
-
-def _edge_fingerprint(trees: TreeRows) -> np.ndarray:
-    """A sum of arbitrary weights over edges. It tells frozen chains apart when shapes cannot."""
-    child = trees.vertex[:, 1:]
-    parent = np.take_along_axis(trees.vertex, trees.parent[:, 1:], axis=1)
-    ends = hashed(np.minimum(child, parent), np.maximum(child, parent))
-    return np.sum(hashed(ends, trees.copy[:, 1:]) >> 40, axis=1, where=trees.parent[:, 1:] >= 0)

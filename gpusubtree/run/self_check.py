@@ -12,6 +12,7 @@ from gpusubtree.errors import DeviceError
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.models import Uniform
 from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run.annealing.populations import LEAST_FOUNDED
 from gpusubtree.run.batch import Batch
 from gpusubtree.samplers.sampler import Population, Sampler
 
@@ -39,7 +40,7 @@ def check(sampler: Sampler, backend: Backend) -> None:
     )
     sampler = dataclasses.replace(sampler, host_step=None)
     if sampler.kernel == "anneal":
-        sampler = dataclasses.replace(sampler, population=Population(replicas, replicas))
+        sampler = dataclasses.replace(sampler, population=Population(LEAST_FOUNDED, replicas))
     results = []
     for device in (backend, CpuBackend()):
         batch = Batch(sampler, device, stream_key(0, Purpose.SELF_CHECK), replicas)

@@ -9,7 +9,6 @@ from gpusubtree.memory import free_host_memory, require_memory
 MOST_VERTICES = 10_000_000
 
 _SETUP_BYTES_PER_VERTEX = 256
-_LONGEST_WALK = 16
 
 
 def require_slots(n: int, cure: str = "Lower n.") -> None:
@@ -68,17 +67,6 @@ def start_vertices_for(graph: Graph, n: int, root: int | None) -> np.ndarray:
             "Lower n."
         )
     return start_vertices if len(sizes) == 1 else np.flatnonzero(sizes[graph.components] >= n)
-
-
-def dense_start_vertices(graph: SparseGraph, start_vertices: np.ndarray) -> np.ndarray:
-    """Those from which the most walks start, for walks of 1, 2, 4, ... steps."""
-    start_vertices = start_vertices if len(start_vertices) else np.arange(graph.n_vertices)
-    walks, adjacency, found = np.ones(graph.n_vertices), graph.adjacency(), []
-    for length in range(1, _LONGEST_WALK + 1):
-        walks = adjacency @ walks
-        if length.bit_count() == 1:
-            found.append(start_vertices[walks[start_vertices].argmax()])
-    return np.array(found, np.int64)
 
 
 def start_components(graph: Graph, start_vertices: np.ndarray) -> int:

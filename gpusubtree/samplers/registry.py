@@ -46,7 +46,7 @@ REGISTRY = {
     "uniform": Entry(
         "uniform.auto.uniform_sampler",
         {
-            "anneal": 2,
+            "anneal": 3,
             "by-degree": 1,
             "cover": 1,
             "cycle-break": 1,

@@ -1,5 +1,6 @@
 """A model made concrete for one graph: all that it takes to run it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -29,8 +30,8 @@ class PilotPlan(NamedTuple):
     least: int | None = None
     """If set, replicas run until their start is forgotten, and at least this; otherwise for the
     whole round."""
-    scouts: Any = None
-    """A start for a few more chains, in the places that the others might miss."""
+    scouts: Callable[[], list[Any]] = list
+    """The starts of a few more chains, in the places that the others might miss."""
 
     @property
     def watches_start(self) -> bool:
@@ -49,6 +50,11 @@ class Proposals(NamedTuple):
     log_count: float
     share_kept: float
     """Roughly."""
+
+    def counted(self, kept: int, attempts: int) -> tuple[float, float]:
+        """The log count of the trees, and its binomial error: if none was lost, as if one were."""
+        error = math.sqrt(max(1, attempts - kept) / (attempts * kept))
+        return self.log_count + math.log(kept / attempts), error
 
 
 class HostStep(NamedTuple):
@@ -100,10 +106,14 @@ class Sampler:
     pilot: PilotPlan = PilotPlan()  # noqa: RUF009, since it is immutable
     translated: bool = False
     """Whether trees are placed uniformly when read, so that only their shape has to mix."""
+    annealing: Any = None
+    """How populations grow, for the kernel anneal."""
     population: Population | None = None
     """If set, replicas start from annealed populations and not from `start`."""
     fallback: "Sampler | None" = None
     """What to use if a pilot run finds the chains stuck in different places."""
+    patience: float = 1
+    """The share of its pilot's budget that a chain gets, if it has a fallback."""
     reason: str = ""
     """Why `auto` chose it, if it did."""
     advice: str = ""

@@ -35,15 +35,15 @@ def first_tree(start: str | Edges, graph: Graph, n: int, root: int | None) -> Fi
         )
     if root is None:
         # On Z^d the origin stands in for a root; a start that lacks it is translated there.
-        return _rooted_at(tree, 0) if graph.n_vertices is None and 0 in tree.vertex else tree
+        return rooted_at(tree, 0) if graph.n_vertices is None and 0 in tree.vertex else tree
     if root not in tree.vertex:
         raise InputError(
             "The start does not contain the root. Give one that does, or leave it unset."
         )
-    return _rooted_at(tree, root)
+    return rooted_at(tree, root)
 
 
-def _rooted_at(tree: FirstTree, root: int) -> FirstTree:
+def rooted_at(tree: FirstTree, root: int) -> FirstTree:
     """Turn the path from the old root round, and move it to the front."""
     path = [int(np.argmax(tree.vertex == root))]
     while path[-1] != 0:

@@ -50,7 +50,7 @@ GRAPHS = _ORDERED | {
         (a + shift, b + shift) for shift in (0, 20) for a in range(20) for b in range(a)
     ),
 }
-PORTED = ("triangular", "honeycomb:20", "z8", "hypercube:9", "grid:90", "network", *_ORDERED)
+PORTED = ("triangular", "honeycomb:20", "z8", "hypercube:9", "grid:90", "network")
 
 
 class Case(NamedTuple):
@@ -105,6 +105,15 @@ CASES = [
     Case("grid:5x4", Uniform(9, steps=2000)),
     Case("network", Uniform(8, 3)),
     *(Case(name, Uniform(30)) for name in PORTED),
+    *(Case(name, Uniform(30), "before cover") for name in ("network", *_ORDERED)),
+    Case("two-networks", Uniform(9), "before cover"),
+    Case("network", Uniform(8, 3), "before cover"),
+    *(
+        Case(name, Uniform(5, root, "anneal"), "version 2")
+        for name, vertex in [("torus:4", (1, 2)), ("irregular", 3)]
+        for root in (None, vertex)
+    ),
+    *(Case("network", Uniform(70, root, "anneal", steps=9)) for root in (None, 3)),
     *(
         Case(name, Uniform(9, root, "ports"))
         for name, root in [("irregular", 3), ("torus:4", None)]

@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import binomtest
 
 import gpusubtree as gs
+from benchmarks.networks import hubs_on_a_path, mesh
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Uniform
 from tests.helpers import assert_same_trees
@@ -47,34 +48,63 @@ def test_intervals_cover_the_exact_count_at_their_rate(graph, n, root):
         assert binomtest(covered, seeds, level).pvalue > SIGNIFICANCE
 
 
-@pytest.mark.parametrize(("graph", "n"), [("grid:3", 1), ("grid:3", 2), ("tree:2", 12)])
+@pytest.mark.parametrize(
+    ("graph", "n"),
+    [("grid:3", 1), ("grid:3", 2), ("tree:2", 12), ("torus:4", 7), ("complete:30", 30)],
+)
 def test_default_settings_find_the_count(graph, n):
     estimate = gs.estimate_count(graph, n, seed=SEED)
     assert abs(estimate.log_count - math.log(gs.count(graph, n))) <= 4 * estimate.error < 0.1
 
 
-@pytest.mark.parametrize(
-    ("small", "large", "n", "kernel"), [(18, 20, 8, "ports"), (19, 20, 16, "anneal")]
-)
-def test_auto_gives_two_cliques_their_shares(small, large, n, kernel, short_pilot, caplog):
-    """A small tree can jump from one to the other, and a large one mostly meets itself."""
-    path = 150
-    graph = nx.disjoint_union(nx.complete_graph(small), nx.lollipop_graph(large, path))
-    graph.add_edge(0, len(graph) - 1)
+def test_annealing_agrees_with_the_cover(monkeypatch):
+    """On a graph too large to count, with stages that add several vertices."""
+    monkeypatch.setattr("gpusubtree.samplers.uniform.annealed._VERTICES_PER_ADDED", 3)
+    graph = gs.graph(nx.powerlaw_cluster_graph(300, 2, 0.5, seed=1))
+    for root in (None, 250):
+        exact, annealed = (
+            gs.estimate_count(graph, 18, root, SEED, population_size=size) for size in (None, 256)
+        )
+        assert (exact.method, annealed.method) == ("cover", "anneal")
+        error = math.hypot(exact.error, annealed.error)
+        assert abs(exact.log_count - annealed.log_count) < 4 * error < 0.15
+    models = Uniform(18, kernel="cover"), Uniform(18, kernel="anneal", steps=0)
+    found = [gs.statistics(gs.sample(graph, model, replicas=2000, seed=SEED)) for model in models]
+    for name in ("leaves", "distance", "perimeter"):
+        a, b = (statistics.observables[name] for statistics in found)
+        assert abs(a.mean - b.mean) < 4 * math.hypot(a.error, b.error)
+
+
+def test_a_far_dense_district_gets_its_share(short_pilot, caplog):
+    """A clique holds under 1% of the trees of 10 vertices, and most of those of 30."""
+    n, bulk = 30, hubs_on_a_path(hubs=40, degree=280, gap=40)
+    graph = gs.graph(nx.Graph([*nx.complete_graph(range(-n, 0)).edges, (-1, 0), *bulk.edges]))
+
+    def share_and_count(size):
+        in_clique = gs.count(f"complete:{n}", size)
+        in_clique += sum(gs.count(f"complete:{n}", part, root=0) for part in range(1, size))
+        count = in_clique + gs.count(bulk, size)
+        return in_clique / count, count
+
+    share, count = share_and_count(n)
+    assert share_and_count(10)[0] < 0.01 < 0.6 < share < 0.9
     with caplog.at_level("INFO", "gpusubtree"):
-        trees = gs.sample(graph, Uniform(n), replicas=4000, seed=SEED)
-    assert ("auto turned to the kernel anneal" in caplog.text) == (kernel == "anneal")
-    assert (trees.run.kernel, trees.diagnostics.converged) == (kernel, True)
+        assert gs.sample(graph, Uniform(n), seed=SEED).diagnostics.converged
+    assert "auto chose anneal: pilot chains of by-degree stayed in different places" in caplog.text
 
-    def trees_touching(k):
-        """Those within the clique, and those through its one vertex on the path."""
-        with_tail = sum(gs.count(f"complete:{k}", size, root=0) for size in range(1, n))
-        return gs.count(f"complete:{k}", n) + with_tail
-
-    share = trees_touching(small) / (trees_touching(small) + trees_touching(large) + path - n + 1)
-    by_population = (trees.vertices.min(axis=1) < small).reshape(-1, trees.run.kin).mean(axis=1)
+    trees = gs.sample(graph, Uniform(n, kernel="anneal", steps=0), replicas=2048, seed=SEED)
+    by_population = (trees.vertices.min(axis=1) < n).reshape(-1, trees.run.kin).mean(axis=1)
     error = by_population.std(ddof=1) / math.sqrt(len(by_population))
-    assert abs(by_population.mean() - share) < 4 * error < 0.04
+    assert abs(by_population.mean() - share) < 4 * error < 0.08
+    estimate = gs.estimate_count(graph, n, seed=SEED)
+    assert abs(estimate.log_count - math.log(count)) < 4 * estimate.error < 0.2
+
+
+def test_a_district_that_a_root_cannot_reach_is_reported():
+    graph = nx.compose(nx.lollipop_graph(40, 12), nx.grid_2d_graph(12, 12))
+    graph.add_edge(51, (0, 0))
+    with pytest.warns(gs.ConvergenceWarning, match="none reached a dense district"):
+        gs.sample(graph, Uniform(44, (2, 2), "anneal", steps=0), seed=SEED)
 
 
 def test_shards_may_split_a_population_and_a_store_remembers_kin(tmp_path):
@@ -96,11 +126,12 @@ def test_errors_come_from_the_spread_between_populations():
 
 def test_populations_that_disagree_are_reported(monkeypatch):
     monkeypatch.setattr("gpusubtree.run.annealing.pilot.BUDGET", 1)
-    graph = nx.lollipop_graph(20, 3000)
-    with pytest.warns(gs.ConvergenceWarning, match="spread of .* biased"):
-        assert not gs.sample(graph, Uniform(9, kernel="anneal"), seed=1).diagnostics.converged
+    graph = gs.graph(mesh(1000))
+    with pytest.warns(gs.ConvergenceWarning, match="spread of .* budget .* biased. Try a smaller"):
+        trees = gs.sample(graph, Uniform(100, kernel="anneal", steps=0), seed=1)
+    assert not trees.diagnostics.converged
     with pytest.warns(gs.ConvergenceWarning, match="Raise the population size"):
-        assert not gs.estimate_count(graph, 9, seed=1).converged
+        assert not gs.estimate_count(graph, 100, seed=1, population_size=4).converged
 
 
 def test_the_command(command):

@@ -10,31 +10,48 @@ temperature.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gpusubtree.replica.chains.by_degree import ByDegree, random_arc, weigh_slots
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, step
 from gpusubtree.replica.core.random import local_stream, open_stream
 from gpusubtree.replica.core.streams import StreamKey
 from gpusubtree.replica.state.measures import perimeter
 from gpusubtree.replica.state.occupancy import clear, occupy
-from gpusubtree.replica.state.parent_tree import ParentTree, hang, is_loose_leaf, resized
+from gpusubtree.replica.state.parent_tree import (
+    ParentTree,
+    arc_from,
+    graph_degree,
+    hang,
+    is_loose_leaf,
+    resized,
+)
 
 
 class Ancestors(NamedTuple):
     trees: TreeRows  # end to end
     width: int
     chosen: Row  # by row of the launch
+    perimeter: Row  # likewise
 
 
 class Stage(NamedTuple):
     key: StreamKey  # whose replicas are whole populations
     population: int
+    added: int  # vertices
     steps: int
 
 
 class Factors(NamedTuple):
-    leaves: Row  # one cell each
+    divisor: Row  # one cell each: of the weight, which so far holds the ancestor's perimeter
     perimeter: Row
+
+
+def factors_layout() -> Factors:
+    """The divisor is only multiplied and divided, which every target rounds alike."""
+    return Factors(PerReplica(1, np.float64), PerReplica(1, np.int64))
 
 
 class OwnStart(NamedTuple):
@@ -72,6 +89,22 @@ def _grow(move: ByDegree, tree: ParentTree, rng: Row) -> None:
 
 
 @inlined
+def _loose_leaves(tree: ParentTree) -> int:
+    leaves = 0
+    for slot in range(tree.n):
+        leaves += is_loose_leaf(tree, slot)
+    return leaves
+
+
+@inlined
+def _perimeter_gained(tree: ParentTree, slot: int) -> int:
+    gained = 0
+    for port in range(graph_degree(tree, slot)):
+        gained += 1 if arc_from(tree, slot, port).head == NONE else -1
+    return gained
+
+
+@inlined
 def anneal(
     row: int,
     stage: Stage,
@@ -81,19 +114,22 @@ def anneal(
     out: TreeRows,
     factors: Factors,
 ) -> None:
-    """Make a tree of `tree.n` vertices. At the first stage that is the ancestor itself."""
-    rng, key, ancestor = local_stream(), stage.key, resized(tree, max(1, tree.n - 1))
+    """Make a tree of `tree.n` vertices."""
+    rng, key, inherited = local_stream(), stage.key, tree.n - stage.added
     population, member = key.first_replica + row // stage.population, row % stage.population
     open_stream(rng, key.seed, key.purpose, population, tree.n << 32 | member)
-    _copy_in(ancestors.trees, i64(ancestors.chosen[row]) * ancestors.width, ancestor)
-    factors.leaves[0] = tree.n == 1
-    if tree.n > 1:
-        _grow(move, ancestor, rng)
-        for slot in range(tree.n):
-            factors.leaves[0] += is_loose_leaf(tree, slot)
-        weigh_slots(move, tree)
-        for _ in range(stage.steps):
-            step(move, tree, rng, 0)
+    first = i64(ancestors.chosen[row]) * ancestors.width
+    _copy_in(ancestors.trees, first, resized(tree, inherited))
+    factors.divisor[0], boundary = 1, i64(ancestors.perimeter[row])
+    for size in range(inherited, tree.n):
+        if size > inherited:
+            boundary += _perimeter_gained(tree, size - 1)
+            factors.divisor[0] /= boundary
+        _grow(move, resized(tree, size), rng)
+        factors.divisor[0] *= _loose_leaves(resized(tree, size + 1))
+    weigh_slots(move, tree)
+    for _ in range(stage.steps):
+        step(move, tree, rng, 0)
     factors.perimeter[0] = perimeter(tree.graph, tree.sites, tree.n)
     for slot in range(tree.n):
         out.parent[slot], out.copy[slot] = tree.parent[slot], tree.copy[slot]

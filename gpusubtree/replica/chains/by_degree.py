@@ -27,6 +27,7 @@ from gpusubtree.replica.state.parent_tree import (
 
 class ByDegree(NamedTuple):
     regular: bool  # then a uniform slot has a uniform arc, and no sums of degrees are kept
+    leaf_moves: int = 1  # for each swap
 
 
 @inlined
@@ -74,10 +75,11 @@ def _swap(move: ByDegree, tree: ParentTree, rng: Row) -> int:
 
 @implements(step, ByDegree)
 def _step(move: ByDegree, tree: ParentTree, rng: Row, budget: int) -> tuple[int, bool]:
-    """One leaf move, then one swap."""
+    """Leaf moves, then one swap."""
     if not move.regular and tree.degree_sums[0] == 0:  # the first step
         weigh_slots(move, tree)
-    slot = below(rng, tree.n)
-    if is_loose_leaf(tree, slot):
-        _rehang(move, tree, slot, rng)
-    return 1 + _swap(move, tree, rng), True
+    for _ in range(move.leaf_moves):
+        slot = below(rng, tree.n)
+        if is_loose_leaf(tree, slot):
+            _rehang(move, tree, slot, rng)
+    return move.leaf_moves + _swap(move, tree, rng), True

@@ -1,96 +1,190 @@
 """Choosing the size of a population, from how far independent ones disagree.
 
-Their *spread* is the standard deviation of the log count, or of where their trees lie in units of
-one tree's standard deviation, whichever is larger. A population is worth about 1 / spread^2
-independent trees, and its bias is of the order of spread^2.
+Their *spread* is the standard deviation of their means, in units of one tree's, for the watched
+observable that is worst. A population is worth about 1 / spread^2 independent trees. A larger one
+has less; and a longer burn-in removes whatever part of it the chain can forget.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gpusubtree.backends import Backend
-from gpusubtree.graphs import SparseGraph
 from gpusubtree.progress import bar
+from gpusubtree.replica.chains.annealing import OwnStart
+from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.core.streams import Purpose, stream_key
-from gpusubtree.run.annealing.populations import Annealed, anneal_populations, steps_per_member
+from gpusubtree.run.annealing.populations import LEAST_FOUNDED, Annealed, anneal_populations
+from gpusubtree.run.batch import Batch
 from gpusubtree.run.forecast import Forecast, duration
+from gpusubtree.run.pilot import scouts_of
+from gpusubtree.run.watching import watch
 from gpusubtree.samplers.sampler import Population, Sampler
 
 POPULATIONS = 16
-BUDGET = 2**30
-"""The steps of a round of the pilot."""
-SPREAD_WANTED, SPREAD_LIMIT = 0.1, 0.25
+BUDGET = 2**29
+"""The local moves of a round's populations. Its chains may make as many."""
+SPREAD_WANTED, SPREAD_LIMIT = 0.125, 0.25
 
-_LEAST, _USUAL, _MOST_AT_FIRST = 2**7, 2**9, 2**16
-_ALWAYS_ANNEALED = 64  # vertices
-_DRAWS = 512
-_LEAST_DELIVERED = 16
+_FIRST_ROUND, _LARGEST_AT_FIRST, _LARGEST = 2**24, 2**9, 2**20
+_DRAWS, _CHAINS = 256, 16  # from each population
+_LEAST_DELIVERED = 32
 
 
 class PopulationPilot(NamedTuple):
     population: Population
+    steps: int
     spread: float
+    """After that burn-in."""
+    misses_a_district: bool
 
     @property
     def passed(self) -> bool:
-        return self.spread <= SPREAD_LIMIT
-
-
-def is_worth_annealing(chain: Sampler) -> bool:
-    """For a chain whose pilot has failed.
-
-    `ports` has then crossed the graph, and populations too small to cover it would do no better.
-    """
-    size = _affordable_size(chain.width)
-    if chain.kernel == "ports" and chain.width > _ALWAYS_ANNEALED:
-        return size >= max(_LEAST, chain.graph.n_vertices or 0)
-    return size >= _LEAST
+        return self.spread <= SPREAD_LIMIT and not self.misses_a_district
 
 
 def run_population_pilot(
-    sampler: Sampler, backend: Backend, seed: int, wanted: float = SPREAD_WANTED
+    sampler: Sampler, backend: Backend, seed: int, steps: int | None
 ) -> PopulationPilot:
-    """Enlarge the populations until their spread is as wanted, or the budget is reached."""
-    most, graph = max(_LEAST, _affordable_size(sampler.width)), sampler.graph
-    regions = 1
-    if isinstance(graph, SparseGraph):  # any vertex may be the seed of what dominates later
-        regions = sampler.dispersed_start.n_start_vertices or graph.n_vertices
-    size = min(most, _MOST_AT_FIRST, max(_USUAL, 2 * _power_of_two(2 * regions)))
-    key = stream_key(seed, Purpose.POPULATION_PILOT)
+    """Enlarge the populations until their spread is as wanted, or the budget is reached.
+
+    `steps` is the burn-in, or None to choose that too.
+    """
+    assert sampler.calibration is not None
+    size, most = _first_size(sampler), _largest_size(sampler)
     while True:
-        with bar(f"Pilot run with populations of {size:,}", POPULATIONS) as shown:
-            report = Forecast(shown, POPULATIONS, _notice)
-            results = anneal_populations(sampler, backend, key, POPULATIONS, size, _DRAWS, report)
-            spread = _spread(sampler, [*results])
-        if spread <= wanted or size == most:
+        populations = _round(sampler, backend, seed, size, _DRAWS)
+        burn_in, spread = _burn_in(sampler, backend, seed, populations, size, steps)
+        # Once a round is dear, what passes will do.
+        if spread <= (SPREAD_WANTED if 16 * size < most else SPREAD_LIMIT) or size == most:
             break
-        size = min(most, size * 2 * _power_of_two(min(8, 2 * (spread / wanted) ** 2)))
-    delivers = _power_of_two(min(size / 32, 0.25 / max(spread**2, 1e-9)))
-    return PopulationPilot(Population(size, max(_LEAST_DELIVERED, delivers)), spread)
-
-
-def _notice(left: float, whole: float) -> str:
-    return (
-        f"This is slow: a round of annealing's pilot needs about {duration(left)} more, and "
-        "larger rounds may follow. To be quicker, try a smaller n, or a root."
+        size = min(most, _enlarged(size, spread / SPREAD_WANTED))
+    if spread > SPREAD_LIMIT:  # more work on each replica would not make it right
+        burn_in, delivers = sampler.calibration.steps if steps is None else steps, size / 8
+    else:
+        delivers = min(size / 2, 0.5 / max(spread, 1e-3) ** 2)
+    population = Population(size, max(_LEAST_DELIVERED, _power_of_two(delivers)))
+    misses = sampler.annealing.root is not None and _is_outgrown(
+        sampler, backend, seed, populations
     )
+    return PopulationPilot(population, burn_in, spread, misses)
 
 
-def _affordable_size(n: int) -> int:
-    return min(2**20, _power_of_two(BUDGET / (POPULATIONS * steps_per_member(n))))
+def size_for_counting(sampler: Sampler, backend: Backend, seed: int) -> int:
+    """Here the spread is that of the log count."""
+    size, most = _first_size(sampler), _largest_size(sampler)
+    while size < most:
+        logs = [population.log_count for population in _round(sampler, backend, seed, size, 0)]
+        if (spread := float(np.std(logs, ddof=1))) <= SPREAD_LIMIT:
+            break
+        size = min(most, _enlarged(size, spread / SPREAD_LIMIT))
+    return size
+
+
+def _size_for(sampler: Sampler, moves: int) -> int:
+    each = POPULATIONS * sampler.annealing.steps_per_member * sampler.step_cost
+    return max(LEAST_FOUNDED, _power_of_two(moves / each))
+
+
+def _first_size(sampler: Sampler) -> int:
+    """A smaller round might never meet a rare shape, and so agree by chance."""
+    return min(_LARGEST_AT_FIRST, _size_for(sampler, min(_FIRST_ROUND, BUDGET)))
+
+
+def _largest_size(sampler: Sampler) -> int:
+    return min(_LARGEST, _size_for(sampler, BUDGET))
+
+
+def _enlarged(size: int, excess: float) -> int:
+    return size * 2 * _power_of_two(min(4, excess**2))
 
 
 def _power_of_two(at_most: float) -> int:
     return 1 << max(0, int(at_most).bit_length() - 1)
 
 
-def _spread(sampler: Sampler, populations: list[Annealed]) -> float:
-    variance = float(np.var([population.log_count for population in populations], ddof=1))
-    if not sampler.translated:
-        places = np.array([sampler.graph.locate(p.trees.vertex).mean(axis=1) for p in populations])
-        between, total = places.mean(axis=1).var(axis=0, ddof=1), places.var(axis=(0, 1))
-        varying = total > 1e-12
-        variance = (between[varying] / total[varying] - 1 / _DRAWS).max(initial=variance)
-    return math.sqrt(variance)
+def _round(sampler: Sampler, backend: Backend, seed: int, size: int, draws: int) -> list[Annealed]:
+    key = stream_key(seed, Purpose.POPULATION_PILOT)
+    with bar(f"Pilot run with populations of {size:,}", POPULATIONS) as shown:
+        report = Forecast(shown, POPULATIONS, partial(_notice, sampler))
+        return [*anneal_populations(sampler, backend, key, POPULATIONS, size, draws, report)]
+
+
+def _notice(sampler: Sampler, left: float, whole: float) -> str:
+    return (
+        f"This is slow: a round of annealing's pilot needs about {duration(left)} more, and "
+        f"larger rounds may follow. To be quicker, try {sampler.advice}."
+    )
+
+
+def _burn_in(
+    sampler: Sampler,
+    backend: Backend,
+    seed: int,
+    populations: list[Annealed],
+    size: int,
+    steps: int | None,
+) -> tuple[int, float]:
+    """One that brings the spread as low as is wanted, unless it is given; and the spread after it.
+
+    A few chains show how much of their own population's first deviation is left. That is far less
+    noisy than the spread of their means.
+    """
+    assert sampler.calibration is not None
+
+    def watched(chains: Batch) -> np.ndarray:
+        return np.column_stack([*watch(sampler, chains.fetch()).values()]).astype(float)
+
+    first = np.array(
+        [watched(_chains(sampler, backend, seed, [one], _DRAWS)) for one in populations]
+    )
+    varies = first.var(axis=(0, 1)) > 1e-12
+    first = first[..., varies]
+    between, total = first.mean(axis=1).var(axis=0, ddof=1), first.var(axis=(0, 1))
+    at_first = np.sqrt(np.maximum(0, between / total - 1 / _DRAWS))
+    least = sampler.calibration.steps if steps is None else steps
+    if (spread := float(at_first.max(initial=0))) <= SPREAD_WANTED:
+        return least, spread
+
+    chains = _chains(sampler, backend, seed, populations, _CHAINS)
+    deviations = (first.mean(axis=1) - first.mean(axis=(0, 1))) / np.sqrt(between * total + 1e-300)
+    longest = size * sampler.annealing.steps_per_member // _CHAINS
+    for burn_in in _doubling(least, longest) if steps is None else [steps]:
+        with bar("Pilot run of the burn-in", burn_in) as report:
+            chains.run_to(min(burn_in, max(longest, sampler.calibration.steps)), report)
+        means = watched(chains)[:, varies].reshape(POPULATIONS, _CHAINS, -1).mean(axis=1)
+        left = (deviations * means).sum(axis=0) / (POPULATIONS - 1)
+        if (spread := float(np.clip(left, 0, at_first).max(initial=0))) <= SPREAD_WANTED:
+            break
+    return burn_in, spread
+
+
+def _chains(
+    sampler: Sampler, backend: Backend, seed: int, populations: list[Annealed], each: int
+) -> Batch:
+    columns = zip(*(population.trees for population in populations), strict=True)
+    trees = TreeRows(*(np.concatenate([rows[:each] for rows in column]) for column in columns))
+    key = stream_key(seed, Purpose.PILOT)
+    return Batch(sampler, backend, key, len(trees.parent), OwnStart(trees))
+
+
+def _is_outgrown(
+    sampler: Sampler, backend: Backend, seed: int, populations: list[Annealed]
+) -> bool:
+    """Whether a scout's trees multiply faster with each vertex than the populations' do.
+
+    From a root they all grow outwards as one family, and so can miss a far district that wins.
+    """
+    assert sampler.calibration is not None
+    if not (scouts := scouts_of(sampler, backend, seed)):
+        return False
+    scouts.run_to(4 * sampler.calibration.steps)
+    members = _chains(sampler, backend, seed, populations, _CHAINS)
+    far, near = (x["perimeter"] / x["leaves"] for x in (scouts.observe(), members.observe()))
+    return bool(far.max() > near.max() + 2 * near.std())
+
+
+def _doubling(least: int, most: int) -> list[int]:
+    return [least << doublings for doublings in range(1 + int(math.log2(max(1, most / least))))]

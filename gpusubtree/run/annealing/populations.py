@@ -3,23 +3,30 @@
 A population depends only on the seed, the purpose, its number and its size.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpusubtree.backends import Backend
+from gpusubtree.errors import InputError
 from gpusubtree.memory import require_memory
 from gpusubtree.progress import Report, bar
-from gpusubtree.replica.chains.annealing import Ancestors, Factors, OwnStart, Stage, anneal
-from gpusubtree.replica.core.layout import PerReplica, bytes_per_replica
+from gpusubtree.replica.chains.annealing import Ancestors, OwnStart, Stage, anneal, factors_layout
+from gpusubtree.replica.core.layout import bytes_per_replica
 from gpusubtree.replica.core.lifecycle import TreeRows, tree_layout
 from gpusubtree.replica.core.streams import Purpose, StreamKey, host_stream
+from gpusubtree.run.annealing.families import Families
 from gpusubtree.run.forecast import Forecast, duration
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform.annealed import Annealing
 
-# Mixing at each size. From 3 to 12 steps a vertex, variance times time is about at its least.
-_LEAST_STEPS, _STEPS_PER_VERTEX = 8, 5
+LEAST_FOUNDED = 128
+"""A smaller population starts from lone vertices, since all of its attempts might be rejected."""
+
+_ATTEMPTS = 32  # for each founder
+_SURVEYED_PER_FAMILY = 8
 
 
 class Annealed(NamedTuple):
@@ -27,10 +34,6 @@ class Annealed(NamedTuple):
     """Its exponential is unbiased. Where trees are translated, it counts them up to translation."""
     trees: TreeRows
     """Independent draws from the population, with their slots in any order."""
-
-
-def steps_per_member(n: int) -> int:
-    return _STEPS_PER_VERTEX * n * (n + 1) // 2 + n * _LEAST_STEPS
 
 
 def anneal_populations(
@@ -47,12 +50,12 @@ def anneal_populations(
     what = f"A population of {size:,} trees on {backend.name}"
     require_memory(needed, backend.free_memory(), what=what, cure="Lower n.")
     together = max(1, backend.batch_memory() // needed)
+    reserve = _reserve(sampler, backend, key.seed) if size >= LEAST_FOUNDED else None
     for done in range(0, count, together):
         first = key._replace(first_replica=key.first_replica + done)
-        group = _Group(sampler, backend, first, min(together, count - done), size)
-        for n in range(1, sampler.width + 1):
-            group.grow_to(n)
-            report(done + group.count * steps_per_member(n) / steps_per_member(sampler.width))
+        group = _Group(sampler, backend, first, min(together, count - done), size, reserve)
+        for share_done in group.grow():
+            report(done + group.count * share_done)
         yield from group.results(draws)
 
 
@@ -70,63 +73,123 @@ def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas:
     return OwnStart(TreeRows(*(np.concatenate(c)[skipped : skipped + replicas] for c in columns)))
 
 
+def _reserve(sampler: Sampler, backend: Backend, seed: int) -> np.ndarray | None:
+    """Each family's claim on it, from a *survey*: one population in which all have the same.
+
+    The fourth root of a family's final share leaves room for the survey to be far out.
+    """
+    plan: Annealing = sampler.annealing
+    if plan.founders is None:
+        return None
+    if seed not in plan.surveys:
+        claims = np.ones(plan.families.max() + 1)
+        if len(claims) > 1:
+            size = max(LEAST_FOUNDED, _SURVEYED_PER_FAMILY * len(claims))
+            key = StreamKey(seed, int(Purpose.SURVEY), 0)
+            survey = _Group(sampler, backend, key, 1, size, claims)
+            with bar("Surveying the districts", 1) as report:
+                for share_done in survey.grow():
+                    report(share_done)
+            claims = np.sqrt(np.sqrt(survey.family_shares()[0]))
+        plan.surveys[seed] = claims
+    return plan.surveys[seed]
+
+
 class _Group:
-    """Populations that are grown side by side."""
+    """Populations that are grown side by side. With a `reserve`, from exact founders."""
 
     def __init__(
-        self, sampler: Sampler, backend: Backend, key: StreamKey, count: int, size: int
+        self,
+        sampler: Sampler,
+        backend: Backend,
+        key: StreamKey,
+        count: int,
+        size: int,
+        reserve: np.ndarray | None,
     ) -> None:
         self.count, self._size, self._key = count, size, key
-        self._backend, self._move, self._width = backend, sampler.move, sampler.width
+        self._sampler, self._backend = sampler, backend
         self._streams = [host_stream(key, number) for number in range(count)]
-        trees, cell = tree_layout(sampler.width), PerReplica(1, np.int64)
-        layouts = sampler.state, trees, trees, Factors(cell, cell)
+        trees = tree_layout(sampler.width)
+        layouts = sampler.state, trees, trees, factors_layout()
         self._state, self._young, self._old, self._factors = backend.allocate(layouts, count * size)
+        self._founders = self._lone_vertices() if reserve is None else self._exact_trees(reserve)
+
+    def grow(self) -> Iterator[float]:
+        """After each stage, yield how much of the work is done."""
+        plan: Annealing = self._sampler.annealing
+        ancestors, done = self._founders, 0
+        for size, added, steps in plan.stages(ancestors.width):
+            if added:
+                divisors, perimeters = self._fetched_factors()
+                chosen = self._resample(perimeters / divisors)
+                self._young, self._old = self._old, self._young
+                ancestors = self._ancestors(self._old, chosen, perimeters.ravel()[chosen])
+            stage, state = Stage(self._key, self._size, added, steps), self._state._replace(n=size)
+            arguments = stage, self._sampler.move, state, ancestors, self._young, self._factors
+            self._backend.launch(anneal, self.count * self._size, *arguments)
+            yield (done := done + steps) / plan.steps_per_member
+
+    def family_shares(self) -> np.ndarray:
+        return self._families.shares(self._final_weights())
+
+    def results(self, draws: int) -> Iterator[Annealed]:
+        weights, trees = self._final_weights(), [*map(self._backend.fetch, self._young)]
+        positions = np.array([_uniforms(stream, draws) for stream in self._streams])
+        chosen = self._rows_of(self._families.draw(weights, positions)).reshape(self.count, draws)
+        log_counts = self._log_unit + self._families.log_counts(weights)
+        for log_count, rows in zip(log_counts.tolist(), chosen, strict=True):
+            yield Annealed(log_count, TreeRows(*(column[rows] for column in trees)))
+
+    def _lone_vertices(self) -> Ancestors:
+        sampler, size = self._sampler, self._size
         n_start_vertices, start_vertices = sampler.dispersed_start
         choices = 1 if sampler.translated else n_start_vertices or sampler.graph.n_vertices or 1
         vertices = np.concatenate([_spread(stream, choices, size) for stream in self._streams])
         if n_start_vertices and not sampler.translated:
             vertices = start_vertices[vertices]
-        orphans = np.full(len(vertices), -1, np.int32)
-        self._seeds = TreeRows(orphans, vertices, np.zeros_like(orphans))
-        self._log_counts = np.full(count, np.log(choices))
+        orphans, rows = np.full((len(vertices), 1), -1, np.int32), np.arange(len(vertices))
+        self._families = Families(np.zeros((self.count, size), np.int64), np.ones(1))
+        self._log_unit = math.log(choices / size)
+        trees = TreeRows(orphans, vertices[:, np.newaxis], np.zeros_like(orphans))
+        return self._ancestors(TreeRows(*map(self._backend.upload, trees)), rows, rows)
 
-    def grow_to(self, n: int) -> None:
-        rows = self.count * self._size
-        if n == 1:
-            ancestors = self._backend.allocate(Ancestors(self._seeds, 1, np.arange(rows)), rows)
-        else:
-            leaves, perimeter = self._fetched_factors()
-            evenly = [(np.arange(self._size) + _uniforms(s, 1)) / self._size for s in self._streams]
-            chosen = self._backend.upload(self._resample(perimeter / leaves, evenly).ravel())
-            self._young, self._old = self._old, self._young
-            end_to_end = TreeRows(*(tensor.reshape(-1) for tensor in self._old))
-            ancestors = Ancestors(end_to_end, self._width, chosen)
-        stage = Stage(self._key, self._size, _LEAST_STEPS + _STEPS_PER_VERTEX * n)
-        state = self._state._replace(n=n)
-        self._backend.launch(
-            anneal, rows, stage, self._move, state, ancestors, self._young, self._factors
+    def _exact_trees(self, reserve: np.ndarray) -> Ancestors:
+        """Roots are chosen by the cover's counts, and weighed by the share of attempts kept."""
+        plan: Annealing = self._sampler.annealing
+        cover, labels = plan.founders, plan.families
+        assert cover is not None
+        self._families, roots = Families.founded(
+            labels, cover.root_weights[: len(labels)], reserve, self._evenly()
         )
+        self._log_unit = cover.log_unit - math.log(_ATTEMPTS)
+        trees, kept = cover.trials(self._backend, self._key, self._size, _ATTEMPTS, roots.ravel())
+        kept = kept.reshape(self.count, -1)
+        if not kept.any(axis=1).all():
+            raise InputError("A population found no tree to start from. Try another seed.")
+        chosen = self._resample(kept)
+        return self._ancestors(trees, chosen, chosen)
 
-    def results(self, draws: int) -> Iterator[Annealed]:
-        leaves, _ = self._fetched_factors()
-        chosen = self._resample(1 / leaves, [_uniforms(stream, draws) for stream in self._streams])
-        trees = [*map(self._backend.fetch, self._young)]
-        for log_count, rows in zip(self._log_counts.tolist(), chosen, strict=True):
-            yield Annealed(log_count, TreeRows(*(column[rows] for column in trees)))
+    def _ancestors(self, trees: TreeRows, chosen: np.ndarray, perimeters: np.ndarray) -> Ancestors:
+        end_to_end = TreeRows(*(tensor.reshape(-1) for tensor in trees))
+        width = trees.parent.shape[1]
+        return Ancestors(end_to_end, width, *map(self._backend.upload, (chosen, perimeters)))
 
     def _fetched_factors(self) -> Iterator[np.ndarray]:
         return (self._backend.fetch(cells).reshape(self.count, -1) for cells in self._factors)
 
-    def _resample(self, weights: np.ndarray, positions: list[np.ndarray]) -> np.ndarray:
-        """The rows at these fractions of each population's weight, whose mean joins its count."""
-        sums = np.cumsum(weights, axis=1)
-        self._log_counts += np.log(sums[:, -1] / self._size)
-        members = [
-            np.searchsorted(running[:-1], fractions * running[-1], side="right")
-            for running, fractions in zip(sums, positions, strict=True)
-        ]
-        return np.array(members) + self._size * np.arange(self.count)[:, np.newaxis]
+    def _final_weights(self) -> np.ndarray:
+        return 1 / next(self._fetched_factors())
+
+    def _evenly(self) -> np.ndarray:
+        offsets = np.array([_uniforms(stream, 1) for stream in self._streams])
+        return np.asarray((np.arange(self._size) + offsets) / self._size)
+
+    def _resample(self, weights: np.ndarray) -> np.ndarray:
+        return self._rows_of(self._families.resample(weights, self._evenly()))
+
+    def _rows_of(self, members: np.ndarray) -> np.ndarray:
+        return np.ravel(members + self._size * np.arange(self.count)[:, np.newaxis])
 
 
 def _uniforms(stream: Any, count: int) -> np.ndarray:

@@ -15,13 +15,24 @@ from gpusubtree.models.uniform import KERNELS, Uniform
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.uniform.chains import annealed_chain, first_regraft, uniform_chain
-from gpusubtree.samplers.uniform.cover import FULL_REACH, cover_sampler
+from gpusubtree.samplers.uniform.annealed import annealed_chain
+from gpusubtree.samplers.uniform.chains import first_regraft, uniform_chain
+from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler
 from gpusubtree.samplers.uniform.ports import ports_chain, why_no_ports
+from gpusubtree.samplers.uniform.tuning import is_calibrated
 
 _SMALL_TORUS = 25  # vertices; on a larger one regraft is cheaper than counting
 _WIDEST_COUNTED = 16  # sites across a lattice; the frontier method has no more seats
 _HUB = 16  # times the mean degree; by-degree wins from about there
+_FEW_EDGES = 64
+_AMPLE_SHARE = 1 / 32
+_SMALL_TREE = 64  # vertices; up to here annealing is quicker than a slow chain
+_MOST_ANNEALED = {"by-degree": 4096, "ports": 128, "regraft": 0}  # with no hubs, its moves are slow
+_REASONS = {
+    "regraft": "the graph looks like Z^d to the tree",
+    "ports": "no exact sampler is as quick here, and the graph has no hubs",
+    "by-degree": "no exact sampler is as quick here, and the graph has hubs",
+}
 
 
 def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) -> Sampler:
@@ -61,6 +72,8 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
     root = root_of(graph, model.root)
     if (kernel, version) == ("regraft", 1):
         return first_regraft(model, graph, root)
+    if (kernel, version) == ("anneal", 2):
+        return annealed_chain(model, graph, root, start_vertices_for(graph, model.n, root), version)
     if (model.kernel, kernel) == ("auto", "exact"):  # its tables depend on its limits
         return _exact(graph, model.n, root, CHEAP, lists=False)
     named = kernel if kernel in KERNELS else model.kernel
@@ -68,20 +81,47 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
 
 
 def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray) -> Sampler:
-    kernel = _best_chain(graph, model.n, counts_steps=False)
+    n, kernel = model.n, _best_chain(graph, model.n, counts_steps=False)
     if kernel == "regraft" and (graph.n_vertices or math.inf) > _SMALL_TORUS:
-        return _chain(model, kernel, graph, root, start_vertices)
-    if not _is_too_wide_to_count(graph, model.n):
-        with contextlib.suppress(TooLargeError):
-            return _exact(graph, model.n, root, CHEAP, lists=False)
+        return _because(_chain(model, kernel, graph, root, start_vertices), _REASONS[kernel])
+    if direct := _best_direct(graph, n, root):
+        return direct
     annealed = annealed_chain(model, graph, root, start_vertices)
     if start_components(graph, start_vertices) > 1:
         assert isinstance(graph, SparseGraph)
         if kernel != "ports" or not port_order(graph).is_lattice:  # whose pieces share their shapes
-            return annealed
-    return dataclasses.replace(
-        _chain(model, kernel, graph, root, start_vertices), fallback=annealed
-    )
+            return _because(annealed, "several components can hold the tree")
+    chain = _because(_chain(model, kernel, graph, root, start_vertices), _REASONS[kernel])
+    if n > _MOST_ANNEALED[kernel]:
+        return chain
+    fallback = _because(annealed, f"pilot chains of {kernel} stayed in different places")
+    return dataclasses.replace(chain, fallback=fallback, patience=1 / 8 if n <= _SMALL_TREE else 1)
+
+
+def _best_direct(graph: Graph, n: int, root: int | None) -> Sampler | None:
+    """Counts take longer to set up than the cover, but then no draw is rejected."""
+    cover = None
+    if not (is_calibrated(graph, n) or _is_quickly_counted(graph)):
+        with contextlib.suppress(TooLargeError):
+            cover = cover_sampler(graph, n, root, CHEAP_REACH)
+    share = cover.proposals.share_kept if cover and cover.proposals else 0
+    if share < _AMPLE_SHARE and not _is_too_wide_to_count(graph, n):
+        with contextlib.suppress(TooLargeError):
+            return _because(_exact(graph, n, root, CHEAP, lists=False), "the trees can be counted")
+    kept = f"about 1 draw in {1 / share:.0f}" if 0 < share < 1 / 2 else "most draws"
+    return cover and _because(cover, f"it is exact, and keeps {kept}")
+
+
+def _because(sampler: Sampler, reason: str) -> Sampler:
+    return dataclasses.replace(sampler, reason=reason)
+
+
+def _is_quickly_counted(graph: Graph) -> bool:
+    if isinstance(graph, SparseGraph):
+        is_forest = graph.n_edges == graph.n_vertices - graph.components.max() - 1
+        return bool(is_forest) or graph.n_edges <= _FEW_EDGES
+    has_formula = not isinstance(graph, Lattice) or graph.dimension == 1
+    return has_formula or (graph.n_edges or math.inf) <= _FEW_EDGES
 
 
 def _best_chain(graph: Graph, n: int, *, counts_steps: bool) -> str:

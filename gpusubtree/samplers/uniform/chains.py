@@ -28,11 +28,11 @@ from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.state.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
 from gpusubtree.replica.state.parent_starts import GivenStart, GrownStart
 from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
-from gpusubtree.samplers.sampler import Calibration, Sampler
+from gpusubtree.samplers.sampler import Calibration, PilotPlan, Sampler
 from gpusubtree.samplers.starts import FirstTree, first_tree
+from gpusubtree.samplers.uniform.scouts import scout_trees
 from gpusubtree.samplers.uniform.tuning import first_regraft_move, lattice_calibration, regraft_move
 
-_STEPS_AFTER_ANNEALING = 64  # for each vertex
 _WALK_COST = 8
 _PAPER_KERNELS = ("exchange", "leaf", "cycle-break", "walk")
 _LEAF_CAUTION = (
@@ -52,20 +52,6 @@ def uniform_chain(
     else:
         parts = _local_chain(model, graph, kernel, root, start_vertices)
     return dataclasses.replace(parts, steps=model.steps, thin=model.thin)
-
-
-def annealed_chain(
-    model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray
-) -> Sampler:
-    """Replicas start from annealed populations, and go on by degree."""
-    steps = _STEPS_AFTER_ANNEALING * model.n
-    return dataclasses.replace(
-        _local_chain(model, graph, "by-degree", root, start_vertices),
-        kernel="anneal",
-        steps=model.steps,
-        thin=model.thin,
-        calibration=Calibration(steps, steps),
-    )
 
 
 def first_regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
@@ -167,6 +153,9 @@ def _local_chain(
         view=ParentView(placement),
         calibration=lattice_calibration(kernel, graph.dimension, model.n) if calibrated else None,
         dispersed_start=grown,
+        pilot=PilotPlan(
+            scouts=lambda: [GivenStart(*tree) for tree in scout_trees(graph, model.n, root)]
+        ),
         step_cost=_WALK_COST + (graph.n_vertices or 0) // (16 * model.n) if kernel == "walk" else 1,
         translated=placement.translated,
         advice=_advice(graph, kernel, root),

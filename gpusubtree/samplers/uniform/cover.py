@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -78,18 +78,26 @@ class CountedCover:
         return kept / made
 
 
+class CoverInReach(NamedTuple):
+    counted: CountedCover
+    proposals: Proposals
+
+
 def cover_sampler(graph: Graph, n: int, root: int | None, reach: Reach) -> Sampler:
-    translated = graph.has_translations
+    cover, proposals = cover_in_reach(graph, n, root, reach)
     if graph.n_vertices is None:
         root = root or 0
-    cover, share = _cover_in_reach(graph, n, 0 if translated else root, reach)
-    sampler = direct_sampler(graph, "cover", cover.move, n, root, translated=translated)
+    sampler = direct_sampler(graph, "cover", cover.move, n, root, translated=graph.has_translations)
+    return dataclasses.replace(sampler, rejects=True, proposals=proposals, advice="the kernel auto")
+
+
+def cover_in_reach(graph: Graph, n: int, root: int | None, reach: Reach) -> CoverInReach:
+    """Where the graph has translations, trees are drawn through one vertex."""
+    cover, share = _counted_by_stages(graph, n, 0 if graph.has_translations else root, reach)
     log_count = cover.log_count
-    if translated and root is None:
-        log_count += math.log((graph.n_vertices or 1) / n)
-    return dataclasses.replace(
-        sampler, rejects=True, proposals=Proposals(log_count, share), advice="the kernel auto"
-    )
+    if graph.has_translations and root is None and graph.n_vertices is not None:
+        log_count += math.log(graph.n_vertices / n)
+    return CoverInReach(cover, Proposals(log_count, share))
 
 
 def counted_cover(graph: Graph, n: int, root: int | None, reach: Reach, room: int) -> CountedCover:
@@ -120,7 +128,7 @@ def counted_cover(graph: Graph, n: int, root: int | None, reach: Reach, room: in
     return CountedCover(graph, move, weights, int(exponents.max()) * math.log(2))
 
 
-def _cover_in_reach(
+def _counted_by_stages(
     graph: Graph, n: int, root: int | None, reach: Reach
 ) -> tuple[CountedCover, float]:
     """With its share kept. Smaller sizes come first, since their tables cost far less.

@@ -3,16 +3,17 @@
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.graphs import Graph, InfiniteTree, SparseGraph
+from gpusubtree.graphs import Graph, InfiniteTree
 from gpusubtree.graphs.explicit import explicit, is_implicit_lattice
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
 from gpusubtree.replica.state.port_tree import PortStart, PortView, port_tree_layout
-from gpusubtree.samplers.capacity import dense_start_vertices, reachable, start_components
+from gpusubtree.samplers.capacity import reachable, start_components
 from gpusubtree.samplers.port_maps.lattices import LatticePorts, field_widths
 from gpusubtree.samplers.port_maps.tables import TablePorts
 from gpusubtree.samplers.sampler import PilotPlan, Sampler
-from gpusubtree.samplers.starts import first_tree
+from gpusubtree.samplers.starts import FirstTree, first_tree
+from gpusubtree.samplers.uniform.scouts import scout_trees
 from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_calibration, ports_move
 
 MOST_PORTS = 127  # a port is a signed byte
@@ -45,11 +46,14 @@ def ports_chain(
         start_components(graph, start_vertices),
     )
     ports = LatticePorts(graph) if is_implicit_lattice(graph) else TablePorts(explicit(graph))
+
+    def given(first: FirstTree) -> PortStart:
+        return PortStart(True, first.parent, ports.exits(first), 1, first.vertex[:1].copy())
+
     no_rows = np.zeros(1, np.int32)
     start = grown = PortStart(False, no_rows, no_rows, len(start_vertices), start_vertices)
     if model.start is not None:
-        first = first_tree(model.start, graph, n, root)
-        start = PortStart(True, first.parent, ports.exits(first), 1, first.vertex[:1].copy())
+        start = given(first_tree(model.start, graph, n, root))
     move = ports_move(
         n,
         ports.terrain,
@@ -79,19 +83,11 @@ def ports_chain(
             shortest=64,
             budget=max(_LEAST_PILOT_BUDGET, 1 << (_PILOT_VERTICES_SWEPT // n).bit_length() - 1),
             least=calibration.steps,
-            scouts=_scouts(graph, root, grown),
+            scouts=lambda: [*map(given, scout_trees(graph, n, root))],
         ),
         translated=translated,
         advice="" if calibrated else _advice(graph, n, root, components),
     )
-
-
-def _scouts(graph: Graph, root: int | None, grown: PortStart) -> PortStart | None:
-    """A small dense region may hold most trees, and yet be missed by chains that start anywhere."""
-    if root is not None or not isinstance(graph, SparseGraph) or graph.is_regular:
-        return None
-    start_vertices = dense_start_vertices(graph, grown.start_vertices)
-    return grown._replace(n_start_vertices=len(start_vertices), start_vertices=start_vertices)
 
 
 def _advice(graph: Graph, n: int, root: int | None, components: int) -> str:

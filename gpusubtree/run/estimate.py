@@ -1,18 +1,23 @@
-"""Estimating the number of subtrees from independent annealed populations."""
+"""Estimating the number of subtrees: from the universal cover, or from annealed populations."""
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from gpusubtree.backends import Backend
 from gpusubtree.progress import bar
+from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.annealing.populations import anneal_populations
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform.cover import CoverInReach
 
 SPREAD_LIMIT = 0.75
 """Past this, the mean count rests on rare populations, and its error bar cannot be trusted."""
+
+_ROWS, _KEPT_PER_ROW, _MOST_ATTEMPTS_PER_ROW = 2**7, 2**5, 2**10  # of a population
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class CountEstimate:
     population_size: int
     spread: float
     """The standard deviation of the populations' log counts."""
+    method: Literal["anneal", "cover"] = "anneal"
+    """With the cover, a population is a set of independent attempts, and the error is binomial."""
 
     @property
     def converged(self) -> bool:
@@ -40,13 +47,29 @@ class CountEstimate:
         """A confidence interval for the log count."""
         from scipy.special import stdtrit
 
-        margin = self.error * float(stdtrit(self.populations - 1, (1 + level) / 2))
+        freedom = self.populations - 1 if self.method == "anneal" else math.inf
+        margin = self.error * float(stdtrit(freedom, (1 + level) / 2))
         return self.log_count - margin, self.log_count + margin
 
     def __str__(self) -> str:
         exponent, fraction = divmod(self.log_count / math.log(10), 1)
         digits = max(1, 1 - math.floor(math.log10(10**fraction * max(self.error, 1e-8))))
         return f"{10**fraction:.{digits}f}e{exponent:+.0f} +- {100 * self.error:.2g}%"
+
+
+def estimate_from_cover(
+    cover: CoverInReach, backend: Backend, seed: int, populations: int
+) -> CountEstimate:
+    each = min(_MOST_ATTEMPTS_PER_ROW, math.ceil(_KEPT_PER_ROW / cover.proposals.share_kept))
+    kept, anywhere = np.zeros(populations, np.int64), np.full(_ROWS, NONE)
+    with bar("Drawing from the cover", populations) as report:
+        for number in range(populations):
+            key = stream_key(seed, Purpose.COUNT, number)
+            kept[number] = cover.counted.trials(backend, key, _ROWS, each, anywhere)[1].sum()
+            report(number + 1)
+    size, spread = _ROWS * each, float(np.log(np.maximum(1, kept)).std(ddof=1))
+    log_count, error = cover.proposals.counted(int(kept.sum()), populations * size)
+    return CountEstimate(log_count, error, seed, populations, size, spread, "cover")
 
 
 def estimate_from_populations(

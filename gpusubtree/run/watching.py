@@ -1,0 +1,36 @@
+"""What is watched of a chain to judge it: its shape, its place in the graph, and its very edges."""
+
+import numpy as np
+
+from gpusubtree.backends import CpuBackend
+from gpusubtree.estimators.observables import observe_rows
+from gpusubtree.graphs import SparseGraph
+from gpusubtree.replica.core.lifecycle import TreeRows
+from gpusubtree.replica.core.random import hashed
+from gpusubtree.samplers.sampler import Sampler
+
+SHAPE = ("size", "leaves", "distance", "diameter", "perimeter", "width", "height")
+
+_HOST = CpuBackend(threads=1)
+
+
+def watch(sampler: Sampler, trees: TreeRows) -> dict[str, np.ndarray]:
+    """By a name that a message can use, up to any #."""
+    observed = observe_rows(sampler.graph, trees, _HOST)
+    watched = {name: observed[name] for name in SHAPE if name in observed}
+    if not sampler.translated:
+        used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
+        places = (used[:, np.newaxis].astype(np.int64) @ sampler.graph.locate(trees.vertex))[:, 0]
+        watched |= {f"location#{i}": place for i, place in enumerate(places.T)}
+        watched["which edges they hold"] = _edge_fingerprint(trees)
+    if isinstance(sampler.graph, SparseGraph):
+        watched["which component they are in"] = sampler.graph.components[trees.vertex[:, 0]]
+    return watched
+
+
+def _edge_fingerprint(trees: TreeRows) -> np.ndarray:
+    """A sum of arbitrary weights over edges. It tells frozen chains apart when shapes cannot."""
+    child = trees.vertex[:, 1:]
+    parent = np.take_along_axis(trees.vertex, trees.parent[:, 1:], axis=1)
+    ends = hashed(np.minimum(child, parent), np.maximum(child, parent))
+    return np.sum(hashed(ends, trees.copy[:, 1:]) >> 40, axis=1, where=trees.parent[:, 1:] >= 0)
