@@ -62,7 +62,10 @@ def coordinates_of(graph: Graph, parents: np.ndarray, vertices: np.ndarray) -> n
 def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
     """The batches' columns end to end, padded to the widest. It empties them, to spare memory."""
     parts = list(batches)
-    return {name: _stacked([part.pop(name) for part in parts], name) for name in [*parts[0]]}
+    return {
+        name: _stacked([part.pop(name) for part in parts if name in part], name)
+        for name in [*parts[0]]
+    }
 
 
 def _stacked(blocks: list[np.ndarray], name: str) -> np.ndarray:

@@ -24,10 +24,10 @@ class Diagnostics:
     """Whether the burn-in can be trusted, and on what evidence."""
 
     converged: bool
-    method: Literal["direct", "calibration", "pilot", "anneal"]
+    method: Literal["direct", "calibration", "pilot", "anneal", "replicas", "unchecked"]
     message: str
     r_hat: float | None = None
-    """The pilot's worst R-hat; None with no pilot, or when its chains were frozen apart."""
+    """The worst R-hat of the chains that were watched; None with none, or if frozen apart."""
     acceptance_rate: float | None = None
     """The share of attempts that met the model's conditions, if it has any."""
 

@@ -64,8 +64,9 @@ def sample(
             require_result_memory(request.sampler, False, wanted, "Write to a store with out=.")
         execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
-            run, diagnostics, batches = streamed(request, execution, False)
-            trees = Trees(request.sampler.graph, joined(batches), run, diagnostics)
+            run, verdict, batches = streamed(request, execution, False)
+            columns = joined(batches)
+            trees = Trees(request.sampler.graph, columns, run, verdict.diagnostics)
         else:
             trees = stored(request, execution, False, out, overwrite, checkpoint_every).trees()
         _report_acceptance(trees.diagnostics)
@@ -96,8 +97,9 @@ def sample_observables(
         require_result_memory(request.sampler, True, wanted, "Lower replicas or draws.")
         execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
-            run, diagnostics, batches = streamed(request, execution, True)
-            observed = Observables(joined(batches), request.sampler.graph, run, diagnostics)
+            run, verdict, batches = streamed(request, execution, True)
+            columns = joined(batches)
+            observed = Observables(columns, request.sampler.graph, run, verdict.diagnostics)
         else:
             observed = stored(
                 request, execution, True, out, overwrite, checkpoint_every

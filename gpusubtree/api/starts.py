@@ -42,5 +42,7 @@ def compare_starts(
                 raise InputError(f"On {graph.name} a line is a rectangle. Use two dimensions.")
             check_once(sampler, backend)
             batches[start] = Batch(sampler, backend, stream_key(seed, purpose), replicas)
-        steps = max(1, plan_schedule(sampler, request.seed, model.steps, threads).steps)
+        steps = max(
+            1, plan_schedule(sampler, request.seed, model.steps, threads, at_once=True).steps
+        )
         return run_until_agreed(batches, steps, sampler.unit)

@@ -83,8 +83,9 @@ def _sample(
         request = Request(graph, law, replicas, draws, seed, first_replica)
         execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
-            run, diagnostics, batches = streamed(request, execution, observables_only=True)
-            print(Statistics(Measured(graph, run, diagnostics, range(run.trees), lambda: batches)))
+            run, verdict, batches = streamed(request, execution, observables_only=True)
+            batches, rows = verdict.settled(batches), range(run.trees)
+            print(Statistics(Measured(graph, run, verdict.diagnostics, rows, lambda: batches)))
         else:
             print_written(
                 stored(request, execution, observables_only, out, overwrite, checkpoint_every)

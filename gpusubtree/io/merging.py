@@ -40,9 +40,10 @@ def merged(stores: Iterable[Where], out: Where, overwrite: bool) -> Store:
             require_same_run(old, first.graph, run, first.observables_only)
             if (done := old.written) > run.trees:
                 raise InputError(f"{out} already has more trees than these parts. {REPLACE_IT}")
-        writer.begin(
-            run, first.diagnostics, ragged=first.is_ragged, observables=first.observables_only
-        )
+        # Parts that judged their own replicas may differ. One that failed speaks for them all.
+        verdicts = (part.diagnostics for part in parts)
+        worst = min(verdicts, key=lambda found: (found.method == "unchecked", found.converged))
+        writer.begin(run, worst, ragged=first.is_ragged, observables=first.observables_only)
         with bar("Merging", run.trees) as report:
             for part in parts:
                 before = (part.run.first_replica - run.first_replica) * run.draws

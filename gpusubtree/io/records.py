@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.models import MODELS, Model
-from gpusubtree.trees import Run
+from gpusubtree.trees import Diagnostics, Run
 
 
 def to_json(value: Any) -> Any:
@@ -50,6 +50,13 @@ def run_record(run: Run) -> dict[str, Any]:
     if run.kin == 1:  # as in format 1
         del fields["kin"], fields["population_size"]
     return fields | {"model": model_record(run.model)}
+
+
+def diagnostics_record(diagnostics: Diagnostics) -> dict[str, Any]:
+    """The acceptance rate is left out, since it follows from the trees."""
+    record = dataclasses.asdict(diagnostics)
+    del record["acceptance_rate"]
+    return record
 
 
 def run_from_record(record: dict[str, Any]) -> Run:

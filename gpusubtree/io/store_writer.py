@@ -4,7 +4,6 @@ Zarr replaces each file by a rename, and the count of trees is written after the
 """
 
 import contextlib
-import dataclasses
 import os
 import shutil
 import zipfile
@@ -18,7 +17,7 @@ import zarr
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.io.lock import LockedError, locked
-from gpusubtree.io.records import model_record, run_record
+from gpusubtree.io.records import diagnostics_record, model_record, run_record
 from gpusubtree.io.store import FORMAT, Store, attributes_of
 from gpusubtree.io.stored_columns import ColumnWriter
 from gpusubtree.io.stored_graph import AXES, encode_graph, needs_version_3
@@ -66,8 +65,6 @@ class StoreWriter:
 
     def begin(self, run: Run, diagnostics: Diagnostics, *, ragged: bool, observables: bool) -> None:
         """A new store appears only once there is something to put in it."""
-        recorded = dataclasses.asdict(diagnostics)
-        del recorded["acceptance_rate"]
         needs_version_2 = ragged or observables or run.kin > 1
         self._trees = run.trees
         self._attributes: dict[str, Any] = {
@@ -76,7 +73,7 @@ class StoreWriter:
             "written_by": __version__,
             "graph": self._graph.record,
             "run": run_record(run),
-            "diagnostics": recorded,
+            "diagnostics": diagnostics_record(diagnostics),
             "columns": [],
             "trees_written": 0,
         }
@@ -91,6 +88,14 @@ class StoreWriter:
                 group: Any = zarr.open_group(self._path, mode="r+")
                 group.attrs["run"] = group.attrs["run"] | {"replicas": run.replicas}
                 self._columns = ColumnWriter(group, run.trees)
+
+    def revise(self, diagnostics: Diagnostics) -> None:
+        self._attributes["diagnostics"] = diagnostics_record(diagnostics)
+        if self._columns is not None:
+            with self._writing():
+                group: Any = zarr.open_group(self._path, mode="r+")
+                group.attrs["diagnostics"] = self._attributes["diagnostics"]
+                self._columns = ColumnWriter(group, self._trees)
 
     def append(self, columns: dict[str, np.ndarray]) -> None:
         with self._writing():

@@ -134,10 +134,11 @@ class Batch:
             (self.replicas, self._move),
         )
 
-    def read(self) -> TreeRows:
-        """A copy of the current trees, on the device."""
-        trees = self._backend.allocate(tree_layout(self._sampler.width), self.size)
-        self._backend.launch(read, self.size, self._view, self.replicas, trees, self._key)
+    def read(self, count: int | None = None) -> TreeRows:
+        """A copy of the current trees, or of the first few, on the device."""
+        count = count or self.size
+        trees = self._backend.allocate(tree_layout(self._sampler.width), count)
+        self._backend.launch(read, count, self._view, self.replicas, trees, self._key)
         return trees
 
     def observe(self) -> dict[str, np.ndarray]:
@@ -151,9 +152,9 @@ class Batch:
             observed["degree_counts"] = observed["degree_counts"][:, :degrees]
         return observed | self._attempts()
 
-    def fetch(self) -> TreeRows:
+    def fetch(self, count: int | None = None) -> TreeRows:
         """The current trees on the host."""
-        trees = TreeRows(*map(self._backend.hand_over, self.read()))
+        trees = TreeRows(*map(self._backend.hand_over, self.read(count)))
         if self._sampler.host_step:
             return finished_on_host(self._sampler.host_step, trees, self._key, self._steps)
         return trees

@@ -8,11 +8,8 @@ from typing import NamedTuple
 from gpusubtree.backends import CpuBackend
 from gpusubtree.estimators.diagnostics import R_HAT_LIMIT
 from gpusubtree.estimators.rounding import roughly
-from gpusubtree.run.annealing.pilot import (
-    BUDGET,
-    SPREAD_LIMIT,
-    run_population_pilot,
-)
+from gpusubtree.run.annealing.pilot import BUDGET, SPREAD_LIMIT, run_population_pilot
+from gpusubtree.run.own_replicas import before_sampling
 from gpusubtree.run.pilot import RECORDS, run_pilot
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Diagnostics
@@ -21,6 +18,8 @@ log = logging.getLogger(__name__)
 
 PILOT_BUDGET = 2**23
 """The steps that a pilot chain may take when the user sets none."""
+BRIEF_PILOT = 2**17
+"""The local moves that it may make when the user does: half a second's work in all."""
 
 
 class Schedule(NamedTuple):
@@ -31,21 +30,26 @@ class Schedule(NamedTuple):
     diagnostics: Diagnostics
 
 
-def plan_schedule(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:
-    """`steps` is the burn-in to judge, or None to choose one."""
+def plan_schedule(
+    sampler: Sampler, seed: int, steps: int | None, threads: int | None, *, at_once: bool = False
+) -> Schedule:
+    """`steps` is the burn-in to judge, or None to choose one.
+
+    `at_once` leaves to the run's own replicas what a brief pilot run cannot settle.
+    """
     if sampler.kernel == "anneal":
         schedule = _from_populations(sampler, seed, steps, threads)
     elif sampler.calibration is None:
-        schedule = _from_pilot(sampler, seed, steps, threads)
+        schedule = _from_pilot(sampler, seed, steps, threads, at_once)
     else:
         needed, thin = sampler.calibration
         steps = needed if steps is None else steps
         schedule = Schedule(sampler, steps, thin, _against_calibration(sampler, steps, needed))
-    diagnostics = announced(schedule.sampler, schedule.diagnostics)
+    diagnostics = _announced(schedule.sampler, schedule.diagnostics)
     return schedule._replace(thin=sampler.thin or schedule.thin, diagnostics=diagnostics)
 
 
-def announced(sampler: Sampler, diagnostics: Diagnostics) -> Diagnostics:
+def _announced(sampler: Sampler, diagnostics: Diagnostics) -> Diagnostics:
     """Log in one line what `auto` chose and why, with the evidence. A warning is raised apart."""
     choice = f"auto chose {sampler.kernel}: {sampler.reason}. " if sampler.reason else ""
     if diagnostics.converged:
@@ -87,7 +91,7 @@ def _from_populations(
 def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnostics:
     if sampler.direct:
         return Diagnostics(True, "direct", "Drawn directly, with no burn-in.")
-    burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
+    burn_in = sampler.in_words(steps)
     if steps >= needed:
         return Diagnostics(True, "calibration", f"Burn-in: {burn_in}, enough by calibration.")
     return Diagnostics(
@@ -108,12 +112,25 @@ def _pilot_budget(sampler: Sampler, steps: int | None) -> int:
     return max(RECORDS, 1 << longest.bit_length() - 1) if plan.watches_start else longest
 
 
-def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | None) -> Schedule:
+def _brief_pilot(sampler: Sampler) -> int:
+    """Its longest round; none for a tree so large that merely watching it would be slow."""
+    longest = BRIEF_PILOT // (sampler.width if sampler.unit == "sweeps" else sampler.step_cost)
+    return longest if longest >= sampler.shortest_round else 0
+
+
+def _from_pilot(
+    sampler: Sampler, seed: int, steps: int | None, threads: int | None, at_once: bool
+) -> Schedule:
     plan = sampler.pilot
     if steps is not None and steps < (plan.least or 0):
         least = plan.least or 0
         return Schedule(sampler, steps, -(-least // 4), _against_calibration(sampler, steps, least))
-    pilot = run_pilot(sampler, seed, _pilot_budget(sampler, steps), threads)
+    budget = _pilot_budget(sampler, steps)
+    longest = _brief_pilot(sampler) if at_once and steps is not None else budget
+    pilot = run_pilot(sampler, seed, budget, threads, longest)
+    if steps is not None and budget > longest and not pilot.passed:
+        thin = max(1, steps // 32, (plan.least or 0) // 4)
+        return Schedule(sampler, steps, thin, before_sampling(sampler, steps))
     if pilot.is_scattered and sampler.fallback:
         return _from_populations(sampler.fallback, seed, None, threads)
     warm_up = pilot.steps * plan.warm_up // RECORDS
@@ -127,7 +144,7 @@ def _from_pilot(sampler: Sampler, seed: int, steps: int | None, threads: int | N
         goal = f"to about {roughly(max(2 * steps, needed, pilot.forgets_start))} or more"
     named = " with the kernel ports" * (sampler.kernel == "ports")  # or steps are by-degree's
     cure = f"Raise steps {goal}{named}{', or leave it unset' * is_given}"
-    burn_in = f"{steps:,} {sampler.unit} of {sampler.kernel}"
+    burn_in = sampler.in_words(steps)
     r_hat = pilot.r_hat if math.isfinite(pilot.r_hat) else None
     passed = pilot.passed and steps >= pilot.forgets_start
     if passed:

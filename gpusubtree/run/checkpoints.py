@@ -19,9 +19,11 @@ class Checkpoint(NamedTuple):
     part: range
     """Its replicas, counted from the run's first."""
     width: int
+    watched: int
+    """How many of them."""
     state: list[np.ndarray]
-    draws: list[Arrays]
-    """Those already taken."""
+    taken: list[Arrays]
+    """Any records of the burn-in, and then the draws."""
 
 
 class Checkpoints:
@@ -41,17 +43,16 @@ class Checkpoints:
         saved, self._saved = self._saved, None
         if saved is None:
             return None
-        start, stop, width, tensors, taken = saved["shape"].tolist()
+        start, stop, width, watched, tensors, taken = saved["shape"].tolist()
         if start != first or stop > last:
             return None
         draws: list[Arrays] = [{} for _ in range(taken)]
         for key, array in saved.items():
             if key.startswith("draw "):
-                _, draw, name = key.split()
+                _, draw, name = key.split(maxsplit=2)
                 draws[int(draw)][name] = array
-        return Checkpoint(
-            range(start, stop), width, [saved[f"state {i}"] for i in range(tensors)], draws
-        )
+        state = [saved[f"state {i}"] for i in range(tensors)]
+        return Checkpoint(range(start, stop), width, watched, state, draws)
 
     @contextlib.contextmanager
     def watching(self, snapshot: Callable[[], Checkpoint]) -> Iterator[Callable[[], None]]:
@@ -70,8 +71,8 @@ class Checkpoints:
             yield between_launches
 
     def _as_arrays(self, checkpoint: Checkpoint) -> Arrays:
-        part, width, state, draws = checkpoint
-        shape = np.array([part.start, part.stop, width, len(state), len(draws)])
+        part, width, watched, state, draws = checkpoint
+        shape = np.array([part.start, part.stop, width, watched, len(state), len(draws)])
         arrays = {"code": self._code, "shape": shape}
         arrays |= {f"state {i}": tensor for i, tensor in enumerate(state)}
         return arrays | {

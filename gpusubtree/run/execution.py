@@ -41,8 +41,8 @@ class ExecutionOptions:
     ) -> Iterator[Columns]:
         if self.backend:
             return run_batches(job, self.backend, done, checkpoints)
-        graph = job.sampler.graph
-        assignment = Assignment(graph, job.run, job.observables_only, self._device, *self._options)
+        work = job.sampler.graph, job.run, job.observables_only
+        assignment = Assignment(*work, self._device, *self._options, job.watched)
         if self._client is not None:
             return on_cluster(self._client, job, assignment, done)
         return on_gpus(self._gpus, job, assignment, done)

@@ -17,7 +17,9 @@ from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch, OutgrownError, replica_bytes
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.forecast import Forecast, duration
+from gpusubtree.run.own_replicas import as_traces, record_times
 from gpusubtree.run.self_check import check_once
+from gpusubtree.run.watching import watch
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Run
 
@@ -34,6 +36,8 @@ class Job(NamedTuple):
     sampler: Sampler
     run: Run
     observables_only: bool
+    watched: range = range(0)
+    """The replicas, from the first that is run, whose burn-in is recorded."""
 
 
 def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = None) -> int:
@@ -114,17 +118,21 @@ def _run_batch(
     checkpoints: Checkpoints | None,
     saved: Checkpoint | None,
 ) -> Columns:
-    sampler, run, observables_only = job
-    key = stream_key(run.seed, Purpose.SAMPLE, run.first_replica + part.start)
+    sampler, run, first = job.sampler, job.run, job.run.first_replica + part.start
+    key = stream_key(run.seed, Purpose.SAMPLE, first)
+    watched = len(range(first, min(first + len(part), job.watched.stop)))
     batch = Batch(sampler, backend, key, len(part), sampler.start if saved else None, rigid=True)
-    draws: list[Columns] = []
+    taken: list[Columns] = []
     if saved:
         log.info("Going on from a checkpoint.")
         batch.restore(saved.state)
-        draws = saved.draws
-    times = range(run.steps, run.steps + run.draws * run.thin, run.thin)
+        taken, watched = saved.taken, saved.watched
+    records = record_times(run.steps) if watched else []
+    times = [*records, *range(run.steps, run.steps + run.draws * run.thin, run.thin)]
     watching: contextlib.AbstractContextManager[Callable[[], None]] = (
-        checkpoints.watching(lambda: Checkpoint(part, sampler.width, batch.snapshot(), draws))
+        checkpoints.watching(
+            lambda: Checkpoint(part, sampler.width, watched, batch.snapshot(), taken)
+        )
         if checkpoints
         else contextlib.nullcontext(lambda: None)
     )
@@ -134,10 +142,18 @@ def _run_batch(
             report(part.start + len(part) * steps / (times[-1] + sampler.lead))
             between_launches()
 
-        for time in times[len(draws) :]:
+        for time in times[len(taken) :]:
             batch.run_to(time, after_launch)
-            draws.append(batch.observe() if observables_only else batch.columns())
-    if run.draws == 1:
+            if len(taken) < len(records):
+                taken.append(watch(sampler, batch.fetch(watched)))
+            else:
+                taken.append(batch.observe() if job.observables_only else batch.columns())
+    traces = as_traces(taken[: len(records)]) if watched else {}
+    return _by_replica(taken[len(records) :], len(part)) | traces
+
+
+def _by_replica(draws: list[Columns], replicas: int) -> Columns:
+    if len(draws) == 1:
         return draws[0]
-    by_replica = np.arange(len(part) * run.draws).reshape(run.draws, -1).T.ravel()
-    return {name: column[by_replica] for name, column in joined(draws).items()}
+    order = np.arange(replicas * len(draws)).reshape(len(draws), -1).T.ravel()
+    return {name: column[order] for name, column in joined(draws).items()}

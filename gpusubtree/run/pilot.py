@@ -41,17 +41,23 @@ class Pilot(NamedTuple):
         return self.r_hat <= R_HAT_LIMIT and self.forgets_start <= self.steps
 
 
-def run_pilot(sampler: Sampler, seed: int, budget: int, threads: int | None) -> Pilot:
-    """Lengthen the run until R-hat passes after its warm-up, or the budget of steps is reached."""
+def run_pilot(
+    sampler: Sampler, seed: int, budget: int, threads: int | None, longest: float = math.inf
+) -> Pilot:
+    """Lengthen the run until R-hat passes after its warm-up, or the budget of steps is reached.
+
+    `longest` leaves out the later rounds, without changing the earlier ones.
+    """
+    rounds = [times for times in _rounds(sampler, budget) if times[-1] <= longest]
     pilot = Pilot(0, math.inf, "")
-    if budget < RECORDS:
+    if budget < RECORDS or not rounds:
         return pilot
     backend = CpuBackend(threads)  # so few chains would leave a GPU idle
     batches = _batches(sampler, backend, seed)
     records: dict[int, dict[str, np.ndarray]] = {}
     with bar("Pilot run, up to its budget", budget) as shown:
         report = Forecast(shown, budget, partial(_notice, sampler))
-        for times in _rounds(sampler, budget):
+        for times in rounds:
             report.total = min(budget, max(times[-1], pilot.needed if pilot.steps else 0))
             for time in (time for time in times if time not in records):
                 for batch in batches:
@@ -84,8 +90,7 @@ def _is_stuck(pilot: Pilot, sampler: Sampler, budget: int) -> bool:
 def _rounds(sampler: Sampler, budget: int) -> Iterator[list[int]]:
     """The times of each one's records. Where rounds overlap, they share them."""
     plan = sampler.pilot
-    # A round much shorter than the tree could pass only because nothing has had time to move.
-    shortest = max(RECORDS, plan.shortest or 64 * sampler.width)
+    shortest = max(RECORDS, sampler.shortest_round)
     lengths = (budget >> halvings for halvings in reversed(range(1, budget.bit_length())))
     first = 1 if plan.watches_start else plan.warm_up + 1
     for length in [*(length for length in lengths if length >= shortest), budget]:

@@ -15,6 +15,7 @@ from gpusubtree.run.burn_in import plan_schedule
 from gpusubtree.run.checkpoints import Checkpoints
 from gpusubtree.run.execution import ExecutionOptions
 from gpusubtree.run.job import Columns, Job, require_result_memory
+from gpusubtree.run.own_replicas import Verdict
 from gpusubtree.run.request import Request
 from gpusubtree.samplers.registry import sampler_of
 from gpusubtree.samplers.sampler import Sampler
@@ -36,11 +37,15 @@ class _Plan(NamedTuple):
 
 def streamed(
     request: Request, execution: ExecutionOptions, observables_only: bool
-) -> tuple[Run, Diagnostics, Iterator[Columns]]:
+) -> tuple[Run, Verdict, Iterator[Columns]]:
+    """The verdict is final once the batches have all been taken."""
     _require_memory_for_one(request, observables_only)
     sampler, run, diagnostics, _ = _new_plan(request, execution)
-    _warn_unless_converged(diagnostics)
-    return run, diagnostics, execution.batches(Job(sampler, run, observables_only))
+    verdict = Verdict(sampler, run, diagnostics)
+    if not verdict.watched:
+        _warn_unless_converged(diagnostics)
+    batches = execution.batches(Job(sampler, run, observables_only, verdict.watched))
+    return run, verdict, verdict.sifted(batches, _tell)
 
 
 def stored(
@@ -62,25 +67,30 @@ def stored(
         sampler, run, diagnostics, done = (
             _resumed_plan(request, old, observables_only) if old else _new_plan(request, execution)
         )
-        _warn_unless_converged(diagnostics)
+        verdict = Verdict(sampler, run, diagnostics, done)
+        if not verdict.watched:
+            _warn_unless_converged(diagnostics)
         if done < run.replicas or (old and not old.complete):
             total = dataclasses.replace(run, replicas=max(done, run.replicas))
             writer.begin(
                 total, diagnostics, ragged=sampler.sizes_vary, observables=observables_only
             )
         if done < run.replicas:
-            job, checkpoints = Job(sampler, run, observables_only), None
+            job, checkpoints = Job(sampler, run, observables_only, verdict.watched), None
             if backend := execution.backend:
                 saved = writer.saved_checkpoint()
                 checkpoints = Checkpoints(backend, saved, writer.save_checkpoint, every)
-            for columns in execution.batches(job, done, checkpoints):
+            batches = execution.batches(job, done, checkpoints)
+            for columns in verdict.sifted(batches, writer.revise):
                 writer.append(columns)
+            if verdict.watched:
+                _tell(verdict.diagnostics)
         return Store(out, replicas=run.replicas)
 
 
 def _new_plan(request: Request, execution: ExecutionOptions) -> _Plan:
     sampler, steps, thin, diagnostics = plan_schedule(
-        request.sampler, request.seed, request.sampler.steps, execution.threads
+        request.sampler, request.seed, request.sampler.steps, execution.threads, at_once=True
     )
     return _Plan(sampler, request.run(sampler, steps, thin, execution.name), diagnostics)
 
@@ -117,6 +127,12 @@ def _places(graph: Graph) -> np.ndarray:
 def _require_memory_for_one(request: Request, observables_only: bool) -> None:
     cure = "Lower draws, and raise replicas instead."
     require_result_memory(request.sampler, observables_only, request.draws, cure)
+
+
+def _tell(diagnostics: Diagnostics) -> None:
+    if diagnostics.converged:
+        log.info("%s", diagnostics.message)
+    _warn_unless_converged(diagnostics)
 
 
 def _warn_unless_converged(diagnostics: Diagnostics) -> None:

@@ -120,3 +120,11 @@ class Sampler:
     """What to try, besides more steps, if the chain does not converge."""
     caution: str = ""
     """A warning that every run deserves."""
+
+    @property
+    def shortest_round(self) -> int:
+        """Chains that ran for less could agree only because nothing has had time to move."""
+        return self.pilot.shortest or 64 * self.width
+
+    def in_words(self, steps: int) -> str:
+        return f"{steps:,} {self.unit} of {self.kernel}"

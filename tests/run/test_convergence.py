@@ -1,4 +1,5 @@
 import math
+from contextlib import nullcontext
 
 import networkx as nx
 import numpy as np
@@ -6,7 +7,8 @@ import pytest
 
 import gpusubtree as gs
 from gpusubtree.estimators.diagnostics import r_hat
-from gpusubtree.models import Uniform
+from gpusubtree.models import EraseYoungest, Uniform
+from tests.helpers import Cramped, assert_same_trees
 from tests.laws.graphs import GRAPHS
 
 
@@ -33,6 +35,52 @@ def test_a_given_burn_in_is_judged_by_a_pilot():
     trees = gs.sample(graph, Uniform(20, steps=100_000), seed=1)
     assert trees.diagnostics.converged
     assert trees.run.steps == 100_000
+
+
+@pytest.fixture
+def no_pilot(monkeypatch):
+    """As for a chain too slow for a brief one."""
+    monkeypatch.setattr("gpusubtree.run.burn_in.BRIEF_PILOT", 0)
+    monkeypatch.setattr("gpusubtree.run.pilot._batches", None)
+
+
+@pytest.mark.parametrize(
+    ("graph", "model", "replicas", "method", "complaint"),
+    [
+        ("grid:4", Uniform(6, kernel="C", steps=20_000), 40, "replicas", None),
+        ("torus:5", EraseYoungest(6, steps=20_000), 8, "replicas", None),
+        ("grid:4", Uniform(6, kernel="C", steps=20_000), 1, "unchecked", "takes 4 replicas"),
+        ("grid:4", Uniform(4, steps=20_000, start="line", kernel="C"), 8, "unchecked", "a start"),
+        ("grid:4", Uniform(6, kernel="C", steps=100), 8, "replicas", "too few .* to 384"),
+        (nx.barbell_graph(9, 12), Uniform(6, steps=20_000), 32, "replicas", "not settled in"),
+    ],
+)
+def test_a_given_burn_in_is_judged_by_its_own_replicas(
+    no_pilot, graph, model, replicas, method, complaint
+):
+    with pytest.warns(gs.ConvergenceWarning, match=complaint) if complaint else nullcontext():
+        found = gs.sample(graph, model, replicas=replicas, seed=1).diagnostics
+    assert (found.method, found.converged) == (method, complaint is None)
+
+
+def test_watching_changes_no_tree_and_no_verdict_depends_on_the_device(no_pilot, gpu):
+    model, options = Uniform(6, kernel="C", steps=9000), {"replicas": 35, "seed": 1}
+    expected = gs.Ensemble("grid:3", model, device="cpu", **options).advance(9000).trees()
+    runs = [gs.sample("grid:3", model, device=x, **options) for x in ("cpu", Cramped(), "cuda")]
+    for trees in runs:
+        assert_same_trees(trees, expected)
+        assert trees.diagnostics == runs[0].diagnostics
+
+
+def test_a_store_gets_its_verdict_when_it_has_enough_replicas(no_pilot, command):
+    line = "sample uniform -g grid:4 -n 6 --steps 20000 --seed 1"
+    with pytest.warns(gs.ConvergenceWarning, match="Unchecked"):
+        gs.sample("grid:4", Uniform(6, steps=20_000), seed=1, out="a.zarr")
+    assert gs.open("a.zarr").diagnostics.method == "unchecked"
+    assert "8 replicas settled" in command(f"{line} --replicas 9 -o a.zarr").err
+    assert "NOT checked" in command(f"{line} --first-replica 9 -o b.zarr").out
+    assert gs.merge(["b.zarr", "a.zarr"], "c.zarr").diagnostics.converged
+    assert "8 replicas settled" in command(f"{line} --replicas 8").out
 
 
 def test_a_bottleneck_is_reported(short_pilot):

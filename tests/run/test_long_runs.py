@@ -134,6 +134,18 @@ def test_ctrl_c_saves_a_batch_in_mid_run(path, graph, model):
     assert_same_trees(gs.sample(graph, model, out=damaged, **options), expected)
 
 
+def test_a_checkpoint_keeps_what_was_watched_of_the_burn_in(path, monkeypatch):
+    monkeypatch.setattr("gpusubtree.run.burn_in.BRIEF_PILOT", 0)
+    run = {"graph": "grid:3", "model": Uniform(5, steps=9000), "replicas": 6, "seed": 1}
+    expected = gs.sample(**run, device=(whole := Interrupted(at=None)))
+    with pytest.raises(KeyboardInterrupt):
+        gs.sample(**run, device=Interrupted(whole.launches // 8), out=path)
+    assert gs.open(path).diagnostics.method == "unchecked"
+    resumed = gs.sample(**run, out=path)
+    assert_same_trees(resumed, expected)
+    assert resumed.diagnostics == expected.diagnostics
+
+
 def test_a_disk_that_fills_at_any_write_loses_nothing(path, monkeypatch):
     expected, replace = gs.sample(**RAGGED, replicas=3), Path.replace
     for full_at in itertools.count(0, 3):

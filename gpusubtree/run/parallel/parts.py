@@ -30,6 +30,7 @@ class Assignment:
     device: Any
     threads: int | None
     cuda_kernels: str
+    watched: range = range(0)
 
     @cached_property
     def _sampler(self) -> Sampler:
@@ -41,7 +42,8 @@ class Assignment:
     def do(self, first: int, replicas: int) -> Columns:
         part = dataclasses.replace(self.run, first_replica=first, replicas=replicas)
         backend = choose_backend(self.device, self.threads, self.cuda_kernels)
-        return joined(run_batches(Job(self._sampler, part, self.observables_only), backend))
+        job = Job(self._sampler, part, self.observables_only, self.watched)
+        return joined(run_batches(job, backend))
 
 
 def in_order(

@@ -42,12 +42,13 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
     require_slots(model.n)
     if model.n == 1:
         return uniform_chain(model, graph, root, start_vertices)
-    kernel = model.kernel
+    kernel, reason = model.kernel, ""
     if kernel == "auto":
         counts_steps = wants_chain or (model.steps, model.thin) != (None, None)
         if not counts_steps and model.start is None:
             return _best(model, graph, root, start_vertices)
         kernel = _best_chain(graph, model.n, counts_steps=counts_steps)
+        reason = "the run asks for a Markov chain"
     if kernel == "exact":
         what = f"The trees of {model.n:,} vertices of {graph.name} cannot be sampled exactly"
         with refusing(what, "Use the kernel auto or anneal."):
@@ -65,7 +66,7 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
             f"and {kernel} cannot cross between them. Give a root, use the kernel exact, ports or "
             "anneal, or use --largest-component (in Python, gs.graph(...).largest_component())."
         )
-    return _chain(model, kernel, graph, root, start_vertices)
+    return _because(_chain(model, kernel, graph, root, start_vertices), reason)
 
 
 def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
