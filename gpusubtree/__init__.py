@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gpusubtree.analysis.statistics import statistics
     from gpusubtree.analysis.traces import traces
     from gpusubtree.api import Ensemble, sample, sample_observables
+    from gpusubtree.api.census import census, sample_census
     from gpusubtree.api.counting import count, estimate_count
     from gpusubtree.api.filming import film
     from gpusubtree.api.starts import compare_starts
@@ -37,6 +38,7 @@ __all__ = [
     "TooLargeError",
     "Tree",
     "Trees",
+    "census",
     "compare_starts",
     "count",
     "diagnose",
@@ -53,6 +55,7 @@ __all__ = [
     "plot",
     "reproduce",
     "sample",
+    "sample_census",
     "sample_observables",
     "statistics",
     "traces",
@@ -65,6 +68,7 @@ _MODULES = {
     "Graph": "graphs",
     "Tree": "trees",
     "Trees": "trees",
+    "census": "api.census",
     "compare_starts": "api.starts",
     "count": "api.counting",
     "diagnose": "analysis.diagnosis",
@@ -78,6 +82,7 @@ _MODULES = {
     "open": "io.store",
     "reproduce": "studies.reproducing",
     "sample": "api",
+    "sample_census": "api.census",
     "sample_observables": "api",
     "statistics": "analysis.statistics",
     "traces": "analysis.traces",

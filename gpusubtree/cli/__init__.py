@@ -10,6 +10,7 @@ import typer
 
 from gpusubtree.cli import (
     bench,
+    census,
     count,
     diagnose,
     doctor,
@@ -30,6 +31,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.add_typer(sample.app, name="sample")
 app.command("count")(count.count)
 app.command()(stats.stats)
+app.command("census")(census.census)
 app.command()(diagnose.diagnose)
 app.command()(exponents.exponents)
 app.command()(plot.plot)

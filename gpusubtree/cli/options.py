@@ -58,16 +58,19 @@ def _read_graph(
     return ambient.largest_component() if largest_component else ambient
 
 
-def with_graph_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options that name a graph. The command's first argument reads it, when called."""
+def with_graph_options(command: Callable[..., None], required: bool = True) -> Callable[..., None]:
+    """Add the options that name a graph. The command's first argument reads it, or else is None."""
     _, graph, *reading = inspect.signature(_read_graph).parameters.values()
+    graph = graph if required else graph.replace(default=None)
 
     def with_graph(**options: Any) -> None:
         given = {option.name: options.pop(option.name) for option in (graph, *reading)}
-        command(functools.partial(_read_graph, **given), **options)
+        reader = None if given["graph"] is None else functools.partial(_read_graph, **given)
+        command(reader, **options)
 
     own = list(inspect.signature(command).parameters.values())[1:]
-    with_graph.__signature__ = inspect.Signature([graph, *own, *reading])  # type: ignore[attr-defined]
+    arguments_first = sorted([graph, *own, *reading], key=lambda parameter: parameter.kind)
+    with_graph.__signature__ = inspect.Signature(arguments_first)  # type: ignore[attr-defined]
     with_graph.__doc__ = command.__doc__
     return with_graph
 

@@ -51,13 +51,13 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
     backend = CpuBackend()
     batches = trees.batches() if len(trees) else [trees]
-    observed = joined(observe_rows(trees.graph, _checked_rows(batch), backend) for batch in batches)
+    observed = joined(observe_rows(trees.graph, checked_rows(batch), backend) for batch in batches)
     if (observed["size"] != trees.sizes).any():
         raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
     return observed if trees.attempts is None else observed | {"attempts": trees.attempts}
 
 
-def _checked_rows(trees: Trees) -> TreeRows:
+def checked_rows(trees: Trees) -> TreeRows:
     """Compiled code trusts its indices, and these may come from an edited or damaged store."""
     rows, order = TreeRows(trees.parents, trees.vertex_keys(), trees.copies), trees.graph.n_vertices
     sound = (rows.parent >= -1) & (rows.parent < np.arange(trees.width))

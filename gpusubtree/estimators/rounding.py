@@ -23,3 +23,11 @@ def roughly(count: float) -> str:
     """Rounded up to two digits."""
     unit = 10 ** max(0, math.floor(math.log10(max(1, count))) - 1)
     return f"{math.ceil(count / unit) * unit:,}"
+
+
+def scientific(log_value: float, relative_error: float) -> str:
+    """As 7.06e+15 +- 1.2%, of a number that may be past the range of a float."""
+    exponent, fraction = divmod(log_value / math.log(10), 1)
+    digits = max(1, 1 - math.floor(math.log10(10**fraction * max(relative_error, 1e-8))))
+    percent = float(f"{100 * relative_error:.2g}")
+    return f"{10**fraction:.{digits}f}e{exponent:+.0f} +- {percent:g}%"

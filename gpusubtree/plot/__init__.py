@@ -1,5 +1,6 @@
 """Pictures, by Matplotlib."""
 
+from gpusubtree.plot.census import draw_census, draw_probabilities
 from gpusubtree.plot.files import picture_path, save_figure
 from gpusubtree.plot.gallery import draw_trees
 from gpusubtree.plot.scaling import draw_collapse, draw_fit, draw_scaling
@@ -8,8 +9,10 @@ from gpusubtree.plot.traces import draw_traces
 from gpusubtree.plot.tree import draw_tree
 
 __all__ = [
+    "draw_census",
     "draw_collapse",
     "draw_fit",
+    "draw_probabilities",
     "draw_scaling",
     "draw_throughput",
     "draw_traces",

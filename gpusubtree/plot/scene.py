@@ -122,7 +122,7 @@ def _on_network(tree: Tree) -> Scene:
     if tree.graph.n_vertices is None:
         raise InputError(f"{tree.graph.name} is infinite, so it cannot be drawn. Leave host unset.")
     if tree.graph.n_vertices <= _MOST_LAID_OUT or getattr(tree.graph, "places", None) is not None:
-        places, ends = _whole_graph(tree.graph)
+        places, ends = whole_graph(tree.graph)
         return joined(tree, places[tree.vertex_keys], places[ends])
     if len(tree) > _MOST_LAID_OUT:
         raise InputError(
@@ -132,7 +132,7 @@ def _on_network(tree: Tree) -> Scene:
     graph = explicit(tree.graph)
     shown = _surroundings(graph, tree.vertex_keys)
     ends = np.column_stack(graph.adjacency()[shown][:, shown].nonzero())
-    places = _laid_out(len(shown), ends := ends[ends[:, 0] < ends[:, 1]])
+    places = laid_out(len(shown), ends := ends[ends[:, 0] < ends[:, 1]])
     return joined(tree, places[: len(tree)], places[ends])
 
 
@@ -144,11 +144,11 @@ def _surroundings(graph: SparseGraph, vertices: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=1)  # for the panels of a gallery, and the frames of a film
-def _whole_graph(host: Graph) -> tuple[np.ndarray, np.ndarray]:
+def whole_graph(host: Graph) -> tuple[np.ndarray, np.ndarray]:
     graph = explicit(host)
     ends = graph.edge_ends()
     if graph.places is None:
-        return _laid_out(graph.n_vertices, ends), ends
+        return laid_out(graph.n_vertices, ends), ends
     # A vertex with no coordinates goes to the middle of its neighbours.
     places, unknown = graph.places.copy(), np.flatnonzero(np.isnan(graph.places[:, 0]))
     places[unknown], adjacency = np.nanmean(places, axis=0), graph.adjacency()[unknown]
@@ -159,7 +159,7 @@ def _whole_graph(host: Graph) -> tuple[np.ndarray, np.ndarray]:
     return places, ends
 
 
-def _laid_out(order: int, ends: np.ndarray) -> np.ndarray:
+def laid_out(order: int, ends: np.ndarray) -> np.ndarray:
     import networkx as nx
 
     graph = nx.empty_graph(order)

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from gpusubtree.backends import Backend
+from gpusubtree.estimators.rounding import scientific
 from gpusubtree.progress import bar
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.streams import Purpose, stream_key
@@ -52,9 +53,7 @@ class CountEstimate:
         return self.log_count - margin, self.log_count + margin
 
     def __str__(self) -> str:
-        exponent, fraction = divmod(self.log_count / math.log(10), 1)
-        digits = max(1, 1 - math.floor(math.log10(10**fraction * max(self.error, 1e-8))))
-        return f"{10**fraction:.{digits}f}e{exponent:+.0f} +- {100 * self.error:.2g}%"
+        return scientific(self.log_count, self.error)
 
 
 def estimate_from_cover(

@@ -40,14 +40,19 @@ def _visible(unwanted: re.Pattern[str], label: Any) -> str:
     return unwanted.sub(lambda match: ascii(match[0])[1:-1], str(label))
 
 
+def one_line(label: Any) -> str:
+    return _visible(_LINE_BREAKS, label)
+
+
+def csv_cell(label: Any, verbatim: bool = False) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    if isinstance(label, str):
+        return f"'{label}" if _FORMULA.match(label) and not verbatim else label
+    return label if isinstance(label, int | float) else str(label)
+
+
 def write_csv(trees: Trees, path: Path, *, verbatim: bool) -> None:
     """A lone vertex is a row with no target."""
-
-    def cell(label: Any) -> Any:
-        if isinstance(label, str):
-            return f"'{label}" if _FORMULA.match(label) and not verbatim else label
-        return label if isinstance(label, int | float) else str(label)
-
     # Spreadsheets take a file for UTF-8 only if it says so.
     is_ascii = all(str(label).isascii() for label in getattr(trees.graph, "vertex_labels", ()))
     extras = [*_edge_data(trees[0])] if len(trees) else []
@@ -55,7 +60,7 @@ def write_csv(trees: Trees, path: Path, *, verbatim: bool) -> None:
         csv.writer(file).writerow(["tree", "replica", "source", "target", *extras])
         rows = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         for number, replica, tree in _numbered(trees):
-            cells = [*map(cell, tree.nodes())]
+            cells = [csv_cell(label, verbatim) for label in tree.nodes()]
             if len(tree) == 1:
                 rows.writerow([number, replica, cells[0], *[""] * (1 + len(extras))])
             slots = zip(tree.parents.tolist(), cells, *_edge_data(tree).values(), strict=True)
@@ -106,7 +111,7 @@ def _newick(tree: Tree) -> Iterator[str]:
         if isinstance(slot_or_text := waiting.pop(), str):
             yield slot_or_text
             continue
-        slot, name = slot_or_text, _visible(_LINE_BREAKS, labels[slot_or_text])
+        slot, name = slot_or_text, one_line(labels[slot_or_text])
         # A bare number would be read as a measure of support, and an underscore as a space.
         name = name if name.isascii() and name.isalpha() else "'" + name.replace("'", "''") + "'"
         if slot and data:

@@ -1,0 +1,108 @@
+"""`gs.census` and `gs.sample_census`."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from gpusubtree.analysis.census import Census
+from gpusubtree.analysis.measured import Measured
+from gpusubtree.analysis.tally import Tally
+from gpusubtree.api.counting import estimate_count
+from gpusubtree.backends import Backend
+from gpusubtree.errors import InputError
+from gpusubtree.estimators.treelets import LARGEST_TREELET
+from gpusubtree.models import Model, Uniform
+from gpusubtree.progress import bar, showing
+from gpusubtree.run.estimate import CountEstimate
+from gpusubtree.run.execution import ExecutionOptions
+from gpusubtree.run.plan import streamed
+from gpusubtree.run.request import Request
+from gpusubtree.samplers.registry import sampler_of
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.trees import Trees
+
+
+def census(
+    trees: Trees | str | os.PathLike[str],
+    *,
+    counts: bool | None = None,
+    progress: bool | None = None,
+) -> Census:
+    """How likely each vertex, edge and treelet is, with errors, from trees or a store's path.
+
+    Args:
+        counts: Whether to estimate the number of all subtrees, and so of those with each item.
+            It needs `Uniform`. By default it is done if that is quick: for the kernel cover, and
+            for trees of up to 32 vertices.
+        progress: Whether to show bars on standard error; by default, on a terminal.
+    """
+    if isinstance(trees, str | os.PathLike):
+        from gpusubtree.io.store import Store  # loads Zarr
+
+        trees = Store(trees).announced().trees()
+    if not isinstance(trees, Trees) or not len(trees):
+        raise InputError("A census needs trees. Give Trees, or the path of a store that has some.")
+    _require_countable(trees.run.model, counts)
+    with showing(progress):
+        source = Measured(trees.graph, trees.run, trees.diagnostics, trees.rows, list)
+        return _taken(source, _with_progress(trees), counts)
+
+
+def sample_census(
+    graph: Any,
+    model: Model,
+    *,
+    replicas: int = 100_000,
+    draws: int = 1,
+    seed: int | None = None,
+    counts: bool | None = None,
+    device: str | Backend = "auto",
+    threads: int | None = None,
+    first_replica: int = 0,
+    cuda_kernels: str = "auto",
+    client: Any = None,
+    progress: bool | None = None,
+) -> Census:
+    """The same as `census(sample(...))`, but each batch is tallied and dropped."""
+    with showing(progress):
+        request = Request(graph, model, replicas, draws, seed, first_replica)
+        _require_countable(model, counts)
+        graph = request.sampler.graph
+        execution = ExecutionOptions(device, threads, cuda_kernels, client)
+        run, verdict, batches = streamed(request, execution, False)
+        batches = verdict.settled(batches)
+        source = Measured(graph, run, verdict.diagnostics, range(run.trees), list)
+        trees = (Trees(graph, columns, run, source.diagnostics) for columns in batches)
+        return _taken(source, trees, counts, request.sampler, threads)
+
+
+def _require_countable(model: Model, counts: bool | None) -> None:
+    if counts and not isinstance(model, Uniform):
+        raise InputError(f"The trees of {model.name} are not uniform. Leave counts unset.")
+
+
+def _with_progress(trees: Trees) -> Iterator[Trees]:
+    done = 0
+    with bar("Taking the census", len(trees)) as report:
+        for batch in trees.batches():
+            yield batch
+            report(done := done + len(batch))
+
+
+def _taken(
+    source: Measured,
+    batches: Iterable[Trees],
+    counts: bool | None,
+    sampler: Sampler | None = None,
+    threads: int | None = None,
+) -> Census:
+    graph, run, model, total = source.graph, source.run, source.run.model, None
+    tally = Tally(graph, run, source.rows, source.diagnostics.method == "direct", batches)
+    if counts is not False and run.kernel == "cover":
+        proposals = sampler_of(run, graph, sampler).proposals
+        assert proposals is not None
+        log_count, error = proposals.counted(len(source.rows), tally.attempts)
+        total = CountEstimate(log_count, error, run.seed, 1, tally.attempts, 0.0, "cover")
+    elif isinstance(model, Uniform) and (model.n <= LARGEST_TREELET if counts is None else counts):
+        total = estimate_count(graph, model.n, model.root, run.seed, threads=threads)
+    return Census(source, tally, total)

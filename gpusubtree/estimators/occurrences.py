@@ -1,0 +1,87 @@
+"""How often trees hold each of many items, with errors, in memory that does not grow with them."""
+
+import numpy as np
+
+from gpusubtree.counting.compiled import host_compiled
+
+
+class Occurrences:
+    """Trees come in independent units, and a unit's trees are adjacent."""
+
+    def __init__(self, items: int) -> None:
+        self._items = items
+        # Over finished units: the sums of an item's count, its square, and its product with trees.
+        self._counts, self._squares, self._products = np.zeros((3, items))
+        self._units, self._trees, self._squared_trees = 0, 0, 0.0
+        self._open, self._open_trees, self._open_unit = np.zeros(items), 0, -1
+
+    def add(self, held: np.ndarray, units: np.ndarray | None) -> None:
+        """A row of distinct items for each tree, padded with -1. With no units, a tree is one."""
+        if units is None:
+            counts = np.bincount(held[held >= 0], minlength=self._items)
+            self._finish(counts, counts, counts, np.ones(len(held)))
+            return
+        goes_on = units == self._open_unit
+        self._extend_open_unit(held[goes_on])
+        if not goes_on.all():
+            self._close()
+            is_last = units == units[-1]
+            self._add_whole_units(held[~goes_on & ~is_last], units[~goes_on & ~is_last])
+            self._open_unit = units[-1]
+            self._extend_open_unit(held[is_last])
+
+    def probabilities(self) -> tuple[np.ndarray, np.ndarray]:
+        """Once all is added; with their standard errors, which are NaN from a single unit."""
+        self._close()
+        shares = self._counts / self._trees
+        scatter = self._squares - 2 * shares * self._products + shares**2 * self._squared_trees
+        unbiased = self._units / (self._units - 1) if self._units > 1 else np.nan
+        return shares, np.sqrt(np.maximum(0, scatter) * unbiased) / self._trees
+
+    def _extend_open_unit(self, held: np.ndarray) -> None:
+        self._open += np.bincount(held[held >= 0], minlength=self._items)
+        self._open_trees += len(held)
+
+    def _close(self) -> None:
+        if trees := self._open_trees:
+            self._finish(self._open, self._open**2, self._open * trees, np.array([trees]))
+            self._open[:], self._open_trees = 0, 0
+
+    def _add_whole_units(self, held: np.ndarray, units: np.ndarray) -> None:
+        _, numbers, trees = np.unique(units, return_inverse=True, return_counts=True)
+        pairs = (numbers[:, np.newaxis] * self._items + held)[held >= 0]
+        pairs, counts = np.unique(pairs, return_counts=True)
+        numbers, items = np.divmod(pairs, self._items)
+        terms = counts, counts**2.0, counts * 1.0 * trees[numbers]
+        counts, squares, products = (np.bincount(items, term, self._items) for term in terms)
+        self._finish(counts, squares, products, trees)
+
+    def _finish(
+        self, counts: np.ndarray, squares: np.ndarray, products: np.ndarray, trees: np.ndarray
+    ) -> None:
+        self._counts += counts
+        self._squares += squares
+        self._products += products
+        self._units += len(trees)
+        self._trees += int(trees.sum())
+        self._squared_trees += float((trees**2.0).sum())
+
+
+@host_compiled
+def arcs_held(
+    offsets: np.ndarray,
+    heads: np.ndarray,
+    parents: np.ndarray,
+    vertices: np.ndarray,
+    copies: np.ndarray,
+) -> np.ndarray:
+    """By tree and slot: the edge to its parent, as the arc from its lower end; or else -1."""
+    arcs = np.full(parents.shape, -1, np.int64)
+    for row, slot in np.ndindex(parents.shape):
+        if parents[row, slot] >= 0:
+            a, b = vertices[row, slot], vertices[row, parents[row, slot]]
+            first, last = offsets[min(a, b)], offsets[min(a, b) + 1]
+            arc = first + np.searchsorted(heads[first:last], max(a, b)) + copies[row, slot]
+            if first <= arc < last and heads[arc] == max(a, b):
+                arcs[row, slot] = arc
+    return arcs

@@ -1,0 +1,111 @@
+"""A census: its probabilities on the graph, and its commonest treelets."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, to_rgba
+from matplotlib.figure import Figure
+
+from gpusubtree.analysis.census import Census, Frequency
+from gpusubtree.errors import InputError
+from gpusubtree.estimators.rounding import bracketed
+from gpusubtree.estimators.treelets import Treelet
+from gpusubtree.graphs.explicit import explicit
+from gpusubtree.plot.layout import VIEW, projected
+from gpusubtree.plot.scene import laid_out, whole_graph
+
+_MOST_SHOWN, _TREELETS_SHOWN, _MOST_AS_VECTORS = 300, 8, 50_000
+_PALETTE = ListedColormap(colormaps["magma_r"](np.linspace(0.1, 0.95, 256)))
+_UNSEEN = "0.88"
+
+
+def draw_census(census: Census) -> Figure:
+    """The graph, coloured by probability, above the commonest treelets."""
+    treelets = census.treelets.most_common(_TREELETS_SHOWN)
+    heights = [6.5] * bool(census.vertices) + [1.4] * bool(treelets)
+    if not heights:
+        raise InputError("This census has nothing to draw. Use a finite graph, or a smaller n.")
+    figure = Figure(figsize=(8, 0.4 + sum(heights)), layout="constrained")
+    panels = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    if census.vertices:
+        colours = draw_probabilities(axes := panels[0].subplots(), census)
+        panels[0].colorbar(colours, ax=axes, shrink=0.5, label="probability of being in the tree")
+    if treelets:
+        row = panels[-1].subplots(1, len(treelets), squeeze=False)[0]
+        for axes, (treelet, frequency) in zip(row, treelets, strict=True):
+            _draw_treelet(axes, treelet, frequency)
+    caveat = "" if census.diagnostics.converged else " (not converged)"
+    title = f"{census.trees:,} trees of {census.run.model!r} on {census.graph.name}{caveat}"
+    figure.suptitle(title, size=10, parse_math=False, wrap=True)
+    return figure
+
+
+def draw_probabilities(axes: Axes, census: Census) -> ScalarMappable:
+    """Vertices and edges darken and grow with their probability. Returns what a colour bar needs.
+
+    Of a large network with no coordinates, only the likeliest vertices are drawn.
+    """
+    if not census.vertices:
+        raise InputError(f"{census.graph.name} is too large to draw. Use a finite, smaller graph.")
+    shown, places, edges, lines = _lay_out(census)
+    of_vertices, of_edges = census.vertices.probabilities[shown], census.edges.probabilities[edges]
+    seen = np.concatenate([of_vertices, of_edges])
+    low, top = seen[seen > 0].min(), seen.max()
+    scale = LogNorm(max(low, top / 1e4), top) if top > 100 * low else Normalize(0, top)
+    colours = ScalarMappable(scale, _PALETTE)
+    room = float(np.clip(20 / np.sqrt(len(shown)), 0.1, 2))
+
+    def styled(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The likeliest come last, and so on top."""
+        order = np.argsort(probabilities, kind="stable")
+        levels = np.clip(np.ma.filled(scale(probabilities[order]), 0), 0, 1)
+        tints = np.where(probabilities[order, np.newaxis] > 0, _PALETTE(levels), to_rgba(_UNSEEN))
+        return order, levels, tints
+
+    order, levels, tints = styled(of_edges)
+    widths = room * (0.3 + 1.7 * levels**2)
+    axes.add_collection(LineCollection([*lines[order]], colors=tints, linewidths=widths, zorder=1))
+    order, levels, tints = styled(of_vertices)
+    across, up = places[order].T
+    axes.scatter(across, up, (room * (1.5 + 4.5 * levels**2)) ** 2, tints, linewidths=0, zorder=2)
+    axes.set_rasterization_zorder(3 if len(edges) > _MOST_AS_VECTORS else None)
+    if len(shown) < len(census.vertices):
+        note = f"the {len(shown):,} likeliest of {len(census.vertices):,} vertices"
+        axes.set_title(note, size=8, color="0.4")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_axis_off()
+    return colours
+
+
+def _lay_out(census: Census) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The vertices shown and their places; the edges shown and their lines."""
+    graph, sparse = census.graph, explicit(census.graph)
+    shown, ends = np.arange(sparse.n_vertices), sparse.edge_ends()
+    edges = np.arange(len(ends))
+    if 1 <= graph.dimension <= 3:
+        places = graph.positions(graph.coordinates(shown)).astype(float)
+        edges = edges[np.linalg.norm(np.diff(places[ends], axis=1)[:, 0], axis=1) < 1.01]  # no seam
+        places = projected(places, VIEW)[:, :2]
+    elif sparse.places is not None or len(shown) <= _MOST_SHOWN:
+        places = whole_graph(graph)[0]
+    else:
+        shown = np.argsort(-census.vertices.probabilities, kind="stable")[:_MOST_SHOWN]
+        numbers = np.full(sparse.n_vertices, -1)
+        numbers[shown] = np.arange(len(shown))
+        edges = edges[(numbers[ends] >= 0).all(axis=1)]
+        places = laid_out(len(shown), numbers[ends[edges]])
+        return shown, places, edges, places[numbers[ends[edges]]]
+    return shown, places, edges, places[ends[edges]]
+
+
+def _draw_treelet(axes: Axes, treelet: Treelet, frequency: Frequency) -> None:
+    ends = np.array([*enumerate(treelet.parents)])[1:]
+    points = laid_out(len(ends) + 1, ends)
+    axes.add_collection(LineCollection([*points[ends]], colors="0.3", linewidths=0.8))
+    axes.plot(*points.T, "o", color="0.2", markersize=2.5)
+    axes.set_title(bracketed(frequency.probability, frequency.error), size=7)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.1)
+    axes.set_axis_off()
