@@ -1,5 +1,7 @@
 """A run of each model, too large for an exact law, on which backends and pauses must agree."""
 
+import networkx as nx
+
 import gpusubtree as gs
 from benchmarks.networks import mesh
 from gpusubtree import models
@@ -20,6 +22,7 @@ OTHER_CASES = [
     (GRAPHS["lollipop"].graph, Uniform(4, kernel="anneal")),
     (GRAPHS["doubled"].graph, Uniform(3)),
     (gs.graph(mesh(100)), Uniform(12, kernel="cover")),
+    (gs.graph(nx.disjoint_union(*[nx.complete_graph(16)] * 2)), Uniform(15)),
     (GRAPHS["spider"].graph, Uniform(4)),
     ("z2", Uniform(4, kernel="exact")),
     ("cycle:50", Uniform(7, root=2)),

@@ -10,7 +10,7 @@ from gpusubtree.backends import CpuBackend, offline
 from gpusubtree.backends.architectures import ARCHITECTURES, WARP
 from gpusubtree.backends.compile_cache import kind_of
 from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, every_variant, shared_bytes_for
-from gpusubtree.replica.chains.annealing import Ancestors, OwnStart, Stage, anneal, factors_layout
+from gpusubtree.replica.chains.annealing import Ancestors, Stage, anneal, factors_layout
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import (
     TreeRows,
@@ -82,13 +82,17 @@ def _numba_kernels() -> Iterator[Kernel]:
 def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any, tuple[Any, ...]]]:
     trees, by_row = tree_layout(sampler.width), np.zeros(1, np.int64)
     end_to_end = TreeRows(*(np.zeros(1, column.dtype) for column in trees))
+    chain, edge = sampler.annealing.chain, ([[-1, 0]], [[0, 1]], [[0, 0]])
+    lone_edge = TreeRows(
+        *(np.array(x, column.dtype) for x, column in zip(edge, trees, strict=True))
+    )
     ancestors = Ancestors(end_to_end, 1, by_row, by_row)
     return [
-        (begin, OwnStart(trees), (replica_layout(sampler.state), key)),
+        (begin, sampler.annealing.start(lone_edge), (replica_layout(sampler.state), key)),
         (
             anneal,
             Stage(key, 1, 1, 1),
-            (sampler.move, sampler.state, ancestors, trees, factors_layout()),
+            (chain.move, chain.state, ancestors, trees, factors_layout()),
         ),
     ]
 

@@ -43,4 +43,5 @@ def one_of_each_sampler() -> Iterator[Sampler]:
         models.Cutting(cuts=1),
     ]
     yield from (model.sampler(BoxLattice((3, 3), periodic=True)) for model in others)
+    yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
     yield from (recorded_sampler(Uniform(4), InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

@@ -107,13 +107,18 @@ CASES = [
     *(Case(name, Uniform(30)) for name in PORTED),
     *(Case(name, Uniform(30), "before cover") for name in ("network", *_ORDERED)),
     Case("two-networks", Uniform(9), "before cover"),
+    Case("two-networks", Uniform(18)),
     Case("network", Uniform(8, 3), "before cover"),
     *(
         Case(name, Uniform(5, root, "anneal"), "version 2")
         for name, vertex in [("torus:4", (1, 2)), ("irregular", 3)]
         for root in (None, vertex)
     ),
-    *(Case("network", Uniform(70, root, "anneal", steps=9)) for root in (None, 3)),
+    *(
+        Case("network", Uniform(70, root, "anneal", steps=9), note)
+        for root in (None, 3)
+        for note in ("", "larger")
+    ),
     *(
         Case(name, Uniform(9, root, "ports"))
         for name, root in [("irregular", 3), ("torus:4", None)]

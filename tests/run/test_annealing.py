@@ -8,8 +8,13 @@ from scipy.stats import binomtest
 
 import gpusubtree as gs
 from benchmarks.networks import hubs_on_a_path, mesh
+from gpusubtree.backends import CpuBackend
+from gpusubtree.columns import joined
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Uniform
+from gpusubtree.run.job import Job, run_batches
+from gpusubtree.samplers.registry import sampler_of
+from gpusubtree.trees import Run
 from tests.helpers import assert_same_trees
 from tests.laws.exact import uniform_law
 from tests.laws.graphs import GRAPHS
@@ -26,6 +31,15 @@ def test_populations_alone_give_the_uniform_law(name, n, root):
     trees = gs.sample(GRAPHS[name].graph, model, replicas=6000, seed=SEED)
     assert (trees.diagnostics.converged, trees.diagnostics.method) == (True, "anneal")
     assert_follows(trees, uniform_law(GRAPHS[name], n, root))
+
+
+@pytest.mark.parametrize(("name", "n", "root"), [("lollipop", 4, None), ("doubled", 3, 1)])
+@pytest.mark.parametrize("sweeps", [0, 2])
+def test_ports_takes_over_a_populations_trees(name, n, root, sweeps):
+    graph = GRAPHS[name].graph
+    run = Run(Uniform(n, root), SEED, 3000, 1, 0, "anneal", 4, sweeps, 1, "cpu", 64, 2048)
+    batches = run_batches(Job(sampler_of(run, graph), run, False), CpuBackend())
+    assert_follows(gs.Trees(graph, joined(batches), run, None), uniform_law(GRAPHS[name], n, root))
 
 
 @pytest.mark.parametrize(

@@ -13,10 +13,14 @@ import numpy as np
 
 from gpusubtree.backends import Backend
 from gpusubtree.progress import bar
-from gpusubtree.replica.chains.annealing import OwnStart
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.core.streams import Purpose, stream_key
-from gpusubtree.run.annealing.populations import LEAST_FOUNDED, Annealed, anneal_populations
+from gpusubtree.run.annealing.populations import (
+    LEAST_FOUNDED,
+    Annealed,
+    anneal_populations,
+    start_from,
+)
 from gpusubtree.run.batch import Batch
 from gpusubtree.run.forecast import Forecast, duration
 from gpusubtree.run.pilot import scouts_of
@@ -26,7 +30,7 @@ from gpusubtree.samplers.sampler import Population, Sampler
 POPULATIONS = 16
 BUDGET = 2**29
 """The local moves of a round's populations. Its chains may make as many."""
-SPREAD_WANTED, SPREAD_LIMIT = 0.125, 0.25
+SPREAD_WANTED, SPREAD_LIMIT = 0.18, 0.25  # the first leaves room for the noise in measuring it
 
 _FIRST_ROUND, _LARGEST_AT_FIRST, _LARGEST = 2**24, 2**9, 2**20
 _DRAWS, _CHAINS = 256, 16  # from each population
@@ -84,7 +88,7 @@ def size_for_counting(sampler: Sampler, backend: Backend, seed: int) -> int:
 
 
 def _size_for(sampler: Sampler, moves: int) -> int:
-    each = POPULATIONS * sampler.annealing.steps_per_member * sampler.step_cost
+    each = POPULATIONS * sampler.annealing.steps_per_member * sampler.annealing.chain.step_cost
     return max(LEAST_FOUNDED, _power_of_two(moves / each))
 
 
@@ -151,6 +155,8 @@ def _burn_in(
     chains = _chains(sampler, backend, seed, populations, _CHAINS)
     deviations = (first.mean(axis=1) - first.mean(axis=(0, 1))) / np.sqrt(between * total + 1e-300)
     longest = size * sampler.annealing.steps_per_member // _CHAINS
+    if sampler.unit == "sweeps":
+        longest //= sampler.width // 2  # the steps that one costs
     for burn_in in _doubling(least, longest) if steps is None else [steps]:
         with bar("Pilot run of the burn-in", burn_in) as report:
             chains.run_to(min(burn_in, max(longest, sampler.calibration.steps)), report)
@@ -167,7 +173,7 @@ def _chains(
     columns = zip(*(population.trees for population in populations), strict=True)
     trees = TreeRows(*(np.concatenate([rows[:each] for rows in column]) for column in columns))
     key = stream_key(seed, Purpose.PILOT)
-    return Batch(sampler, backend, key, len(trees.parent), OwnStart(trees))
+    return Batch(sampler, backend, key, len(trees.parent), start_from(sampler, trees))
 
 
 def _is_outgrown(

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends import Backend
+from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.errors import InputError
 from gpusubtree.memory import require_memory
 from gpusubtree.progress import Report, bar
 from gpusubtree.replica.chains.annealing import Ancestors, OwnStart, Stage, anneal, factors_layout
 from gpusubtree.replica.core.layout import bytes_per_replica
-from gpusubtree.replica.core.lifecycle import TreeRows, tree_layout
+from gpusubtree.replica.core.lifecycle import TreeRows, begin, read, replica_layout, tree_layout
 from gpusubtree.replica.core.streams import Purpose, StreamKey, host_stream
 from gpusubtree.run.annealing.families import Families
 from gpusubtree.run.forecast import Forecast, duration
@@ -46,7 +46,9 @@ def anneal_populations(
     report: Report = lambda _: None,
 ) -> Iterator[Annealed]:
     """Run `count` populations of `size` trees, numbered from the key's first replica."""
-    needed = size * bytes_per_replica((sampler.state, *[tree_layout(sampler.width)] * 2))
+    needed = size * bytes_per_replica(
+        (sampler.annealing.chain.state, *[tree_layout(sampler.width)] * 2)
+    )
     what = f"A population of {size:,} trees on {backend.name}"
     require_memory(needed, backend.free_memory(), what=what, cure="Lower n.")
     together = max(1, backend.batch_memory() // needed)
@@ -59,7 +61,7 @@ def anneal_populations(
         yield from group.results(draws)
 
 
-def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas: int) -> OwnStart:
+def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas: int) -> Any:
     """Replica i takes a draw of the population i // `delivers`."""
     assert sampler.population is not None
     size, delivers = sampler.population
@@ -70,7 +72,21 @@ def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas:
         report = Forecast(shown, count, lambda left, _: f"Annealing needs {duration(left)} more.")
         populations = anneal_populations(sampler, backend, own_key, count, size, delivers, report)
         columns = zip(*(population.trees for population in populations), strict=True)
-    return OwnStart(TreeRows(*(np.concatenate(c)[skipped : skipped + replicas] for c in columns)))
+    trees = TreeRows(*(np.concatenate(c)[skipped : skipped + replicas] for c in columns))
+    return start_from(sampler, trees)
+
+
+def start_from(sampler: Sampler, trees: TreeRows) -> Any:
+    """For replicas of the sampler, from a population's trees."""
+    plan: Annealing = sampler.annealing
+    if plan.start is OwnStart:
+        return OwnStart(trees)
+    host, count, key = CpuBackend(1), len(trees.parent), StreamKey(0, 0, 0)
+    layouts = replica_layout(plan.chain.state), tree_layout(plan.n)
+    replicas, parents_first = host.allocate(layouts, count)
+    host.launch(begin, count, OwnStart(trees), replicas, key)
+    host.launch(read, count, plan.chain.view, replicas, parents_first, key)
+    return plan.start(parents_first)
 
 
 def _reserve(sampler: Sampler, backend: Backend, seed: int) -> np.ndarray | None:
@@ -108,17 +124,17 @@ class _Group:
         reserve: np.ndarray | None,
     ) -> None:
         self.count, self._size, self._key = count, size, key
-        self._sampler, self._backend = sampler, backend
+        self._plan: Annealing = sampler.annealing
+        self._chain, self._backend = self._plan.chain, backend
         self._streams = [host_stream(key, number) for number in range(count)]
         trees = tree_layout(sampler.width)
-        layouts = sampler.state, trees, trees, factors_layout()
+        layouts = self._chain.state, trees, trees, factors_layout()
         self._state, self._young, self._old, self._factors = backend.allocate(layouts, count * size)
         self._founders = self._lone_vertices() if reserve is None else self._exact_trees(reserve)
 
     def grow(self) -> Iterator[float]:
         """After each stage, yield how much of the work is done."""
-        plan: Annealing = self._sampler.annealing
-        ancestors, done = self._founders, 0
+        plan, ancestors, done = self._plan, self._founders, 0
         for size, added, steps in plan.stages(ancestors.width):
             if added:
                 divisors, perimeters = self._fetched_factors()
@@ -126,7 +142,7 @@ class _Group:
                 self._young, self._old = self._old, self._young
                 ancestors = self._ancestors(self._old, chosen, perimeters.ravel()[chosen])
             stage, state = Stage(self._key, self._size, added, steps), self._state._replace(n=size)
-            arguments = stage, self._sampler.move, state, ancestors, self._young, self._factors
+            arguments = stage, self._chain.move, state, ancestors, self._young, self._factors
             self._backend.launch(anneal, self.count * self._size, *arguments)
             yield (done := done + steps) / plan.steps_per_member
 
@@ -142,7 +158,7 @@ class _Group:
             yield Annealed(log_count, TreeRows(*(column[rows] for column in trees)))
 
     def _lone_vertices(self) -> Ancestors:
-        sampler, size = self._sampler, self._size
+        sampler, size = self._chain, self._size
         n_start_vertices, start_vertices = sampler.dispersed_start
         choices = 1 if sampler.translated else n_start_vertices or sampler.graph.n_vertices or 1
         vertices = np.concatenate([_spread(stream, choices, size) for stream in self._streams])
@@ -156,8 +172,7 @@ class _Group:
 
     def _exact_trees(self, reserve: np.ndarray) -> Ancestors:
         """Roots are chosen by the cover's counts, and weighed by the share of attempts kept."""
-        plan: Annealing = self._sampler.annealing
-        cover, labels = plan.founders, plan.families
+        cover, labels = self._plan.founders, self._plan.families
         assert cover is not None
         self._families, roots = Families.founded(
             labels, cover.root_weights[: len(labels)], reserve, self._evenly()

@@ -33,9 +33,10 @@ class TablePorts:
         return dense_layout(self.map.order, n) if is_small else hashed_layout(n)
 
     def exits(self, tree: FirstTree) -> np.ndarray:
-        """The port from each slot's parent."""
-        first_copies = self._graph.arcs_between(tree.vertex[tree.parent[1:]], tree.vertex[1:])
-        return np.append(0, self._order.port[first_copies + tree.copy[1:]]).astype(np.int32)
+        """The port from each slot's parent. There may be a row for each of several trees."""
+        above = np.take_along_axis(tree.vertex, tree.parent[..., 1:], axis=-1)
+        arcs = self._graph.arcs_between(above, tree.vertex[..., 1:]) + tree.copy[..., 1:]
+        return np.insert(self._order.port[arcs].astype(np.int32), 0, 0, axis=-1)
 
 
 def port_order(graph: SparseGraph) -> PortOrder:

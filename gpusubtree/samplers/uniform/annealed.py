@@ -3,21 +3,25 @@
 import contextlib
 import dataclasses
 import math
-from collections.abc import Iterator
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpusubtree.errors import TooLargeError
 from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.chains.annealing import OwnStart
+from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.samplers.sampler import Calibration, Sampler
 from gpusubtree.samplers.uniform.chains import uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, CountedCover, counted_cover
 from gpusubtree.samplers.uniform.districts import districts_of
+from gpusubtree.samplers.uniform.ports import own_starts, ports_chain
 
 _LEAF_MOVES, _STEP_COST = 8, 3  # it is leaves that reach new places
+_SWEEPS = 512
 _LARGEST_FOUNDER, _LEAST_SHARE = 16, 1 / 4
 _MOST_ADDED, _VERTICES_PER_ADDED = 16, 64
 _FEWEST_FAMILIES, _MOST_FAMILIES, _STEPS_FOR_ALL_FAMILIES = 16, 1024, 2**18
@@ -33,13 +37,23 @@ class Growth(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Annealing:
-    graph: Graph
-    n: int
+    chain: Sampler
+    """By degree. It is what mixes the members."""
     root: int | None
     is_for_networks: bool
     """If not, as on a spec and in version 2, one family grows singly from lone vertices."""
+    start: Callable[[TreeRows], Any] = OwnStart
+    """Makes the replicas' start from a tree for each, with parents first."""
     surveys: dict[int, np.ndarray] = dataclasses.field(default_factory=dict)
     """What a run has found of the families, by its seed."""
+
+    @property
+    def graph(self) -> Graph:
+        return self.chain.graph
+
+    @property
+    def n(self) -> int:
+        return self.chain.width
 
     def stages(self, size: int) -> Iterator[Growth]:
         """For founders of this size."""
@@ -85,14 +99,33 @@ def annealed_chain(
     """Replicas start from annealed populations, and go on by degree."""
     by_degree, n = dataclasses.replace(model, kernel="by-degree"), model.n
     chain = uniform_chain(by_degree, graph, root, start_vertices)
-    annealing = Annealing(graph, n, root, isinstance(graph, SparseGraph) and version != 2)
-    advice = "a smaller n, or a root" if root is None else "a smaller n"
-    chain = dataclasses.replace(
-        chain, kernel="anneal", version=version, annealing=annealing, advice=advice
+    is_for_networks = isinstance(graph, SparseGraph) and version != 2
+    calibration = Calibration(64 * n, 64 * n)
+    if is_for_networks:
+        move = chain.move._replace(leaf_moves=_LEAF_MOVES) if n > 1 else chain.move
+        chain = dataclasses.replace(chain, move=move, step_cost=_STEP_COST)
+        # It is long so as to find rare shapes, such as two cliques on a path.
+        calibration = Calibration(steps=max(min(512 * n, 2**15), 16 * n), thin=16 * n)
+    return dataclasses.replace(
+        chain,
+        kernel="anneal",
+        version=version,
+        calibration=calibration,
+        annealing=Annealing(chain, root, is_for_networks),
+        advice="a smaller n, or a root" if root is None else "a smaller n",
     )
-    if not annealing.is_for_networks:
-        return dataclasses.replace(chain, calibration=Calibration(64 * n, 64 * n))
-    # A long burn-in finds rare shapes, such as two cliques on a path, that populations underweigh.
-    calibration = Calibration(steps=max(min(512 * n, 2**15), 16 * n), thin=16 * n)
-    move = chain.move._replace(leaf_moves=_LEAF_MOVES)
-    return dataclasses.replace(chain, move=move, step_cost=_STEP_COST, calibration=calibration)
+
+
+def annealed_ports(
+    model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray
+) -> Sampler:
+    """Version 4, which only `auto` takes. Replicas go on by ports, and find rare shapes sooner."""
+    annealed = annealed_chain(model, graph, root, start_vertices)
+    return dataclasses.replace(
+        ports_chain(model, graph, root, start_vertices),
+        kernel="anneal",
+        version=4,
+        calibration=Calibration(_SWEEPS, _SWEEPS // 16),
+        annealing=dataclasses.replace(annealed.annealing, start=partial(own_starts, graph)),
+        advice=annealed.advice,
+    )

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import math
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from gpusubtree.models.uniform import KERNELS, Uniform
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.uniform.annealed import annealed_chain
+from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
 from gpusubtree.samplers.uniform.chains import first_regraft, uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler
 from gpusubtree.samplers.uniform.ports import ports_chain, why_no_ports
@@ -75,6 +76,8 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
         return first_regraft(model, graph, root)
     if (kernel, version) == ("anneal", 2):
         return annealed_chain(model, graph, root, start_vertices_for(graph, model.n, root), version)
+    if (kernel, version) == ("anneal", 4):
+        return annealed_ports(model, graph, root, start_vertices_for(graph, model.n, root))
     if (model.kernel, kernel) == ("auto", "exact"):  # its tables depend on its limits
         return _exact(graph, model.n, root, CHEAP, lists=False)
     named = kernel if kernel in KERNELS else model.kernel
@@ -87,15 +90,17 @@ def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.nda
         return _because(_chain(model, kernel, graph, root, start_vertices), _REASONS[kernel])
     if direct := _best_direct(graph, n, root):
         return direct
-    annealed = annealed_chain(model, graph, root, start_vertices)
+    by_ports = kernel == "ports" and isinstance(graph, SparseGraph)
+    annealed = partial(annealed_ports if by_ports else annealed_chain, model, graph, root)
     if start_components(graph, start_vertices) > 1:
         assert isinstance(graph, SparseGraph)
         if kernel != "ports" or not port_order(graph).is_lattice:  # whose pieces share their shapes
-            return _because(annealed, "several components can hold the tree")
+            return _because(annealed(start_vertices), "several components can hold the tree")
     chain = _because(_chain(model, kernel, graph, root, start_vertices), _REASONS[kernel])
     if n > _MOST_ANNEALED[kernel]:
         return chain
-    fallback = _because(annealed, f"pilot chains of {kernel} stayed in different places")
+    reason = f"pilot chains of {kernel} stayed in different places"
+    fallback = _because(annealed(start_vertices), reason)
     return dataclasses.replace(chain, fallback=fallback, patience=1 / 8 if n <= _SMALL_TREE else 1)
 
 

@@ -27,6 +27,7 @@ from gpusubtree.samplers.direct import direct_sampler
 from gpusubtree.samplers.sampler import Proposals, Sampler
 
 _FIRST_SIZE = 16
+_PRODUCTS_PER_CELL = 2**10  # always allowed, since any sampler takes about as long to set up
 _FIRST_ATTEMPTS, _ENOUGH_KEPT = 2**9, 16
 
 
@@ -41,7 +42,7 @@ class Reach:
     """Of attempts that are kept."""
 
 
-CHEAP_REACH = Reach(Limits(memory=GIB, edges=2**23), products=2**30, least_share=2**-10)
+CHEAP_REACH = Reach(Limits(memory=2 * GIB, edges=2**23), products=2**30, least_share=2**-10)
 FULL_REACH = Reach(Limits(), products=2**36, least_share=2**-20)
 
 
@@ -173,8 +174,9 @@ def _region_within(
 def _require_within(reach: Reach, graph: Graph, cells: int, n: int, largest: int) -> None:
     needed = 8 * cells * (n + 2 * largest + 4)
     reach.limits.require_memory(needed, "the cover's tables")
-    if cells * largest * (2 * n + largest) / 2 > reach.products:
-        raise TooLargeError(f"the cover's tables would take over {reach.products:.2g} products")
+    products = cells * largest * (2 * n + largest) / 2
+    if products > max(reach.products, _PRODUCTS_PER_CELL * cells):
+        raise TooLargeError(f"the cover's tables would take {products:.2g} products")
     # No root has more than (e degree)^n trees.
     if n * math.log2(math.e * max(1, graph.max_degree)) > LARGEST_EXPONENT:
         raise TooLargeError(f"the cover's counts could pass 2^{LARGEST_EXPONENT}")

@@ -7,6 +7,7 @@ from gpusubtree.graphs import Graph, InfiniteTree
 from gpusubtree.graphs.explicit import explicit, is_implicit_lattice
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
+from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.state.port_tree import PortStart, PortView, port_tree_layout
 from gpusubtree.samplers.capacity import reachable, start_components
 from gpusubtree.samplers.port_maps.lattices import LatticePorts, field_widths
@@ -88,6 +89,12 @@ def ports_chain(
         translated=translated,
         advice="" if calibrated else _advice(graph, n, root, components),
     )
+
+
+def own_starts(graph: Graph, trees: TreeRows) -> PortStart:
+    """A tree for each replica, with parents first."""
+    exits = TablePorts(explicit(graph)).exits(FirstTree(*trees))
+    return PortStart(True, trees.parent, exits, 1, trees.vertex[:, :1].copy())
 
 
 def _advice(graph: Graph, n: int, root: int | None, components: int) -> str:
