@@ -10,6 +10,7 @@ from gpusubtree.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gpusubtree import exact, models, plot
+    from gpusubtree.analysis.description import describe
     from gpusubtree.analysis.diagnosis import diagnose
     from gpusubtree.analysis.scaling import exponents
     from gpusubtree.analysis.statistics import statistics
@@ -41,6 +42,7 @@ __all__ = [
     "census",
     "compare_starts",
     "count",
+    "describe",
     "diagnose",
     "estimate_count",
     "exact",
@@ -71,6 +73,7 @@ _MODULES = {
     "census": "api.census",
     "compare_starts": "api.starts",
     "count": "api.counting",
+    "describe": "analysis.description",
     "diagnose": "analysis.diagnosis",
     "estimate_count": "api.counting",
     "exponents": "analysis.scaling",
@@ -98,7 +101,7 @@ def _loaded_when_called(module: str, name: str) -> Callable[..., Any]:
     return lambda *arguments, **options: _load(module, name)(*arguments, **options)
 
 
-hooks.graph_from_edges = _loaded_when_called("graphs.sparse", "from_labelled_edges")
+hooks.graph_from_edges = _loaded_when_called("graphs.labelled", "from_labelled_edges")
 hooks.graph_from_mask = _loaded_when_called("graphs.domains", "Domain")
 hooks.sampler_for = _loaded_when_called("samplers.registry", "sampler_for")
 hooks.tree_html = _loaded_when_called("plot.notebook", "tree_html")

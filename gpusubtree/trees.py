@@ -12,11 +12,10 @@ import numpy as np
 
 from gpusubtree import hooks
 from gpusubtree.columns import SLOTS_PER_BATCH, Column, coordinates_of, sites_column, total_of
+from gpusubtree.graphs import Graph, SparseGraph
 
 if TYPE_CHECKING:
     import networkx
-
-    from gpusubtree.graphs import Graph
 
 
 @dataclass(frozen=True)
@@ -225,17 +224,26 @@ class Tree:
         return list(zip(*ends, *([self.copies[1:].tolist()] if keys else []), strict=True))
 
     def to_networkx(self) -> networkx.Graph:
-        """A `Graph`, or on a multigraph a `MultiGraph` whose keys tell parallel edges apart."""
+        """A `Graph`, or on a multigraph a `MultiGraph`, with the graph's own weights and keys."""
         import networkx
 
-        tree = networkx.MultiGraph() if self.graph.is_multigraph else networkx.Graph()
+        graph, edges = self.graph, self.edges(keys=self.graph.is_multigraph)
+        values = {} if self.edge_labels is None else {"label": self.edge_labels[1:].tolist()}
+        if isinstance(graph, SparseGraph):
+            vertices = self.vertex_keys.astype(np.int64)
+            arcs = graph.arcs_between(vertices[self.parents[1:]], vertices[1:]) + self.copies[1:]
+            if graph.weights is not None:
+                values |= dict.fromkeys(("weight", graph.weight_name), graph.weights[arcs].tolist())
+            if graph.keys and graph.is_multigraph:
+                edges = [
+                    (*edge[:2], graph.keys[arc]) for edge, arc in zip(edges, arcs, strict=True)
+                ]
+        tree = networkx.MultiGraph() if graph.is_multigraph else networkx.Graph()
         tree.add_nodes_from(self.nodes())
-        tree.add_edges_from(self.edges(keys=self.graph.is_multigraph))
-        if self.edge_labels is not None:
-            labels = zip(
-                self.edges(keys=tree.is_multigraph()), self.edge_labels[1:].tolist(), strict=True
-            )
-            networkx.set_edge_attributes(tree, dict(labels), "label")
+        tree.add_edges_from(
+            (*edge, {name: column[row] for name, column in values.items()})
+            for row, edge in enumerate(edges)
+        )
         return tree
 
     def __len__(self) -> int:

@@ -17,6 +17,7 @@ from gpusubtree.cli import (
     exponents,
     export,
     film,
+    info,
     merge,
     plot,
     reproduce,
@@ -29,6 +30,7 @@ from gpusubtree.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.add_typer(sample.app, name="sample")
+app.command("info")(info.info)
 app.command("count")(count.count)
 app.command()(stats.stats)
 app.command("census")(census.census)

@@ -19,6 +19,8 @@ Picture = Annotated[Path | None, Option("--out", "-o", help="A plot: .png, .svg 
 AsJson = Annotated[bool, Option("--json", help="Print JSON in place of a table.")]
 AsCsv = Annotated[bool, Option("--csv", help="Print CSV in place of a table.")]
 
+_GRAPH_HELP = "A graph file, or a spec: z2, honeycomb, torus:40..."
+
 
 def printer(as_json: bool, as_csv: bool) -> Callable[[Any], None]:
     if as_json and as_csv:
@@ -33,7 +35,7 @@ def _read_graph(
     *,
     graph: Annotated[
         str,
-        Option("--graph", "-g", help="A graph file, or a spec: z2, honeycomb, torus:40..."),
+        Option("--graph", "-g", help=_GRAPH_HELP),
     ],
     largest_component: Annotated[
         bool, Option("--largest-component", help="Keep only the graph's largest component.")
@@ -45,6 +47,12 @@ def _read_graph(
     delimiter: Annotated[str | None, Option(help="The file's separator, if not detected.")] = None,
     encoding: Annotated[str | None, Option(help="The file's encoding, if not detected.")] = None,
     skip_lines: Annotated[int | None, Option(help="The file's lines above its first edge.")] = None,
+    columns: Annotated[
+        str | None, Option(help="The file's columns for an edge's ends, as 2,3 or from,to.")
+    ] = None,
+    bipartite: Annotated[
+        bool, Option("--bipartite", help="Each of those columns numbers vertices of its own.")
+    ] = False,
 ) -> "gs.Graph":
     ambient = gs.graph(
         graph,
@@ -54,14 +62,20 @@ def _read_graph(
         skip_lines=skip_lines,
         weights=weights,
         format=format,
+        columns=columns,
+        bipartite=bipartite,
     )
     return ambient.largest_component() if largest_component else ambient
 
 
-def with_graph_options(command: Callable[..., None], required: bool = True) -> Callable[..., None]:
+def with_graph_options(
+    command: Callable[..., None], required: bool = True, as_argument: bool = False
+) -> Callable[..., None]:
     """Add the options that name a graph. The command's first argument reads it, or else is None."""
     _, graph, *reading = inspect.signature(_read_graph).parameters.values()
     graph = graph if required else graph.replace(default=None)
+    if as_argument:
+        graph = graph.replace(annotation=Annotated[str, Argument(help=_GRAPH_HELP)])
 
     def with_graph(**options: Any) -> None:
         given = {option.name: options.pop(option.name) for option in (graph, *reading)}

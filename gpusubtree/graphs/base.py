@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusubtree import hooks
 from gpusubtree.errors import InputError
@@ -33,6 +34,8 @@ class Graph(ABC):
     """Whether coordinates differ from positions."""
     is_multigraph: bool = False
     is_regular: bool = False
+    reading: str = ""
+    """How a graph of the user's own was read: its format, and what was set aside."""
     has_translations: bool = False
     """Whether a translation, with a half turn if need be, takes any vertex to any other."""
 
@@ -64,8 +67,8 @@ class Graph(ABC):
         """The vertex with this label, given as it is or as one would type it."""
 
     @abstractmethod
-    def labels(self, vertices: np.ndarray) -> list[Any]:
-        """The labels of a one-dimensional array of vertices."""
+    def labels(self, vertices: ArrayLike) -> list[Any]:
+        """The labels of a sequence of vertices."""
 
     def tree_labels(self, parents: np.ndarray, vertices: np.ndarray) -> list[Any]:
         """The labels of a whole tree's vertices."""
@@ -110,6 +113,18 @@ class Graph(ABC):
     def largest_component(self) -> Graph:
         """The connected component with the most vertices, with its labels."""
         return self
+
+    def _checked(self, vertices: Any) -> np.ndarray:
+        given = np.asarray([*vertices] if isinstance(vertices, Set | Iterator) else vertices)
+        if not given.ndim or (given.size and given.dtype.kind not in "iu"):
+            raise InputError(
+                f"{vertices!r} is not a sequence of vertex numbers. Give one, such as [0, 1]."
+            )
+        if self.n_vertices is not None and given.size and given.max() >= self.n_vertices:
+            raise InputError(
+                f"{self.name} has no vertex {given.max()}. Give numbers below {self.n_vertices:,}."
+            )
+        return given.astype(np.int64, copy=False)
 
     def _unknown_vertex(self, label: Any, hint: str) -> InputError:
         return InputError(f"{label!r} is not a vertex of {self.name}. {hint}")

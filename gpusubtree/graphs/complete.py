@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusubtree.errors import whole_number
 from gpusubtree.graphs.base import Graph, integers_in
@@ -26,8 +27,8 @@ class CompleteGraph(Graph):
                 return vertex
         raise self._unknown_vertex(label, f"Give a number from 0 to {self.n_vertices - 1}.")
 
-    def labels(self, vertices: np.ndarray) -> list[Any]:
-        return list(vertices.tolist())
+    def labels(self, vertices: ArrayLike) -> list[Any]:
+        return list(self._checked(vertices).tolist())
 
     def arcs(self, vertex: int) -> list[tuple[int, int]]:
         return [(head, 0) for head in range(self.n_vertices) if head != vertex]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs.base import Graph
@@ -35,7 +36,7 @@ class Domain(SparseGraph, Lattice):
             raise self._unknown_vertex(label, hint)
         return vertex
 
-    def labels(self, vertices: np.ndarray) -> list[Any]:
+    def labels(self, vertices: ArrayLike) -> list[Any]:
         return Lattice.labels(self, vertices)
 
     def locate(self, vertices: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ among k vertices share a key with probability of about k^2 / 2^65.
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusubtree.errors import InputError, whole_number
 from gpusubtree.graphs.base import Graph, integers_in
@@ -45,9 +46,9 @@ class InfiniteTree(Graph):
             key = self._around(key)[way_up]
         return key
 
-    def labels(self, vertices: np.ndarray) -> list[Any]:
+    def labels(self, vertices: ArrayLike) -> list[Any]:
         """A key does not tell its path, so each must be joined to the top through the others."""
-        keys = vertices.tolist()
+        keys = self._checked(vertices).tolist()
         paths: dict[int, tuple[int, ...]] = {0: ()}
         wanted, unexplored = set(keys), [(0, self.arity)]
         while unexplored:

@@ -8,6 +8,7 @@ from abc import abstractmethod
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusubtree.errors import InputError, whole_number
 from gpusubtree.graphs.base import Graph, integers_in
@@ -49,8 +50,8 @@ class Lattice(Graph):
         low, high = (",".join(str(axis[end]) for axis in self.bounds) for end in (0, -1))
         raise self._unknown_vertex(label, f"Give coordinates between {low} and {high}.")
 
-    def labels(self, vertices: np.ndarray) -> list[Any]:
-        points = self.coordinates(vertices).tolist()
+    def labels(self, vertices: ArrayLike) -> list[Any]:
+        points = self.coordinates(self._checked(vertices)).tolist()
         return [point[0] if self.dimension == 1 else tuple(point) for point in points]
 
     def multiplicity(self, a: int, b: int) -> int:

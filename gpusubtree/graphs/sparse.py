@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterable, Sequence
+import itertools
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs.base import Graph, integers_in
@@ -31,8 +33,11 @@ class SparseGraph(Graph):
         name: str = "the graph",
         weights: np.ndarray | None = None,
         places: np.ndarray | None = None,
+        keys: Sequence[Any] | None = None,
+        weight_name: str = "weight",
     ) -> None:
-        """`ends` holds one pair of vertex numbers per edge, and `weights` a number."""
+        """For each edge, `ends` has two vertex numbers, `weights` a number, and `keys` its key."""
+        self.weight_name = weight_name
         self.name, self.vertex_labels = name, vertex_labels
         self.places = places
         """Where pictures put each vertex, if its file said: two coordinates, or NaN."""
@@ -42,8 +47,13 @@ class SparseGraph(Graph):
         ends = np.asarray(ends, np.int32).reshape(-1, 2)
         is_proper = ends[:, 0] != ends[:, 1]
         arcs = _arcs(ends, is_proper)
-        if weights is not None:  # a stable sort gives both arcs of a parallel edge one copy
-            weights = np.repeat(weights[is_proper], 2)[np.argsort(arcs, kind="stable")]
+        self.keys = None
+        """By arc, if parallel edges came with keys of their own."""
+        if weights is not None or (keys and keep_parallel):
+            # A stable sort gives both arcs of a parallel edge one copy.
+            rows = np.repeat(np.flatnonzero(is_proper), 2)[np.argsort(arcs, kind="stable")]
+            weights = None if weights is None else weights[rows]
+            self.keys = [keys[row] for row in rows.tolist()] if keys and keep_parallel else None
         arcs.sort()
         copies = _copies(arcs)
         if weights is not None:
@@ -72,7 +82,7 @@ class SparseGraph(Graph):
 
         refuse(~(np.isfinite(weights) & (weights > 0)), "needs a positive, finite weight. Mend it.")
         refuse(
-            weights != weights[np.arange(len(arcs)) - repeats],
+            ~np.isclose(weights, weights[np.arange(len(arcs)) - repeats], 1e-12, 0),
             "is repeated with another weight. Keep one, or keep both with --keep-parallel.",
         )
 
@@ -86,7 +96,7 @@ class SparseGraph(Graph):
 
     def arcs_between(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The number of the first arc from each tail to its head, which must be adjacent."""
-        return np.searchsorted(self.tails.astype(np.int64) << 32 | self.heads, tails << 32 | heads)
+        return np.searchsorted(self._sorted_arcs, tails << 32 | heads)
 
     def edge_table(self) -> np.ndarray:
         arcs = np.column_stack([self.tails, self.heads, self.copies])
@@ -94,6 +104,10 @@ class SparseGraph(Graph):
 
     def edge_weights(self) -> np.ndarray | None:
         return None if self.weights is None else self.weights[self.tails < self.heads]
+
+    def edge_keys(self) -> list[Any] | None:
+        """In the order of `edge_table`."""
+        return self.keys and [self.keys[arc] for arc in np.flatnonzero(self.tails < self.heads)]
 
     def edge_ends(self) -> np.ndarray:
         """Each edge once, as a row of two vertex numbers."""
@@ -112,8 +126,8 @@ class SparseGraph(Graph):
         examples = ", ".join(map(repr, self.vertex_labels[:3]))
         raise self._unknown_vertex(label, f"Give one of its labels, such as {examples}.")
 
-    def labels(self, vertices: np.ndarray) -> list[Any]:
-        return [self.vertex_labels[vertex] for vertex in vertices.tolist()]
+    def labels(self, vertices: ArrayLike) -> list[Any]:
+        return [self.vertex_labels[vertex] for vertex in self._checked(vertices).tolist()]
 
     def multiplicity(self, a: int, b: int) -> int:
         first, last = np.searchsorted(self.heads[self.offsets[a] : self.offsets[a + 1]], [b, b + 1])
@@ -133,6 +147,7 @@ class SparseGraph(Graph):
             return self
         ends, weights = self.edge_ends(), self.edge_weights()
         places = None if self.places is None else self.places[kept]
+        keys = self.edge_keys()
         return SparseGraph(
             self.labels(np.flatnonzero(kept)),
             (np.cumsum(kept) - 1)[ends[kept[ends[:, 0]]]],
@@ -140,7 +155,13 @@ class SparseGraph(Graph):
             name=f"the largest component of {self.name}",
             weights=None if weights is None else weights[kept[ends[:, 0]]],
             places=None if places is None or np.isnan(places).all() else places,
+            keys=keys and [*itertools.compress(keys, kept[ends[:, 0]])],
+            weight_name=self.weight_name,
         )
+
+    @cached_property
+    def _sorted_arcs(self) -> np.ndarray:
+        return self.tails.astype(np.int64) << 32 | self.heads
 
     @cached_property
     def _numbers(self) -> dict[Any, int]:
@@ -186,45 +207,3 @@ def _copies(arcs: np.ndarray) -> np.ndarray:
     copies, repeats = np.zeros(len(arcs), np.int32), np.flatnonzero(arcs[1:] == arcs[:-1]) + 1
     copies[repeats] = repeats - np.searchsorted(arcs, arcs[repeats])
     return copies
-
-
-def from_labelled_edges(
-    edges: Iterable[Sequence[Any]],
-    nodes: Iterable[Hashable] = (),
-    *,
-    keep_parallel: bool = False,
-    name: str = "the graph",
-    weighted: bool = False,
-) -> SparseGraph:
-    numbers = {label: vertex for vertex, label in enumerate(dict.fromkeys(nodes))}
-    ends, weights = [], []
-    for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
-        try:
-            tail, head, *rest = () if isinstance(edge, str) else edge
-            ends.append(numbers.setdefault(tail, len(numbers)))
-            ends.append(numbers.setdefault(head, len(numbers)))
-            if weighted:
-                weights.append(float(rest[-1]))
-        except (TypeError, ValueError, IndexError, OverflowError):
-            example = "and a weight, such as ('a', 'b', 2.5)" if weighted else "such as ('a', 'b')"
-            raise InputError(
-                f"{edge!r} is not an edge. Give pairs of hashable labels, {example}."
-            ) from None
-    return SparseGraph(
-        list(numbers),
-        np.array(ends),
-        keep_parallel=keep_parallel,
-        name=name,
-        weights=np.array(weights) if weighted else None,
-    )
-
-
-def from_matrix(matrix: Any, *, weighted: bool = False) -> SparseGraph:
-    """Vertices are row numbers, and a non-zero entry on either side of the diagonal is an edge."""
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"An adjacency matrix must be square, and this one is {matrix.shape}.")
-    entries = matrix.tocsr().tocoo()
-    present = entries.data != 0
-    ends = np.column_stack([entries.row, entries.col])[present]
-    weights = entries.data[present].astype(float) if weighted else None
-    return SparseGraph(range(matrix.shape[0]), ends, weights=weights)

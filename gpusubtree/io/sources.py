@@ -1,7 +1,9 @@
 """`gs.graph`: making a `Graph` from whatever the user has."""
 
+import itertools
 import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
@@ -10,10 +12,13 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import SPEC_EXAMPLES, Domain, Graph, SparseGraph, parse_spec
-from gpusubtree.graphs.sparse import from_labelled_edges, from_matrix
+from gpusubtree.io.readers.arcs import reverses
+from gpusubtree.io.readers.arrays import from_dense, from_sparse
 from gpusubtree.io.readers.formats import read_file
+from gpusubtree.io.readers.frames import from_frame
+from gpusubtree.io.readers.labels import on_two_sides
+from gpusubtree.io.readers.objects import from_igraph, from_networkx
 from gpusubtree.io.readers.parsed import Options, Parsed
-from gpusubtree.io.readers.places import places_from
 from gpusubtree.models.starts import is_start_name
 
 log = logging.getLogger(__name__)
@@ -28,22 +33,27 @@ def graph(
     skip_lines: int | None = None,
     weights: bool | str = False,
     format: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    bipartite: bool = False,
 ) -> Graph:
-    """Make a graph from a spec, a file, a NetworkX or igraph graph, or a SciPy sparse matrix.
+    """Make a graph from a spec, a file, a NetworkX or igraph graph, a DataFrame or a matrix.
 
     Labels are kept. Directions and loops are dropped, and so are weights unless asked for.
 
     Args:
         source: What to make it from. A `Graph` is returned as it is. "domain:mask.npy" reads a
             boolean array, as `Graph.from_mask` takes it.
-        keep_parallel: Whether repeated edges stay distinct; by default they are merged.
+        keep_parallel: Whether repeated edges stay distinct; by default they are merged. An
+            arc and its reverse are one edge.
         delimiter: An edge list's separator: one character, "tab" or "space". By default it is
             detected, as are the next two and the format.
         encoding: A file's text encoding.
         skip_lines: How many lines of an edge list lie above its first edge.
         weights: The edge attribute or the column that holds weights. True means "weight", or a
             file's third column, or a matrix's entries.
-        format: "edge-list", "matrix-market", "graphml", "gml", "pajek", "dimacs" or "json".
+        format: A file's format, such as "edge-list", "adjacency-matrix" or "graphml".
+        columns: The two that hold an edge's ends, by their names or their numbers from 1.
+        bipartite: Whether each of those columns numbers vertices of its own.
     """
     ready = (parse_spec(source) or _domain_named(source)) if isinstance(source, str) else source
     if isinstance(ready, Graph):
@@ -53,28 +63,62 @@ def graph(
                 "has them; or for random weights, one of uniform, exponential and inverse-fifth."
             )
         return ready
-    options = Options(weights, delimiter, skip_lines)
-    if isinstance(source, str | os.PathLike):
-        path = _existing(source, f"Give the path of a graph file, or a spec: {SPEC_EXAMPLES}.")
-        return _announced(read_file(path, options, encoding, format), path.name, keep_parallel)
-    if hasattr(source, "tocoo"):
-        return from_matrix(source, weighted=bool(weights))
-    if hasattr(source, "adj") and hasattr(source, "nodes"):
-        nodes, edges = source.nodes, source.edges(data=bool(weights) and options.attribute)
-        attributes = source.nodes.values()
+    options = Options(weights, delimiter, skip_lines, columns, bipartite)
+    if not isinstance(source, str | os.PathLike):
+        made = _built(parsed := _from_object(source, options), "the graph", keep_parallel, options)
+        if made.repeats_merged and parsed.directed is False:
+            log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
+        if parsed.reading:
+            log.info("Read the %s: %s.", type(source).__name__, parsed.reading)
+        return made
+    path = _existing(source, f"Give the path of a graph file, or a spec: {SPEC_EXAMPLES}.")
+    parsed = read_file(path, options, encoding, format)
+    made = _built(parsed, path.name, keep_parallel, options)
+    _announce(made, directed=parsed.directed is not None and bool(np.any(parsed.directed)))
+    return made
+
+
+def _from_object(source: Any, options: Options) -> Parsed:
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        parsed = from_frame(source, options)
+    elif isinstance(source, np.ndarray):
+        parsed = from_dense(source, options)
+    elif hasattr(source, "tocoo"):
+        return from_sparse(source, options)
+    elif hasattr(source, "adj") and hasattr(source, "nodes"):
+        return from_networkx(source, options)
     elif hasattr(source, "get_edgelist"):
-        nodes, edges = _from_igraph(source, options)
-        attributes = (vertex.attributes() for vertex in source.vs)
+        return from_igraph(source, options)
     else:
         raise InputError(
             f"Cannot make a graph from a {type(source).__name__}. Give a spec, a path, a NetworkX "
-            "or igraph graph, or a SciPy sparse matrix; for pairs, use gs.Graph.from_edges; for a "
-            "boolean array of lattice sites, gs.Graph.from_mask."
+            "or igraph graph, a DataFrame or a matrix; for pairs, use gs.Graph.from_edges."
         )
-    made = from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=bool(weights))
-    made.places = places_from(attributes)
-    if made.repeats_merged and not source.is_directed():
-        log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
+    if not options.bipartite:
+        return parsed
+    labels, ends = on_two_sides(parsed.labels, parsed.ends)
+    return parsed._replace(labels=labels, ends=ends)
+
+
+def _built(parsed: Parsed, name: str, keep_parallel: bool, options: Options) -> SparseGraph:
+    labels, ends, weights, _, places, keys, reading = parsed
+    kept = ~reverses(parsed) if keep_parallel else np.ones(0, bool)
+    if merged := np.count_nonzero(~kept):
+        ends, weights = ends[kept], None if weights is None else weights[kept]
+        keys = keys and [*itertools.compress(keys, kept)]
+        if parsed.directed is None:
+            log.warning("Every edge is listed both ways, and each such pair was read as one edge.")
+    made = SparseGraph(
+        labels,
+        ends,
+        keep_parallel=keep_parallel,
+        name=name,
+        weights=weights,
+        places=places,
+        keys=keys,
+        weight_name="weight" if options.attribute.isdecimal() else options.attribute,
+    )
+    made.reading, made.repeats_merged = reading, made.repeats_merged + int(merged)
     return made
 
 
@@ -98,25 +142,7 @@ def _existing(given: str | os.PathLike[str], cure: str) -> Path:
     return path
 
 
-def _from_igraph(source: Any, options: Options) -> tuple[Any, Any]:
-    """Labels are the vertices' names if all have distinct ones, and otherwise their numbers."""
-    names = source.vs["name"] if "name" in source.vertex_attributes() else [None]
-    nodes = names if None not in names and len({*names}) == len(names) else range(source.vcount())
-    has_weights = options.attribute in source.edge_attributes()
-    weights = source.es[options.attribute] if has_weights else [None] * source.ecount()
-    edges = zip(source.get_edgelist(), weights, strict=True)
-    return nodes, ((nodes[a], nodes[b], weight) for (a, b), weight in edges)
-
-
-def _announced(parsed: Parsed, name: str, keep_parallel: bool) -> SparseGraph:
-    read = SparseGraph(
-        parsed.labels,
-        parsed.ends,
-        keep_parallel=keep_parallel,
-        name=name,
-        weights=parsed.weights,
-        places=parsed.places,
-    )
+def _announce(read: SparseGraph, *, directed: bool) -> None:
     sizes = np.bincount(read.components)
     pieces = (
         "connected" if len(sizes) == 1 else f"{len(sizes):,} components (largest {sizes.max():,})"
@@ -125,9 +151,9 @@ def _announced(parsed: Parsed, name: str, keep_parallel: bool) -> SparseGraph:
         "%s",
         f"Read {read.name}: {read.n_vertices:,} vertices, {read.n_edges:,} edges, {pieces}; "
         f"{read.loops_dropped:,} loops dropped, {read.repeats_merged:,} repeated or reversed edges "
-        f"merged{', directions dropped' * parsed.directed}.",
+        f"merged{', directions dropped' * directed}.",
     )
-    return read
+    log.info("It was read as %s.", read.reading)
 
 
 def read_edges(path: Path, *, encoding: str | None = None, **options: Any) -> list[tuple[Any, ...]]:

@@ -15,9 +15,10 @@ class StoredGraph(NamedTuple):
     arrays: dict[str, np.ndarray]
 
     def equals(self, other: "StoredGraph") -> bool:
-        """A file may have been renamed. Places change no law, and older stores lack them."""
-        names, others = (graph.arrays.keys() - {"places"} for graph in (self, other))
-        if self.record | {"name": ""} != other.record | {"name": ""} or names != others:
+        """Names, places and keys change no law, and older stores lack some."""
+        names, others = (graph.arrays.keys() - {"places", "keys"} for graph in (self, other))
+        unnamed = {"name": "", "weight_name": ""}
+        if self.record | unnamed != other.record | unnamed or names != others:
             return False
         return all(np.array_equal(self.arrays[name], other.arrays[name]) for name in names)
 
@@ -26,6 +27,7 @@ AXES = {
     "edges": ("edge", "end"),
     "labels": ("vertex",),
     "weights": ("edge",),
+    "keys": ("edge",),
     "places": ("vertex", "axis"),
     "cells": ("vertex",),
 }
@@ -52,7 +54,9 @@ def encode_graph(graph: Graph) -> StoredGraph:
     record = {"name": graph.name, "labels": encoding}
     arrays = {"edges": graph.edge_ends(), "labels": array}
     if (weights := graph.edge_weights()) is not None:
-        arrays["weights"] = weights
+        arrays["weights"], record["weight_name"] = weights, graph.weight_name
+    if graph.is_multigraph and (keys := graph.edge_keys()):
+        arrays["keys"] = np.array([json.dumps(to_json(x)) for x in keys], np.dtypes.StringDType())
     if graph.places is not None:
         arrays["places"] = graph.places
     return StoredGraph(record, arrays)
@@ -70,4 +74,7 @@ def decode_graph(record: dict[str, Any], group: Any) -> Graph:
         labels = [from_json(json.loads(label)) for label in labels]
     ends = group["graph/edges"][:]
     given = {x: group[f"graph/{x}"][:] for x in ("weights", "places") if f"graph/{x}" in group}
+    if "graph/keys" in group:
+        given["keys"] = [from_json(json.loads(key)) for key in group["graph/keys"][:].tolist()]
+    given["weight_name"] = record.get("weight_name", "weight")
     return SparseGraph(labels, ends, keep_parallel=True, name=record["name"], **given)

@@ -57,7 +57,7 @@ def test_networkx_labels_and_isolated_vertices_are_kept():
     source.add_node("alone")
     graph = gs.graph(source)
     assert (graph.n_vertices, graph.n_edges) == (4, 2)
-    assert gs.graph(source, keep_parallel=True).n_edges == 3
+    assert gs.graph(source, keep_parallel=True).n_edges == 2  # an arc and its reverse are one
     assert [graph.vertex(typed) for typed in ("a", "1,2", "7")] == [0, 1, 2]
     tree = gs.sample(graph, gs.models.Uniform(3, root="a"), seed=1)[0]
     assert tree.edges() == [("a", (1, 2)), ((1, 2), 7)]

@@ -78,11 +78,11 @@ def test_labels_are_kept_as_written(read, content, edges):
         ("a,b\nb,c\nBonn, DE,c\nc,d\n", "line 3: cannot tell which two"),
         ("who,whom\na,b\nb,c\n", "line 1: .* --skip-lines 1 .* --skip-lines 0"),
         ("13 12\n" + "".join(f"{i} {i + 1}\n" for i in range(12)), "count of vertices and edges"),
-        ("digraph G {\n1 -> 2\n}", "looks like DOT"),
         ("é a\na b".encode() + b"\xe9\n", "line 2: not valid utf-8"),
         ("source,target\nsource,a\na,sink\n", "line 1: .* an edge or a header"),
         ("# nothing\n", "holds no edges"),
-        (b"PK\x03\x04\x00\x00\x01\x02\x03\x04\x05", "not a text file"),
+        (b"PK\x03\x04\x00\x00\x01\x02\x03\x04\x05", "Cannot unpack"),
+        (b"\x07\x00\x00\x01\x02\x03\x04\x05", "not a text file"),
         (gzip.compress(b"1 2\n", mtime=0)[:-6], "Cannot unpack"),
     ],
 )
@@ -172,7 +172,7 @@ def test_plain_blocks_read_as_lines_do(tmp_path_factory, delimiter, rows, block)
 
     with mock.patch("gpusubtree.io.readers.blocks._BLOCK_CHARACTERS", block):
         quick = outcome()
-        with mock.patch("gpusubtree.io.readers.edge_list._plain_edges", return_value=None):
+        with mock.patch("gpusubtree.io.readers.tables.edge_list._plain_edges", return_value=None):
             assert quick == outcome()
 
 

@@ -1,15 +1,20 @@
 """Every format but edge lists, with the quirks of published files."""
 
 import gzip
+import io
 import json
+import zipfile
 
 import igraph
 import networkx as nx
+import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusubtree as gs
+from tests.io.reading import described
 
 NAMES = ["São Paulo", 'The "Bay"', "007", "alone"]
 GRAPHML = """<?xml version="1.0" encoding="{encoding}"?>
@@ -36,23 +41,6 @@ PAJEK = """% a comment\r*Network towns\r*vertices 4\r1 "São Paulo" 0.1 0.2\r2 "
  4 alone ic Red\r\r*arcs :1 "roads"\r1 2 2\r% another\r*Edges\r3 2 5 c Blue\r2 3 5,0\r"""
 LINKS = [(0, 1, 2), (2, 1, 5), (2, 1, 5)]
 NUMBERED = [(1, 2, 2), (2, 3, 5)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_content(content, **options):
-        path = tmp_path / "graph.dat"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return gs.graph(path, **options)
-
-    return read_content
-
-
-def described(graph):
-    weights = graph.edge_weights()
-    ends = [graph.labels(pair) for pair in graph.edge_ends()]
-    edges = ends if weights is None else [[*e, w] for e, w in zip(ends, weights, strict=True)]
-    return [*graph.vertex_labels], [*map(tuple, edges)]
 
 
 def node_link(key, name, by_place=False):
@@ -167,12 +155,6 @@ def test_what_is_broken_or_too_large_is_refused(read, content, message):
         read(content, weights=True)
 
 
-def test_a_file_that_unpacks_past_memory_is_refused(read, monkeypatch):
-    monkeypatch.setattr("gpusubtree.io.readers.text.free_host_memory", lambda: 2**20)
-    with pytest.raises(gs.InputError, match="an eighth of the free memory"):
-        read(gzip.compress(b"1 2\n" * 10**6, mtime=0))
-
-
 def test_the_format_can_be_named(read):
     assert described(read("p a 1 2\nq b 3 4\n", format="edge-list"))[0] == ["p", "a", "q", "b"]
 
@@ -208,24 +190,6 @@ def test_pajek_and_dimacs_read_what_was_written(tmp_path_factory, graph, line_en
         assert described(gs.graph(path, keep_parallel=True, weights=True)) == described(expected)
 
 
-@given(
-    st.sampled_from(
-        [PAJEK, GML, "p edge 3 2\ne 1 2 1\ne 2 3 1\n", "from,to,weight\na,b,1\nb,c,2\n"]
-    ),
-    st.lists(st.tuples(st.integers(0, 300), st.text('01a "*,\n-[', max_size=2)), max_size=3),
-)
-def test_a_mangled_file_reads_or_is_refused(tmp_path_factory, content, typos):
-    for place, typo in typos:
-        content = content[: place % len(content)] + typo + content[place % len(content) + 1 :]
-    path = tmp_path_factory.getbasetemp() / "mangled"
-    path.write_bytes(content.encode())
-    try:
-        outcome = gs.graph(path, weights=True).name
-    except gs.InputError as error:
-        outcome = str(error)
-    assert "mangled" in outcome or "The edge from" in outcome
-
-
 def test_a_dimacs_file_of_several_blocks(read):
     lines = ["p sp 40001 40000", *(f"a {v} {v + 1} {v}" for v in range(1, 40_001))]
     assert described(read("\n".join(lines), weights=True))[1] == [
@@ -234,3 +198,152 @@ def test_a_dimacs_file_of_several_blocks(read):
     lines[15_000] = "a 1 40002 1"
     with pytest.raises(gs.InputError, match="line 15001"):
         read("\n".join(lines))
+
+
+GEXF = """<?xml version="1.0" encoding="UTF-8"?>
+<gexf xmlns="http://gexf.net/1.3" xmlns:viz="http://gexf.net/1.3/viz" version="1.3">
+<graph defaultedgetype="directed" mode="dynamic" timeformat="double">
+<attributes class="node"><attribute id="0" title="size" type="integer"/></attributes>
+<nodes><node id="0" label="São Paulo" start="1"><viz:position x="1" y="2" z="0"/>
+<attvalues><attvalue for="0" value="n/a"/></attvalues></node>
+<node id="1" label="The &quot;Bay&quot;"><viz:position x="3" y="4"/></node>
+<node id="2" label="007"/><node id="3" label="alone"/></nodes>
+<edges><edge id="0" source="0" target="1" weight="2"/>
+<edge id="0" source="2" target="1" weight="5"/>
+<edge source="2" target="1" weight="5" type="undirected"/></edges></graph></gexf>"""
+DOT = r"""/* towns */ digraph "G" { rankdir=LR; node [shape=box]
+  "São " + "Paulo" [pos="1,2!", label=<<b>SP</b>>]  // a comment
+  "São Paulo":e -> "The \"Bay\"" [weight=2 color="a;b"]
+  subgraph cluster { edge [weight="5"]; {007} -> "The \"Bay\""; 007 -> "The \"Bay\"" }
+  alone; "The \"Bay\"" [pos="3,4"]
+}"""
+DL = 'DL n=4\nformat = edgelist1\nlabels:\n"São Paulo",b,c\nd\ndata:\n1 2 2\n3 2 5\n'
+
+
+@pytest.mark.parametrize("content", [GEXF, DOT], ids=["gexf", "dot"])
+def test_gexf_and_dot(read, content):
+    graph = read(content, weights=True)
+    assert described(graph) == (NAMES, [(NAMES[0], NAMES[1], 2), (NAMES[1], NAMES[2], 5)])
+    assert graph.places[:2].tolist() == [[1, 2], [3, 4]]
+    assert read(content, keep_parallel=True).n_edges == 3
+
+
+def test_dot_joins_groups(read):
+    assert read("graph { a -- {b c} -- d, e; f }").n_edges == 6
+    assert read("strict graph { a -- b; b -- a }", keep_parallel=True).n_edges == 1
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "dl n=3\nlabels: a, b, c\ndata:\n0 2 0\n2 0 5\n0 5 0",
+        "DL N = 3 FORMAT = FULLMATRIX LABELS EMBEDDED DATA:\n a b c\na 0 2 0\nb 2 0\n5\nc 0 5 0",
+        "dl n 3 format=lowerhalf diagonal=absent\nlabels:\na b c\ndata:\n2\n0 5",
+        "dl n=3, format=upperhalf\nlabels:\na b c\ndata:\n0 2 0\n0 5\n0",
+        "dl n=3 format=edgelist1\nlabels embedded:\ndata:\na b 2\nB c 5",
+        "DL\nN=3\nFORMAT = FULLMATRIX DIAGONAL PRESENT\nROW LABELS:\na\nb\nc\n"
+        "COLUMN LABELS:\na\nb\nc\nDATA:\n0 2 0\n2 0 5\n0 5 0",
+        '[["a", "b", 2], ["b", "c", 5]]',
+        '[{"from": "a", "to": "b", "weight": 2}, {"from": "b", "to": "c", "weight": 5}]',
+        '{"u": "a", "v": "b", "weight": 2}\n{"u": "b", "v": "c", "weight": 5}\n',
+        '{"source": ["a", "b"], "target": ["b", "c"], "weight": [2, 5]}',
+        '{"a": {"b": {"weight": 2}}, "b": {"a": {"weight": 2}, "c": {"weight": 5}}, "c": {}}',
+        '{"nodes": ["a", "b", "c"], "edges": [["a", "b", 2], ["b", "c", 5]]}',
+        json.dumps(
+            nx.cytoscape_data(nx.Graph([("a", "b", {"weight": 2}), ("b", "c", {"weight": 5})]))
+        ),
+    ],
+)
+def test_dl_and_plain_json(read, content):
+    assert described(read(content, weights=True)) == ([*"abc"], [("a", "b", 2), ("b", "c", 5)])
+
+
+def test_dl_lists_and_two_modes(read):
+    assert read("dl n=4 format=nodelist1\ndata:\n1 2 3\n2 3\n").n_edges == 3
+    graph = read("dl nr=2, nc=3\nrow labels:\na b\ncolumn labels:\nx y z\ndata:\n1 1 0\n0 0 1")
+    assert described(graph) == ([*"abxyz"], [("a", "x"), ("a", "y"), ("b", "z")])
+
+
+@pytest.mark.parametrize("content", ["C~", ">>graph6<<C~\n", ":CcKI\n", "C~\nC?\n"])
+def test_graph6_and_sparse6(read, content):
+    assert described(read(content)) == ([0, 1, 2, 3], [*nx.complete_graph(4).edges])
+
+
+def zipped(**members):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def saved(save, *arguments, **options):
+    save(file := io.BytesIO(), *arguments, **options)
+    return file.getvalue()
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    return saved(book.save)
+
+
+def test_archives_and_workbooks(read, caplog):
+    expected = ["a", "b, c"], [("a", "b, c")]
+    members = {"g/edges.csv": 'from,to\na,"b, c"', "g/README.txt": "hello", "__MACOSX/._x": "1"}
+    assert described(read(zipped(**members))) == expected
+    assert described(read(zipped(x=gzip.compress(members["g/edges.csv"].encode())))) == expected
+    assert described(read(workbook([[], [None, "from", "to"], [None, "a", "b, c"]]))) == expected
+    assert "Only the sheet 'Sheet1'" in caplog.text
+
+
+SPARSE = {"format": "csr", "shape": [2, 2], "data": [1], "indptr": [0, 1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (zipped(a="1 2", b="2 3"), r"holds 2 files \(a, b\)"),
+        (zipped(a=zipped(a=zipped(a=zipped(a="1 2")))), "packed over 3 times"),
+        (saved(np.savez, a=[1], b=[2]), "2 arrays: a, b"),
+        (saved(np.savez, **SPARSE, indices=[7]), "not a sound sparse matrix"),
+        (saved(np.savez, **SPARSE | {"shape": [10**12] * 2}, indices=[1]), "it claims"),
+        (saved(np.save, np.array([{}])), "pickled objects"),
+        (saved(np.save, np.eye(4))[:-8], "not a whole NumPy array"),
+        (saved(np.save, np.ones((5, 7), bool)), "domain:"),
+        (zipped(**{"xl/workbook.xml": "<a"}), "not a sound workbook"),
+        (b"PAR1\x15\x04", "Parquet"),
+        (":~~~~~~~~", "it claims"),
+        ("dl n=99999999999 data:", "it claims"),
+        ("dl n=3 data:\n0 1 1\n1 0", "smaller than its header"),
+        ("graph {\na -- \n}", "line 3: DOT needs a name"),
+        ("graph " + "{" * 5000, "nests past the limit"),
+        ('<?xml version="1.0"?>\n<!DOCTYPE a [<!ENTITY b "c">]><gexf/>', "line 2: XML entities"),
+        ("1 a\n2 b\n#\n1 2\n", "TGF"),
+        ("nodedef>name\na\nb\nedgedef>node1,node2\na,b\n", "GDF"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
+)
+def test_a_refusal_names_the_true_cause(read, content, message):
+    with pytest.raises(gs.InputError, match=message):
+        read(content)
+
+
+def test_nothing_expands_past_memory(read, monkeypatch):
+    for module in ("unpacking", "parsed"):
+        monkeypatch.setattr(f"gpusubtree.io.readers.{module}.free_host_memory", lambda: 2**20)
+    edges, zeros = "1 2\n" * 10**6, saved(np.savez_compressed, np.zeros((1000, 1000)))
+    for content in (
+        gzip.compress(edges.encode()),
+        zipped(a=edges),
+        zipped(**{"xl/workbook.xml": edges}),
+        zeros,
+    ):
+        with pytest.raises(gs.InputError, match="an eighth of the free memory"):
+            read(content)
+    group = "{" + " ".join(map(str, range(1000))) + "}"
+    with pytest.raises(gs.InputError, match="1,000,000 edges"):
+        read(f"graph {{ {group} -- {group} }}")

@@ -1,58 +1,153 @@
-"""Telling a file's format from its content, and reading it."""
+"""Telling a file's format from its content and its name, and reading it."""
 
+import contextlib
 import importlib
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from gpusubtree.errors import InputError
-from gpusubtree.io.readers.parsed import Options, Parsed
-from gpusubtree.io.readers.table import LineError
-from gpusubtree.io.readers.text import read_text
+from gpusubtree.io.readers import unread
+from gpusubtree.io.readers.parsed import LineError, Options, Parsed
+from gpusubtree.io.readers.spreadsheet import first_sheet
+from gpusubtree.io.readers.tables import tuples
+from gpusubtree.io.readers.tables.shapes import format_of_table
+from gpusubtree.io.readers.tables.table import table_of
+from gpusubtree.io.readers.text import text_of
+from gpusubtree.io.readers.texts.graph6 import is_graph6
+from gpusubtree.io.readers.unpacking import archive_kind, unpacked
 from gpusubtree.models.base import choice
 
-# Each format's reader, and what one of its first lines looks like. The first that fits is taken.
-_FORMATS = {
-    "matrix-market": ("numbered.read_matrix_market", r"%%?MatrixMarket"),
-    "graphml": ("nested.read_graphml", r"\A\s*<(\?xml|!--|!DOCTYPE graphml|graphml)"),
-    "json": ("nested.read_json", r'\A\s*[{\[]\s*[{\["]'),
-    "gml": ("nested.read_gml", r"graph\s*\["),
-    "pajek": ("pajek.read_pajek", r"\*(vertices[ \t]+\d|network\b)"),
-    "dimacs": ("numbered.read_dimacs", r"p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$"),
-    "edge-list": ("edge_list.read_edge_list", ""),
+
+class _Format(NamedTuple):
+    title: str
+    reader: str
+    signature: str = ""
+    """What one of its first lines looks like. The first format that fits is taken."""
+    endings: tuple[str, ...] = ()
+    """For a file whose opening does not tell."""
+
+
+_XML = r"\A\s*(<[?!][^>]*>\s*)*<"
+_COMMENTS = r"\A(\s|//.*\n|#.*\n|/\*(?s:.*?)\*/)*+"
+_TEXTS = {
+    "matrix-market": _Format(
+        "Matrix Market", "texts.numbered.read_matrix_market", r"%%?MatrixMarket"
+    ),
+    "gexf": _Format("GEXF", "texts.nested.read_gexf", rf"{_XML}gexf", (".gexf",)),
+    "graphml": _Format(
+        "GraphML",
+        "texts.nested.read_graphml",
+        r"\A\s*<(\?xml|!--|!DOCTYPE graphml|graphml)",
+        (".graphml",),
+    ),
+    "json": _Format(
+        "JSON", "texts.json_graphs.read_json", r'\A\s*[{\[]\s*[{\["]', (".json", ".cyjs")
+    ),
+    "dot": _Format(
+        "DOT",
+        "texts.dot.read_dot",
+        rf'{_COMMENTS}(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{{',
+        (".gv",),
+    ),
+    "gml": _Format("GML", "texts.nested.read_gml", r"graph\s*\[", (".gml",)),
+    "pajek": _Format("Pajek", "texts.pajek.read_pajek", r"\*(vertices[ \t]+\d|network\b)"),
+    "dimacs": _Format(
+        "DIMACS", "texts.numbered.read_dimacs", r"p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$"
+    ),
+    "dl": _Format(
+        "UCINET DL",
+        "texts.ucinet.read_dl",
+        r"\A\s*dl[\s,]+(n[rcm]?|format)\b(?s:.*)(data|labels)\s*:",
+        (".dl",),
+    ),
+    "graph6": _Format("graph6", "texts.graph6.read_graph6", r">>graph6<<", (".g6",)),
+    "sparse6": _Format("sparse6", "texts.graph6.read_graph6", r">>sparse6<<|\A:[?-~]+$", (".s6",)),
 }
-_UNREAD = {
-    "GEXF": r"(<\?xml.*\?>\s*)?<gexf",
-    "DOT": r"(strict\s+)?(di)?graph\b.*\{",
-    "HTML": r"<(!doctype )?html",
+_TABLES = {
+    "edge-list": _Format("an edge list", "tables.edge_list.read_edge_list"),
+    "adjacency-matrix": _Format("an adjacency matrix", "tables.matrix.read_matrix"),
+    "adjacency-list": _Format("an adjacency list", "tables.lists.read_adjacency_list"),
+    "multiline-adjacency-list": _Format(
+        "a multiline adjacency list", "tables.lists.read_multiline_adjacency_list"
+    ),
+    "metis": _Format("METIS", "tables.metis.read_metis"),
+    "sif": _Format("SIF", "tables.lists.read_sif"),
+    "lgl": _Format("LGL", "tables.lists.read_lgl"),
 }
-_ENDINGS = {".json": "json", ".graphml": "graphml", ".gml": "gml"}
-"""For a file whose opening does not tell."""
+_ARRAYS = {
+    "npy": _Format("a NumPy array", "arrays.read_npy"),
+    "npz": _Format("a saved matrix", "arrays.read_npz"),
+}
+FORMATS = [*_TABLES, *_TEXTS, *_ARRAYS, "xlsx"]
 _OPENING = 2**16
 
 
 def read_file(
     path: Path, options: Options, encoding: str | None = None, kind: str | None = None
 ) -> Parsed:
-    kind = None if kind is None else choice("format", kind, _FORMATS)
-    text = read_text(path, encoding)
+    kind = None if kind is None else choice("format", kind, FORMATS)
+    data, ending = unpacked(path)
+    binary = archive_kind(data) if data.startswith(b"PK\3\4") else None
+    binary = "npy" if data.startswith(b"\x93NUMPY") else binary
+    with _located(path):
+        if kind in (*_ARRAYS, "xlsx") and kind != binary:
+            raise InputError(f"it is no {kind} file. Check --format.")
+        if binary in _ARRAYS:
+            return _read(_ARRAYS[binary], data, options)
+        if binary:
+            return _read_table(first_sheet(data), options._replace(delimiter=","), kind, ending)
+        unread.refuse_binary(data)
+    text = text_of(data, path, encoding)
+    del data
+    with _located(path):
+        is_table = options.delimiter or options.columns or options.skip_lines is not None
+        if kind is None and (ending == ".json" or not is_table):
+            kind = _format_of(text, ending)
+        if kind not in _TEXTS:
+            return _read_table(text, options, kind, ending)
+        if not isinstance(found := _read(_TEXTS[kind], text, options), str):
+            return found
+        return _read_table(found, options._replace(delimiter=","), None, ending)
+
+
+def _format_of(text: str, ending: str) -> str | None:
+    """None for a table."""
+    opening, flags = text[:_OPENING], re.IGNORECASE | re.MULTILINE
+    unread.refuse_text(opening)
+    for kind, known in _TEXTS.items():
+        if re.search(rf"^[ \t]*(?:{known.signature})", opening, flags):
+            return kind
+    by_ending = (kind for kind, known in _TEXTS.items() if ending in known.endings)
+    return "graph6" if is_graph6(text) else next(by_ending, None)
+
+
+def _read_table(text: str, options: Options, kind: str | None, ending: str) -> Parsed:
+    has_tuples = tuples.has_tuples(text[:_OPENING])
+    table = table_of(tuples.with_tuples_joined(text) if has_tuples else text, options)
+    if kind not in _TABLES:
+        kind = (
+            "edge-list" if options.columns or options.bipartite else format_of_table(table, ending)
+        )
+    parsed: Parsed = _read(_TABLES[kind], table, options)
+    return tuples.with_tuples_read(parsed) if has_tuples else parsed
+
+
+def _read(known: _Format, content: Any, options: Options) -> Any:
+    module, _, reader = f"{__package__}.{known.reader}".rpartition(".")
+    found = getattr(importlib.import_module(module), reader)(content, options)
+    if not isinstance(found, Parsed):
+        return found
+    return found._replace(reading="; ".join(filter(None, [known.title, found.reading])))
+
+
+@contextlib.contextmanager
+def _located(path: Path) -> Iterator[None]:
     try:
-        if kind is None:
-            is_table = options.delimiter is not None or options.skip_lines is not None
-            kind = "edge-list" if is_table else _format_of(text[:_OPENING], path.suffix.lower())
-        module, _, reader = f"{__package__}.{_FORMATS[kind][0]}".rpartition(".")
-        return getattr(importlib.import_module(module), reader)(text, options)
-    except LineError as error:
-        raise InputError(f"{path}, {error}") from None
+        yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _format_of(opening: str, ending: str) -> str:
-    def starts_a_line(pattern: str) -> bool:
-        return bool(re.search(rf"^[ \t]*{pattern}", opening, re.IGNORECASE | re.MULTILINE))
-
-    for name, pattern in _UNREAD.items():
-        if starts_a_line(pattern):
-            raise InputError(f"it looks like {name}. Save it as GraphML, or as a list of edges.")
-    kind = next(kind for kind, (_, pattern) in _FORMATS.items() if starts_a_line(pattern))
-    return _ENDINGS.get(ending, kind) if kind == "edge-list" else kind
+        problem = str(error).translate(tuples.SHOW)
+        raise InputError(
+            f"{path}{',' if isinstance(error, LineError) else ':'} {problem}"
+        ) from None

@@ -3,6 +3,7 @@
 import logging
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -70,6 +71,15 @@ def distinct_labels(names: list[str]) -> list[Any] | None:
         return labels
     log.warning("Some vertices share a name, so all go by the file's numbers or ids.")
     return None
+
+
+def on_two_sides(labels: Sequence[Any], ends: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """Where each column numbers vertices of its own: 7 is L7 in the first, and R7 in the second."""
+    sided = ends.astype(np.int64) * 2 + [0, 1]
+    vertices, first, numbers = np.unique(sided, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    names = [f"{'LR'[vertex & 1]}{labels[vertex >> 1]}" for vertex in vertices[order].tolist()]
+    return names, np.argsort(order)[numbers].reshape(-1, 2)
 
 
 def _warn_of_look_alikes(texts: list[str]) -> None:

@@ -8,18 +8,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.io.readers.table import LineError
 from gpusubtree.memory import free_host_memory
 
 MOST_VERTICES = 2**31 - 1
+MOST_NESTING = 100
 
 _BYTES_PER_ITEM = 100  # a vertex or an edge, while the graph is built
+
+
+class LineError(InputError):
+    def __init__(self, line: int, problem: str) -> None:
+        super().__init__(f"line {line}: {problem}")
 
 
 class Options(NamedTuple):
     weights: bool | str = False
     delimiter: str | None = None
     skip_lines: int | None = None
+    columns: str | Sequence[str | int] | None = None
+    bipartite: bool = False
 
     @property
     def attribute(self) -> str:
@@ -31,17 +38,21 @@ class Parsed(NamedTuple):
     ends: np.ndarray
     """A pair of vertex numbers for each edge, loops and repeats included."""
     weights: np.ndarray | None = None
-    directed: bool = False
+    directed: bool | np.ndarray | None = False
+    """Whether rows are arcs: all of them, or each one. None if the file does not say."""
     places: np.ndarray | None = None
+    keys: Sequence[Any] | None = None
+    """Each row's key, in a NetworkX multigraph."""
+    reading: str = ""
+    """How the source was read: its format, and what was set aside."""
 
 
-def claimed(line: int, count: int, what: str) -> int:
-    """Refuse a header's count before anything is allocated for it."""
-    most = min(MOST_VERTICES, free_host_memory() // _BYTES_PER_ITEM)
+def claimed(line: int | None, count: int, what: str, times: int = 1) -> int:
+    """Refuse a count before anything is allocated for it, at so many `times` the usual cost."""
+    most = min(MOST_VERTICES, free_host_memory() // (times * _BYTES_PER_ITEM))
     if not 0 <= count <= most:
-        raise LineError(
-            line, f"it claims {count:,} {what}, and the limit here is {most:,}. Check it."
-        )
+        problem = f"it claims {count:,} {what}, and the limit here is {most:,}. Check it."
+        raise LineError(line, problem) if line else InputError(problem)
     return count
 
 

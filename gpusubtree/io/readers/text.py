@@ -1,27 +1,14 @@
-"""Turning a file into text, however it was saved."""
+"""Turning a file's bytes into text, however it was saved."""
 
-import bz2
 import codecs
-import gzip
 import logging
-import lzma
 import re
-import zlib
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from gpusubtree.errors import InputError
-from gpusubtree.memory import free_host_memory
 
 log = logging.getLogger(__name__)
 
-_OPENERS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
-_MEMORY_PER_BYTE = 8  # of the file, until its graph is built
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", re.IGNORECASE)
 _BYTE_ORDER_MARKS = {  # UTF-32's begins like UTF-16's, so it goes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,39 +19,12 @@ _BYTE_ORDER_MARKS = {  # UTF-32's begins like UTF-16's, so it goes first
 }
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def text_of(data: bytes, path: Path, encoding: str | None = None) -> str:
     """With plain line ends."""
-    text = _decode(_read_bytes(path), encoding, path).replace("\ufeff", "").rstrip("\x1a\0")
+    text = _decode(data, encoding, path).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Unpack it, or save it as CSV.")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            unpack = next((_OPENERS[x] for x in _OPENERS if file.peek().startswith(x)), None)
-            if unpack is None:
-                return _within_memory(file, path, path.stat().st_size)
-            try:
-                return _within_memory(unpack(file), path, 0)
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"Cannot unpack {path} ({error}). Fetch it again.") from None
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-
-
-def _within_memory(file: Any, path: Path, known_size: int) -> bytes:
-    most, parts, size = free_host_memory() // _MEMORY_PER_BYTE, list[bytes](), 0
-    while max(size, known_size) <= most:
-        if not (part := file.read(max(known_size - size, 2**24))):
-            return b"".join(parts)
-        parts.append(part)
-        size += len(part)
-    raise InputError(
-        f"{path} holds over {most / 2**30:.1f} GiB of text, an eighth of the free memory. Use a "
-        "smaller file, or a larger machine."
-    )
 
 
 def _decode(data: bytes, encoding: str | None, path: Path) -> str:

@@ -8,6 +8,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from gpusubtree.errors import InputError
+from gpusubtree.io.readers.parsed import LineError, weight_in
 
 SPACE = " "
 """Stands for any run of white space."""
@@ -16,28 +17,39 @@ _COMMENT_MARKS = ("#", "%", "//")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
 _DELIMITERS = "\t;,|"  # in order of preference: a comma may be a decimal point
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
-_TRAILING = re.compile(r" (\{|# ).*")
+_TRAILING = re.compile(r" (\{|# ).*|(?<=[\t,;|])\{.*")
 _TWO_NUMBERS = re.compile(r"\s*-?\d+\s+-?\d+(\s|$)|\s*-?\d+(,-?\d+)+\s+-?\d+(,-?\d+)+(\s|$)")
 _GROUPED_DIGITS = re.compile(r"\d[\xa0\u202f]\d{3}\b")  # as a French spreadsheet writes thousands
-_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
+_RULE = re.compile(r"(?=.*(---|===))[-=+|:\s]+")  # under the header of a printed table
+_ATTRIBUTES = re.compile(r"""(?<=[\s,;|])\{(['"].*)?\}(?=\s*$)""")
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
 class Row(NamedTuple):
     line: int
     fields: list[str]
+    attributes: str = ""
+    """The dict that NetworkX writes after an edge."""
 
     def has_numbers(self, *columns: int) -> bool:
-        return all(i < len(self.fields) and _NUMBER.fullmatch(self.fields[i]) for i in columns)
-
-
-class LineError(InputError):
-    def __init__(self, line: int, problem: str) -> None:
-        super().__init__(f"line {line}: {problem}")
+        return all(i < len(self.fields) and NUMBER.fullmatch(self.fields[i]) for i in columns)
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT_MARKS)
+    return line.lstrip().startswith(_COMMENT_MARKS) or (
+        line.startswith(("-", "=", "+", "|")) and bool(_RULE.fullmatch(line))
+    )
+
+
+def attribute_in(row: Row, name: str) -> float:
+    """The weight of that name, in the dict after an edge."""
+    found = re.search(
+        rf"""['"]{re.escape(name)}['"]: *(?:[\w.]+\()?['"]?([^,'")}}]*)""", row.attributes
+    )
+    if not found:
+        raise LineError(row.line, f"the edge has no {name!r}. Mend it, or check --weights.")
+    return weight_in(found[1], row.line)
 
 
 def named_delimiter(name: str) -> str:
@@ -70,13 +82,17 @@ def detect_delimiter(lines: list[str], is_header: Callable[[list[str]], bool]) -
 
 def split_rows(numbered_lines: list[tuple[int, str]], delimiter: str) -> Iterator[Row]:
     """Fields come trimmed and unquoted. Empty rows and trailing empty fields are dropped."""
-    split = _spaced(numbered_lines) if delimiter == SPACE else _delimited(numbered_lines, delimiter)
+    found = {
+        line: x for line, text in numbered_lines if "{" in text and (x := _ATTRIBUTES.search(text))
+    }
+    lines = [(n, text[: found[n].start()] if n in found else text) for n, text in numbered_lines]
+    split = _spaced(lines) if delimiter == SPACE else _delimited(lines, delimiter)
     for line, raw_fields in split:
         fields = [field.strip() for field in raw_fields]
         while fields and not fields[-1]:
             fields.pop()
         if fields:
-            yield Row(line, fields)
+            yield Row(line, fields, found[line][0] if line in found else "")
 
 
 def _spaced(numbered_lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
@@ -86,7 +102,7 @@ def _spaced(numbered_lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[s
             continue
         fields: list[str] = []
         for quoted, bare in _SPACED_FIELD.findall(text):
-            if len(fields) >= 2 and bare.startswith(("{", "#")):  # NetworkX's data, or a comment
+            if len(fields) >= 2 and bare.startswith(("{", "#")):
                 break
             if bare.startswith('"'):
                 raise _unclosed_quote(line)

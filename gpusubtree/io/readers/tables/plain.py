@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.counting.compiled import in_place
-from gpusubtree.io.readers.table import SPACE
+from gpusubtree.io.readers.tables.rows import SPACE
 
 _COMMENT = re.compile(r"^[ \t]*(#|%|//)", re.MULTILINE)
 _ODD_SPACES = [x for x in map(chr, range(0x3001)) if x.isspace() and x not in " \t\n"]
@@ -44,11 +44,12 @@ class PlainTable(NamedTuple):
 
 
 def plain_table(block: str, delimiter: str) -> PlainTable | None:
+    block = block.replace(f"{delimiter}{{}}\n", "\n") if "{" in block else block  # NetworkX's
     if any(mark in block for mark in ("#", "%", "//")) and _COMMENT.search(block):
         return None
-    if not delimiter.isascii() or (delimiter == SPACE and any(mark in block for mark in '"{#')):
+    if not delimiter.isascii() or (delimiter == SPACE and any(mark in block for mark in '"#')):
         return None
-    if any(space in block for space in _ODD_SPACES):
+    if any(mark in block for mark in ("{", *_ODD_SPACES)):
         return None
     block = block.rstrip("\n")
     width = len(block.partition("\n")[0].split(None if delimiter == SPACE else delimiter))

@@ -12,6 +12,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.io.readers.blocks import blocks_of
 from gpusubtree.io.readers.labels import distinct_labels
 from gpusubtree.io.readers.parsed import (
+    LineError,
     Options,
     Parsed,
     claimed,
@@ -20,7 +21,6 @@ from gpusubtree.io.readers.parsed import (
     weight_in,
 )
 from gpusubtree.io.readers.places import UNKNOWN, point, usable
-from gpusubtree.io.readers.table import LineError
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ def read_pajek(text: str, options: Options) -> Parsed:
     weights = np.array(network.weights, float) if options.weights else None
     labels, given = _labels(network.names, network.order), network.places
     places = usable([given.get(v, UNKNOWN) for v in range(network.order)]) if given else None
-    return Parsed(labels, ends, weights, network.directed, places)
+    return Parsed(labels, ends, weights, np.array(network.is_arc, bool), places)
 
 
 def _labels(names: dict[int, str], order: int) -> Sequence[Any]:
@@ -55,7 +55,7 @@ class _Network:
         self.order: int | None = None
         self.names: dict[int, str] = {}
         self.places: dict[int, tuple[float, float]] = {}
-        self.ends, self.weights, self.directed = array("q"), array("d"), False
+        self.ends, self.weights, self.is_arc = array("q"), array("d"), array("b")
         self._weighted, self._section, self._cells, self._first_mode = weighted, "", 0, 0
 
     def read(self, line: int, content: str) -> None:
@@ -115,6 +115,6 @@ class _Network:
 
     def _add(self, line: int, tail: int, head: int, weight: str) -> None:
         self.ends.extend((tail, head))
-        self.directed |= not self._section.startswith("*edges")
+        self.is_arc.append(not self._section.startswith("*edges"))
         if self._weighted:
             self.weights.append(weight_in(weight, line))

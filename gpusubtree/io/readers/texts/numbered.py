@@ -10,6 +10,7 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.io.readers.blocks import blocks_of
 from gpusubtree.io.readers.parsed import (
+    LineError,
     Options,
     Parsed,
     claimed,
@@ -17,7 +18,7 @@ from gpusubtree.io.readers.parsed import (
     vertex_in,
     weight_in,
 )
-from gpusubtree.io.readers.table import SPACE, LineError
+from gpusubtree.io.readers.tables.rows import SPACE
 
 _WORTH_LOADING_NUMBA = 2**16
 _DATA_LINE = re.compile(r"^[ \t]*([^%\s].*)", re.MULTILINE)
@@ -93,13 +94,13 @@ def read_dimacs(text: str, options: Options) -> Parsed:
     ]
     ends, weights = map(np.concatenate, zip(*parts, strict=True))
     directed = re.search(r"^[ \t]*[aA][ \t]", text[problem.end() :][: 2**20], re.MULTILINE)
-    return Parsed(range(1, order + 1), ends, weights if weighted else None, bool(directed))
+    return Parsed(range(1, order + 1), ends, weights if weighted else None, bool(directed) or None)
 
 
 def _plain_dimacs(block: str, order: int, weighted: bool) -> tuple[np.ndarray, np.ndarray] | None:
     if len(block) < _WORTH_LOADING_NUMBA:
         return None
-    from gpusubtree.io.readers.plain import plain_table
+    from gpusubtree.io.readers.tables.plain import plain_table
 
     if not (table := plain_table(block, SPACE)) or table.width < 3 + weighted:
         return None

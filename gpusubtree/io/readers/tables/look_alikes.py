@@ -1,0 +1,66 @@
+"""Tables that would pass for edge lists, and give the wrong graph."""
+
+import re
+
+from gpusubtree.errors import InputError
+from gpusubtree.io.readers.tables.columns import Ends
+from gpusubtree.io.readers.tables.evidence import SAMPLE_ROWS
+from gpusubtree.io.readers.tables.names import names_a_coordinate
+from gpusubtree.io.readers.tables.rows import Row
+
+_ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?(e\+00)?|True|False|TRUE|FALSE")
+_ZERO = re.compile(r"0([.,]0*)?(e\+00)?")
+_CUT_BRACKET = re.compile(r"[(\[][^)\]]*")
+
+
+def refuse_look_alikes(body: list[Row], ends: Ends, weighted: bool) -> None:
+    rows = [row.fields for row in body[:SAMPLE_ROWS] if len(row.fields) > max(ends.pair)]
+    if not rows:
+        return
+    tail, head = ends.pair
+    edge_list = f"If each row is an edge, use --columns {tail + 1},{head + 1}."
+    if _is_a_matrix(rows, ends):
+        raise InputError(
+            f"it looks like a matrix, but its rows of {ends.width} fields do not make a square. "
+            f"Give an adjacency matrix, or a list of edges. {edge_list}"
+        )
+    if not (weighted or ends.names) and _is_transposed(rows):
+        raise InputError(f"it seems to hold an edge in each column. Transpose it. {edge_list}")
+    if ends.width > 3 and sum(map(names_a_coordinate, ends.names[tail:][:4])) == 4:
+        raise InputError(f"its ends are coordinates. Give each point one label. {edge_list}")
+
+
+def refuse_cut_brackets(rows: list[Row]) -> None:
+    if all(_CUT_BRACKET.fullmatch(row.fields[0]) for row in rows[:10]):
+        raise InputError(
+            f"the label {rows[0].fields[0]!r} is cut off inside a bracket. Remove the brackets "
+            "round edges, and quote labels that hold the separator."
+        )
+
+
+def _is_a_matrix(rows: list[list[str]], ends: Ends) -> bool:
+    if ends.width < 3 or (len(rows) < 3 and ends.width < 4):
+        return False
+    labelled = ends.width > 3  # then the first column may name the rows
+    if all(_ZERO_OR_ONE.fullmatch(field) for row in rows for field in row[labelled:]):
+        return (
+            not labelled or len({row[1] for row in rows}) > 1 or len({row[0] for row in rows}) < 3
+        )
+    blanks = sum(all(_ZERO.fullmatch(row[column]) for column in ends.pair) for row in rows)
+    return labelled and blanks >= max(2, len(rows) / 3)
+
+
+def _is_transposed(rows: list[list[str]]) -> bool:
+    if len(rows) != 2 or not 2 < len(rows[0]) == len(rows[1]):
+        return False
+    tails, heads = rows
+    if {*tails} == {*heads} and tails[2:] != heads[2:]:
+        return True
+    loops = sum(map(str.__eq__, tails, heads))
+    is_alike = len({field.isdecimal() for field in tails + heads}) == 1
+    return (
+        len(tails) > 3
+        and is_alike
+        and 4 * loops < len(tails)
+        and 2 * len({*tails} & {*heads}) > len({*tails})
+    )

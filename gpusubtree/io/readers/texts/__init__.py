@@ -1,0 +1,1 @@
+"""Text formats that announce themselves, each with a syntax of its own."""
