@@ -51,6 +51,7 @@ MODEL_CASES = [
     ("torus:7", models.Spanning()),
     (WEIGHTED, models.Spanning(algorithm="cycle-popping")),
     ("grid:4", models.Spanning(algorithm="aldous-broder")),
+    (WEIGHTED, models.Spanning(algorithm="elimination")),
     ("z3", models.Pioneer(40)),
     ("z2", models.EraseOldest(20, steps=500)),
     (WEIGHTED, models.EraseYoungest(4, steps=500)),

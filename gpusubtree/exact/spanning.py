@@ -1,11 +1,13 @@
 """Spanning trees by Kirchhoff's theorem. A tree weighs the product of its edges' weights."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from gpusubtree.counting.elimination import balanced, eliminate, plan_elimination
 from gpusubtree.errors import InputError, TooLargeError
 from gpusubtree.exact.matrices import (
     both_ways,
@@ -15,10 +17,14 @@ from gpusubtree.exact.matrices import (
     laplacian,
     small_order,
 )
+from gpusubtree.graphs import SparseGraph
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.samplers.capacity import require_finite
 
 _MOST_FACTORISED_EDGES = 2**22
+_NARROW = (
+    1e-3  # SuperLU is faster, but it subtracts, and so loses as many digits as the weights span
+)
 
 
 def spanning_trees(graph: Any, weights: Mapping[Any, Any] | None = None) -> int | Fraction:
@@ -44,10 +50,16 @@ def log_spanning_trees(graph: Any) -> float:
     weights = np.ones(len(edges)) if own is None else own
     scale = weights.max(initial=1e-300)
     half = coo_matrix((weights / scale, edges[:, :2].T), (order, order)).tocsc()
-    if csgraph.connected_components(half, directed=False)[0] > 1:
+    if isinstance(ambient, SparseGraph) and ambient.components.any():
         return -np.inf
     if order == 1:
         return 0.0
+    if weights.min() < _NARROW * scale:
+        assert isinstance(ambient, SparseGraph)
+        assert ambient.weights is not None
+        rates, power = balanced(ambient.weights)
+        pivots = eliminate(plan_elimination(ambient, 0), ambient, rates).pivots
+        return math.fsum(np.log(pivots)) + (order - 1) * power * math.log(2)
     reduced = csgraph.laplacian(half + half.T).tocsc()[1:, 1:]
     factors = linalg.splu(reduced, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
     return float(np.log(np.abs(factors.U.diagonal())).sum() + (order - 1) * np.log(scale))

@@ -8,7 +8,7 @@ from gpusubtree.models.base import choice, parameter, root_parameter
 from gpusubtree.models.conditioned import Conditioned
 from gpusubtree.models.walking import Walking
 
-ALGORITHMS = ("wilson", "cycle-popping", "aldous-broder")
+ALGORITHMS = ("wilson", "cycle-popping", "aldous-broder", "elimination")
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,7 +18,9 @@ class Spanning(Walking):
     name = "spanning"
 
     root: Any = parameter("vertex", "The root. By default, a uniform vertex.", None)
-    algorithm: str = parameter("word", "wilson, cycle-popping or aldous-broder.", "wilson")
+    algorithm: str = parameter(
+        "word", "wilson, cycle-popping, aldous-broder or elimination.", "wilson"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

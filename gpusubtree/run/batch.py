@@ -23,6 +23,7 @@ from gpusubtree.replica.core.lifecycle import (
 from gpusubtree.replica.core.streams import StreamKey
 from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_CAPACITY, GrowingTree
 from gpusubtree.run.annealing.populations import annealed_start
+from gpusubtree.run.forecast import Stall
 from gpusubtree.run.host_steps import finished_on_host
 from gpusubtree.samplers.sampler import Sampler
 
@@ -90,12 +91,13 @@ class Batch:
         The work allowed to a launch follows the clock. It decides when a replica pauses, and
         never what it does.
         """
-        target = steps + self._sampler.lead
+        target, stall = steps + self._sampler.lead, Stall(self._sampler.stall)
         while self._steps < target:
             arguments = self._move, self.replicas, target, self._budget
             seconds = self._backend.launch(advance, self.size, *arguments)
             done = self._backend.fetch(self.replicas.steps)
             self._steps = int(done.min())
+            stall.note(int(done.sum()), seconds)
             growth = self._backend.launch_seconds / max(seconds, 1e-6)
             if growth < 1 or self._steps < target:  # a launch that ends early proves nothing
                 self._budget = max(

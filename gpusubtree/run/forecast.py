@@ -11,6 +11,7 @@ log = logging.getLogger(__name__)
 
 _WATCH_SECONDS = 2.5
 _LONG_SECONDS = 30
+_STALL_SECONDS = 5
 _UNITS = {"years": 365 * 86_400, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
@@ -49,6 +50,19 @@ class Forecast:
         if (left := (self.total - done) * seconds / progress) >= _LONG_SECONDS:
             log.warning("%s", self._notice(left, self.total * seconds / progress))
             self._has_warned = True
+
+
+class Stall:
+    """Warns once if no step ends for long, where there is a known `cause`."""
+
+    def __init__(self, cause: str) -> None:
+        self._cause, self._steps, self._waited = cause, -1, 0.0
+
+    def note(self, steps: int, seconds: float) -> None:
+        self._steps, self._waited = steps, (self._waited + seconds) * (steps == self._steps)
+        if self._cause and self._waited > _STALL_SECONDS:
+            log.warning("No tree has been finished for %s. %s", duration(self._waited), self._cause)
+            self._cause = ""
 
 
 def duration(seconds: float) -> str:

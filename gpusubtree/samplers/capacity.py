@@ -37,6 +37,15 @@ def require_connected(graph: Graph, model: str) -> int:
     return require_finite(graph, model)
 
 
+def spanned(graph: Graph, model: str, root: int | None) -> int:
+    """The number of vertices that a spanning tree has: the root's component, if there is a root."""
+    if root is None or not isinstance(graph, SparseGraph):
+        return require_connected(
+            graph, f"With no root, {model}" if isinstance(graph, SparseGraph) else model
+        )
+    return reachable(graph, root) or 0
+
+
 def reachable(graph: Graph, root: int) -> int | None:
     """The number of vertices in the root's component; None if infinite."""
     if isinstance(graph, SparseGraph):

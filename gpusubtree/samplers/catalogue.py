@@ -28,6 +28,7 @@ def one_of_each_sampler() -> Iterator[Sampler]:
     others: list[Model] = [
         models.VariableSize(0.5, 0.5),
         models.Spanning(),
+        models.Spanning(algorithm="elimination"),
         models.Forest(),
         models.Pioneer(4),
         models.EraseOldest(4),

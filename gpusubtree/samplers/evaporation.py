@@ -11,7 +11,7 @@ from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.region import region_of
 from gpusubtree.counting.walk_tables import source_tree
 from gpusubtree.errors import InputError, refusing
-from gpusubtree.graphs import Graph, InfiniteTree, root_of
+from gpusubtree.graphs import Graph, InfiniteTree, SparseGraph, root_of
 from gpusubtree.graphs.explicit import explicit
 from gpusubtree.models.base import Model
 from gpusubtree.models.conditioned import Conditioned
@@ -33,31 +33,33 @@ from gpusubtree.replica.direct.evaporation import ByRates, LightestLeaf
 from gpusubtree.replica.direct.extraction import Extraction
 from gpusubtree.replica.direct.pruning import ByCuts, ByThreshold
 from gpusubtree.replica.direct.tallies import tallies_in
-from gpusubtree.samplers.capacity import require_connected, require_slots, start_vertices_for
+from gpusubtree.samplers.capacity import require_slots, spanned, start_vertices_for
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.spanning import extraction, walks_root
 from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.variable_size import size_probabilities
-from gpusubtree.samplers.weights import walk_on
 
 RuleFor = Callable[[PerReplica], Any]
 """Makes a rule, given the layout of a cell for each vertex."""
 
 
-def _is_tree(model: Model, graph: Graph) -> bool:
-    return graph.n_edges == require_connected(graph, model.name) - 1
+def _is_tree(model: Model, graph: Graph, root: int | None) -> bool:
+    order = spanned(graph, model.name, root)
+    if root is None or not isinstance(graph, SparseGraph):
+        return graph.n_edges == order - 1
+    return bool(graph.degrees[graph.components == graph.components[root]].sum() == 2 * order - 2)
 
 
 def _from_source_tree(
     model: Model, graph: Graph, root: int | None, rule_for: RuleFor
 ) -> Extraction:
-    order = require_connected(graph, model.name)
+    order = spanned(graph, model.name, root)
     require_slots(order, "Use a smaller graph.")
     rule, rows = rule_for(PerReplica(order)), explicit(graph)
-    top = walks_root(rows, root)
-    fixed = source_tree(region_of(rows, top, None, Limits())) if _is_tree(model, graph) else None
-    return extraction(rule, walk_on(rows), top, fixed)
+    top, is_tree = walks_root(rows, root), _is_tree(model, graph, root)
+    fixed = source_tree(region_of(rows, top, None, Limits())) if is_tree else None
+    return extraction(rule, rows, top, fixed=fixed)
 
 
 def _of_size(model: Any, graph: Graph, root: int | None, rule_for: RuleFor) -> Sampler:
@@ -68,7 +70,8 @@ def _of_size(model: Any, graph: Graph, root: int | None, rule_for: RuleFor) -> S
 
 
 def _of_any_size(model: Conditioned, graph: Graph, label: Any, rule_for: RuleFor) -> Sampler:
-    root = root_of(graph, label) or 0
+    spanned(graph, model.name, given := root_of(graph, label))
+    root = given or 0
     move = _from_source_tree(model, graph, root, rule_for)
     order = move.source.order
     return conditioned_sampler(model, graph, root, lambda _: move, work=10 * order, slots=order)
@@ -83,7 +86,7 @@ def tree_subtree_sampler(model: TreeSubtree, graph: Graph) -> Sampler:
         Limits().require_memory(12 * most, "the counts of each replica's branches")
         return tallies_in(PerReplica, cells.width, n, root is not None, most)
 
-    if isinstance(graph, InfiniteTree) or _is_tree(model, graph):  # one count serves every replica
+    if isinstance(graph, InfiniteTree) or _is_tree(model, graph, root):  # one count serves all
         return dataclasses.replace(
             uniform_sampler(Uniform(n, model.root, "exact"), graph), kernel=model.name
         )

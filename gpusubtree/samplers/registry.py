@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
-from gpusubtree.models import Model, Uniform
+from gpusubtree.models import Model, Spanning, Uniform
 from gpusubtree.samplers.sampler import Population, Sampler
 from gpusubtree.trees import Run
 
@@ -39,7 +39,8 @@ REGISTRY = {
     "prim": Entry("lightest.lightest_sampler", {"prim": 2}),
     "smallest-leaf": Entry("evaporation.smallest_leaf_sampler", {"smallest-leaf": 2}),
     "spanning": Entry(
-        "spanning.spanning_sampler", {"aldous-broder": 2, "cycle-popping": 2, "wilson": 2}
+        "spanning.spanning_sampler",
+        {"aldous-broder": 2, "cycle-popping": 2, "elimination": 1, "wilson": 2},
     ),
     "threshold": Entry("evaporation.threshold_sampler", {"threshold": 2}),
     "tree-subtree": Entry("evaporation.tree_subtree_sampler", {"tree-subtree": 2}),
@@ -87,6 +88,8 @@ def sampler_of(run: Run, graph: Graph, made: Sampler | None = None) -> Sampler:
 
 def recorded_sampler(model: Model, graph: Graph, kernel: str, version: int) -> Sampler:
     """The one that a stored run used, if there still is one, whatever a new run would use."""
+    if isinstance(model, Spanning):
+        return sampler_for(model, graph, kernel=kernel)
     if not isinstance(model, Uniform):
         return model.sampler(graph)
     from gpusubtree.samplers.uniform.auto import recorded_uniform

@@ -118,6 +118,8 @@ class Sampler:
     """Why `auto` chose it, if it did."""
     advice: str = ""
     """What to try, besides more steps, if the chain does not converge."""
+    stall: str = ""
+    """Why a step might never end, and the cure."""
     caution: str = ""
     """A warning that every run deserves."""
 

@@ -15,14 +15,15 @@ from gpusubtree.samplers.capacity import require_connected, start_vertices_for
 from gpusubtree.samplers.direct import direct_sampler, growing_tree_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.auto import uniform_sampler
-from gpusubtree.samplers.weights import time_reversed, walk_on, walk_rates
+from gpusubtree.samplers.weights import TRAPS, time_reversed, walk_on, walk_rates
 
 
 def pioneer_sampler(model: Pioneer, graph: Graph) -> Sampler:
     root = root_of(graph, model.root) or 0
     start_vertices_for(graph, model.n, root)
     move = WalkGrowth(walk_on(*walk_rates(model, graph)), root, PIONEER)
-    return direct_sampler(graph, model.name, move, model.n, root, labelled=True)
+    sampler = direct_sampler(graph, model.name, move, model.n, root, labelled=True)
+    return dataclasses.replace(sampler, stall=TRAPS * move.walk.weighted)
 
 
 def erasing_sampler(model: EraseOldest, graph: Graph) -> Sampler:

@@ -13,6 +13,10 @@ from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.geometry.walks import Walk
 from gpusubtree.samplers.capacity import require_finite
 
+TRAPS = (
+    "Its walk may be trapped behind edges far lighter than their neighbours. Narrow the weights."
+)
+
 
 def given_weights(model: Weighable, graph: Graph) -> tuple[SparseGraph, np.ndarray]:
     """The graph written out, and a weight for each of its arcs."""
@@ -62,10 +66,15 @@ def walk_on(graph: Graph, rates: np.ndarray | None = None) -> Walk:
         return Walk(topology_of(graph), graph.is_regular, False, np.zeros(1, np.int64))
     assert isinstance(graph, SparseGraph)
     tails, rates = graph.tails, rates / rates.max()
-    probabilities = as_fixed_point(rates / np.bincount(tails, rates)[tails])
-    sums = np.cumsum(probabilities)  # which wraps round, but differences within a row are right
-    sums -= (sums - probabilities)[graph.offsets[tails]]
-    return Walk(topology_of(graph), False, True, np.minimum(sums, CERTAIN))
+    sums = cumulative_by_row(rates / np.bincount(tails, rates)[tails], graph.offsets)
+    return Walk(topology_of(graph), False, True, sums)
+
+
+def cumulative_by_row(probabilities: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    shares = as_fixed_point(probabilities)
+    sums = np.cumsum(shares)  # which wraps round, but differences within a row are right
+    sums -= (sums - shares)[np.repeat(offsets[:-1], np.diff(offsets))]
+    return np.minimum(sums, CERTAIN)
 
 
 def time_reversed(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:

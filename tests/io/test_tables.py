@@ -149,6 +149,8 @@ def test_two_readings_are_refused_with_the_option_that_settles_them(
         (",a,b,c / x,0,1,1 / y,1,0,0", "do not make a square"),
         (",a,b,c / x,0,1,1 / y,1,0,0 / z,1,1,0", "different names"),
         ("x1,y1,x2,y2 / 0,0,0,1 / 0,1,5,1", "ends are coordinates"),
+        (",a,b,c,sum / a,0,2,3,5 / b,2,0,1,3 / c,3,1,0,4", "Remove any totals"),
+        ("id,u,v / 7,1,2 / 8,NA,3", "line 3: an edge has NA for an end"),
         ("(0, 1) / (1, 2)", "inside a bracket"),
         ("x Node 1 {} / x Node 2 {}", "cannot tell which two"),
         (",a,b,c / a,0,1,NA / b,1,0,1 / c,NA,1,0", "entry for 'a' and 'c' is nan"),

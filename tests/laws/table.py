@@ -89,7 +89,7 @@ def on_any_graph(name):
         for root, sizes in [(None, None), (1, None), (None, (2, 4))]:
             model = models.VariableSize(P, R, sizes, root, kernel)
             yield row(model, law(by_hand.variable_size, kernel, P, R, root, sizes))
-    for algorithm in ("wilson", "cycle-popping", "aldous-broder"):
+    for algorithm in ("wilson", "cycle-popping", "aldous-broder", "elimination"):
         spanning = partial(models.Spanning, algorithm=algorithm)
         yield row(spanning(), by_hand.spanning)
         yield row(spanning(2, weights=weights), law(by_hand.spanning, weights.get))

@@ -48,7 +48,7 @@ class SpanningTree(NamedTuple):
     algorithm: int
 
 
-def spanner_layout(walk: Walk, root: int) -> Spanner:
+def spanner_layout(walk: Walk, root: int, components: np.ndarray) -> Spanner:
     order, offsets, heads = walk.graph.order, walk.graph.offsets, walk.graph.heads
     unreached, usual = np.full(order, _OUTSIDE, np.int8), np.zeros(1, np.int64)
     if order > 1 and not (walk.weighted or walk.graph.has_parallel_edges):
@@ -60,6 +60,7 @@ def spanner_layout(walk: Walk, root: int) -> Spanner:
         usual = np.median(steps, axis=0).astype(np.int64)
         if (has_usual := (steps == usual).all(axis=1)).sum() > 0.75 * order:  # so branches predict
             unreached[alike[has_usual]] = _OUTSIDE_AND_USUAL
+    unreached[components != components[root]] = 0  # as if in the tree, so that no walk starts there
     cells, mark = PerReplica(order), PerReplica(5, np.int64)
     copies = PerReplica(order if walk.graph.has_parallel_edges else 1)
     return Spanner(walk, root, len(usual), usual, unreached, cells, cells, copies, cells, mark)
@@ -77,7 +78,7 @@ def _point(spanner: Spanner, vertex: int, rng: Row) -> int:
 
 @inlined
 def begin_spanning(spanner: Spanner, tree: SourceTree) -> None:
-    for vertex in range(tree.order):
+    for vertex in range(spanner.walk.graph.order):
         spanner.slot[vertex] = spanner.unreached[vertex]
     spanner.slot[spanner.root] = 0
     tree.parent[0], tree.vertex[0], tree.copy[0] = NONE, spanner.root, 0
@@ -173,8 +174,9 @@ def _step(move: SpanningTree, growing: GrowingTree, rng: Row, budget: int) -> tu
         if move.algorithm == ALDOUS_BRODER:
             spanner.mark[_HERE] = spanner.root
         if move.algorithm == CYCLE_POPPING and tree.order > 1:
-            for vertex in range(tree.order):
-                _point(spanner, vertex, rng)
+            for vertex in range(spanner.walk.graph.order):
+                if spanner.unreached[vertex] < 0:
+                    _point(spanner, vertex, rng)
     if move.algorithm == WILSON:
         return wilson(spanner, tree, rng, budget)
     if move.algorithm == CYCLE_POPPING:

@@ -14,6 +14,7 @@ from gpusubtree.io.readers.tables.evidence import (
     support_for,
 )
 from gpusubtree.io.readers.tables.names import (
+    ID,
     ROW_NUMBERS,
     named_columns,
     names_a_vertex,
@@ -102,6 +103,8 @@ def _by_evidence(names: list[str], columns: list[Column], hints: Hints) -> Readi
     by_index = {column.index: column for column in columns}
     if paired and {*paired} <= by_index.keys():
         rival = Reading(by_index[paired[0]], by_index[paired[1]])
+        if ID.fullmatch(names[usual.tails.index]) and rival.tails is usual.heads:
+            return rival
         if rival.is_alike and (rival.overlap or names_a_vertex(names[paired[0]])):
             if usual.tails.is_unique or not usual.is_alike or rival.tails is usual.heads:
                 return rival

@@ -14,7 +14,11 @@ from gpusubtree.io.readers.labels import Numbering, on_two_sides
 from gpusubtree.io.readers.parsed import LineError, Options, Parsed, weight_in
 from gpusubtree.io.readers.tables.columns import Ends, end_columns, weight_column
 from gpusubtree.io.readers.tables.headers import find_header, refuse_leading_counts
-from gpusubtree.io.readers.tables.look_alikes import refuse_cut_brackets, refuse_look_alikes
+from gpusubtree.io.readers.tables.look_alikes import (
+    refuse_cut_brackets,
+    refuse_look_alikes,
+    refuse_missing_ends,
+)
 from gpusubtree.io.readers.tables.rows import SPACE, Row, attribute_in, is_comment, split_rows
 from gpusubtree.io.readers.tables.table import Table
 
@@ -56,6 +60,7 @@ def read_edge_list(table: Table, options: Options) -> Parsed:
         raise InputError("it holds no edges. Write one a line, as two labels.")
     ends, weights = map(np.concatenate, zip(*parts, strict=True))
     labels, ends = numbering.labels(ends)
+    refuse_missing_ends(labels, table)
     if options.skip_lines is None and not layout.header_line:
         refuse_leading_counts(first_row, labels, ends)
     notes = [columns.in_words(), *_notes_on_lines(table, layout, options)]

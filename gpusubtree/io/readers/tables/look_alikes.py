@@ -1,15 +1,21 @@
 """Tables that would pass for edge lists, and give the wrong graph."""
 
+import itertools
 import re
+from collections.abc import Sequence
+from typing import Any
 
 from gpusubtree.errors import InputError
+from gpusubtree.io.readers.parsed import LineError
 from gpusubtree.io.readers.tables.columns import Ends
 from gpusubtree.io.readers.tables.evidence import SAMPLE_ROWS
 from gpusubtree.io.readers.tables.names import names_a_coordinate
-from gpusubtree.io.readers.tables.rows import Row
+from gpusubtree.io.readers.tables.rows import NUMBER, Row
+from gpusubtree.io.readers.tables.table import Table
 
 _ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?(e\+00)?|True|False|TRUE|FALSE")
 _ZERO = re.compile(r"0([.,]0*)?(e\+00)?")
+_MISSING = re.compile(r"na|nan|n/a|#n/a|<na>|null|none", re.IGNORECASE)
 _CUT_BRACKET = re.compile(r"[(\[][^)\]]*")
 
 
@@ -19,6 +25,11 @@ def refuse_look_alikes(body: list[Row], ends: Ends, weighted: bool) -> None:
         return
     tail, head = ends.pair
     edge_list = f"If each row is an edge, use --columns {tail + 1},{head + 1}."
+    if _names_its_rows_as_columns(rows, ends):
+        raise InputError(
+            "it looks like an adjacency matrix, but is not a square of numbers with names at the "
+            f"top and left. Remove any totals, other columns and words. {edge_list}"
+        )
     if _is_a_matrix(rows, ends):
         raise InputError(
             f"it looks like a matrix, but its rows of {ends.width} fields do not make a square. "
@@ -36,6 +47,23 @@ def refuse_cut_brackets(rows: list[Row]) -> None:
             f"the label {rows[0].fields[0]!r} is cut off inside a bracket. Remove the brackets "
             "round edges, and quote labels that hold the separator."
         )
+
+
+def _names_its_rows_as_columns(rows: list[list[str]], ends: Ends) -> bool:
+    numbers = sum(bool(NUMBER.fullmatch(row[ends.pair[1]])) for row in rows)
+    if ends.width < 4 or 2 * numbers <= len(rows):
+        return False
+    names = {name for name in ends.names if name and not NUMBER.fullmatch(name)}
+    shared = (len(names.intersection(column)) for column in zip(*rows, strict=False))
+    return max(shared) > max(2, len(rows) / 2)
+
+
+def refuse_missing_ends(labels: Sequence[Any], table: Table) -> None:
+    """Among names, NA may well be Namibia. Among numbers it is a gap."""
+    words = itertools.islice((x for x in labels if isinstance(x, str) and not x.isdecimal()), 2)
+    if isinstance(labels[0], str) and len(found := [*words]) == 1 and _MISSING.fullmatch(found[0]):
+        line = next((row.line for row in table.rows() if found[0] in row.fields), table.first_line)
+        raise LineError(line, f"an edge has {found[0]} for an end. Fill it in, or drop the line.")
 
 
 def _is_a_matrix(rows: list[list[str]], ends: Ends) -> bool:

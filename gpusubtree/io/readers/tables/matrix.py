@@ -130,6 +130,7 @@ def read_matrix(table: Table, options: Options) -> Parsed:
 def _are_other_names(rows: list[str], columns: list[str]) -> bool:
     """R and pandas number the side that has no names, and R turns 'New York' into 'New.York'."""
     plain = [
-        ["".join(filter(str.isalnum, x)).lstrip("XV") for x in side] for side in (rows, columns)
+        ["".join(filter(str.isalnum, x)).lower().lstrip("xv") for x in side]
+        for side in (rows, columns)
     ]
     return plain[0] != plain[1] and not any(all(map(str.isdecimal, side)) for side in plain)
