@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from gpusubtree.api.filming import film
     from gpusubtree.api.starts import compare_starts
     from gpusubtree.api.tuning import tune
+    from gpusubtree.estimators.curves import contour, interface
     from gpusubtree.estimators.observables import observe
     from gpusubtree.graphs import Graph
     from gpusubtree.io.exports import export
@@ -41,6 +42,7 @@ __all__ = [
     "Trees",
     "census",
     "compare_starts",
+    "contour",
     "count",
     "describe",
     "diagnose",
@@ -50,6 +52,7 @@ __all__ = [
     "export",
     "film",
     "graph",
+    "interface",
     "merge",
     "models",
     "observe",
@@ -72,6 +75,7 @@ _MODULES = {
     "Trees": "trees",
     "census": "api.census",
     "compare_starts": "api.starts",
+    "contour": "estimators.curves",
     "count": "api.counting",
     "describe": "analysis.description",
     "diagnose": "analysis.diagnosis",
@@ -80,6 +84,7 @@ _MODULES = {
     "export": "io.exports",
     "film": "api.filming",
     "graph": "io.sources",
+    "interface": "estimators.curves",
     "merge": "io.merging",
     "observe": "estimators.observables",
     "open": "io.store",

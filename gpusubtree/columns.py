@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 SLOTS_PER_BATCH = 2**19
 
+BY_TREE = ("sizes", "attempts", "cuts")
+"""The columns with one number for each tree. The others have one for each slot."""
+
 PADDING = {"parents": -1, "vertices": -1}
 """What unused slots hold, in the columns where it is not 0."""
 

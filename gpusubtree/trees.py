@@ -92,6 +92,26 @@ class Trees:
         """(trees, width): the label of the edge to each slot's parent, if the model gives them."""
         return self._read("edge_labels") if "edge_labels" in self._columns else None
 
+    @cached_property
+    def edge_weights(self) -> np.ndarray | None:
+        """(trees, width): the weight of that edge, for `Prim`, `Kruskal` and `FirstPassage`."""
+        return self._read("edge_weights") if "edge_weights" in self._columns else None
+
+    @cached_property
+    def arrival(self) -> np.ndarray | None:
+        """(trees, width): 0 for the root, 1 for the first edge and so on, if the tree grew."""
+        ages, slots = self.run.model.ages, np.arange(self.width, dtype=np.int32)
+        if ages == "slots":
+            return np.tile(slots, (len(self), 1))
+        if ages == "reversed labels" and self.edge_labels is not None:
+            return (self.width - self.edge_labels) * (slots > 0)
+        return self.edge_labels if ages else None
+
+    @cached_property
+    def cuts(self) -> np.ndarray | None:
+        """(trees,): how many edges `Cutting` cut, in the root's part or not."""
+        return self._read("cuts") if "cuts" in self._columns else None
+
     @property
     def seed(self) -> int:
         return self.run.seed
@@ -191,9 +211,10 @@ class Trees:
 
     def _each(self) -> Iterator[Tree]:
         columns = [self.parents, self.vertex_keys(), self.copies]
-        columns += [] if self.edge_labels is None else [self.edge_labels]
-        for size, *rows in zip(self.sizes, *columns, strict=True):
-            yield Tree(self.graph, *(row[:size] for row in rows))
+        optional = self.edge_labels, self.edge_weights, self.arrival
+        for tree, size in enumerate(self.sizes):
+            rows: list[Any] = [x if x is None else x[tree, :size] for x in (*columns, *optional)]
+            yield Tree(self.graph, *rows)
 
     def _read(self, name: str) -> np.ndarray:
         backwards = self._rows.step < 0  # which Zarr cannot do
@@ -212,6 +233,9 @@ class Tree:
     copies: np.ndarray
     edge_labels: np.ndarray | None = None
     """For walk-driven models, the label of the edge from each slot to its parent."""
+    edge_weights: np.ndarray | None = None
+    arrival: np.ndarray | None = None
+    """As in `Trees`, as are the weights."""
 
     def nodes(self) -> list[Any]:
         """The root first, and each parent before its children."""
@@ -228,12 +252,14 @@ class Tree:
         import networkx
 
         graph, edges = self.graph, self.edges(keys=self.graph.is_multigraph)
-        values = {} if self.edge_labels is None else {"label": self.edge_labels[1:].tolist()}
+        own = {"label": self.edge_labels, "weight": self.edge_weights, "arrival": self.arrival}
+        values = {name: column[1:].tolist() for name, column in own.items() if column is not None}
         if isinstance(graph, SparseGraph):
             vertices = self.vertex_keys.astype(np.int64)
             arcs = graph.arcs_between(vertices[self.parents[1:]], vertices[1:]) + self.copies[1:]
             if graph.weights is not None:
-                values |= dict.fromkeys(("weight", graph.weight_name), graph.weights[arcs].tolist())
+                given = dict.fromkeys(("weight", graph.weight_name), graph.weights[arcs].tolist())
+                values = given | values
             if graph.keys and graph.is_multigraph:
                 edges = [
                     (*edge[:2], graph.keys[arc]) for edge, arc in zip(edges, arcs, strict=True)

@@ -36,7 +36,7 @@ def assert_same_trees(actual, *expected_parts):
     for column in (lambda t: t.parents, lambda t: t.vertex_keys(), lambda t: t.copies):
         expected = np.concatenate([column(part) for part in expected_parts])
         np.testing.assert_array_equal(column(actual), expected, strict=True)
-    for name in ("edge_labels", "attempts"):
+    for name in ("edge_labels", "attempts", "edge_weights", "cuts"):
         if getattr(actual, name) is not None:
             expected = np.concatenate([getattr(part, name) for part in expected_parts])
             np.testing.assert_array_equal(getattr(actual, name), expected, strict=True)

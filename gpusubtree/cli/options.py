@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -98,6 +99,6 @@ def number(text: str) -> float:
 
 
 def numbers(text: str) -> float | tuple[float, ...]:
-    """One number, or several with commas between."""
-    values = tuple(map(number, str(text).split(",")))
+    """One number, or several with commas between. A blank after the last is no bound."""
+    values = tuple(map(number, re.sub(r"^([^,]+),\s*$", r"\1,inf", str(text)).split(",")))
     return values if len(values) > 1 else values[0]

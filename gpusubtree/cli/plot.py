@@ -18,7 +18,8 @@ def plot(
     first: Annotated[int, Option(min=0, help="The first tree to draw.")] = 0,
     count: Annotated[int, Option(min=1, help="How many trees to draw.")] = 6,
     colour: Annotated[
-        str, Option("--colour", "--color", help="depth; or age, for a model that grows.")
+        str,
+        Option("--colour", "--color", help="depth; age, for a model that grows; or one, as black."),
     ] = "depth",
     host: Annotated[
         bool | None, Option(help="Draw the graph behind; by default, if it has coordinates.")
@@ -26,6 +27,7 @@ def plot(
     view: Annotated[
         Any, Option(parser=numbers, metavar="<a,b>", help="In 3D: azimuth and elevation.")
     ] = "32,22",
+    scale_bar: Annotated[bool, Option("--scale-bar", help="Show a length on a lattice.")] = False,
     bare: Annotated[bool, Option("--bare", help="Leave out the titles and the key.")] = False,
     inches: Annotated[float | None, Option(min=1, max=30, help="The width of a panel.")] = None,
     dpi: Annotated[float, Option(min=20, max=1200, help="Pixels an inch.")] = 160,
@@ -39,7 +41,7 @@ def plot(
     out = gs.plot.picture_path(out or store.resolve().with_suffix(".png"))
     shown = trees[first : first + count]
     figure = gs.plot.draw_trees(
-        shown, colour=colour, host=host, view=view, bare=bare, inches=inches
+        shown, colour=colour, host=host, view=view, bare=bare, inches=inches, scale_bar=scale_bar
     )
     gs.plot.save_figure(figure, out, dpi)
     print(f"Wrote {out}.")

@@ -16,8 +16,11 @@ def reproduce(
     full: Annotated[
         bool, Option("--full", help="Take as many trees as the paper. It resumes if stopped.")
     ] = False,
+    figures: Annotated[
+        bool, Option("--figures", help="Draw the counterpart of each of the paper's pictures.")
+    ] = False,
     only: Annotated[
-        list[str] | None, Option(help="uniform, dla, kruskal or gallery. Repeat it for several.")
+        list[str] | None, Option(help="uniform, dla, kruskal, gallery or figures; or several.")
     ] = None,
     seed: Annotated[int, Option(help="The seed of every run.")] = 1,
     device: Device = "auto",
@@ -25,7 +28,14 @@ def reproduce(
 ) -> None:
     """Run the paper's three studies again, and write a page that compares the figures."""
     found = gs.reproduce(
-        out, full=full, only=only, seed=seed, device=device, threads=threads, progress=True
+        out,
+        full=full,
+        figures=figures,
+        only=only,
+        seed=seed,
+        device=device,
+        threads=threads,
+        progress=True,
     )
     for name, study in found["studies"].items():
         verdicts = [own["verdict"] for own in study["values"] + study["exponents"]]

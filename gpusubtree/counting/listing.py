@@ -1,7 +1,10 @@
 """Every subtree of a size, one at a time."""
 
-from collections.abc import Iterator
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
 
+from gpusubtree.errors import TooLargeError
 from gpusubtree.graphs import Graph
 
 Rows = list[tuple[int, int, int]]
@@ -58,3 +61,33 @@ def _can_reach_size(
                 reached.add(head)
                 unexplored.append(head)
     return len(reached) >= needed
+
+
+def each_tree_with_degrees(
+    graph: Graph, degrees: Sequence[int], root: int, most_steps: int
+) -> Iterator[Rows]:
+    """Spanning trees. Each slot in turn chooses all its children, among the vertices left."""
+    tree, inside = [(-1, root, 0)], {root}
+    around = functools.cache(graph.arcs)
+
+    def broods(slot: int) -> Iterator[tuple[tuple[int, int], ...]]:
+        free = [arc for arc in around(tree[slot][1]) if arc[0] not in inside]
+        return itertools.combinations(free, degrees[tree[slot][1]] - (slot > 0))
+
+    choices = [(1, broods(0))]  # by slot: the size of the tree before it chose, and what is untried
+    for _ in range(most_steps):
+        if not choices:
+            return
+        size, untried = choices[-1]
+        inside.difference_update(vertex for _, vertex, _ in tree[size:])
+        del tree[size:]
+        if (brood := next(untried, None)) is None:
+            choices.pop()
+            continue
+        tree += [(len(choices) - 1, *arc) for arc in brood]
+        inside.update(head for head, _ in brood)
+        if len(inside) == len(tree) == len(degrees):
+            yield [*tree]
+        elif len(inside) == len(tree) > len(choices):
+            choices.append((len(tree), broods(len(choices))))
+    raise TooLargeError(f"the search passed {most_steps:,} steps")

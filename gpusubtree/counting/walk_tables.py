@@ -15,7 +15,7 @@ from gpusubtree.progress import bar
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.probabilities import as_fixed_point
 from gpusubtree.replica.direct.diagram_walk import DiagramWalk
-from gpusubtree.replica.direct.tallies import CountedTree, tallies_in, tally_slots
+from gpusubtree.replica.direct.extracted.tallies import CountedTree, tallies_in, tally_slots
 from gpusubtree.replica.state.source_tree import SourceTree
 
 _NODE_BYTES = 28

@@ -44,6 +44,8 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         The mean squared distance to the centre of mass. On a torus the tree is first unwrapped.
     attempts (for a model with conditions)
         How many attempts the tree took.
+    cuts (for `Cutting`)
+        How many edges were cut.
     """
     if isinstance(trees, Observables):  # from a store that keeps nothing else
         return trees
@@ -54,7 +56,8 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     observed = joined(observe_rows(trees.graph, checked_rows(batch), backend) for batch in batches)
     if (observed["size"] != trees.sizes).any():
         raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
-    return observed if trees.attempts is None else observed | {"attempts": trees.attempts}
+    recorded = {"attempts": trees.attempts, "cuts": trees.cuts}
+    return observed | {name: values for name, values in recorded.items() if values is not None}
 
 
 def checked_rows(trees: Trees) -> TreeRows:

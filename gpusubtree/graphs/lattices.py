@@ -191,6 +191,14 @@ class Hypercube(BoxLattice):
         self.name, self.has_translations = f"hypercube:{dimension}", True
 
 
+class Quadrant(BoxLattice):
+    """The sites with no negative coordinate. It is a grid whose far walls are out of any reach."""
+
+    def __init__(self) -> None:
+        super().__init__((2**30, 2**30), periodic=False)
+        self.name = "quadrant"
+
+
 def looks_like_zd(graph: Graph, n: int) -> bool:
     """Whether the trees of n vertices are, up to translation, those of Z^2, Z^3 or Z^4."""
     if isinstance(graph, BoxLattice):

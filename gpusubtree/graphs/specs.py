@@ -6,7 +6,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs.base import Graph
 from gpusubtree.graphs.complete import CompleteGraph
 from gpusubtree.graphs.infinite_tree import InfiniteTree
-from gpusubtree.graphs.lattices import BoxLattice, Hypercube, InfiniteLattice
+from gpusubtree.graphs.lattices import BoxLattice, Hypercube, InfiniteLattice, Quadrant
 from gpusubtree.graphs.tilings import PATTERNS, Tiling
 
 SPEC_EXAMPLES = (
@@ -27,6 +27,8 @@ def parse_spec(text: str) -> Graph | None:
     """The graph that `text` names, or None if it is not meant as a spec."""
     kind, colon, size = text.strip().lower().partition(":")
     if not colon:
+        if kind == "quadrant":
+            return Quadrant()
         if kind in PATTERNS:
             return Tiling(kind)
         return InfiniteLattice(int(kind[1:])) if re.fullmatch(r"z\d", kind) else None

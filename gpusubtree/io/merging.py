@@ -44,12 +44,13 @@ def merged(stores: Iterable[Where], out: Where, overwrite: bool) -> Store:
         verdicts = (part.diagnostics for part in parts)
         worst = min(verdicts, key=lambda found: (found.method == "unchecked", found.converged))
         writer.begin(run, worst, ragged=first.is_ragged, observables=first.observables_only)
+        shared = set.intersection(*(part.column_names for part in parts))
         with bar("Merging", run.trees) as report:
             for part in parts:
                 before = (part.run.first_replica - run.first_replica) * run.draws
                 report(before)
                 for columns in part.batches(max(0, done - before)):
-                    writer.append(columns)
+                    writer.append({name: x for name, x in columns.items() if name in shared})
     return Store(out)
 
 

@@ -17,9 +17,10 @@ from gpusubtree.io.readers.arrays import from_dense, from_sparse
 from gpusubtree.io.readers.formats import read_file
 from gpusubtree.io.readers.frames import from_frame
 from gpusubtree.io.readers.labels import on_two_sides
-from gpusubtree.io.readers.objects import from_igraph, from_networkx
+from gpusubtree.io.readers.objects import from_igraph, from_networkx, from_tree
 from gpusubtree.io.readers.parsed import Options, Parsed
 from gpusubtree.models.starts import is_start_name
+from gpusubtree.trees import Tree
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +37,7 @@ def graph(
     columns: str | Sequence[str | int] | None = None,
     bipartite: bool = False,
 ) -> Graph:
-    """Make a graph from a spec, a file, a NetworkX or igraph graph, a DataFrame or a matrix.
+    """Make a graph from a spec, a file, NetworkX or igraph, a DataFrame, a matrix or a `Tree`.
 
     Labels are kept. Directions and loops are dropped, and so are weights unless asked for.
 
@@ -79,6 +80,8 @@ def graph(
 
 
 def _from_object(source: Any, options: Options) -> Parsed:
+    if isinstance(source, Tree):
+        return from_tree(source, options)
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         parsed = from_frame(source, options)
     elif isinstance(source, np.ndarray):

@@ -69,6 +69,10 @@ class Store:
     def complete(self) -> bool:
         return self.written == self.run.trees
 
+    @property
+    def column_names(self) -> set[str]:
+        return {*self._columns}
+
     def announced(self) -> "Store":
         if not self.complete:
             log.warning(

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 from zarr.codecs import BloscCodec
 
-from gpusubtree.columns import PADDING, Column
+from gpusubtree.columns import BY_TREE, PADDING, Column
 
 Guard = Callable[[], AbstractContextManager[None]]
 """Turns the errors of a damaged store into one that says so."""
 
-_BY_TREE = ("sizes", "attempts")
 _VALUES_PER_CHUNK = 2**19
 _TREES_PER_CHUNK, _DEGREES_PER_CHUNK = 2**16, 8
 _UNWRITTEN = -(2**31)
@@ -34,6 +33,8 @@ class ColumnWriter:
             array.resize((self._slots if self._is_flat(name) else trees, *array.shape[1:]))
 
     def append(self, columns: dict[str, np.ndarray]) -> None:
+        if self._written:  # a store from before some column was recorded goes on without it
+            columns = {name: columns[name] for name in self._arrays}
         progress: dict[str, Any] = {"columns": [*columns]}
         count, slots = len(next(iter(columns.values()))), 0
         if self._is_ragged:
@@ -58,7 +59,7 @@ class ColumnWriter:
         self._group.attrs.put(dict(self._group.attrs) | progress | {"trees_written": self._written})
 
     def _is_flat(self, name: str) -> bool:
-        return self._is_ragged and name not in _BY_TREE
+        return self._is_ragged and name not in BY_TREE
 
     def _create(self, name: str, column: np.ndarray) -> Any:
         row = column.shape[1:]
@@ -87,7 +88,7 @@ def open_columns(group: Any, attributes: dict[str, Any], guard: Guard) -> dict[s
     starts = _Starts(stored["sizes"], shape[0])
     return {
         name: array
-        if name in _BY_TREE
+        if name in BY_TREE
         else _RaggedColumn(array, starts, shape, PADDING.get(name, 0), guard)
         for name, array in stored.items()
     }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusubtree.graphs import Domain, Graph, SparseGraph, Tiling, parse_spec
-from gpusubtree.graphs.lattices import Hypercube, InfiniteLattice
+from gpusubtree.graphs.lattices import Hypercube, InfiniteLattice, Quadrant
 from gpusubtree.io.records import from_json, to_json
 
 
@@ -35,7 +35,7 @@ AXES = {
 
 def needs_version_3(graph: Graph) -> bool:
     is_high = isinstance(graph, InfiniteLattice) and graph.dimension > 4
-    return is_high or isinstance(graph, Domain | Tiling | Hypercube)
+    return is_high or isinstance(graph, Domain | Tiling | Hypercube | Quadrant)
 
 
 def encode_graph(graph: Graph) -> StoredGraph:

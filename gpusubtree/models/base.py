@@ -94,6 +94,12 @@ def settle_schedule(chain: Model) -> None:
             chain._settle(name, whole_number(name, getattr(chain, name), least))
 
 
+def settle_algorithm(model: Any, slower: str) -> None:
+    """For a model that has a fast algorithm by default, and the paper's by name."""
+    named = model.algorithm and choice("algorithm", model.algorithm, ("auto", slower))
+    model._settle("algorithm", None if named == "auto" else named)
+
+
 def choice(name: str, given: Any, choices: Collection[str]) -> str:
     if (typed := str(given).lower().replace("_", "-")) not in choices:
         raise InputError(f"There is no {name} {typed!r}. Choose from {', '.join(choices)}.")

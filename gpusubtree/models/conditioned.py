@@ -11,7 +11,7 @@ from gpusubtree.models.rates import checked_window
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Conditioned(Model):
     sizes: Any = parameter(
-        "numbers", "Keep only trees of this size, or in a window such as 100,120.", None
+        "numbers", "Keep only trees of this size, or in a window such as 100,120 or 100,inf.", None
     )
     attempts: int | None = parameter("count", "The budget of attempts for each tree.", None)
 

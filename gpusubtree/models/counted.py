@@ -25,15 +25,34 @@ class Boltzmann(Conditioned):
 
 @dataclass(frozen=True, repr=False)
 class GivenDegrees(Model):
-    """A uniform rooted tree of a complete graph, in which counts[k] vertices have k children."""
+    """A uniform tree with counts[k] vertices of k children, or a spanning one of given degrees."""
 
     name = "given-degrees"
 
-    counts: Any = parameter("numbers", "How many vertices have 0, 1, 2, ... children, as 3,0,2.")
+    counts: Any = parameter(
+        "numbers", "How many vertices have 0, 1, 2, ... children, as 3,0,2.", None
+    )
     root: Any = root_parameter()
+    degrees: Any = parameter("numbers", "Or: the degree of each vertex, in their order.", None)
 
     def __post_init__(self) -> None:
-        self._settle("counts", child_counts(self.counts))
+        if (self.counts is None) == (self.degrees is None):
+            raise InputError("Say which trees: give counts or degrees, but not both.")
+        if self.degrees is None:
+            self._settle("counts", child_counts(self.counts))
+        else:
+            self._settle("degrees", _checked_degrees(self.degrees))
+
+
+def _checked_degrees(degrees: Any) -> tuple[Any, ...]:
+    """Numbers; or from a mapping, pairs of a label and a number."""
+    items = degrees.items() if isinstance(degrees, Mapping) else degrees
+    return tuple(
+        (item[0], whole_number("A degree", item[1], 0))
+        if isinstance(item, tuple) and len(item) == 2
+        else whole_number("A degree", item, 0)
+        for item in (items if hasattr(items, "__iter__") else [items])
+    )
 
 
 def child_counts(counts: Any) -> tuple[int, ...]:

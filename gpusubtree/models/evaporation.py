@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusubtree.errors import InputError, real_number, whole_number
-from gpusubtree.models.base import Sized, parameter, root_parameter
+from gpusubtree.models.base import Sized, parameter, root_parameter, settle_algorithm
 from gpusubtree.models.conditioned import Conditioned
 from gpusubtree.models.rates import stored_probabilities
 
@@ -20,7 +20,7 @@ class TreeSubtree(Sized):
 
 @dataclass(frozen=True, repr=False)
 class CoupledSubtree(Conditioned):
-    """The exact stationary law of rooted kernel D on the tree, by coupling from the past."""
+    """The exact stationary law of rooted kernel D on the tree: a weight W(m) at size m."""
 
     name = "coupled-subtree"
 
@@ -29,9 +29,13 @@ class CoupledSubtree(Conditioned):
         "numbers", "The probability to try removing, likewise; lists start at size 1."
     )
     root: Any = root_parameter()
+    algorithm: str | None = parameter(
+        "word", "coupling, from the past as in the paper, even where p / r is constant.", None
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        settle_algorithm(self, "coupling")
         self._settle("p", stored_probabilities("p", self.p))
         self._settle("r", stored_probabilities("r", self.r))
 

@@ -28,6 +28,14 @@ class Kruskal(Conditioned, Prim):
     name = "kruskal"
     ages = None  # type: ignore[assignment]  # its slots are in Prim's order
 
+    moving_root: bool | None = parameter(
+        "flag", "Root it as the paper does: at each merger, either root is as likely to stay.", None
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._settle("moving_root", bool(self.moving_root) or None)
+
 
 @dataclass(frozen=True, repr=False)
 class FirstPassage(Weighable, Sized):

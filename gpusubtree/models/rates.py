@@ -1,5 +1,6 @@
 """The probabilities p and r to try adding and removing an edge, by the size of the tree."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
@@ -49,15 +50,18 @@ def stored_probabilities(name: str, probabilities: Any) -> float | tuple[float, 
     return tuple(map(float, checked)) if isinstance(checked, tuple) else float(checked)
 
 
-def checked_window(sizes: Any) -> tuple[int, int]:
+def checked_window(sizes: Any) -> tuple[int, int | None]:
+    """Either end may be None, for no bound."""
     try:
         smallest, largest = sizes
     except (TypeError, ValueError):
         raise InputError(
             f"sizes must be the least and the most, as 10,20, not {sizes!r}."
         ) from None
-    smallest = whole_number("The least size", smallest, 1)
-    return smallest, whole_number("The most size", largest, smallest)
+    smallest = whole_number("The least size", 1 if smallest is None else smallest, 1)
+    return smallest, None if largest in (None, math.inf) else whole_number(
+        "The most size", largest, smallest
+    )
 
 
 @dataclass(frozen=True)
@@ -68,14 +72,14 @@ class Rates:
 
     def within(self, order: int | None) -> "Rates":
         """Checked, and with a window that fits a graph of this many vertices."""
-        if self.sizes is None and order is None:
+        smallest, largest = checked_window((1, None) if self.sizes is None else self.sizes)
+        if not (most := min(filter(None, (largest, order)), default=0)):
             raise InputError("On an infinite graph the size needs a window. Give sizes, as 1,500.")
-        smallest, largest = checked_window((1, order) if self.sizes is None else self.sizes)
-        if self.sizes is not None and smallest == largest:
+        if smallest == largest:
             raise InputError("In a window of one size nothing moves. Use the model uniform.")
         if order is not None and smallest > order:
             raise InputError(f"A tree can have at most {order:,} vertices here. Lower sizes.")
-        window = smallest, min(largest, order or largest)
+        window = smallest, most
         rates = Rates(
             checked_probabilities("p", self.p), checked_probabilities("r", self.r), window
         )

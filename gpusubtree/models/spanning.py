@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusubtree.errors import real_number, whole_number
-from gpusubtree.models.base import choice, parameter, root_parameter
+from gpusubtree.models.base import choice, parameter, root_parameter, settle_algorithm
 from gpusubtree.models.conditioned import Conditioned
 from gpusubtree.models.walking import Walking
 
@@ -35,10 +35,16 @@ class Forest(Conditioned):
 
     root: Any = root_parameter()
     kill: float | None = parameter("number", "The probability that a walk dies at each step.", None)
-    trees: int | None = parameter("count", "Keep only forests with this many trees.", None)
+    trees: int | None = parameter(
+        "count", "Keep only forests with this many: the paper's D + 1.", None
+    )
+    algorithm: str | None = parameter(
+        "word", "cone: a whole spanning tree with one vertex more, as in the paper.", None
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        settle_algorithm(self, "cone")
         if self.kill is not None:
             self._settle("kill", real_number("kill", self.kill, above=0, below=1))
         if self.trees is not None:

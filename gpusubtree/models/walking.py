@@ -1,6 +1,6 @@
 """Models that a random walk drives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gpusubtree.errors import InputError, real_number
@@ -8,10 +8,12 @@ from gpusubtree.models.base import (
     Sized,
     parameter,
     root_parameter,
+    settle_algorithm,
     settle_schedule,
     steps_parameter,
     thin_parameter,
 )
+from gpusubtree.models.starts import edges_of
 from gpusubtree.models.transitions import listed_transitions
 from gpusubtree.models.weights import Weighable
 
@@ -54,10 +56,22 @@ class EraseOldest(Sized, Walking):
 
     steps: int | None = steps_parameter()
     thin: int | None = thin_parameter()
+    start: Any = parameter(
+        "tree", "The first tree: line, rectangle, rectangle:WxH or a file.", None
+    )
+    algorithm: str | None = parameter(
+        "word", "chain: run the Markov chain, even where its law can be drawn directly.", None
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         settle_schedule(self)
+        settle_algorithm(self, "chain")
+        if not (self.start is None or isinstance(self.start, str)):
+            self._settle("start", edges_of(self.start))
+
+    def stepper(self, graph: Any) -> Any:
+        return replace(self, algorithm="chain").sampler(graph)
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,7 +98,7 @@ class LeafWeighted(Sized):
 
 @dataclass(frozen=True, repr=False)
 class DLA(Sized):
-    """Walks start at uniform vertices, and each adds the step by which it first hits the tree."""
+    """Walks from uniform vertices, or from infinity, each add the step that hits the tree."""
 
     name = "dla"
     ages = "slots"

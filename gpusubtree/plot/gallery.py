@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 
 from gpusubtree.errors import InputError
 from gpusubtree.plot.layout import VIEW, View
 from gpusubtree.plot.scene import scene_of
-from gpusubtree.plot.tree import COLOURS, corners_of, draw_scene, draw_tree, shading
+from gpusubtree.plot.tree import COLOURS, corners_of, draw_scale_bar, draw_scene, draw_tree, shading
 from gpusubtree.trees import Trees
 
 __all__ = ["draw_tree", "draw_trees"]
@@ -26,6 +27,7 @@ def draw_trees(
     view: View = VIEW,
     bare: bool = False,
     inches: float | None = None,
+    scale_bar: bool = False,
 ) -> Figure:
     """A panel for each tree, `inches` wide. If `bare`, with no titles and no key.
 
@@ -43,6 +45,7 @@ def draw_trees(
     across, up = np.max([np.ptp(corners_of(scene), axis=0) for scene in scenes], axis=0)
     high = wide * float(np.clip(up / across, 0.4, 1)) if across else wide
     title, caption, key = (0, 0, 0) if bare else (_TITLE, _CAPTION * (len(trees) > 1), _KEY)
+    key *= not is_color_like(colour)
     size = np.array([wide * columns, (high + caption) * rows + title + key])
     figure = Figure(figsize=tuple(size))
 
@@ -53,14 +56,17 @@ def draw_trees(
         row, column = divmod(panel, columns)
         axes = axes_at(column * wide, key + (rows - 1 - row) * (high + caption), wide, high)
         colours = draw_scene(axes, tree, scene, values, colour)
+        if scale_bar:
+            draw_scale_bar(axes, tree)
         if caption:
             axes.set_title(_caption(trees[panel : panel + 1]), fontsize=8, color="0.4", pad=1)
-    if not bare:
+    if key:
         bar = figure.colorbar(colours, axes_at(size[0] / 2 - 1, 0.4, 2, 0.08), location="bottom")
         bar.set_label(COLOURS[colour.lower()], size=8, labelpad=2)
         bar.ax.tick_params(labelsize=7, length=2, pad=2)
         if len(trees) > 1:  # each panel has its own range
             bar.set_ticks(colours.get_clim(), labels=["least", "most"])
+    if title:
         figure.suptitle(_title(trees), y=1 - 0.1 / size[1], size=11, parse_math=False)
     return figure
 

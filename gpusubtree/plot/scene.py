@@ -31,15 +31,27 @@ class Scene(NamedTuple):
 
 
 def scene_of(tree: Tree, host: bool | None, view: View) -> Scene:
-    """By default, the graph is shown if it came with coordinates, or is a domain."""
+    """By default, the graph is shown if it came with coordinates, is a domain, or is a torus that
+    the tree would overrun.
+    """
     if host is None:
         host = getattr(tree.graph, "places", None) is not None or isinstance(tree.graph, Domain)
+        host = host or _overruns_torus(tree)
     if has_shape(tree):
         return _on_lattice(tree, view) if host else _alone(tree, view)
     if host:
         return _on_network(tree)
     shape = recovered_shape(tree) if len(tree) > MOST_LABELS else None  # labels need rings
     return joined(tree, radial(tree) if shape is None else shape)
+
+
+def _overruns_torus(tree: Tree) -> bool:
+    torus = tree.graph
+    if not (isinstance(torus, Lattice) and torus.periodic and torus.dimension in (2, 3)):
+        return False
+    return bool(
+        (np.ptp(torus.unwrapped(tree.parents, tree.vertex_keys), axis=0) >= torus.sides).any()
+    )
 
 
 def joined(tree: Tree, points: np.ndarray, backdrop: np.ndarray = _NO_LINES) -> Scene:

@@ -4,13 +4,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap, Normalize, is_color_like
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gpusubtree.errors import InputError
 from gpusubtree.models import Model
 from gpusubtree.models.base import choice
 from gpusubtree.plot.labels import MOST_LABELS, write_labels
-from gpusubtree.plot.layout import VIEW, View, branch_sizes, depths
+from gpusubtree.plot.layout import VIEW, View, branch_sizes, depths, has_shape
 from gpusubtree.plot.scene import Scene, scene_of
 from gpusubtree.plot.strokes import draw_strokes
 from gpusubtree.trees import Tree
@@ -30,22 +31,43 @@ def draw_tree(
     model: Model | None = None,
     host: bool | None = None,
     view: View = VIEW,
+    scale_bar: bool = False,
 ) -> ScalarMappable:
     """Edges thicken with the branch beyond them. Returns what a colour bar needs.
 
     Args:
         inches: The size of the axes, which sets that of the strokes.
-        colour: "depth", or "age" if the tree's `model` has one.
-        host: Whether to draw the graph behind; by default, if it came with coordinates.
+        colour: "depth"; "age", if the tree grew; or one colour, such as "black".
+        host: Whether to draw the graph behind; by default, if it came with coordinates, or if the
+            tree winds round a torus.
         view: The azimuth and the elevation, in degrees, for three dimensions or more.
+        scale_bar: Whether to show a length, in edges of the lattice.
     """
     scene, values = scene_of(tree, host, view), shading(tree, colour, model)
-    return draw_scene(axes, tree, scene, values, colour, inches)
+    colours = draw_scene(axes, tree, scene, values, colour, inches)
+    if scale_bar:
+        draw_scale_bar(axes, tree)
+    return colours
+
+
+def draw_scale_bar(axes: Axes, tree: Tree) -> None:
+    if not has_shape(tree):
+        raise InputError(f"{tree.graph.name} is not a lattice, so it has no scale. Leave it unset.")
+    rough = max(1, np.ptp(axes.get_xlim()) / 4)
+    unit = 10 ** int(np.log10(rough))
+    length = max(step * unit for step in (1, 2, 5) if step * unit <= rough)
+    bar = AnchoredSizeBar(
+        axes.transData, length, f"{length:,}", "lower right", fontproperties={"size": 8}, pad=0.2
+    )
+    bar.patch.set(alpha=0.8, linewidth=0)
+    axes.add_artist(bar)
 
 
 def shading(tree: Tree, colour: str, model: Model | None) -> np.ndarray:
-    if choice("colour", colour, COLOURS) == "depth":
+    if is_color_like(colour) or choice("colour", colour, (*COLOURS, "black")) == "depth":
         return depths(tree)
+    if tree.arrival is not None:
+        return tree.arrival
     if model is None or model.ages is None:
         raise InputError(
             f"The edges of {model.name if model else 'this tree'} have no age. Colour by depth, or "
@@ -76,8 +98,7 @@ def draw_scene(
     draw_strokes(axes, scene.backdrop[..., :2], _GREY, backdrop, backdrop)
     sizes = branch_sizes(tree)[scene.slots]
     weight = (np.minimum(sizes, max(1, len(tree) // 2)) / max(1, len(tree) // 2)) ** 0.4
-    name, end = _PALETTES[choice("colour", colour, COLOURS)]
-    palette = ListedColormap(colormaps[name](np.linspace(0, end, 256)))
+    palette = _palette(colour)
     top = max(1, int(values[scene.slots].max(initial=0)))
     draw_strokes(
         axes, scene.strokes, palette, values[scene.slots] / top, thin + (thick - thin) * weight
@@ -89,6 +110,13 @@ def draw_scene(
         axes.plot(*scene.points[1:, :2].T, "o", color="0.25", markersize=2.2, mew=0)
         write_labels(axes, tree, scene.points, scale)
     return ScalarMappable(Normalize(0, top), palette)
+
+
+def _palette(colour: str) -> ListedColormap:
+    if is_color_like(colour):
+        return ListedColormap([colour])
+    name, end = _PALETTES[colour.lower()]
+    return ListedColormap(colormaps[name](np.linspace(0, end, 256)))
 
 
 def corners_of(scene: Scene) -> np.ndarray:

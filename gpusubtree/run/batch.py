@@ -1,13 +1,14 @@
 """Replicas of one sampler, resident on one device."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.backends.base import Routine
-from gpusubtree.columns import columns_of
+from gpusubtree.columns import BY_TREE, columns_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows
 from gpusubtree.memory import require_memory
@@ -152,7 +153,7 @@ class Batch:
         if not graph.dimension:
             degrees = max(2, self._width_for(observed["size"]))
             observed["degree_counts"] = observed["degree_counts"][:, :degrees]
-        return observed | self._attempts()
+        return observed | self._attempts() | self._records(None)
 
     def fetch(self, count: int | None = None) -> TreeRows:
         """The current trees on the host."""
@@ -168,6 +169,7 @@ class Batch:
             width = self._width_for(self._backend.fetch(self.replicas.state.size))
             trees = TreeRows(*(np.ascontiguousarray(column[:, :width]) for column in trees))
         columns = columns_of(self._sampler.graph, *trees) | self._attempts()
+        columns |= self._records(columns["parents"])
         if self._sampler.labelled:
             columns["edge_labels"] = _ranks(self._backend.fetch(self._view.stamps))
         return columns
@@ -176,6 +178,20 @@ class Batch:
         if not self._sampler.rejects:
             return {}
         return {"attempts": self._backend.fetch(self._move.taken)[:, 0]}
+
+    def _records(self, parents: np.ndarray | None) -> dict[str, np.ndarray]:
+        """Those by slot only for trees that have just been read, whose `parents` these are."""
+        found = {}
+        for name, place in self._sampler.records.items():
+            if name in BY_TREE:
+                found[name] = self._backend.fetch(attrgetter(place)(self._move))[:, 0]
+            elif parents is not None:
+                values = self._backend.fetch(attrgetter(place)(self._move))
+                slots = self._backend.fetch(self.replicas.state.tree.tail_path)
+                rows, old = np.nonzero((parents >= 0) | (np.arange(parents.shape[1]) == 0))
+                found[name] = np.zeros(parents.shape, values.dtype)
+                found[name][rows, slots[rows, old]] = values[rows, old]
+        return found
 
     def _width_for(self, sizes: np.ndarray) -> int:
         return min(self._sampler.width, max(_NARROWEST, int(sizes.max())))

@@ -6,14 +6,19 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.memory import free_host_memory, require_memory
 
-MOST_VERTICES = 10_000_000
+MOST_VERTICES = 2**31 - 2
 
-_SETUP_BYTES_PER_VERTEX = 256
+_SETUP_BYTES_PER_VERTEX = 128
 
 
 def require_slots(n: int, cure: str = "Lower n.") -> None:
     needed, tree = n * _SETUP_BYTES_PER_VERTEX, f"A tree of {n:,} vertices"
     require_memory(needed, free_host_memory(), what=tree, cure=cure)
+    require_slot_numbers(n, cure)
+
+
+def require_slot_numbers(n: int, cure: str) -> None:
+    """They are int32."""
     if n > MOST_VERTICES:
         raise InputError(f"A tree can have at most {MOST_VERTICES:,} vertices, not {n:,}. {cure}")
 

@@ -30,19 +30,22 @@ def one_of_each_sampler() -> Iterator[Sampler]:
         models.Spanning(),
         models.Spanning(algorithm="elimination"),
         models.Forest(),
+        models.Forest(kill=0.1),
         models.Pioneer(4),
-        models.EraseOldest(4),
+        models.EraseYoungest(4),
         models.Outgoing(),
         models.DLA(4),
         models.InternalDLA(4),
         models.Prim(4),
         models.TreeSubtree(4),
         models.CoupledSubtree(0.5, 0.5),
+        models.CoupledSubtree(0.5, 0.5, algorithm="coupling"),
         models.LeafEvaporation(4),
         models.SmallestLeaf(4),
         models.Threshold(0.5),
         models.Cutting(cuts=1),
     ]
     yield from (model.sampler(BoxLattice((3, 3), periodic=True)) for model in others)
+    yield recorded_sampler(models.DLA(4), BoxLattice((3, 3), periodic=True), "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
     yield from (recorded_sampler(Uniform(4), InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

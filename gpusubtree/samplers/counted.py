@@ -2,26 +2,27 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from gpusubtree.counting.formulas import intervals
 from gpusubtree.counting.limits import Limits
-from gpusubtree.counting.listing import each_subtree
+from gpusubtree.counting.listing import Rows, each_subtree
 from gpusubtree.counting.polynomial import subtree_counts
 from gpusubtree.counting.region import region_of
 from gpusubtree.counting.walk_tables import boltzmann_walk, counted_tree, uniform_walk
-from gpusubtree.errors import InputError, TooLargeError, refusing
+from gpusubtree.errors import TooLargeError, refusing
 from gpusubtree.graphs import BoxLattice, CompleteGraph, Graph, InfiniteTree, root_of
 from gpusubtree.graphs.tilings import covering_lattice
-from gpusubtree.models.counted import Boltzmann, GivenDegrees
+from gpusubtree.models.counted import Boltzmann
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.probabilities import CERTAIN, cumulative_probabilities
 from gpusubtree.replica.direct.interval import Interval
 from gpusubtree.replica.direct.listed import Listed
 from gpusubtree.replica.direct.plane_tree import PlaneTree
-from gpusubtree.samplers.capacity import MOST_VERTICES, require_finite, require_slots
+from gpusubtree.samplers.capacity import require_finite, require_slots
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 
@@ -43,14 +44,14 @@ def exact_uniform(
 
 def _simple_case(graph: Graph, n: int, root: int | None) -> Any:
     if isinstance(graph, CompleteGraph | InfiniteTree):
-        return _plane_tree(root, n)
+        return plane_tree(root, n)
     if isinstance(graph, BoxLattice) and graph.dimension == 1:
         lower_ends = intervals(graph, root, n)
         return Interval(NONE if root is None else root, lower_ends.start, len(lower_ends))
     return None
 
 
-def _plane_tree(root: int | None, smallest: int, size_probabilities: Any = (CERTAIN,)) -> PlaneTree:
+def plane_tree(root: int | None, smallest: int, size_probabilities: Any = (CERTAIN,)) -> PlaneTree:
     sizes = smallest, len(size_probabilities), np.array(size_probabilities, np.int64)
     return PlaneTree(NONE if root is None else root, *sizes, False, np.zeros(1, np.int32))
 
@@ -79,7 +80,11 @@ def _listed(graph: Graph, n: int, root: int | None, limits: Limits) -> Listed:
         count = most + 1
     if count > most:
         raise TooLargeError(f"a list of them would pass the limit of {most:,} trees")
-    rows = itertools.chain.from_iterable(each_subtree(graph, n, root))
+    return listed(each_subtree(graph, n, root), count, n)
+
+
+def listed(trees: Iterable[Rows], count: int, n: int) -> Listed:
+    rows = itertools.chain.from_iterable(trees)
     parent, vertex, copy = np.fromiter(rows, np.dtype((np.int64, 3)), count * n).T
     return Listed(count, parent.astype(np.int32), vertex.copy(), copy.astype(np.int32))
 
@@ -90,37 +95,24 @@ def boltzmann_sampler(model: Boltzmann, graph: Graph) -> Sampler:
     move: Any
     if isinstance(graph, CompleteGraph):
         probabilities = _sizes_on_complete(graph, model.x)
-        move, slots = _plane_tree(root, 1, probabilities), len(probabilities)
+        move, slots = plane_tree(root, 1, probabilities), len(probabilities)
     else:
         with refusing(f"The trees of {graph.name} cannot be counted", "Use a smaller graph."):
             region = region_of(graph, root, None, Limits())
             move = (
                 boltzmann_walk(region, model.x, Limits())
                 if region.order > 1
-                else _plane_tree(root, 1)
+                else plane_tree(root, 1)
             )
-    return conditioned_sampler(model, graph, root, lambda _: move, slots=slots)
+    work = max(10, (model.sizes or [1])[0])
+    return conditioned_sampler(model, graph, root, lambda _: move, work=work, slots=slots)
 
 
 def _sizes_on_complete(graph: CompleteGraph, x: float) -> np.ndarray:
     """There are C(N - 1, n - 1) n^(n - 2) trees of n vertices through the root."""
-    if graph.n_vertices > MOST_VERTICES:
-        raise TooLargeError(f"boltzmann takes complete graphs up to complete:{MOST_VERTICES}.")
+    require_slots(graph.n_vertices, "Use a smaller graph.")
     n = np.arange(1, graph.n_vertices)
     log_ratios = np.log(graph.n_vertices - n) + (n - 1) * np.log1p(1 / n) + math.log(x)
     log_weights = np.concatenate([[0], np.cumsum(log_ratios)])
     probabilities = cumulative_probabilities(np.exp(log_weights - log_weights.max()))
     return probabilities[: np.argmax(probabilities == CERTAIN) + 1]
-
-
-def given_degrees_sampler(model: GivenDegrees, graph: Graph) -> Sampler:
-    n, root = sum(model.counts), root_of(graph, model.root) or 0
-    if not isinstance(graph, CompleteGraph) or n > graph.n_vertices:
-        raise InputError(
-            f"given-degrees needs a complete graph of at least {n:,} vertices, and "
-            f"{graph.name} is not the spec of one. Use complete:{n}."
-        )
-    require_slots(n)
-    given = np.repeat(np.arange(len(model.counts), dtype=np.int32), model.counts)
-    move = _plane_tree(root, n)._replace(shuffles=True, given=given)
-    return direct_sampler(graph, model.name, move, n, root)

@@ -61,6 +61,13 @@ def direct_sampler(
     return dataclasses.replace(sampler, brief_run=1, direct=True, calibration=Calibration(0, 1))
 
 
+def recording(sampler: Sampler, **records: str) -> Sampler:
+    """With more columns, each named with its place in the sampler's move."""
+    widened = sampler.widened
+    more = widened and (lambda: recording(widened(), **records))
+    return dataclasses.replace(sampler, records=records, widened=more)
+
+
 def widening(make: Callable[[int], Sampler], most: int | None, slots: int) -> Sampler:
     """For trees of unknown size: start with few slots, and take more when a replica runs out.
 
@@ -80,23 +87,28 @@ def conditioned_sampler(
     root: int,
     move_for: Callable[[int], Any],
     *,
-    work: int = 1,
+    work: float,
     slots: int = 0,
+    at_most: int | None = None,
     rejects: bool = False,
+    kernel: str | None = None,
 ) -> Sampler:
     """For a model of varying size, given its move for a number of slots.
 
-    `work` is roughly that of an attempt, and `slots` how many a tree is likely to need.
-    `rejects` says that the move has a condition of its own.
+    `work` is roughly that of an attempt, and `slots` how many a tree is likely to need; it
+    never has more than `at_most`. `rejects` says that the move has a condition of its own.
     """
     most = reachable(graph, root)
-    smallest, largest = model.sizes or (1, _ANY_SIZE)
+    smallest, largest = model.sizes or (1, None)
+    largest = min(largest or _ANY_SIZE, at_most or _ANY_SIZE)
+    if smallest > largest:
+        raise InputError(f"The trees have at most {largest:,} vertices. Lower sizes.")
     if most is not None and smallest > most:
         raise InputError(f"The root's trees have at most {most:,} vertices. Lower sizes.")
-    budget = model.attempts or max(_FEWEST_ATTEMPTS, _WORK_FOR_A_TREE // max(work, smallest, 10))
+    budget = model.attempts or max(_FEWEST_ATTEMPTS, int(_WORK_FOR_A_TREE / work))
 
     def make(width: int) -> Sampler:
-        sampler = direct_sampler(graph, model.name, move_for(width), width, root)
+        sampler = direct_sampler(graph, kernel or model.name, move_for(width), width, root)
         attempts = sampler.move._replace(smallest=smallest, largest=largest, most=budget)
         return dataclasses.replace(sampler, move=attempts, rejects=rejects or bool(model.sizes))
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,11 +11,10 @@ import numpy as np
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.region import region_of
 from gpusubtree.counting.walk_tables import source_tree
-from gpusubtree.errors import InputError, refusing
+from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, InfiniteTree, SparseGraph, root_of
 from gpusubtree.graphs.explicit import explicit
 from gpusubtree.models.base import Model
-from gpusubtree.models.conditioned import Conditioned
 from gpusubtree.models.evaporation import (
     CoupledSubtree,
     Cutting,
@@ -28,20 +28,25 @@ from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.probabilities import as_fixed_point
-from gpusubtree.replica.direct.coupling import Bound, FromThePast
-from gpusubtree.replica.direct.evaporation import ByRates, LightestLeaf
-from gpusubtree.replica.direct.extraction import Extraction
-from gpusubtree.replica.direct.pruning import ByCuts, ByThreshold
-from gpusubtree.replica.direct.tallies import tallies_in
-from gpusubtree.samplers.capacity import require_slots, spanned, start_vertices_for
-from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
+from gpusubtree.replica.direct.extracted.branching import Branching
+from gpusubtree.replica.direct.extracted.coupling import Bound, FromThePast
+from gpusubtree.replica.direct.extracted.evaporation import ByRates, LightestLeaf
+from gpusubtree.replica.direct.extracted.extraction import Extraction
+from gpusubtree.replica.direct.extracted.pruning import ByCuts, ByThreshold
+from gpusubtree.replica.direct.extracted.tallies import tallies_in
+from gpusubtree.samplers.capacity import spanned, start_vertices_for
+from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler, recording
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.spanning import extraction, walks_root
+from gpusubtree.samplers.spanners import extraction, spanner_for
 from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.variable_size import size_probabilities
 
 RuleFor = Callable[[PerReplica], Any]
 """Makes a rule, given the layout of a cell for each vertex."""
+
+_DEPTH_EXPONENT = (
+    5 / 8
+)  # of a plane spanning tree, whose tallies have about a cell for each ancestor
 
 
 def _is_tree(model: Model, graph: Graph, root: int | None) -> bool:
@@ -54,12 +59,11 @@ def _is_tree(model: Model, graph: Graph, root: int | None) -> bool:
 def _from_source_tree(
     model: Model, graph: Graph, root: int | None, rule_for: RuleFor
 ) -> Extraction:
-    order = spanned(graph, model.name, root)
-    require_slots(order, "Use a smaller graph.")
-    rule, rows = rule_for(PerReplica(order)), explicit(graph)
-    top, is_tree = walks_root(rows, root), _is_tree(model, graph, root)
-    fixed = source_tree(region_of(rows, top, None, Limits())) if is_tree else None
-    return extraction(rule, rows, top, fixed=fixed)
+    order, spanner = spanned(graph, model.name, root), spanner_for(graph, root)
+    fixed = None
+    if _is_tree(model, graph, root):
+        fixed = source_tree(region_of(explicit(graph), spanner.root, None, Limits()))
+    return extraction(rule_for(PerReplica(order)), graph, spanner, fixed)
 
 
 def _of_size(model: Any, graph: Graph, root: int | None, rule_for: RuleFor) -> Sampler:
@@ -69,29 +73,29 @@ def _of_size(model: Any, graph: Graph, root: int | None, rule_for: RuleFor) -> S
     )
 
 
-def _of_any_size(model: Conditioned, graph: Graph, label: Any, rule_for: RuleFor) -> Sampler:
-    spanned(graph, model.name, given := root_of(graph, label))
-    root = given or 0
-    move = _from_source_tree(model, graph, root, rule_for)
-    order = move.source.order
-    return conditioned_sampler(model, graph, root, lambda _: move, work=10 * order, slots=order)
+def _of_any_size(model: Any, graph: Graph, rule_for: RuleFor, **options: Any) -> Sampler:
+    order = spanned(graph, model.name, given := root_of(graph, model.root))
+    move = _from_source_tree(model, graph, root := given or 0, rule_for)
+    options |= {"work": 10 * order, "slots": order}
+    return conditioned_sampler(model, graph, root, lambda _: move, **options)
 
 
 def tree_subtree_sampler(model: TreeSubtree, graph: Graph) -> Sampler:
     n, root = model.n, root_of(graph, model.root)
     start_vertices_for(graph, n, root)
-
-    def rule_for(cells: PerReplica) -> Any:
-        most = 1 + n * cells.width - n * (n - 1) // 2  # as for a path
-        Limits().require_memory(12 * most, "the counts of each replica's branches")
-        return tallies_in(PerReplica, cells.width, n, root is not None, most)
-
     if isinstance(graph, InfiniteTree) or _is_tree(model, graph, root):  # one count serves all
         return dataclasses.replace(
             uniform_sampler(Uniform(n, model.root, "exact"), graph), kernel=model.name
         )
-    with refusing("These subtrees cannot be counted", "Lower n, or use coupled-subtree."):
-        return _of_size(model, graph, root, rule_for)
+    order = spanned(graph, model.name, root)
+    most = 1 + n * (order + 2) - n * (n - 1) // 2  # as for a path
+
+    def with_capacity(cells: int) -> Sampler:
+        rule = tallies_in(PerReplica, order, n, root is not None, min(cells, most))
+        sampler = _of_size(model, graph, root, lambda _: rule)
+        return dataclasses.replace(sampler, widened=lambda: with_capacity(cells * 3 // 2))
+
+    return with_capacity(2 * n + int(order * min(n, order**_DEPTH_EXPONENT / 2)))
 
 
 def rates_sampler(model: Any, graph: Graph, root: int | None, *, gathers: bool) -> Sampler:
@@ -112,26 +116,36 @@ def smallest_leaf_sampler(model: SmallestLeaf, graph: Graph) -> Sampler:
 
 def threshold_sampler(model: Threshold, graph: Graph) -> Sampler:
     light = int(as_fixed_point(model.w))
-    return _of_any_size(model, graph, model.root, lambda cells: ByThreshold(light, cells))
+    return _of_any_size(model, graph, lambda cells: ByThreshold(light, cells))
 
 
 def cutting_sampler(model: Cutting, graph: Graph) -> Sampler:
     def rule_for(cells: PerReplica) -> ByCuts:
         if (model.cuts or 0) >= cells.width:
             raise InputError(f"The tree has {cells.width - 1:,} edges to cut. Lower cuts.")
-        return ByCuts(NONE if model.cuts is None else model.cuts, model.below or 0, cells, cells)
+        cuts = NONE if model.cuts is None else model.cuts
+        return ByCuts(cuts, model.below or 0, cells, cells, PerReplica(1, np.int64))
 
-    return _of_any_size(model, graph, model.root, rule_for)
+    sampler = _of_any_size(model, graph, rule_for, at_most=model.below and model.below - 1)
+    return recording(sampler, cuts="move.rule.made")
 
 
-def coupled_sampler(model: CoupledSubtree, graph: Graph) -> Sampler:
-    def rule_for(cells: PerReplica) -> FromThePast:
-        rates = Rates(model.p, model.r).within(cells.width)
+def coupled_sampler(model: CoupledSubtree, graph: Graph, kernel: str | None = None) -> Sampler:
+    rates = Rates(model.p, model.r).within(spanned(graph, model.name, root_of(graph, model.root)))
+    sizes = rates.window[1 : 2 if rates.are_constant else None]
+    ratios = {rates.add(size - 1) / rates.remove(size) for size in sizes} or {1}
+    if kernel is None and len(ratios) == 1 and model.algorithm != "coupling":
+        kernel = "boltzmann"
+
+    def rule_for(cells: PerReplica) -> Branching | FromThePast:
+        if kernel == "boltzmann":
+            (fraction, exponent), wide = math.frexp(min(ratios)), PerReplica(cells.width, np.int64)
+            return Branching(int(fraction * 2**62), exponent - 1, wide, wide, cells)
         _require_hypothesis_m(rates)
         bound = Bound(PerReplica(1, np.int64), cells)
         return FromThePast(size_probabilities(rates), bound, bound, PerReplica(4, np.uint32))
 
-    return _of_any_size(model, graph, model.root, rule_for)
+    return _of_any_size(model, graph, rule_for, kernel=kernel)
 
 
 def _require_hypothesis_m(rates: Rates) -> None:

@@ -12,7 +12,7 @@ from gpusubtree.replica.geometry.edge_weights import GIVEN, EdgeWeights
 from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.state.heap import Heap
 from gpusubtree.samplers.capacity import start_vertices_for
-from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler
+from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler, recording
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.weights import given_weights
 
@@ -30,22 +30,23 @@ def lightest_sampler(model: Prim | FirstPassage, graph: Graph) -> Sampler:
 
     def move_for(slots: int) -> Lightest:
         cells, reals = PerReplica(slots), PerReplica(slots, np.float64)
-        space = (
-            Heap(reals, cells),
-            PerReplica(slots, np.int64),
-            cells,
-            reals,
-            PerReplica(1, np.float64),
+        space = PerReplica(slots, np.int64), cells, reals, reals, reals, PerReplica(1, np.float64)
+        kind, root_moves = _KINDS[model.name], bool(getattr(model, "moving_root", False))
+        return Lightest(
+            kind, model.n, root, root_moves, topology, weights, Heap(reals, cells), *space
         )
-        return Lightest(_KINDS[model.name], model.n, root, topology, weights, *space)
 
     if not isinstance(model, Kruskal):
-        return direct_sampler(graph, model.name, move_for(model.n), model.n, root)
-    if model.sizes is None and graph.n_vertices is None:
+        sampler = direct_sampler(graph, model.name, move_for(model.n), model.n, root)
+        return recording(sampler, edge_weights="move.weight")
+    smallest, largest = model.sizes or (1, None)
+    if largest is None and graph.n_vertices is None:
         raise InputError(
             f"On {graph.name} Kruskal's component may be infinite. Give a window of sizes, such as "
             f"{model.n},{model.n * 103 // 100 + 1}."
         )
-    if model.sizes is not None and model.sizes[1] < model.n:
+    if largest is not None and largest < model.n:
         raise InputError(f"Kruskal's component has at least n = {model.n:,} vertices. Raise sizes.")
-    return conditioned_sampler(model, graph, root, move_for, work=model.n, slots=2 * model.n)
+    work = max(model.n, smallest, 10)
+    sampler = conditioned_sampler(model, graph, root, move_for, work=work, slots=2 * model.n)
+    return recording(sampler, edge_weights="move.weight")

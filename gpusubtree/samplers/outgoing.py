@@ -10,6 +10,7 @@ from gpusubtree.samplers.sampler import Sampler
 
 def outgoing_sampler(model: Outgoing, graph: Graph) -> Sampler:
     root = root_of(graph, model.root) or 0
-    return conditioned_sampler(
-        model, graph, root, lambda _: Arrows(root, int(as_fixed_point(model.q)))
-    )
+    move = Arrows(root, int(as_fixed_point(model.q)))
+    # An attempt is brief whatever the window, and large trees are very rare.
+    work = max(0.5, min(10, 50 / (model.sizes or [1])[0]))
+    return conditioned_sampler(model, graph, root, lambda _: move, work=work)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
-from gpusubtree.models import Model, Spanning, Uniform
+from gpusubtree.models import Model, Uniform
 from gpusubtree.samplers.sampler import Population, Sampler
 from gpusubtree.trees import Run
 
@@ -20,15 +20,17 @@ class Entry(NamedTuple):
 
 REGISTRY = {
     "boltzmann": Entry("counted.boltzmann_sampler", {"boltzmann": 2}),
-    "coupled-subtree": Entry("evaporation.coupled_sampler", {"coupled-subtree": 2}),
+    "coupled-subtree": Entry("evaporation.coupled_sampler", {"boltzmann": 1, "coupled-subtree": 2}),
     "cutting": Entry("evaporation.cutting_sampler", {"cutting": 2}),
-    "dla": Entry("aggregation.dla_sampler", {"jumps": 2, "walk": 2}),
+    "dla": Entry("aggregation.dla_sampler", {"jumps": 2, "long-jumps": 1, "walk": 2}),
     "election": Entry("election.election_sampler", {"election": 2}),
-    "erase-oldest": Entry("walks.erasing_sampler", {"erase-oldest": 2}),
+    "erase-oldest": Entry("walks.erasing_sampler", {"erase-oldest": 2, "pioneer": 1}),
     "erase-youngest": Entry("walks.erasing_sampler", {"erase-youngest": 2}),
     "first-passage": Entry("lightest.lightest_sampler", {"first-passage": 2}),
-    "forest": Entry("spanning.forest_sampler", {"forest": 2}),
-    "given-degrees": Entry("counted.given_degrees_sampler", {"given-degrees": 2}),
+    "forest": Entry("forest.forest_sampler", {"forest": 2, "killed-walks": 1}),
+    "given-degrees": Entry(
+        "given_degrees.given_degrees_sampler", {"given-degrees": 2, "listed": 1, "pruefer": 1}
+    ),
     "internal-dla": Entry("aggregation.internal_dla_sampler", {"jumps": 2, "walk": 2}),
     "kruskal": Entry("lightest.lightest_sampler", {"kruskal": 2}),
     "leaf-evaporation": Entry("evaporation.leaf_evaporation_sampler", {"leaf-evaporation": 2}),
@@ -64,6 +66,8 @@ REGISTRY = {
         "variable_size.variable_size_sampler", {"edge": 2, "local": 2, "local-simple": 2}
     ),
 }
+_TAKING_A_KERNEL = {"coupled-subtree", "dla", "erase-oldest", "forest", "spanning"}
+"""Their set-up chooses one for a new run, and is told that of a recorded run."""
 
 
 def sampler_for(model: Model, graph: Graph, **options: Any) -> Sampler:
@@ -88,7 +92,7 @@ def sampler_of(run: Run, graph: Graph, made: Sampler | None = None) -> Sampler:
 
 def recorded_sampler(model: Model, graph: Graph, kernel: str, version: int) -> Sampler:
     """The one that a stored run used, if there still is one, whatever a new run would use."""
-    if isinstance(model, Spanning):
+    if model.name in _TAKING_A_KERNEL:
         return sampler_for(model, graph, kernel=kernel)
     if not isinstance(model, Uniform):
         return model.sampler(graph)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,6 +75,8 @@ class Sampler:
     sizes_vary: bool = False
     labelled: bool = False
     """Whether edges have labels."""
+    records: dict[str, str] = field(default_factory=dict)
+    """Further columns, by tree or by slot, and the attribute of the move that holds each."""
     rejects: bool = False
     """Whether a tree may take several attempts."""
     proposals: Proposals | None = None

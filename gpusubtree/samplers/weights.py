@@ -78,7 +78,15 @@ def cumulative_by_row(probabilities: np.ndarray, offsets: np.ndarray) -> np.ndar
 
 
 def time_reversed(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
-    """For a connected graph: each arc's rate is the stationary flow along its reverse."""
+    """Each arc's rate is the stationary flow along its reverse."""
+    flows = stationary_law(graph, rates)[graph.tails] * (
+        rates / np.bincount(graph.tails, rates)[graph.tails]
+    )
+    return np.asarray(flows[graph.reverse_arcs()])
+
+
+def stationary_law(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
+    """Of the walk on a connected graph, up to a factor."""
     from scipy.sparse import csr_matrix, identity
     from scipy.sparse.linalg import spsolve
 
@@ -87,5 +95,4 @@ def time_reversed(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
     balance = (
         identity(order) - csr_matrix((probabilities, (graph.heads, tails)), (order, order))
     ).tocsc()
-    invariant = np.append(1, spsolve(balance[1:, 1:], -balance[1:, 0].toarray().ravel()))
-    return np.asarray((invariant[tails] * probabilities)[graph.reverse_arcs()])
+    return np.append(1, spsolve(balance[1:, 1:], -balance[1:, 0].toarray().ravel()))

@@ -32,8 +32,8 @@ class Comparison(NamedTuple):
     error: float
     paper: float
     paper_error: float
-    z: float | None
-    verdict: Literal["agrees", "disagrees", "not comparable"]
+    z: float
+    verdict: Literal["agrees", "disagrees"]
 
 
 class Outcome(NamedTuple):
@@ -49,8 +49,6 @@ def compare(study: Study, samples: Sequence[Sample]) -> Outcome:
         key: tuple[str, str], sizes: tuple[int, ...], ours: Interval, paper: float, error: float
     ) -> Comparison:
         found = *key, sizes, ours.value, ours.error, paper, error
-        if key[0] == study.incomparable:
-            return Comparison(*found, None, "not comparable")
         z = (ours.value - paper) / math.hypot(ours.error, error)
         return Comparison(*found, z, "disagrees" if abs(z) > DISAGREEMENT else "agrees")
 

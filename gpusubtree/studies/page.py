@@ -13,6 +13,8 @@ from gpusubtree.models import Model
 from gpusubtree.plot.files import data_url
 from gpusubtree.plot.scaling import draw_collapse, draw_fit
 from gpusubtree.studies.comparison import DISAGREEMENT, Comparison, Outcome
+from gpusubtree.studies.figures import PaperFigure
+from gpusubtree.studies.panels import Panel
 
 _NAMES = {
     "extent": "width",
@@ -28,11 +30,17 @@ class Example(NamedTuple):
     picture: str
 
 
-def render(outcomes: Sequence[Outcome], examples: Sequence[Example], about: dict[str, Any]) -> str:
+def render(
+    outcomes: Sequence[Outcome],
+    figures: Sequence[tuple[PaperFigure, list[Panel]]],
+    examples: Sequence[Example],
+    about: dict[str, Any],
+) -> str:
     pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     return template.render(
         outcomes=outcomes,
+        figures=figures,
         examples=examples,
         names=_NAMES,
         limit=DISAGREEMENT,
@@ -48,12 +56,15 @@ def _by_row(comparisons: list[Comparison]) -> list[list[Comparison]]:
 
 
 def _plots(outcome: Outcome) -> str:
-    figure = Figure(figsize=(11, 6.4), layout="constrained")
-    for row, (name, scaling) in zip(figure.subplots(2, 3), outcome.scalings.items(), strict=True):
+    figure = Figure(figsize=(14, 5.8), layout="constrained")
+    for row, (name, scaling) in zip(figure.subplots(2, 5), outcome.scalings.items(), strict=True):
         row[0].plot(scaling.sizes, outcome.study.values[name, "mean"], "C3x", label="the paper")
         draw_fit(row[0], scaling, _NAMES[name])
         draw_collapse(row[1], scaling, name=_NAMES[name])
-        draw_collapse(row[2], scaling, outcome.study.collapses[name], _NAMES[name])
-        row[1].set_title("our trees, by our exponent", size=10)
-        row[2].set_title("our trees, by the paper's exponent", size=10)
+        row[1].set_title("by our exponent", size=10)
+        for axes, shift in zip(row[2:], (-0.01, 0, 0.01), strict=True):
+            draw_collapse(
+                axes, scaling, exponent := outcome.study.collapses[name] + shift, _NAMES[name]
+            )
+            axes.set_title(f"by the paper's {exponent:.2f}", size=10)
     return data_url(figure, 140)

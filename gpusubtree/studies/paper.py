@@ -26,8 +26,7 @@ class Study(NamedTuple):
     """Between each size and the next."""
     collapses: dict[str, float]
     """The exponent by which the paper rescales each observable."""
-    incomparable: str = ""
-    """An observable that the paper defines otherwise."""
+    section: str
 
 
 UNIFORM = Study(
@@ -59,6 +58,7 @@ UNIFORM = Study(
         ("pair_distance", "deciles"): (0.744, 0.748, 0.753),
     },
     collapses={"extent": 0.65, "pair_distance": 0.75},
+    section="5.4",
 )
 
 CORNER_DLA = Study(
@@ -87,16 +87,17 @@ CORNER_DLA = Study(
         ("root_distance", "deciles"): (0.581, 0.586, 0.586),
     },
     collapses={"extent": 0.58, "root_distance": 0.58},
+    section="7.6.1",
 )
 
 KRUSKAL = Study(
     name="kruskal",
     title="Kruskal's trees",
     about="A vertex's component in Kruskal's forest on the torus of side 700, when it first has n "
-    "vertices, given that it has at most 1.03 n. The paper's distance is to a root that moves as "
-    "components merge. Ours is to the fixed vertex, so the two are not compared.",
+    "vertices, given that it has at most 1.03 n. As in the paper, distances are to a root that "
+    "moves as components merge.",
     graph="torus:700",
-    model=lambda n: Kruskal(n, sizes=(n, n * 103 // 100)),
+    model=lambda n: Kruskal(n, sizes=(n, n * 103 // 100), moving_root=True),
     sizes=(4000, 6000, 8000, 10000),
     trees=(10758, 10679, 10446, 10365),
     quick_trees=128,
@@ -115,7 +116,7 @@ KRUSKAL = Study(
         ("root_distance", "deciles"): (0.623, 0.628, 0.653),
     },
     collapses={"extent": 0.53, "root_distance": 0.64},
-    incomparable="root_distance",
+    section="7.8.3",
 )
 
 STUDIES = {study.name: study for study in (UNIFORM, CORNER_DLA, KRUSKAL)}

@@ -17,18 +17,21 @@ from gpusubtree.progress import bar, hushed, showing
 from gpusubtree.run.request import checked_seed
 from gpusubtree.studies.collecting import Setting, collect
 from gpusubtree.studies.comparison import Outcome, compare
+from gpusubtree.studies.figures import FIGURES, PaperFigure
 from gpusubtree.studies.gallery import EXAMPLES, draw_example
 from gpusubtree.studies.page import Example, render
+from gpusubtree.studies.panels import Panel, panels_of
 from gpusubtree.studies.paper import STUDIES, Study
 from gpusubtree.version import __version__
 
-_GALLERY = "gallery"
+_GALLERY, _FIGURES = "gallery", "figures"
 
 
 def reproduce(
     path: str | os.PathLike[str] = "reproduction.html",
     *,
     full: bool = False,
+    figures: bool = False,
     only: str | Sequence[str] | None = None,
     seed: int = 1,
     device: str | Backend = "auto",
@@ -40,30 +43,33 @@ def reproduce(
     Args:
         full: Whether to take as many trees as the paper. Finished parts are then kept in a folder
             beside the page, and the same call goes on from them.
-        only: Some of "uniform", "dla", "kruskal" and "gallery".
+        figures: Whether to draw the counterpart of each of the paper's pictures, at its size.
+        only: Some of "uniform", "dla", "kruskal", "gallery" and "figures".
     """
-    path, parts = Path(path).expanduser(), [*STUDIES, _GALLERY]
+    path, parts = Path(path).expanduser(), [*STUDIES, _GALLERY, _FIGURES]
+    usual = [*STUDIES, _FIGURES if figures else _GALLERY]
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The page is HTML. End {path.name!r} with .html.")
     wanted = {
-        choice("part", x, parts) for x in ([only] if isinstance(only, str) else only or parts)
-    }
+        choice("part", x, parts) for x in ([only] if isinstance(only, str) else only or usual)
+    } | ({_FIGURES} if figures else set())
     folder, started = path.with_name(f"{path.stem}-parts") if full else None, time.perf_counter()
     with showing(progress), replacing(path) as page:
         setting = Setting(checked_seed(seed), choose_backend(device, threads, "auto"), folder)
         outcomes = [_run(study, full, setting) for name, study in STUDIES.items() if name in wanted]
         examples = _examples(setting.seed) if _GALLERY in wanted else []
+        pictures = _figures(setting) if _FIGURES in wanted else []
         about = {
             "version": __version__,
             "device": setting.backend.description,
             "seed": setting.seed,
             "full": full,
         }
-        page.write_text(render(outcomes, examples, about), "utf-8")
+        page.write_text(render(outcomes, pictures, examples, about), "utf-8")
         studies = {outcome.study.name: _record(outcome) for outcome in outcomes}
         record = finite(about | {"seconds": time.perf_counter() - started, "studies": studies})
-        with replacing(path.with_suffix(".json")) as figures:
-            figures.write_text(json.dumps(record, indent=2) + "\n")
+        with replacing(path.with_suffix(".json")) as numbers:
+            numbers.write_text(json.dumps(record, indent=2) + "\n")
     return record
 
 
@@ -82,6 +88,16 @@ def _examples(seed: int) -> list[Example]:
             examples.append(Example(graph, model, picture))
             report(len(examples))
     return examples
+
+
+def _figures(setting: Setting) -> list[tuple[PaperFigure, list[Panel]]]:
+    drawn = []
+    with bar("The paper's pictures", len(FIGURES)) as report:
+        for figure in FIGURES:
+            with hushed():
+                drawn.append((figure, [*panels_of(figure, setting.seed, setting.backend)]))
+            report(len(drawn))
+    return drawn
 
 
 def _record(outcome: Outcome) -> dict[str, Any]:

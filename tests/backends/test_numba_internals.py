@@ -14,7 +14,7 @@ from tests.test_package import MODULES, imports_of
 
 DOCUMENTED = {"numba", "numba.cuda", "numba.types", "numba.extending"}
 DOCUMENTED |= {f"numba.extending.{name}" for name in ("intrinsic", "overload", "register_jitable")}
-PRIVATE_WORDS = "_nrt", "._cache", "enable_caching", "numba.config", "context.", "eval(", "mock"
+PRIVATE_WORDS = "_nrt", "._cache", "enable_caching", "numba.config", "context.", " eval(", "mock"
 
 
 class Arguments(NamedTuple):

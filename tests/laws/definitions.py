@@ -1,11 +1,13 @@
 """The law of each model, by brute force from its definition. A law maps trees to probabilities."""
 
+import functools
 import itertools
 import math
 from collections import Counter, defaultdict
 
 import networkx as nx
 import numpy as np
+from scipy.integrate import quad
 from scipy.stats import qmc
 
 from tests.laws.exact import subtrees
@@ -374,3 +376,62 @@ def election(ambient, n, rate=lambda received: 1 + sum(received)):
 
 def cutting(ambient, root, cuts):
     return over_spanning_trees(ambient, lambda T: edge_removal(T[1], root, cuts))
+
+
+# Walks from infinity, roots that move, and degrees
+
+
+@functools.cache
+def potential_kernel(x, y):
+    """Of the simple walk on Z^2, by its Fourier integral."""
+
+    def integrand(angle):
+        decay = np.arccosh(2 - np.cos(angle))
+        return (1 - np.exp(-abs(x) * decay) * np.cos(y * angle)) / np.sinh(decay)
+
+    return quad(integrand, 0, np.pi)[0] * 2 / np.pi
+
+
+def dla_from_infinity(ambient, n, root, mirrored=False):
+    """A walk enters by an edge in proportion to the Green's function, from infinity, at its tail.
+
+    In the quadrant, the tree is taken with its three mirror images.
+    """
+
+    def next_arcs(seen, _):
+        images = [((x, -1 - x)[: 1 + mirrored], (y, -1 - y)[: 1 + mirrored]) for x, y in seen]
+        sites = [site for image in images for site in itertools.product(*image)]
+
+        def kernels(point):
+            return [*(potential_kernel(point[0] - x, point[1] - y) for x, y in sites), 1]
+
+        system = [*map(kernels, sites), [1] * len(sites) + [0]]
+        charges = np.linalg.solve(system, [0] * len(sites) + [1])
+        arcs = [(v, h, 0) for v in seen for h, _ in ambient.arcs(v) if h not in seen]
+        arcs = [arc for arc in arcs if min(arc[1]) >= 0 or not mirrored]
+        return normalised((arc, kernels(arc[1]) @ charges) for arc in arcs).items()
+
+    return unordered(histories(n, root, next_arcs), root)
+
+
+def kruskal_roots(ambient, n, vertex):
+    """The law of the root of a vertex's tree, where an oriented edge keeps the root at its head."""
+
+    def stopped(order, turns):
+        root_of = {v: v for v in ambient.vertices}
+        for (a, b, _), is_turned in zip(order, turns, strict=True):
+            if [*root_of.values()].count(root_of[vertex]) < n:
+                lost, kept = (root_of[b], root_of[a]) if is_turned else (root_of[a], root_of[b])
+                root_of = {v: kept if root == lost else root for v, root in root_of.items()}
+        return root_of[vertex]
+
+    turns = [*itertools.product((False, True), repeat=len(ambient.edges))]
+    orders = itertools.permutations(ambient.edges)
+    return normalised((stopped(order, turn), 1) for order in orders for turn in turns)
+
+
+def with_degrees(ambient, degrees):
+    def fits(tree):
+        return [sum(v in e[:2] for e in tree[1]) for v in ambient.vertices] == degrees
+
+    return normalised((tree, 1) for tree in spanning(ambient) if fits(tree))

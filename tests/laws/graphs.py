@@ -92,6 +92,7 @@ def infinite_tree(arity):
 
 
 GRAPHS = {
+    "quadrant": infinite(2)._replace(graph=gs.graph("quadrant")),
     "paw": listed([(0, 1), (0, 2), (1, 2), (2, 3)]),
     "bull": listed([(0, 1), (0, 2), (1, 2), (0, 3), (1, 4)]),
     "house": listed(nx.house_graph().edges),

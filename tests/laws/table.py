@@ -98,15 +98,24 @@ def on_any_graph(name):
         yield row(spanning(1, transitions=walk), skewed_law)
     yield row(models.Pioneer(4, 1), law(pioneer, 4, 1))
     yield row(models.Pioneer(3, transitions=walk), law(pioneer, 3, 0, skewed))
-    yield row(models.EraseOldest(3), law(by_hand.erased, 3, oldest=True))
-    yield row(
-        models.EraseOldest(3, transitions=walk), law(by_hand.erased, 3, oldest=True, rate=skewed)
-    )
+    for algorithm in (None, "chain"):
+        erasing = partial(models.EraseOldest, 3, algorithm=algorithm)
+        yield row(erasing(), law(by_hand.erased, 3, oldest=True))
+        yield row(erasing(transitions=walk), law(by_hand.erased, 3, oldest=True, rate=skewed))
     yield row(models.EraseYoungest(4), law(by_hand.erased, 4, oldest=False))
     yield row(models.Outgoing(1), law(by_hand.outgoing, 1, 1))
     yield row(models.Outgoing(q=0.6, sizes=(2, 3)), within((2, 3), law(by_hand.outgoing, 0, 0.6)))
     for given in [{"root": 1}, {"root": 2, "kill": 0.3}, {"root": 0, "kill": 0.1, "trees": 2}]:
         yield row(models.Forest(**given), law(by_hand.forest, **given))
+    yield row(models.Forest(2, 0.3, algorithm="cone"), law(by_hand.forest, 2, 0.3))
+    for kill, trees, sizes in [
+        (0.02, None, (1, 3)),
+        (0.5, 2, (2, 4)),
+    ]:  # one for each way to weigh by the size
+        yield row(
+            models.Forest(1, kill, trees, sizes=sizes),
+            within(sizes, law(by_hand.forest, 1, kill, trees)),
+        )
     yield row(models.DLA(3, 1), law(by_hand.dla, 3, 1))
     yield row(models.InternalDLA(4, 1), law(by_hand.internal_dla, 4, 1))
     yield row(models.Prim(4, 1), law(by_hand.prim, 4, 1))
@@ -118,7 +127,9 @@ def on_any_graph(name):
         yield row(models.LeafEvaporation(n, root), law(by_hand.leaf_evaporation, n, root))
         yield row(models.SmallestLeaf(n, root), law(by_hand.smallest_leaf, n, root))
     yield row(models.CoupledSubtree(RISING, FALLING, 1), law(coupled, RISING, FALLING, 1))
-    yield row(models.CoupledSubtree(0.35, 0.65), law(coupled, 0.35, 0.65, 0))
+    for algorithm in (None, "coupling"):
+        yield row(models.CoupledSubtree(0.35, 0.65, 0, algorithm), law(coupled, 0.35, 0.65, 0))
+    yield row(models.CoupledSubtree(0.7, 0.2), law(coupled, 0.7, 0.2, 0))
     yield row(models.Threshold(0.6, 1), law(by_hand.threshold, 0.6, 1))
     yield row(models.Threshold(0.6, sizes=(2, 3)), within((2, 3), law(by_hand.threshold, 0.6, 0)))
     yield from (row(models.Election(n), law(by_hand.election, n)) for n in (1, 3))
@@ -146,7 +157,7 @@ def on_two_connected_graphs(name, n, root):
 
 def on_an_infinite_lattice(name):
     row, origin = partial(Row, name), GRAPHS[name].origin
-    yield row(models.EraseOldest(3), law(pioneer, 3, origin))
+    yield row(models.EraseOldest(3, algorithm="chain"), law(pioneer, 3, origin))
     yield row(models.InternalDLA(3), law(by_hand.internal_dla, 3, origin))
     yield row(models.FirstPassage(3), law(by_hand.exponential_passage, 3, origin))
     yield row(
@@ -179,6 +190,18 @@ TABLE = [
     Row("torus:2x3", models.EraseOldest(3), law(by_hand.erased, 3, oldest=True)),
     Row("torus:2", models.Spanning(), by_hand.spanning),
     Row("z2", models.EraseOldest(4), law(pioneer, 4, ORIGIN)),
+    Row("z2", models.EraseOldest(4, start="line"), law(pioneer, 4, ORIGIN)),
+    Row("z2", models.DLA(4, (5, -3)), law(by_hand.dla_from_infinity, 4, (5, -3)), 40_000),
+    Row("quadrant", models.DLA(4), law(by_hand.dla_from_infinity, 4, ORIGIN, True), 40_000),
+    Row("quadrant", models.DLA(3, (2, 0)), law(by_hand.dla_from_infinity, 3, (2, 0), True), 40_000),
+    Row("house", models.GivenDegrees([2, 1, 1], 1), law(by_hand.given_degrees, [2, 1, 1], 1)),
+    *(
+        Row(name, models.GivenDegrees(degrees=degrees), law(by_hand.with_degrees, degrees), 3000)
+        for name, degrees in [
+            ("complete:5", [1, 2, 2, 1, 2]),
+            ("torus:3", [1, 2, 2, 1, 3, 2, 2, 2, 1]),
+        ]
+    ),
     Row("z2", models.InternalDLA(4), law(by_hand.internal_dla, 4, ORIGIN)),
     Row(
         "z2",
@@ -191,7 +214,11 @@ TABLE = [
     *(row for name in ("honeycomb", "triangular", "z5") for row in on_an_infinite_lattice(name)),
     *(row for name in ("honeycomb:2", "hypercube:3", "steps") for row in on_a_finite_lattice(name)),
     Row("triangular:3", models.DLA(3), law(by_hand.dla, 3, ORIGIN)),
-    Row("triangular:3", models.EraseOldest(3), law(by_hand.erased, 3, oldest=True)),
+    Row(
+        "triangular:3",
+        models.EraseOldest(3, algorithm="chain"),
+        law(by_hand.erased, 3, oldest=True),
+    ),
     # Most of these walks' moves are jumps, many of them through a wall or round the torus.
     Row("grid:13x9", models.DLA(4, ORIGIN), law(by_hand.dla, 4, ORIGIN), 100_000),
     Row("grid:13x9", models.DLA(3, (11, 5)), law(by_hand.dla, 3, (11, 5)), 100_000),

@@ -85,6 +85,17 @@ def _on_any_graph(root):
     yield from (models.Election(6), models.Election(6, rule=max))
 
 
+_SLOW_AT_FIRST = (
+    models.Forest(kill=0.1, trees=2),
+    models.EraseOldest(5),
+    models.CoupledSubtree(0.35, 0.65),
+)
+_REPLACED = [
+    *((name, model) for name in ("torus:4", "irregular") for model in _SLOW_AT_FIRST),
+    ("weighted", models.EraseOldest(5)),
+    ("torus:4", models.DLA(7)),
+    ("grid:70x50", models.DLA(40)),
+]
 CASES = [
     *(Case("torus:4", model) for model in _on_any_graph((1, 2))),
     *(Case("irregular", model) for model in _on_any_graph(3)),
@@ -128,6 +139,11 @@ CASES = [
     Case("irregular", Uniform(6, 3, "cover")),
     Case("honeycomb", models.Pioneer(20)),
     Case("triangular:5", models.Spanning()),
+    *(Case(name, model, "first kernel") for name, model in _REPLACED),
+    Case("weighted", models.Spanning(algorithm="elimination")),
+    *(Case(name, models.DLA(9)) for name in ("z2", "quadrant")),
+    Case("torus:9", models.Kruskal(9, moving_root=True)),
+    Case("irregular", models.GivenDegrees([3, 0, 2])),
     Case("torus:18x19", Uniform(19), "before ports"),
     Case("grid:30", Uniform(5), "before ports"),
     Case("network", Uniform(8), "before ports"),

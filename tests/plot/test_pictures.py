@@ -176,3 +176,11 @@ def test_a_lattice_with_no_coordinates_is_drawn_in_its_true_shape(lattice, label
 def test_a_cubic_lattice_with_no_coordinates_is_not_flattened():
     cubic = nx.convert_node_labels_to_integers(nx.grid_graph([9, 9, 9]))
     assert recovered_shape(gs.sample(cubic, Prim(150), seed=1)[0]) is None
+
+
+def test_one_colour_a_scale_bar_and_a_wrapped_torus():
+    trees = gs.sample("torus:20", gs.models.Spanning(), seed=1)
+    [axes] = gs.plot.draw_trees(trees, colour="navy", scale_bar=True).axes
+    assert len(np.unique(axes.collections[-1].get_edgecolor(), axis=0)) == 1
+    assert axes.artists[0].txt_label.get_text() == "5"
+    assert np.ptp(axes.get_xlim()) < 22

@@ -14,7 +14,7 @@ from tests.laws.graphs import GRAPHS
 from tests.laws.harness import SEED, SIGNIFICANCE
 
 
-@pytest.mark.parametrize("radius", [1, 2, 4, 8])
+@pytest.mark.parametrize("radius", [1, 2, 3, 7, 8])
 def test_a_jump_has_the_walks_exit_law(radius):
     square = [*itertools.product(range(1 - radius, radius), repeat=2)]
     exits = {head: p for (_, head, _), p in last_steps(GRAPHS["z2"], square, (0, 0))}
@@ -32,6 +32,7 @@ def test_the_longest_jump_is_a_law():
     [
         ("grid:29x22", DLA, 20, (0, 0)),
         ("torus:27x35", DLA, 20, (26, 2)),
+        ("torus:9x40", DLA, 60, (3, 30)),
         ("z2", InternalDLA, 150, (-7, 3)),
         ("grid:40x30", InternalDLA, 120, (2, 29)),
         ("torus:9x40", InternalDLA, 130, (8, 0)),
@@ -42,7 +43,7 @@ def test_jumps_leave_the_law_alone(graph, model, n, root):
         gs.sample(graph, model(n, root, jumps), replicas=1500, seed=SEED + jumps)
         for jumps in (True, False)
     )
-    assert (jumping.run.kernel, plain.run.kernel) == ("jumps", "walk")
+    assert (jumping.run.kernel, plain.run.kernel) == ("long-" * (model is DLA) + "jumps", "walk")
     first, second = gs.observe(jumping), gs.observe(plain)
     for name in ("width", "height", "depth", "leaves", "perimeter", "gyration2"):
         assert ks_2samp(first[name], second[name], method="asymp").pvalue > SIGNIFICANCE, name

@@ -30,8 +30,7 @@ def test_it_follows_its_law(row):
 @pytest.mark.parametrize("regular", [True, False])
 def test_every_model_has_a_row(regular):
     covered = {row.model.name for row in TABLE if GRAPHS[row.ambient].graph.is_regular == regular}
-    only_regular = set() if regular else {"given-degrees"}
-    assert covered | only_regular == models.MODELS.keys()
+    assert covered == models.MODELS.keys()
 
 
 @may_warn

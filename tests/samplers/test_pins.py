@@ -35,7 +35,7 @@ def test_a_new_run_is_planned_as_it_was(case):
 
 def test_every_pin_model_and_kernel_has_a_case():
     assert sorted(map(str, CASES)) == sorted(PINS)
-    for graph, others in [("torus:4", {"given-degrees"}), ("irregular", {"given-degrees"})]:
+    for graph, others in [("torus:4", {"given-degrees"}), ("irregular", set())]:
         pinned = {case.model.name for case in CASES if case.graph_name == graph}
         assert pinned | others == models.MODELS.keys()
     kernels = {(sampler.kernel, sampler.version) for sampler in one_of_each_sampler()}

@@ -1,3 +1,4 @@
+import html
 import json
 import math
 import re
@@ -8,7 +9,9 @@ import pytest
 import gpusubtree as gs
 from gpusubtree.models import MODELS
 from gpusubtree.studies import collecting, reproducing
+from gpusubtree.studies.figures import FIGURES
 from gpusubtree.studies.gallery import EXAMPLES
+from gpusubtree.studies.panels import as_typed
 from gpusubtree.studies.paper import STUDIES, UNIFORM
 
 # A paper that has the exact mean share of leaves at n = 10, and a wrong one at n = 16.
@@ -22,7 +25,6 @@ SMALL = UNIFORM._replace(
         ("pair_distance", "median"): (3, 4, 6),
     },
     exponents={("extent", "deciles"): (0.64, 0.9)},
-    incomparable="pair_distance",
 )
 
 
@@ -37,7 +39,6 @@ def test_the_page_marks_disagreement_and_holds_all_it_needs(command, tmp_path):
     study = json.loads((tmp_path / "out/r.json").read_text())["studies"]["uniform"]
     verdicts = [own["verdict"] for own in study["values"] + study["exponents"]]
     assert verdicts[:2] == verdicts[-2:] == ["agrees", "disagrees"]
-    assert verdicts.count("not comparable") == 6
     first = study["values"][0]  # with as many trees, about as large an error
     assert first["paper_error"] == pytest.approx(first["error"], rel=0.35)
     page = (tmp_path / "out/r.html").read_text("utf-8")
@@ -66,6 +67,24 @@ def test_the_papers_exponents_follow_from_its_values(study):
         steps = pairwise(zip(study.sizes, study.values[key], strict=True))
         implied = [math.log(b / a) / math.log(m / n) for (n, a), (m, b) in steps]
         assert implied == pytest.approx(study.exponents[key], abs=0.0011)
+
+
+def test_each_panel_shows_a_line_that_makes_its_tree(command, tmp_path, monkeypatch):
+    quick = [figure for figure in FIGURES if figure.section in ("2", "7.8.2")]
+    quick.append(FIGURES[1]._replace(times=[[0, 1000]]))
+    monkeypatch.setattr(reproducing, "FIGURES", quick)
+    command("reproduce --only figures -o r.html")
+    page = html.unescape((tmp_path / "r.html").read_text("utf-8"))
+    panels = re.findall(r"<figcaption>(.*)<br><code>(.*)</code>", page)
+    assert len(panels) == page.count("<img") == 5
+    for caption, line in panels:
+        trees = eval(line, {"gs": gs, "models": gs.models})
+        assert f"vertices: {trees.sizes[0]:,}" in caption or f"{trees.run.steps:,} steps" in caption
+
+
+def test_every_figures_model_can_be_typed():
+    for _, model in (run for figure in FIGURES for run in figure.runs):
+        assert eval(as_typed(model), {"models": gs.models}) == model
 
 
 def test_the_gallery_has_every_model():

@@ -13,6 +13,7 @@ def write_npz(trees: Trees, path: Path) -> None:
     """The arrays of `Trees`, and for a graph of the user's, the `labels` of its vertex numbers."""
     graph, nothing = trees.graph, trees[:0]
     names = ["parents", "sizes", "replicas", "vertices", "positions", "edge_labels", "attempts"]
+    names += ["edge_weights", "cuts"]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name in names + ["copies"] * graph.is_multigraph + ["coordinates"] * graph.is_oblique:
             if (empty := getattr(nothing, name, None)) is None:

@@ -1,4 +1,4 @@
-"""Graphs of NetworkX and igraph."""
+"""Graphs of NetworkX and igraph, and our own trees."""
 
 import contextlib
 from collections.abc import Sequence
@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from gpusubtree.errors import real_number
+from gpusubtree.graphs import Lattice
 from gpusubtree.io.readers.parsed import Options, Parsed
-from gpusubtree.io.readers.places import places_from
+from gpusubtree.io.readers.places import places_from, usable
+from gpusubtree.trees import Tree
 
 
 def from_networkx(
@@ -64,6 +66,17 @@ def from_igraph(graph: Any, options: Options) -> Parsed:
     given = graph.es[options.attribute] if has_weights else [None] * len(ends)
     places = places_from(vertex.attributes() for vertex in graph.vs)
     return Parsed(labels, ends, _weights(given, ends, labels, options), graph.is_directed(), places)
+
+
+def from_tree(tree: Tree, options: Options) -> Parsed:
+    """Its root is the first vertex. On a plane lattice it keeps its shape."""
+    graph, parsed = tree.graph, from_networkx(tree.to_networkx(), options)
+    places: np.ndarray | None
+    if isinstance(graph, Lattice) and graph.dimension == 2:
+        places = graph.positions(graph.unwrapped(tree.parents, tree.vertex_keys))
+    elif (places := getattr(graph, "places", None)) is not None:
+        places = places[tree.vertex_keys]
+    return parsed._replace(places=None if places is None else usable(places), keys=None)
 
 
 def _weights(

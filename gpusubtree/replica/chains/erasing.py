@@ -15,7 +15,7 @@ from gpusubtree.replica.core.random import below
 from gpusubtree.replica.geometry.walks import Walk, walk_from
 from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.occupancy import lift, occupy, slot_at
-from gpusubtree.replica.state.parent_starts import GrownStart
+from gpusubtree.replica.state.parent_starts import GivenStart, GrownStart
 from gpusubtree.replica.state.parent_tree import ParentTree
 
 
@@ -25,7 +25,9 @@ class Erasing(NamedTuple):
     walk: Walk
     oldest: bool
     lazy: bool
-    start: GrownStart
+    is_given: bool
+    given: GivenStart
+    grown: GrownStart
     older: Row
     newer: Row
 
@@ -38,7 +40,10 @@ def _link(move: Erasing, newer: int, older: int) -> None:
 @inlined
 def _make_first_tree(move: Erasing, growing: GrowingTree, rng: Row) -> None:
     tree = growing.tree
-    set_first_tree(move.start, tree, rng)
+    if move.is_given:
+        set_first_tree(move.given, tree, rng)
+    else:
+        set_first_tree(move.grown, tree, rng)
     growing.size[0] = tree.n
     _link(move, tree.n, min(1, tree.n))
     for slot in range(1, tree.n):

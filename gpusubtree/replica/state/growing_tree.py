@@ -35,7 +35,7 @@ class GrowingTree(NamedTuple):
     tree: ParentTree  # its n is the number of slots
     size: Row  # one cell each
     status: Row
-    root: Row  # the slot, in a labelled tree
+    root: Row  # the slot, in a labelled or a pinned tree
     mark: Row  # where an unfinished step goes on
     stamp: Row  # by slot, in a labelled tree: the newer its edge, the higher
 
@@ -118,9 +118,9 @@ def _write_out(
 ) -> None:
     tree = resized(growing.tree, growing.size[0])
     root, target = choose_root(view.placement, tree.n, rng, True)
-    write_parents_first(
-        tree, growing.root[0] if view.labelled else root, view.placement.translated, target, out
-    )
+    if view.labelled or view.placement.pinned:
+        root = growing.root[0]
+    write_parents_first(tree, root, view.placement.translated, target, out)
     for slot in range(tree.n if view.labelled else 0):
         view.stamps[tree.tail_path[slot]] = growing.stamp[slot]
     for slot in range(growing.size[0], growing.tree.n):

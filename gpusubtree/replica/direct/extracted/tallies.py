@@ -19,14 +19,15 @@ from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.probabilities import first_above
 from gpusubtree.replica.core.random import below_wide
 from gpusubtree.replica.core.scaled import UNIT, Scaled, aligned, plus, times
-from gpusubtree.replica.direct.extraction import CURSOR, extract
-from gpusubtree.replica.state.growing_tree import GrowingTree, add_leaf, initialise
+from gpusubtree.replica.direct.extracted.extraction import CURSOR, extract
+from gpusubtree.replica.state.growing_tree import OUT_OF_CAPACITY, GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.source_tree import SourceTree
 
 
 class Tallies(NamedTuple):
     n: int
     rooted: bool  # at slot 0
+    capacity: int  # of the tallies
     last_child: Row  # by slot, as are the next four
     elder: Row  # the sibling merged before
     start: Row
@@ -47,7 +48,7 @@ def tallies_in(make: Callable[..., Row], order: int, n: int, rooted: bool, cells
     """`make` takes a length and a type: `np.zeros`, or `PerReplica`."""
     slots, wide = partial(make, order, np.int32), partial(make, order, np.int64)
     tables = make(cells, np.int64), make(cells, np.int32)
-    return Tallies(n, rooted, slots(), slots(), wide(), slots(), wide(), *tables)
+    return Tallies(n, rooted, cells, slots(), slots(), wide(), slots(), wide(), *tables)
 
 
 @inlined
@@ -165,6 +166,9 @@ def _count_and_draw(
     done = growing.mark[CURSOR]
     if done == source.order:
         return draw_subtree(source, tallies, growing, rng), True
+    if done and tallies.start[source.order - done] + 2 * tallies.n > tallies.capacity:
+        growing.status[0] = OUT_OF_CAPACITY
+        return 1, False
     tally(source, tallies, done)
     growing.mark[CURSOR] = done + 1
     return i64(tallies.length[source.order - 1 - done]), False

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined, u64
 from gpusubtree.replica.core.lifecycle import step
-from gpusubtree.replica.direct.walk_growth import launch_site
+from gpusubtree.replica.direct.walks.walk_growth import launch_site
 from gpusubtree.replica.geometry.jumps import Sheet, fold, jump, site
 from gpusubtree.replica.state.growing_tree import PHASE, GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.occupancy import slot_at

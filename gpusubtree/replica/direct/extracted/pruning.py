@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gpusubtree.replica.core.compiled import NONE, Row, implements, inlined
 from gpusubtree.replica.core.probabilities import random_fraction
 from gpusubtree.replica.core.random import below
-from gpusubtree.replica.direct.extraction import extract
+from gpusubtree.replica.direct.extracted.extraction import extract
 from gpusubtree.replica.state.growing_tree import GrowingTree, remove_all
 from gpusubtree.replica.state.source_tree import SourceTree, keep_marked
 
@@ -30,6 +30,7 @@ class ByCuts(NamedTuple):
     below: int
     marks: Row
     lost: Row  # by time: how many vertices that cut takes from the root
+    made: Row  # one cell
 
 
 class RootsTree(NamedTuple):
@@ -77,6 +78,7 @@ def _cut(
         while size >= rule.below:
             cuts += 1
             size -= rule.lost[cuts]
+    rule.made[0] = cuts
     for slot in range(source.order):
         rule.marks[slot] = times[slot] > cuts
     return source.order, keep_marked(source, rule.marks, growing)

@@ -7,9 +7,12 @@ Source: Fredes and Marckert, sections 7.1, 7.6 and 7.7.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gpusubtree.replica.core.compiled import NONE, Row, implements, inlined
 from gpusubtree.replica.core.lifecycle import step
-from gpusubtree.replica.geometry.topology import random_vertex
+from gpusubtree.replica.core.probabilities import first_above, random_fraction
+from gpusubtree.replica.geometry.topology import random_port, random_vertex
 from gpusubtree.replica.geometry.walks import Walk, walk_from
 from gpusubtree.replica.state.growing_tree import PHASE, GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.occupancy import slot_at
@@ -22,8 +25,9 @@ _HERE = 1
 
 class WalkGrowth(NamedTuple):
     walk: Walk
-    root: int
+    root: int  # NONE to draw it from the walk's stationary law
     kind: int
+    stationary: Row = np.zeros(1, np.int64)  # cumulative, if the walk is weighted
 
 
 @inlined
@@ -35,12 +39,22 @@ def launch_site(growing: GrowingTree, rng: Row) -> int:
             return vertex
 
 
+@inlined
+def _stationary_vertex(move: WalkGrowth, rng: Row) -> int:
+    if move.walk.weighted:
+        return first_above(move.stationary, 0, move.walk.graph.order - 1, random_fraction(rng))
+    return random_port(move.walk.graph, rng)[0]
+
+
 @implements(step, WalkGrowth)
 def _step(move: WalkGrowth, growing: GrowingTree, rng: Row, budget: int) -> tuple[int, bool]:
     tree, mark, work = growing.tree, growing.mark, 0
     if mark[PHASE] == 0:
-        initialise(growing, move.root)
-        mark[PHASE], mark[_HERE] = 1, move.root
+        mark[PHASE], mark[_HERE] = (
+            1,
+            _stationary_vertex(move, rng) if move.root == NONE else move.root,
+        )
+        initialise(growing, mark[_HERE])
     here = mark[_HERE]
     slot = slot_at(tree.sites, here)
     while growing.size[0] < tree.n and work < budget:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from gpusubtree.replica.core.compiled import Row, dispatched, implements
 from gpusubtree.replica.core.lifecycle import step
-from gpusubtree.replica.direct.spanning import Spanner, begin_spanning, wilson
+from gpusubtree.replica.direct.walks.spanning import Spanner, begin_spanning, wilson
 from gpusubtree.replica.state.growing_tree import PHASE, GrowingTree
 from gpusubtree.replica.state.source_tree import SourceTree
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.random import below
-from gpusubtree.replica.direct.extraction import CURSOR, extract
+from gpusubtree.replica.direct.extracted.extraction import CURSOR, extract
 from gpusubtree.replica.state.fenwick import add_weight, find_slot, sum_weights
 from gpusubtree.replica.state.growing_tree import GrowingTree, add_leaf, initialise
 from gpusubtree.replica.state.parent_tree import reverse_path

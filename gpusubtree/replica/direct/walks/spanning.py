@@ -9,10 +9,7 @@ Source: Wilson (1996), Aldous (1990) and Broder (1989); Fredes and Marckert, sec
 
 from typing import NamedTuple
 
-import numpy as np
-
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.random import below, next_word
 from gpusubtree.replica.geometry.walks import Walk, random_sparse_arc
@@ -22,7 +19,7 @@ from gpusubtree.replica.state.source_tree import SourceTree
 WILSON, CYCLE_POPPING, ALDOUS_BRODER = range(3)
 
 _SIZE, _START, _HERE, _LENGTH, _SPARE_BITS = range(5)
-_OUTSIDE, _OUTSIDE_AND_USUAL, _ON_PATH = -1, -2, -3
+OUTSIDE, OUTSIDE_AND_USUAL, _ON_PATH = -1, -2, -3
 
 
 class Spanner(NamedTuple):
@@ -48,24 +45,6 @@ class SpanningTree(NamedTuple):
     algorithm: int
 
 
-def spanner_layout(walk: Walk, root: int, components: np.ndarray) -> Spanner:
-    order, offsets, heads = walk.graph.order, walk.graph.offsets, walk.graph.heads
-    unreached, usual = np.full(order, _OUTSIDE, np.int8), np.zeros(1, np.int64)
-    if order > 1 and not (walk.weighted or walk.graph.has_parallel_edges):
-        degrees = np.diff(offsets)
-        alike = np.flatnonzero(degrees == np.bincount(degrees).argmax())
-        steps = (
-            heads[offsets[alike, np.newaxis] + np.arange(degrees[alike[0]])] - alike[:, np.newaxis]
-        )
-        usual = np.median(steps, axis=0).astype(np.int64)
-        if (has_usual := (steps == usual).all(axis=1)).sum() > 0.75 * order:  # so branches predict
-            unreached[alike[has_usual]] = _OUTSIDE_AND_USUAL
-    unreached[components != components[root]] = 0  # as if in the tree, so that no walk starts there
-    cells, mark = PerReplica(order), PerReplica(5, np.int64)
-    copies = PerReplica(order if walk.graph.has_parallel_edges else 1)
-    return Spanner(walk, root, len(usual), usual, unreached, cells, cells, copies, cells, mark)
-
-
 @inlined
 def _point(spanner: Spanner, vertex: int, rng: Row) -> int:
     """Draw a vertex's arrow, and return its head."""
@@ -87,6 +66,25 @@ def begin_spanning(spanner: Spanner, tree: SourceTree) -> None:
 
 
 @inlined
+def spanned_so_far(spanner: Spanner) -> int:
+    return spanner.mark[_SIZE]
+
+
+@inlined
+def start_walk(spanner: Spanner, vertex: int) -> None:
+    """Wilson's next walk is from here, in place of the one in hand."""
+    spanner.mark[_START] = spanner.mark[_HERE] = vertex
+
+
+@inlined
+def stop_walk(spanner: Spanner, forest: SourceTree) -> None:
+    """Wilson's walk ends where it is, which becomes the root of a new tree."""
+    slot, vertex = spanner.mark[_SIZE], spanner.mark[_HERE]
+    forest.parent[slot], forest.vertex[slot], spanner.slot[vertex] = NONE, vertex, slot
+    spanner.mark[_SIZE] += 1
+
+
+@inlined
 def _attach_path(spanner: Spanner, tree: SourceTree, size: int, length: int, end: int) -> int:
     """The path's arrows lead to `end`, which is in the tree. Return the tree's new size."""
     graph, parent = spanner.walk.graph, spanner.slot[end]
@@ -104,8 +102,8 @@ def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[i
     """Each vertex keeps the last arrow that the walk left it by, which erases the loops."""
     mark, work = spanner.mark, 0
     size, start, here, spare = mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS]
-    while size < tree.order and work < budget:
-        while spanner.slot[here] == _OUTSIDE_AND_USUAL and work < budget:
+    while size < tree.order and (work < budget or spanner.slot[here] >= 0):
+        while spanner.slot[here] == OUTSIDE_AND_USUAL and work < budget:
             if spanner.n_usual == 4:  # one word makes 16 steps
                 spare = spare if spare > 3 else i64(next_word(rng)) | 1 << 32
                 port, spare = spare & 3, spare >> 2
@@ -113,7 +111,7 @@ def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[i
                 port = below(rng, spanner.n_usual)
             there = here + spanner.usual[port]
             spanner.arrow[here], here, work = there, there, work + 1
-        if spanner.slot[here] == _OUTSIDE:
+        if spanner.slot[here] == OUTSIDE and work < budget:
             here, work = _point(spanner, here, rng), work + 1
         elif spanner.slot[here] >= 0:
             vertex, length = start, 0
@@ -121,7 +119,7 @@ def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[i
                 spanner.path[length] = vertex
                 vertex, length = i64(spanner.arrow[vertex]), length + 1
             size = _attach_path(spanner, tree, size, length, here)
-            here = start = start + 1
+            here = start = start + 1 if start + 1 < spanner.walk.graph.order else 0
     mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS] = size, start, here, spare
     return work, size == tree.order
 
@@ -142,7 +140,7 @@ def _pop_cycles(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tu
         else:
             while spanner.slot[here] == _ON_PATH:
                 length -= 1
-                spanner.slot[spanner.path[length]] = _OUTSIDE
+                spanner.slot[spanner.path[length]] = OUTSIDE
                 _point(spanner, i64(spanner.path[length]), rng)
     mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH] = size, start, here, length
     return work, size == tree.order

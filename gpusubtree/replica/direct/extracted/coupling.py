@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gpusubtree.replica.core.compiled import Row, i64, implements, inlined
 from gpusubtree.replica.core.probabilities import SizeProbabilities, random_fraction, tries
 from gpusubtree.replica.core.random import below, next_bits, open_stream
-from gpusubtree.replica.direct.extraction import CURSOR, extract
+from gpusubtree.replica.direct.extracted.extraction import CURSOR, extract
 from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.source_tree import SourceTree, keep_marked
 

@@ -1,0 +1,1 @@
+"""Subtrees that are taken from a source tree."""

@@ -1,0 +1,1 @@
+"""Trees that random walks make."""
