@@ -49,7 +49,7 @@ def starts(kernel: str, graph: gs.Graph, n: int) -> dict[str, str | None]:
 def calibrate(kernel: str, case: str, n: int, chains: int, threads: int | None) -> str:
     spec, _, root = case.partition("@")
     graph, needed, errors, traces = gs.graph(spec), [], [], {}
-    default = gs.models.Uniform(n, kernel=kernel).sampler(graph).calibration
+    default = gs.models.Uniform(n, kernel=kernel).stepper(graph).calibration
     if default is None:
         return f"| {kernel} | {case} | {n:,} | a pilot run decides |"
     gap = max(1, default.steps // RECORDS_PER_BURN_IN)

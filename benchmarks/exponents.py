@@ -1,22 +1,28 @@
-"""Size and distance exponents of uniform trees on Z^2 and Z^3. It resumes from its stores."""
+"""Size and distance exponents of uniform trees on lattices. It resumes from its stores."""
 
 import argparse
 from pathlib import Path
 
 import gpusubtree as gs
 
-REPLICAS, THIN = {"z2": 32, "z3": 16}, 4
+THIN = 4
 DRAWS = {100: 6000, 300: 6000, 1000: 5000, 3000: 1500, 10_000: 400, 30_000: 120, 100_000: 50}
+BRIEF = {100: 1000, 300: 600, 1000: 300, 3000: 100, 10_000: 30, 30_000: 12}
+OTHERS = "triangular", "honeycomb", "z4", "z5", "z6", "z7", "z8"
+PLANS = {"z2": (32, DRAWS | {300_000: 12, 1_000_000: 4}), "z3": (16, DRAWS)}
+PLANS |= dict.fromkeys(OTHERS, (16, BRIEF))
+"""Replicas, and draws by size."""
 OBSERVABLES = ("gyration2", "extent", "distance", "diameter")
 FITS = {"all sizes": 0, "from 300": 1, "from 1000": 2}  # how many of the smallest are left out
 CORRECTIONS = (0.5, 1)
 
 
 def stores(graph: str, folder: Path, threads: int | None) -> list[Path]:
-    paths = [folder / f"{graph}-{n}.zarr" for n in DRAWS]
-    for path, (n, draws) in zip(paths, DRAWS.items(), strict=True):
+    replicas, sizes = PLANS[graph]
+    paths = [folder / f"{graph}-{n}.zarr" for n in sizes]
+    for path, (n, draws) in zip(paths, sizes.items(), strict=True):
         model = gs.models.Uniform(n, thin=THIN)
-        options = {"replicas": REPLICAS[graph], "draws": draws, "seed": n, "threads": threads}
+        options = {"replicas": replicas, "draws": draws, "seed": n, "threads": threads}
         gs.sample_observables(graph, model, **options, out=path)
     return paths
 
@@ -24,7 +30,7 @@ def stores(graph: str, folder: Path, threads: int | None) -> list[Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--graphs", nargs="+", choices=REPLICAS, default=list(REPLICAS))
+    parser.add_argument("--graphs", nargs="+", choices=PLANS, default=list(PLANS))
     parser.add_argument("--threads", type=int)
     options = parser.parse_args()
     for graph in options.graphs:

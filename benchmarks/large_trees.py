@@ -1,7 +1,7 @@
 """How regraft's cost grows with n, and one tree of a million vertices, on Z^2 and one core.
 
 python -m benchmarks.large_trees growth
-python -m benchmarks.large_trees million STORE
+python -m benchmarks.large_trees million STORE [-n 1e7]
 """
 
 import argparse
@@ -45,9 +45,9 @@ def growth() -> None:
     print(f"the cost grows like n^{power:.3f} (+-{error:.3f})")
 
 
-def million(store: str) -> None:
+def million(store: str, n: float) -> None:
     gs.sample("z2", gs.models.Uniform(100), device="cpu")  # compile
-    seconds, _, peak = measured(f"sample uniform -g z2 -n 1000000 --seed 1 --device cpu -o {store}")
+    seconds, _, peak = measured(f"sample uniform -g z2 -n {n:.0f} --seed 1 --device cpu -o {store}")
     observed = gs.observe(gs.open(store))
     share = observed["leaves"][0] / observed["size"][0]
     print(f"{seconds:.0f} s, peak {peak * 2**20 / 1e6:.0f} MB, leaf share {share:.5f}")
@@ -57,5 +57,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["growth", "million"])
     parser.add_argument("store", nargs="?", default="million.zarr", help="it must be new")
+    parser.add_argument("-n", type=float, default=1e6)
     options = parser.parse_args()
-    growth() if options.part == "growth" else million(options.store)
+    growth() if options.part == "growth" else million(options.store, options.n)

@@ -14,9 +14,15 @@ import numpy as np
 
 from gpusubtree.backends.base import Backend, Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
-from gpusubtree.backends.numba_internals import cpu_function, load_from_cache, rows_of
+from gpusubtree.backends.numba_internals import (
+    compile_inlining,
+    cpu_function,
+    load_from_cache,
+    rows_of,
+)
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
+from gpusubtree.replica.core.compiled import HELPER_NAMES
 
 log = logging.getLogger(__name__)
 
@@ -100,4 +106,4 @@ def _compile(routine: Routine, example: tuple[Any, ...]) -> Any:
     if compiled := load_from_cache(dispatcher, signature):
         return compiled
     log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
-    return dispatcher.compile(signature)
+    return compile_inlining(dispatcher, signature, HELPER_NAMES)

@@ -5,7 +5,7 @@ pyproject.toml caps both at the versions on which tests/backends/test_numba_inte
 
 import contextlib
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from types import SimpleNamespace
 from typing import Any
 
@@ -35,6 +35,38 @@ def load_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> Callable[...
     with contextlib.suppress(AttributeError, OSError):  # if there is no cache
         return dispatcher._cache._load_overload(signature, dispatcher.targetctx).entry_point
     return None
+
+
+def compile_inlining(dispatcher: Any, signature: tuple[Any, ...], helpers: Container[str]) -> Any:
+    """numba would optimise each helper and make machine code of it, and again in each caller."""
+    from numba.core.codegen import JITCodeLibrary
+    from numba.core.compiler_lock import global_compiler_lock
+
+    class Unfinished(JITCodeLibrary):
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
+
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+    codegen = dispatcher.targetctx.codegen()
+
+    def create_library(name: str) -> Any:
+        return (Unfinished if name in helpers else JITCodeLibrary)(codegen, name)
+
+    def set_env(name: str, environment: Any) -> None:
+        if codegen._engine.is_symbol_defined(name):
+            type(codegen).set_env(codegen, name, environment)
+
+    with global_compiler_lock:
+        codegen.create_library, codegen.set_env = create_library, set_env
+        try:
+            return dispatcher.compile(signature)
+        finally:
+            del codegen.create_library, codegen.set_env
 
 
 @intrinsic

@@ -23,6 +23,7 @@ from gpusubtree.cli import (
     reproduce,
     sample,
     stats,
+    warm,
 )
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
 from gpusubtree.progress import printed_notes
@@ -42,6 +43,7 @@ app.command()(reproduce.reproduce)
 app.command()(export.export)
 app.command()(merge.merge)
 app.command()(bench.bench)
+app.command()(warm.warm)
 app.command()(doctor.doctor)
 
 

@@ -14,7 +14,7 @@ from gpusubtree.plot.layout import View, has_shape, projected, radial, unwrapped
 from gpusubtree.plot.recovered import recovered_shape
 from gpusubtree.trees import Tree
 
-_MOST_GRID_LINES = 200
+_MOST_GRID_LINES = 150
 _MOST_LAID_OUT = 1500
 _SMOOTHINGS = 64
 _NO_LINES = np.zeros((0, 2, 2))

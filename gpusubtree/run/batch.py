@@ -12,6 +12,7 @@ from gpusubtree.columns import BY_TREE, columns_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows
 from gpusubtree.memory import require_memory
+from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.layout import bytes_per_replica, leaves, map_leaves
 from gpusubtree.replica.core.lifecycle import (
     TreeRows,
@@ -21,7 +22,8 @@ from gpusubtree.replica.core.lifecycle import (
     replica_layout,
     tree_layout,
 )
-from gpusubtree.replica.core.streams import StreamKey
+from gpusubtree.replica.core.streams import StreamKey, stage_key
+from gpusubtree.replica.state.doubled_start import DoubledStart
 from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_CAPACITY, GrowingTree
 from gpusubtree.run.annealing.populations import annealed_start
 from gpusubtree.run.forecast import Stall
@@ -69,6 +71,8 @@ class Batch:
         )
         if start is None and sampler.population:
             start = annealed_start(sampler, backend, self._key, self.size)
+        if start is None and sampler.stages:
+            start = self._doubled_start()
         arguments = sampler.move, sampler.view, sampler.start if start is None else start
         self.replicas, self._move, self._view, start = backend.allocate(
             (replica_layout(sampler.state), *arguments), self.size
@@ -77,6 +81,18 @@ class Batch:
         self._least_budget = self._budget = max(256, 4 * sampler.width)
         self._steps = 0
         backend.launch(begin, self.size, start, self.replicas, self._key)
+
+    def _doubled_start(self) -> DoubledStart:
+        half = self._backend.allocate(tree_layout(1), self.size)._replace(
+            parent=self._backend.upload(np.full((self.size, 1), NONE, np.int32))
+        )
+        for number, stage in enumerate(self._sampler.stages):
+            batch = Batch(
+                stage, self._backend, stage_key(self._key, number), self.size, DoubledStart(half)
+            )
+            batch.run_to(stage.steps or 0)
+            half = batch.read()
+        return DoubledStart(half)
 
     def restart(self, row: int, start: Any) -> None:
         """Before any step, and on the CPU: give one replica a start of its own."""

@@ -27,7 +27,7 @@ _passed: set[Hashable] = set()
 def check_once(sampler: Sampler, backend: Backend) -> None:
     """The size is part of what is checked, since it chooses among kernels."""
     code = kind_of((sampler.state, sampler.start, sampler.move, sampler.view))
-    key = backend.name, backend.kernels, sampler.kernel, code, sampler.width
+    key = backend.name, backend.kernels, sampler.kernel, sampler.version, code, sampler.width
     if not isinstance(backend, CpuBackend) and key not in _passed:
         log.info("Checking %s against the CPU.", backend.name)
         check(sampler, backend)

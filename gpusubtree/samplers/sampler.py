@@ -108,6 +108,8 @@ class Sampler:
     pilot: PilotPlan = PilotPlan()  # noqa: RUF009, since it is immutable
     translated: bool = False
     """Whether trees are placed uniformly when read, so that only their shape has to mix."""
+    stages: "tuple[Sampler, ...]" = ()
+    """If any, a replica runs each for its `steps` and doubles the tree, in place of `start`."""
     annealing: Any = None
     """How populations grow, for the kernel anneal."""
     population: Population | None = None

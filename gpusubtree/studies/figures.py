@@ -74,7 +74,6 @@ FIGURES = [
             ("torus:200", models.Forest((100, 100), 1e-5, trees=2, sizes=(19000, 21000))),
             ("torus:1000", models.Forest((500, 500), 2e-7, trees=2, sizes=(45000, 55000))),
         ],
-        on_torus=True,
     ),
     PaperFigure(
         "7.5.1",
@@ -143,13 +142,16 @@ FIGURES = [
         "8.3",
         "Uniform leaves evaporate",
         "10,000 vertices of spanning trees of Torus(500) and Torus(4000).",
-        [(f"torus:{side}", models.LeafEvaporation(10000, (0, 0))) for side in (500, 4000)],
+        [
+            (f"torus:{side}", models.LeafEvaporation(10000, (side // 2,) * 2))
+            for side in (500, 4000)
+        ],
     ),
     PaperFigure(
         "8.3",
         "The smallest leaf evaporates",
         "5000 vertices of spanning trees of Torus(500) and Torus(200).",
-        [(f"torus:{side}", models.SmallestLeaf(5000, (0, 0))) for side in (500, 200)],
+        [(f"torus:{side}", models.SmallestLeaf(5000, (side // 2,) * 2)) for side in (500, 200)],
     ),
     PaperFigure(
         "8.3",

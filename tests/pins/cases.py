@@ -94,6 +94,7 @@ _REPLACED = [
     *((name, model) for name in ("torus:4", "irregular") for model in _SLOW_AT_FIRST),
     ("weighted", models.EraseOldest(5)),
     ("torus:4", models.DLA(7)),
+    *((spec, Uniform(40)) for spec in ("z2", "z3", "z4", "torus:40")),
     ("grid:70x50", models.DLA(40)),
 ]
 CASES = [

@@ -22,9 +22,13 @@ i64 = cast(Callable[[int], int], np.int64)
 # Calls would cost more than the steps, and a wrapper for C would compile each helper twice.
 _JIT_OPTIONS = {"forceinline": True, "no_cfunc_wrapper": True}
 
+HELPER_NAMES: set[str] = set()
+"""The functions that exist only to be inlined."""
+
 
 def inlined(function: F) -> F:
     """Make a function callable from replica code on either target."""
+    HELPER_NAMES.add(function.__qualname__)
     return cast(F, register_jitable(**_JIT_OPTIONS)(function))
 
 
@@ -46,6 +50,7 @@ def implements(declaration: Callable[..., Any], *classes: type) -> Callable[[F],
     """Give the body of a `dispatched` function for some named-tuple classes."""
 
     def register(case: F) -> F:
+        HELPER_NAMES.add(case.__qualname__)
         _dispatchers[declaration].update(dict.fromkeys(classes, case))
         return case
 

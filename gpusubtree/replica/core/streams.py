@@ -42,6 +42,12 @@ def stream_key(seed: int, purpose: Purpose, first_replica: int = 0) -> StreamKey
     return StreamKey(seed - (seed >> 63 << 64), int(purpose), first_replica)
 
 
+def stage_key(key: StreamKey, stage: int) -> StreamKey:
+    """The streams on which the same replicas grow their starts."""
+    bits = np.random.Philox(counter=[0, 0, 0, stage], key=key.seed % 2**64 + 2**64).random_raw()
+    return key._replace(seed=int(bits) >> 1)
+
+
 def host_stream(key: StreamKey, row: int, time: int = 0) -> np.random.Philox:
     """NumPy promises not to change these raw bits, whatever its `Generator` makes of them."""
     counter = np.array([0, time, key.purpose, key.first_replica + row], np.uint64)

@@ -16,6 +16,7 @@ from gpusubtree.models.uniform import KERNELS, Uniform
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform import doubling
 from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
 from gpusubtree.samplers.uniform.chains import first_regraft, uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler
@@ -47,7 +48,7 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
     if kernel == "auto":
         counts_steps = wants_chain or (model.steps, model.thin) != (None, None)
         if not counts_steps and model.start is None:
-            return _best(model, graph, root, start_vertices)
+            return _quickest(_best(model, graph, root, start_vertices), model)
         kernel = _best_chain(graph, model.n, counts_steps=counts_steps)
         reason = "the run asks for a Markov chain"
     if kernel == "exact":
@@ -67,7 +68,16 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
             f"and {kernel} cannot cross between them. Give a root, use the kernel exact, ports or "
             "anneal, or use --largest-component (in Python, gs.graph(...).largest_component())."
         )
-    return _because(_chain(model, kernel, graph, root, start_vertices), reason)
+    chain = _because(_chain(model, kernel, graph, root, start_vertices), reason)
+    return chain if wants_chain else _quickest(chain, model)
+
+
+def _quickest(sampler: Sampler, model: Uniform) -> Sampler:
+    """Steps that the user counts are from the plain start."""
+    is_free = model.steps is None and model.start is None and model.n >= doubling.LEAST_N
+    return (
+        doubling.grown_by_doubling(sampler) if is_free and sampler.kernel == "regraft" else sampler
+    )
 
 
 def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
@@ -81,7 +91,8 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
     if (model.kernel, kernel) == ("auto", "exact"):  # its tables depend on its limits
         return _exact(graph, model.n, root, CHEAP, lists=False)
     named = kernel if kernel in KERNELS else model.kernel
-    return uniform_sampler(dataclasses.replace(model, kernel=named), graph)
+    is_plain = (kernel, version) == ("regraft", 2)
+    return uniform_sampler(dataclasses.replace(model, kernel=named), graph, wants_chain=is_plain)
 
 
 def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray) -> Sampler:

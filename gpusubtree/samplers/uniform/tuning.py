@@ -125,6 +125,15 @@ def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
     return Calibration(math.ceil(steps), math.ceil(steps / 2))
 
 
+def doubling_sweeps(n: int, halvings: int) -> int:
+    """For a tree that will be doubled so many times, to n vertices.
+
+    A small one's sweeps are cheap, and its twigs are the ones that later sweeps seldom reach.
+    """
+    last = math.ceil(5 + math.log(n))
+    return last // 3 + 2 * halvings if halvings else last
+
+
 def _in_sweeps(factor: float, n: int) -> Calibration:
     steps = 10 + factor * math.log(n) ** 2.4
     return Calibration(math.ceil(steps), math.ceil(steps / 4))

@@ -1,0 +1,42 @@
+"""Default trees of Z^d, grown by doubling, against long runs from a line and from a box.
+
+python -m benchmarks.doubling z2:1000:20000 ...    (lattice, n and trees)
+
+The long runs have twice the burn-in of those starts, and then a draw every six sweeps. A cell is
+a difference of means in standard deviations of one tree, and then the ratio of standard deviations.
+"""
+
+import sys
+
+import numpy as np
+
+import gpusubtree as gs
+
+OBSERVABLES = ("width", "height", "distance", "diameter", "gyration2", "leaves", "perimeter")
+CHAINS, THIN = 16, 6
+
+
+def compare(spec: str, n: int, trees: int) -> None:
+    own = gs.sample_observables(spec, gs.models.Uniform(n), replicas=trees, seed=1)
+    steps = 2 * gs.models.Uniform(n).stepper(own.graph).calibration.steps
+    options = {"replicas": CHAINS, "draws": trees // CHAINS}
+    runs = [
+        gs.sample_observables(
+            spec, gs.models.Uniform(n, steps=steps, thin=THIN, start=start), seed=seed, **options
+        )
+        for seed, start in enumerate(("line", "rectangle"), 2)
+    ]
+    cells = []
+    for name in OBSERVABLES:
+        long = np.concatenate([run[name] for run in runs])
+        chain_means = long.reshape(2 * CHAINS, -1).mean(axis=1)
+        error = np.sqrt(own[name].var() / trees + chain_means.var(ddof=1) / (2 * CHAINS))
+        bias, error = np.array([own[name].mean() - long.mean(), error]) / long.std()
+        cells.append(f"{name} {bias:+.3f} +- {error:.3f}, {own[name].std() / long.std():.3f}")
+    print(f"{spec}, n = {n:,}, {trees:,} trees: {'; '.join(cells)}", flush=True)
+
+
+if __name__ == "__main__":
+    for case in sys.argv[1:]:
+        spec, *numbers = case.split(":")
+        compare(spec, *map(int, numbers))
