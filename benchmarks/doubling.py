@@ -1,4 +1,4 @@
-"""Default trees of Z^d, grown by doubling, against long runs from a line and from a box.
+"""Default trees of a lattice, grown by doubling, against long runs from a line and from a box.
 
 python -m benchmarks.doubling z2:1000:20000 ...    (lattice, n and trees)
 
@@ -38,5 +38,5 @@ def compare(spec: str, n: int, trees: int) -> None:
 
 if __name__ == "__main__":
     for case in sys.argv[1:]:
-        spec, *numbers = case.split(":")
+        spec, *numbers = case.rsplit(":", 2)
         compare(spec, *map(int, numbers))

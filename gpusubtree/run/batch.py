@@ -12,7 +12,6 @@ from gpusubtree.columns import BY_TREE, columns_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows
 from gpusubtree.memory import require_memory
-from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.layout import bytes_per_replica, leaves, map_leaves
 from gpusubtree.replica.core.lifecycle import (
     TreeRows,
@@ -23,12 +22,11 @@ from gpusubtree.replica.core.lifecycle import (
     tree_layout,
 )
 from gpusubtree.replica.core.streams import StreamKey, stage_key
-from gpusubtree.replica.state.doubled_start import DoubledStart
 from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_CAPACITY, GrowingTree
 from gpusubtree.run.annealing.populations import annealed_start
 from gpusubtree.run.forecast import Stall
 from gpusubtree.run.host_steps import finished_on_host
-from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.sampler import Doubling, Sampler
 
 _MOST_GROWTH = 4
 _NARROWEST = 64  # so that on a small graph, rows of trees of varying size always have one width
@@ -66,13 +64,14 @@ class Batch:
         require_memory(
             self.size * replica_bytes(sampler),
             backend.free_memory(),
-            what=f"{self.size:,} replicas of {sampler.width:,} vertices on {backend.name}",
+            what=f"{self.size:,} replica{'s' * (self.size > 1)} of {sampler.width:,} vertices on "
+            f"{backend.name}",
             cure="Lower n or the number of replicas.",
         )
         if start is None and sampler.population:
             start = annealed_start(sampler, backend, self._key, self.size)
-        if start is None and sampler.stages:
-            start = self._doubled_start()
+        if start is None and sampler.doubling:
+            start = self._doubled_start(sampler.doubling)
         arguments = sampler.move, sampler.view, sampler.start if start is None else start
         self.replicas, self._move, self._view, start = backend.allocate(
             (replica_layout(sampler.state), *arguments), self.size
@@ -82,17 +81,13 @@ class Batch:
         self._steps = 0
         backend.launch(begin, self.size, start, self.replicas, self._key)
 
-    def _doubled_start(self) -> DoubledStart:
-        half = self._backend.allocate(tree_layout(1), self.size)._replace(
-            parent=self._backend.upload(np.full((self.size, 1), NONE, np.int32))
-        )
-        for number, stage in enumerate(self._sampler.stages):
-            batch = Batch(
-                stage, self._backend, stage_key(self._key, number), self.size, DoubledStart(half)
-            )
+    def _doubled_start(self, doubling: Doubling) -> Any:
+        start = doubling.start
+        for number, stage in enumerate(doubling.stages):
+            batch = Batch(stage, self._backend, stage_key(self._key, number), self.size, start)
             batch.run_to(stage.steps or 0)
-            half = batch.read()
-        return DoubledStart(half)
+            start = start._replace(half=batch.read())
+        return start
 
     def restart(self, row: int, start: Any) -> None:
         """Before any step, and on the CPU: give one replica a start of its own."""

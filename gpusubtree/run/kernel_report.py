@@ -22,7 +22,6 @@ from gpusubtree.replica.core.lifecycle import (
 )
 from gpusubtree.replica.core.streams import Purpose, StreamKey, stream_key
 from gpusubtree.replica.direct.cover import Trials, run_trials
-from gpusubtree.replica.state.doubled_start import DoubledStart
 from gpusubtree.replica.state.measures import measure, measures_layout
 from gpusubtree.samplers.catalogue import one_of_each_sampler
 from gpusubtree.samplers.sampler import Sampler
@@ -67,8 +66,8 @@ def _numba_kernels() -> Iterator[Kernel]:
             (read, sampler.view, (replica, trees, key)),
             (measure, trees, measures_layout(sampler.graph, sampler.width)),
         ]
-        if sampler.stages:
-            launches.append((begin, DoubledStart(trees), (replica, key)))
+        if sampler.doubling:
+            launches.append((begin, sampler.doubling.start, (replica, key)))
         if sampler.kernel == "anneal":
             launches += _annealing_launches(sampler, key)
         if sampler.kernel == "cover":

@@ -48,5 +48,5 @@ def one_of_each_sampler() -> Iterator[Sampler]:
     yield from (model.sampler(BoxLattice((3, 3), periodic=True)) for model in others)
     yield recorded_sampler(models.DLA(4), BoxLattice((3, 3), periodic=True), "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
-    yield from (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4))
+    yield from (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4, 5))
     yield from (recorded_sampler(Uniform(4), InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

@@ -20,32 +20,36 @@ class Entry(NamedTuple):
 
 REGISTRY = {
     "boltzmann": Entry("counted.boltzmann_sampler", {"boltzmann": 2}),
-    "coupled-subtree": Entry("evaporation.coupled_sampler", {"boltzmann": 1, "coupled-subtree": 2}),
-    "cutting": Entry("evaporation.cutting_sampler", {"cutting": 2}),
+    "coupled-subtree": Entry(
+        "spanning.evaporation.coupled_sampler", {"boltzmann": 1, "coupled-subtree": 2}
+    ),
+    "cutting": Entry("spanning.evaporation.cutting_sampler", {"cutting": 2}),
     "dla": Entry("aggregation.dla_sampler", {"jumps": 2, "long-jumps": 1, "walk": 2}),
-    "election": Entry("election.election_sampler", {"election": 2}),
+    "election": Entry("spanning.election.election_sampler", {"election": 2}),
     "erase-oldest": Entry("walks.erasing_sampler", {"erase-oldest": 2, "pioneer": 1}),
     "erase-youngest": Entry("walks.erasing_sampler", {"erase-youngest": 2}),
     "first-passage": Entry("lightest.lightest_sampler", {"first-passage": 2}),
-    "forest": Entry("forest.forest_sampler", {"forest": 2, "killed-walks": 1}),
+    "forest": Entry("spanning.forest.forest_sampler", {"forest": 2, "killed-walks": 1}),
     "given-degrees": Entry(
         "given_degrees.given_degrees_sampler", {"given-degrees": 2, "listed": 1, "pruefer": 1}
     ),
     "internal-dla": Entry("aggregation.internal_dla_sampler", {"jumps": 2, "walk": 2}),
     "kruskal": Entry("lightest.lightest_sampler", {"kruskal": 2}),
-    "leaf-evaporation": Entry("evaporation.leaf_evaporation_sampler", {"leaf-evaporation": 2}),
+    "leaf-evaporation": Entry(
+        "spanning.evaporation.leaf_evaporation_sampler", {"leaf-evaporation": 2}
+    ),
     "leaf-weighted": Entry("walks.leaf_weighted_sampler", {"direct": 1, "leaf-weighted": 1}),
     "minimum-subtree": Entry("minimum.minimum_sampler", {"direct": 1, "minimum-subtree": 1}),
     "outgoing": Entry("outgoing.outgoing_sampler", {"outgoing": 2}),
     "pioneer": Entry("walks.pioneer_sampler", {"pioneer": 2}),
     "prim": Entry("lightest.lightest_sampler", {"prim": 2}),
-    "smallest-leaf": Entry("evaporation.smallest_leaf_sampler", {"smallest-leaf": 2}),
+    "smallest-leaf": Entry("spanning.evaporation.smallest_leaf_sampler", {"smallest-leaf": 2}),
     "spanning": Entry(
-        "spanning.spanning_sampler",
+        "spanning.trees.spanning_sampler",
         {"aldous-broder": 2, "cycle-popping": 2, "elimination": 1, "wilson": 2},
     ),
-    "threshold": Entry("evaporation.threshold_sampler", {"threshold": 2}),
-    "tree-subtree": Entry("evaporation.tree_subtree_sampler", {"tree-subtree": 2}),
+    "threshold": Entry("spanning.evaporation.threshold_sampler", {"threshold": 2}),
+    "tree-subtree": Entry("spanning.evaporation.tree_subtree_sampler", {"tree-subtree": 2}),
     "uniform": Entry(
         "uniform.auto.uniform_sampler",
         {

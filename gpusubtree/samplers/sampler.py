@@ -44,6 +44,13 @@ class Population(NamedTuple):
     """How many replicas start from each population."""
 
 
+class Doubling(NamedTuple):
+    stages: "tuple[Sampler, ...]"
+    """Each runs for its `steps`, and is half the size of the next."""
+    start: Any
+    """It takes a stage's trees as its `half`."""
+
+
 class Proposals(NamedTuple):
     """What a rejection sampler draws from, if that is uniform and holds each tree once."""
 
@@ -108,8 +115,8 @@ class Sampler:
     pilot: PilotPlan = PilotPlan()  # noqa: RUF009, since it is immutable
     translated: bool = False
     """Whether trees are placed uniformly when read, so that only their shape has to mix."""
-    stages: "tuple[Sampler, ...]" = ()
-    """If any, a replica runs each for its `steps` and doubles the tree, in place of `start`."""
+    doubling: Doubling | None = None
+    """If set, replicas grow their first trees so, and not from `start`."""
     annealing: Any = None
     """How populations grow, for the kernel anneal."""
     population: Population | None = None

@@ -130,7 +130,7 @@ def test_the_command_reads_weights_and_transitions(command):
     ("graph", "make", "message"),
     [
         ("z2", models.Spanning, "needs a finite graph"),
-        ("z2", lambda: models.DLA(5), "uniform vertices, needs a finite graph"),
+        ("z3", lambda: models.DLA(5), "from infinity only on z2"),
         ("z2", lambda: models.Kruskal(100), "may be infinite. Give a window"),
         ("z2", lambda: models.Kruskal(9, sizes=(2, 5)), "at least n = 9"),
         ("z2", lambda: models.VariableSize(0.1, 0.5), "needs a window"),
@@ -148,7 +148,7 @@ def test_the_command_reads_weights_and_transitions(command):
         ("path:2", lambda: models.VariableSize(1, 1), "periodic"),
         ("path:4", lambda: models.CoupledSubtree([0.5, 0.4, 0.4], 0.5), "Hypothesis M"),
         ("path:4", lambda: models.CoupledSubtree(0.2, [0, 0.3, 0.3, 0.4]), "Hypothesis M"),
-        ("path:2", lambda: models.CoupledSubtree(0.8, 0.8), "single edge"),
+        ("path:2", lambda: models.CoupledSubtree(0.8, 0.8, 0, "coupling"), "single edge"),
         ("grid:3", models.Cutting, "give cuts or below"),
         ("grid:3", lambda: models.Cutting(cuts=9), "8 edges to cut"),
         ("grid:3", lambda: models.Threshold(1.5), "at most 1"),
@@ -161,7 +161,7 @@ def test_the_command_reads_weights_and_transitions(command):
         ("path:3", lambda: models.Spanning(weights={(0, 1): 0}), "above 0"),
         ("path:2", lambda: models.Spanning(transitions={(0, 1): 1}), "the one from 1 to 0"),
         ("grid:30", lambda: models.MinimumSubtree(9), "limited to graphs of 1,000 edges"),
-        ("torus:1000", lambda: models.TreeSubtree(10**5), "GiB .* coupled-subtree"),
+        ("torus:3000", lambda: models.TreeSubtree(10**6), "GiB of memory"),
     ],
 )
 def test_refusals(graph, make, message):

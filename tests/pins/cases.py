@@ -143,6 +143,7 @@ CASES = [
     *(Case(name, model, "first kernel") for name, model in _REPLACED),
     Case("weighted", models.Spanning(algorithm="elimination")),
     *(Case(name, models.DLA(9)) for name in ("z2", "quadrant")),
+    *(Case(spec, Uniform(41)) for spec in ("honeycomb", "torus:39")),
     Case("torus:9", models.Kruskal(9, moving_root=True)),
     Case("irregular", models.GivenDegrees([3, 0, 2])),
     Case("torus:18x19", Uniform(19), "before ports"),

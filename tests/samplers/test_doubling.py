@@ -1,4 +1,4 @@
-"""The start that regraft grows by doubling."""
+"""The start that regraft and ports grow by doubling."""
 
 import numpy as np
 import pytest
@@ -13,8 +13,13 @@ from gpusubtree.run.batch import Batch
 from tests.laws.harness import SEED, SIGNIFICANCE
 
 
-@pytest.mark.parametrize("spec", ["z2", "z3", "z4", "torus:127"])
-@pytest.mark.parametrize("n", [32, 77, 127])
+@pytest.mark.parametrize(
+    ("spec", "n"),
+    [
+        *((spec, n) for spec in ("z2", "z3", "z4", "torus:127") for n in (32, 77, 127)),
+        *((spec, 126) for spec in ("z6", "honeycomb", "triangular", "torus:99", "honeycomb:70")),
+    ],
+)
 def test_it_is_a_tree_with_a_centre_of_symmetry(spec, n):
     graph = gs.graph(spec)
     trees = Batch(
@@ -28,12 +33,21 @@ def test_it_is_a_tree_with_a_centre_of_symmetry(spec, n):
     assert len(np.unique(trees.vertex, axis=0)) == 20
 
 
-@pytest.mark.parametrize(("spec", "n"), [("z2", 33), ("z2", 150), ("z3", 100), ("z4", 64)])
+@pytest.mark.parametrize(
+    ("spec", "n"), [("z2", 33), ("z2", 150), ("z3", 100), ("z4", 64), ("honeycomb", 99), ("z6", 50)]
+)
 def test_it_leads_to_the_law_of_a_long_run_from_a_line(spec, n):
     grown, plain = (
         gs.sample_observables(spec, model, replicas=4000, seed=SEED + seed)
         for seed, model in enumerate([Uniform(n), Uniform(n, start="line")])
     )
-    assert (grown.run.sampler_version, plain.run.sampler_version) == (3, 2)
+    assert grown.run.sampler_version == plain.run.sampler_version + 1
     for name in ("width", "height", "distance", "diameter", "gyration2", "leaves", "perimeter"):
         assert ks_2samp(grown[name], plain[name], method="asymp").pvalue > SIGNIFICANCE, name
+
+
+def test_an_image_that_meets_its_tree_round_a_torus_is_made_up_with_leaves(monkeypatch):
+    monkeypatch.setattr("gpusubtree.samplers.uniform.doubling._WIDTHS_ACROSS", 0)
+    trees = gs.sample("torus:9", Uniform(70, kernel="ports"), replicas=50, seed=1)
+    assert trees.run.sampler_version == 2
+    assert all(len({*tree.nodes()}) == 70 for tree in trees)

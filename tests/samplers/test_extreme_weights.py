@@ -79,7 +79,7 @@ def test_a_drift_away_from_the_root_is_no_trap():
 def test_a_run_begun_by_wilson_goes_on_by_wilson(tmp_path, monkeypatch):
     graph = gs.Graph.from_edges([(0, 1, 1), (1, 2, 1e-4), (2, 3, 1), (3, 0, 1e-4)], weighted=True)
     with monkeypatch.context() as patch:
-        patch.setattr("gpusubtree.samplers.spanning.plan_if_trapped", lambda *_: None)
+        patch.setattr("gpusubtree.samplers.spanning.trees.plan_if_trapped", lambda *_: None)
         whole = gs.sample(graph, models.Spanning(), replicas=20, seed=1)
         gs.sample(graph, models.Spanning(), replicas=5, seed=1, out=tmp_path / "store")
     assert gs.sample(graph, models.Spanning(), seed=1).run.kernel == "elimination"

@@ -115,11 +115,13 @@ def test_a_tree_is_a_graph():
 @pytest.mark.parametrize("model", [models.Spanning(), models.Election(9)], ids=repr)
 def test_a_lattice_need_not_be_written_out(spec, model, monkeypatch):
     lean = gs.sample(spec, model, seed=1)
-    monkeypatch.setattr("gpusubtree.samplers.spanners._is_mostly_interior", lambda _: False)
+    monkeypatch.setattr(
+        "gpusubtree.samplers.spanning.spanners._is_mostly_interior", lambda _: False
+    )
     assert_same_trees(lean, gs.sample(spec, model, seed=1))
 
 
 def test_tallies_that_outgrow_their_cells_give_the_same_trees(monkeypatch):
     usual = gs.sample("torus:20", models.TreeSubtree(100), replicas=4, seed=1)
-    monkeypatch.setattr("gpusubtree.samplers.evaporation._DEPTH_EXPONENT", 0)
+    monkeypatch.setattr("gpusubtree.samplers.spanning.evaporation._DEPTH_EXPONENT", 0)
     assert_same_trees(usual, gs.sample("torus:20", models.TreeSubtree(100), replicas=4, seed=1))

@@ -123,7 +123,15 @@ def reroot(tree: PortTree, slot: int) -> int:
 
 
 @inlined
-def _extend(tree: PortTree, slot: int, parent: int, port: int) -> bool:
+def plant_root(tree: PortTree, site: int) -> None:
+    clear(tree.sites)
+    occupy(tree.sites, 0, site)
+    unlink_all(tree)
+    tree.parent[0] = tree.entry[0] = NONE
+
+
+@inlined
+def extend(tree: PortTree, slot: int, parent: int, port: int) -> bool:
     """Fill a free slot with the head of a port, unless that is a wall or in the tree."""
     site, entry = cross(tree.graph, tree.sites.vertex[parent], port)
     if entry == WALL or slot_at(tree.sites, site) != NONE:
@@ -135,11 +143,13 @@ def _extend(tree: PortTree, slot: int, parent: int, port: int) -> bool:
 
 
 @inlined
-def _grow(tree: PortTree, rng: Row) -> None:
+def grow(tree: PortTree, size: int, rng: Row) -> None:
     """A stringy tree or a bushy one, by a coin toss. Each slot tries its ports once, in order."""
     stringy = below(rng, 2) == 0
     growing, next_port, tried = tree.tail_path, tree.trial.exit, tree.trial.entry
-    growing[0], n_growing, size = 0, 1, 1
+    n_growing = size
+    for slot in range(size):
+        growing[slot] = slot
     while size < tree.n:
         pick = n_growing - 1 if stringy else below(rng, n_growing)
         slot = i64(growing[pick])
@@ -149,7 +159,7 @@ def _grow(tree: PortTree, rng: Row) -> None:
         if tried[slot] == ports:
             n_growing -= 1
             growing[pick] = growing[n_growing]
-        if _extend(tree, size, slot, port):
+        if extend(tree, size, slot, port):
             growing[n_growing] = size
             n_growing, size = n_growing + 1, size + 1
 
@@ -160,15 +170,12 @@ def _set_first_tree(start: PortStart, tree: PortTree, rng: Row) -> None:
         start_vertex = site_of(tree.graph, start.start_vertices[below(rng, start.n_start_vertices)])
     else:
         start_vertex = random_site(tree.graph, rng)
-    clear(tree.sites)
-    occupy(tree.sites, 0, start_vertex)
-    unlink_all(tree)
-    tree.parent[0] = tree.entry[0] = NONE
+    plant_root(tree, start_vertex)
     if start.is_given:
         for slot in range(1, tree.n):
-            _extend(tree, slot, i64(start.parent[slot]), i64(start.exit[slot]))
+            extend(tree, slot, i64(start.parent[slot]), i64(start.exit[slot]))
     else:
-        _grow(tree, rng)
+        grow(tree, 1, rng)
 
 
 @implements(write_out, PortView)

@@ -16,10 +16,10 @@ from gpusubtree.models.uniform import KERNELS, Uniform
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.uniform import doubling
 from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
 from gpusubtree.samplers.uniform.chains import first_regraft, uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler
+from gpusubtree.samplers.uniform.doubling import VERSIONS, can_double, grown_by_doubling
 from gpusubtree.samplers.uniform.ports import ports_chain, why_no_ports
 from gpusubtree.samplers.uniform.tuning import is_calibrated
 
@@ -74,10 +74,8 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
 
 def _quickest(sampler: Sampler, model: Uniform) -> Sampler:
     """Steps that the user counts are from the plain start."""
-    is_free = model.steps is None and model.start is None and model.n >= doubling.LEAST_N
-    return (
-        doubling.grown_by_doubling(sampler) if is_free and sampler.kernel == "regraft" else sampler
-    )
+    is_free = model.steps is None and model.start is None
+    return grown_by_doubling(sampler) if is_free and can_double(sampler) else sampler
 
 
 def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
@@ -91,7 +89,7 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
     if (model.kernel, kernel) == ("auto", "exact"):  # its tables depend on its limits
         return _exact(graph, model.n, root, CHEAP, lists=False)
     named = kernel if kernel in KERNELS else model.kernel
-    is_plain = (kernel, version) == ("regraft", 2)
+    is_plain = kernel in VERSIONS and version < VERSIONS[kernel]
     return uniform_sampler(dataclasses.replace(model, kernel=named), graph, wants_chain=is_plain)
 
 

@@ -1,37 +1,66 @@
-"""Setting up regraft from a start that is grown by doubling, which needs a far shorter burn-in."""
+"""Setting up chains from a start that is grown by doubling, which needs a far shorter burn-in."""
 
 import dataclasses
 
-from gpusubtree.graphs import InfiniteLattice
-from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
-from gpusubtree.replica.geometry.placement import Placement
-from gpusubtree.replica.geometry.topology import topology_of
-from gpusubtree.replica.state.lattice_tree import LatticeView, lattice_tree_layout
-from gpusubtree.samplers.sampler import Calibration, Sampler
-from gpusubtree.samplers.uniform.tuning import doubling_sweeps, regraft_move
+import numpy as np
 
-VERSION = 3
-LEAST_N = 32
+from gpusubtree.graphs import Graph, InfiniteLattice, Lattice
+from gpusubtree.graphs.explicit import is_implicit_lattice
+from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.core.lifecycle import tree_layout
+from gpusubtree.replica.state.doubled_start import DoubledByPorts, DoubledStart
+from gpusubtree.samplers.sampler import Calibration, Doubling, Sampler
+from gpusubtree.samplers.uniform.chains import uniform_chain
+from gpusubtree.samplers.uniform.ports import ports_chain
+from gpusubtree.samplers.uniform.tuning import doubling_sweeps, trees_across
+
+VERSIONS = {"regraft": 3, "ports": 2}
+
+_LEAST_N = 32
+_WIDTHS_ACROSS = 2.5  # of a torus, so that a doubled tree hardly ever meets itself round it
 
 
-def grown_by_doubling(regraft: Sampler) -> Sampler:
-    lattice, n = InfiniteLattice(regraft.graph.dimension), regraft.width
-    view = LatticeView(Placement(topology_of(lattice), 0, False, True, True))
-    stages = [
-        dataclasses.replace(
-            regraft,
-            graph=lattice,
-            width=n >> halvings,
-            state=lattice_tree_layout(lattice, n >> halvings, BOOKMARK_CELLS),
-            start=None,
-            move=regraft_move(lattice, n >> halvings),
-            view=view,
-            steps=doubling_sweeps(n, halvings),
-        )
-        for halvings in range(n.bit_length() - 2, 0, -1)
-    ]
-    assert regraft.calibration is not None
-    calibration = Calibration(doubling_sweeps(n, 0), regraft.calibration.thin)
-    return dataclasses.replace(
-        regraft, version=VERSION, stages=tuple(stages), calibration=calibration
+def can_double(chain: Sampler) -> bool:
+    graph, n = chain.graph, chain.width
+    if chain.kernel not in VERSIONS or n < _LEAST_N or chain.calibration is None:
+        return False
+    if not (is_implicit_lattice(graph) and graph.has_translations):
+        return False
+    return chain.kernel == "regraft" or (
+        graph.dimension > 1 and trees_across(graph, n) >= _WIDTHS_ACROSS
     )
+
+
+def grown_by_doubling(chain: Sampler) -> Sampler:
+    graph, n = chain.graph, chain.width
+    assert isinstance(graph, Lattice)
+    assert chain.calibration is not None
+    stages = tuple(
+        _stage(chain.kernel, graph, n >> halvings, doubling_sweeps(n, halvings))
+        for halvings in range(n.bit_length() - 2, 0, -1)
+    )
+    start = DoubledStart(tree_layout(1)) if chain.kernel == "regraft" else _by_ports(graph)
+    return dataclasses.replace(
+        chain,
+        version=VERSIONS[chain.kernel],
+        doubling=Doubling(stages, start),
+        calibration=Calibration(doubling_sweeps(n, 0), chain.calibration.thin),
+    )
+
+
+def _stage(kernel: str, graph: Graph, n: int, sweeps: int) -> Sampler:
+    model, origin = Uniform(n, kernel=kernel, steps=sweeps), np.zeros(1, np.int64)
+    if kernel == "regraft":
+        stage = uniform_chain(model, InfiniteLattice(graph.dimension), 0, origin)
+    else:
+        stage = ports_chain(model, graph, 0, origin)
+    return dataclasses.replace(stage, start=None)
+
+
+def _by_ports(lattice: Lattice) -> DoubledByPorts:
+    """A half turn reverses each step, and exchanges the honeycomb's two sublattices."""
+    steps = lattice.steps
+    outward = (steps == np.eye(lattice.dimension)[0]).all(axis=2).argmax(axis=1)
+    image = (steps[0][:, np.newaxis] == -steps[-1]).all(axis=2).argmax(axis=1)
+    shift = steps[..., 0].astype(np.int64).ravel()
+    return DoubledByPorts(tree_layout(1), len(steps) - 1, steps.shape[1], shift, outward, image)

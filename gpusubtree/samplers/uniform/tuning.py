@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import Graph, InfiniteLattice
+from gpusubtree.graphs import Graph, InfiniteLattice, Lattice
 from gpusubtree.graphs.explicit import is_implicit_lattice
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
@@ -103,13 +103,22 @@ def is_calibrated(graph: Graph, n: int) -> bool:
         return False
     if graph.n_vertices is None:
         return True
-    cells = graph.sides[0] // len(graph.steps), *graph.sides[1:]
+    cells = _cells(graph)
     # A large tree that crowds a torus spreads over it in a time that grows as a power of n.
     spreads_soon = n <= _MOST_CROWDED or _CROWDED * n <= graph.n_vertices
     if graph.has_translations and max(cells) <= 2 * min(cells) and spreads_soon:
         return True
-    width = n ** (0.641 if graph.dimension == 2 else 0.5)
-    return bool(min(cells) >= 2 * width)
+    return trees_across(graph, n) >= 2
+
+
+def trees_across(lattice: Lattice, n: int) -> float:
+    """How many trees of the usual width fit side by side."""
+    width = n ** (0.641 if lattice.dimension == 2 else 0.5)
+    return float(min(_cells(lattice)) / width) if lattice.sides else math.inf
+
+
+def _cells(lattice: Lattice) -> tuple[int, ...]:
+    return lattice.sides[0] // len(lattice.steps), *lattice.sides[1:]
 
 
 def ports_calibration(n: int) -> Calibration:

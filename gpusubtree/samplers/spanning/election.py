@@ -11,8 +11,8 @@ from gpusubtree.errors import InputError, real_number
 from gpusubtree.graphs import Graph
 from gpusubtree.models.evaporation import Election, LeafEvaporation
 from gpusubtree.samplers.capacity import require_connected, start_vertices_for
-from gpusubtree.samplers.evaporation import leaf_evaporation_sampler, rates_sampler
 from gpusubtree.samplers.sampler import HostStep, Sampler
+from gpusubtree.samplers.spanning.evaporation import leaf_evaporation_sampler, rates_sampler
 
 
 def election_sampler(model: Election, graph: Graph) -> Sampler:

@@ -37,7 +37,7 @@ from gpusubtree.replica.direct.extracted.tallies import tallies_in
 from gpusubtree.samplers.capacity import spanned, start_vertices_for
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler, recording
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.spanners import extraction, spanner_for
+from gpusubtree.samplers.spanning.spanners import extraction, spanner_for
 from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.variable_size import size_probabilities
 

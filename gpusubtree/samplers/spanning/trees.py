@@ -13,9 +13,9 @@ from gpusubtree.replica.direct.walks.spanning import SpanningTree
 from gpusubtree.replica.state.growing_tree import without_look_ups
 from gpusubtree.samplers.capacity import require_slot_numbers, spanned
 from gpusubtree.samplers.direct import direct_sampler
-from gpusubtree.samplers.elimination import plan_if_trapped, reinsertion
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.spanners import spanner_for
+from gpusubtree.samplers.spanning.elimination import plan_if_trapped, reinsertion
+from gpusubtree.samplers.spanning.spanners import spanner_for
 from gpusubtree.samplers.weights import TRAPS, walk_rates
 
 

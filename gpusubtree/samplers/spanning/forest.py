@@ -17,7 +17,7 @@ from gpusubtree.replica.direct.walks.killed_walks import KilledWalks
 from gpusubtree.samplers.capacity import require_finite
 from gpusubtree.samplers.direct import conditioned_sampler
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.spanners import extraction, source_layout, spanner_for
+from gpusubtree.samplers.spanning.spanners import extraction, source_layout, spanner_for
 
 _VISITS_TO_THE_ROOT = 8  # of a walk from it, roughly, on a large lattice
 _FEWEST_ATTEMPTS = 20_000  # since most are dropped early

@@ -1,0 +1,1 @@
+"""Spanning trees and forests, and the subtrees that are taken from them."""
