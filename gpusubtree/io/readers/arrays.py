@@ -19,12 +19,10 @@ def is_adjacency(square: np.ndarray) -> bool | None:
     square = np.where(np.eye(len(square), dtype=bool) & np.isnan(square), 0, square)
     is_hollow, is_symmetric = not square.diagonal().any(), np.array_equal(square, square.T)
     ends = np.sort(square[:, :2])
-    if (
-        np.isin(square, (0, 1)).all()
-        or (is_hollow and is_symmetric)
-        or (ends != ends.round()).any()
-    ):
+    if np.isin(square, (0, 1)).all() or (is_hollow and is_symmetric):
         return True
+    if (ends != ends.round()).any():  # unless weights come before the ends
+        return is_hollow or is_symmetric or len(square) > 4 or None
     is_list = (ends[:, 0] != ends[:, 1]).all() and len(np.unique(ends, axis=0)) == len(ends)
     if is_list:
         return None if is_hollow else False

@@ -30,7 +30,7 @@ def from_frame(frame: Any, options: Options) -> Parsed:
     hints = Hints(is_weighted=bool(options.weights))
     columns = end_columns([*map(str, frame.columns)], rows, hints, options.columns)
     if not (columns.are_named or options.columns):
-        refuse_look_alikes(rows, columns, hints.is_weighted)
+        refuse_look_alikes(rows, columns, options)
     weights = None
     if options.weights:
         columns = columns._replace(weight=(weight := weight_column(options.attribute, columns)))

@@ -99,7 +99,7 @@ def _find_layout(table: Table, options: Options) -> tuple[_Layout, Ends]:
     header, body = rows[above - 1] if above else Row(0, []), rows[above:]
     ends = end_columns(header.fields, body, table.hints(body, options), options.columns)
     if not (ends.are_named or options.columns):
-        refuse_look_alikes(body, ends, bool(options.weights))
+        refuse_look_alikes(body, ends, options)
     widths = Counter(len(row.fields) for row in body).most_common(1) or [(2, 0)]
     is_bare = table.delimiter == SPACE and not above and ends.pair == (0, 1)
     layout = _Layout(

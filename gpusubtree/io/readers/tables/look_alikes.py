@@ -1,17 +1,20 @@
 """Tables that would pass for edge lists, and give the wrong graph."""
 
 import itertools
+import logging
 import re
 from collections.abc import Sequence
 from typing import Any
 
 from gpusubtree.errors import InputError
-from gpusubtree.io.readers.parsed import LineError
+from gpusubtree.io.readers.parsed import LineError, Options
 from gpusubtree.io.readers.tables.columns import Ends
 from gpusubtree.io.readers.tables.evidence import SAMPLE_ROWS
 from gpusubtree.io.readers.tables.names import names_a_coordinate
 from gpusubtree.io.readers.tables.rows import NUMBER, Row
 from gpusubtree.io.readers.tables.table import Table
+
+log = logging.getLogger(__name__)
 
 _ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?(e\+00)?|True|False|TRUE|FALSE")
 _ZERO = re.compile(r"0([.,]0*)?(e\+00)?")
@@ -19,7 +22,7 @@ _MISSING = re.compile(r"na|nan|n/a|#n/a|<na>|null|none", re.IGNORECASE)
 _CUT_BRACKET = re.compile(r"[(\[][^)\]]*")
 
 
-def refuse_look_alikes(body: list[Row], ends: Ends, weighted: bool) -> None:
+def refuse_look_alikes(body: list[Row], ends: Ends, options: Options) -> None:
     rows = [row.fields for row in body[:SAMPLE_ROWS] if len(row.fields) > max(ends.pair)]
     if not rows:
         return
@@ -35,10 +38,24 @@ def refuse_look_alikes(body: list[Row], ends: Ends, weighted: bool) -> None:
             f"it looks like a matrix, but its rows of {ends.width} fields do not make a square. "
             f"Give an adjacency matrix, or a list of edges. {edge_list}"
         )
-    if not (weighted or ends.names) and _is_transposed(rows):
+    if not (options.weights or ends.names) and _is_transposed(rows):
         raise InputError(f"it seems to hold an edge in each column. Transpose it. {edge_list}")
     if ends.width > 3 and sum(map(names_a_coordinate, ends.names[tail:][:4])) == 4:
         raise InputError(f"its ends are coordinates. Give each point one label. {edge_list}")
+    names, pairs = ends.names[tail:][:2], [(row[tail], row[head]) for row in rows]
+    if [*map(names_a_coordinate, names)] == [True, True] and any("." in a for a, _ in pairs):
+        raise InputError(f"it seems to list points, and not edges. {edge_list}")
+    if not options.bipartite and _number_two_sides(names, pairs):
+        problem = f"{names[0]} and {names[1]} may each number vertices of their own"
+        if any(a == b for a, b in pairs):
+            raise InputError(f"{problem}. If so, use --bipartite. {edge_list}")
+        log.warning("%s. If so, use --bipartite.", problem)
+
+
+def _number_two_sides(names: list[str], pairs: list[tuple[str, str]]) -> bool:
+    """As user_id and film_id do."""
+    are_ids = [bool(re.fullmatch(r".+id", name, re.IGNORECASE)) for name in names] == [True, True]
+    return are_ids and all(a.isdecimal() and b.isdecimal() for a, b in pairs)
 
 
 def refuse_cut_brackets(rows: list[Row]) -> None:
