@@ -7,24 +7,32 @@ a difference of means in standard deviations of one tree, and then the ratio of 
 """
 
 import sys
+from functools import partial
 
 import numpy as np
 
 import gpusubtree as gs
+from benchmarks.calibrate import starts
 
 OBSERVABLES = ("width", "height", "distance", "diameter", "gyration2", "leaves", "perimeter")
 CHAINS, THIN = 16, 6
 
 
+def thin_start(lattice: gs.Graph, n: int) -> str:
+    """A line, or a strip where the lattice is too short for one."""
+    return starts("regraft", lattice, n)["line"]
+
+
 def compare(spec: str, n: int, trees: int) -> None:
     own = gs.sample_observables(spec, gs.models.Uniform(n), replicas=trees, seed=1)
-    steps = 2 * gs.models.Uniform(n).stepper(own.graph).calibration.steps
+    chain = partial(gs.models.Uniform, n, kernel=own.run.kernel)
+    steps = 2 * chain().stepper(own.graph).calibration.steps
     options = {"replicas": CHAINS, "draws": trees // CHAINS}
     runs = [
         gs.sample_observables(
-            spec, gs.models.Uniform(n, steps=steps, thin=THIN, start=start), seed=seed, **options
+            spec, chain(steps=steps, thin=THIN, start=start), seed=seed, **options
         )
-        for seed, start in enumerate(("line", "rectangle"), 2)
+        for seed, start in enumerate((thin_start(own.graph, n), "rectangle"), 2)
     ]
     cells = []
     for name in OBSERVABLES:

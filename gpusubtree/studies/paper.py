@@ -64,9 +64,8 @@ UNIFORM = Study(
 CORNER_DLA = Study(
     name="dla",
     title="Corner DLA",
-    about="Diffusion-limited aggregation from a corner of the 1000 by 1000 square. Our smaller "
-    "trees are the beginnings of our larger ones, which sharpens the exponents; the bootstrap "
-    "keeps them paired.",
+    about="Diffusion-limited aggregation from a corner of the 1000 by 1000 square. The sizes "
+    "share their random streams, so the bootstrap keeps their trees paired.",
     graph="grid:1000",
     model=lambda n: DLA(n, (0, 0)),
     sizes=(5000, 6000, 7000, 8000),
