@@ -90,7 +90,7 @@ def test_all_methods_agree_on_multigraphs(graph, data):
         assert gs.exact.spanning_trees(graph) == expected[-1]
 
 
-@pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.parametrize("name", [x for x in GRAPHS if x != "quadrant"])  # too vast to count
 @pytest.mark.parametrize("rooted", [False, True])
 def test_counts_and_listings_match_brute_force(name, rooted):
     ambient = GRAPHS[name]

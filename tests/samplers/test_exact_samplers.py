@@ -62,6 +62,7 @@ def test_the_command_takes_numbers_and_lists(command):
     command("sample given-degrees -g complete:5 --counts 3,0,2 -o a.zarr")
     assert gs.open("a.zarr").run.model == GivenDegrees({0: 3, 2: 2})
     assert "one child fewer" in command("sample given-degrees -g complete:5 --counts 3,3", 2).err
-    assert "complete:5" in command("sample given-degrees -g torus:5 --counts 3,0,2", 2).err
+    assert "GivenDegrees" in command("sample given-degrees -g torus:5 --counts 3,0,2").out
+    assert "No tree of" in command("sample given-degrees -g cycle:9 --counts 3,0,2", 2).err
     assert "above 0" in command("sample boltzmann -g torus:3 -x -1", 2).err
     assert "finite graph" in command("sample boltzmann -g z2 -x 1", 2).err
