@@ -55,9 +55,8 @@ def interface(tree: Tree) -> Curve:
     """
     occupied = {*(sites := _sites(tree))}
     points, depths = _round(tree, sites, lambda _, b: b in occupied, 1)
-    is_new = np.append(
-        True, np.abs(np.diff(points, axis=0)).sum(axis=1) > 1e-6
-    )  # cells share corners
+    # Cells share corners.
+    is_new = np.append(True, np.abs(np.diff(points, axis=0)).sum(axis=1) > 1e-6)
     return Curve(points[is_new], depths[is_new])
 
 

@@ -22,9 +22,8 @@ from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.samplers.capacity import require_finite
 
 _MOST_FACTORISED_EDGES = 2**22
-_NARROW = (
-    1e-3  # SuperLU is faster, but it subtracts, and so loses as many digits as the weights span
-)
+# SuperLU is faster, but it subtracts, and so loses as many digits as the weights span.
+_NARROW = 1e-3
 
 
 def spanning_trees(graph: Any, weights: Mapping[Any, Any] | None = None) -> int | Fraction:

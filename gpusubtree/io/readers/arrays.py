@@ -56,6 +56,11 @@ def from_sparse(matrix: Any, options: Options) -> Parsed:
     return from_entries(range(matrix.shape[0]), ends, entries.data, options)
 
 
+def from_square(labels: Sequence[Any], entries: np.ndarray, options: Options) -> Parsed:
+    ends = np.argwhere(entries)
+    return from_entries(labels, ends, entries[ends[:, 0], ends[:, 1]], options)
+
+
 def from_dense(array: np.ndarray, options: Options) -> Parsed:
     """A square is an adjacency matrix. Rows of two or three are edges, with their weights."""
     array = np.asarray(array)
@@ -73,8 +78,7 @@ def from_dense(array: np.ndarray, options: Options) -> Parsed:
                 f"The rows of {array.tolist()} may be vertices or edges. Give a SciPy sparse "
                 "matrix, or use gs.Graph.from_edges."
             )
-        ends = np.argwhere(array)
-        return from_entries(range(len(array)), ends, array[ends[:, 0], ends[:, 1]], options)
+        return from_square(range(len(array)), array, options)
     if (
         array.ndim != 2
         or array.shape[1] not in (2, 3)

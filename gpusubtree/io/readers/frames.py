@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpusubtree.errors import InputError
-from gpusubtree.io.readers.arrays import from_columns, from_entries, is_adjacency
+from gpusubtree.io.readers.arrays import from_columns, from_square, is_adjacency
 from gpusubtree.io.readers.parsed import Options, Parsed
 from gpusubtree.io.readers.tables.columns import Hints, end_columns, weight_column
 from gpusubtree.io.readers.tables.evidence import SAMPLE_ROWS
@@ -17,8 +17,7 @@ from gpusubtree.io.readers.tables.rows import Row
 def from_frame(frame: Any, options: Options) -> Parsed:
     if not options.columns and _is_matrix(frame):
         entries = frame[[*frame.index]].to_numpy(float, na_value=np.nan)
-        ends = np.argwhere(entries)
-        found = from_entries([*frame.index], ends, entries[ends[:, 0], ends[:, 1]], options)
+        found = from_square([*frame.index], entries, options)
         return found._replace(reading="an adjacency matrix")
     levels = [str(name) for name in frame.index.names]
     if frame.shape[1] < 2 or named_columns(levels) or paired_columns(levels):  # as in OSMnx

@@ -44,9 +44,8 @@ from gpusubtree.samplers.variable_size import size_probabilities
 RuleFor = Callable[[PerReplica], Any]
 """Makes a rule, given the layout of a cell for each vertex."""
 
-_DEPTH_EXPONENT = (
-    5 / 8
-)  # of a plane spanning tree, whose tallies have about a cell for each ancestor
+# Of a plane spanning tree, whose tallies have about a cell for each ancestor.
+_DEPTH_EXPONENT = 5 / 8
 
 
 def _is_tree(model: Model, graph: Graph, root: int | None) -> bool:

@@ -1,4 +1,4 @@
-"""Graphviz's DOT language. pydot takes milliseconds an edge, and pygraphviz needs Graphviz."""
+"""Graphviz's DOT language, in one pass. pygraphviz would need Graphviz itself installed."""
 
 import itertools
 import re
