@@ -71,6 +71,22 @@ def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
     }
 
 
+def filled(batches: Iterable[dict[str, np.ndarray]], rows: int) -> dict[str, np.ndarray]:
+    """As `joined`, for batches of one width. Each is let go at once, so its memory is reused."""
+    whole: dict[str, np.ndarray] = {}
+    done = 0
+    for batch in batches:
+        if (length := len(batch["sizes"])) == rows:
+            whole = batch
+            continue
+        for name, block in batch.items():
+            if done == 0:
+                whole[name] = np.empty((rows, *block.shape[1:]), block.dtype)
+            whole[name][done : done + length] = block
+        done += length
+    return whole
+
+
 def _stacked(blocks: list[np.ndarray], name: str) -> np.ndarray:
     row = max(block.shape[1:] for block in blocks)
     if all(block.shape[1:] == row for block in blocks):

@@ -35,6 +35,7 @@ LAYERS = [
     "graphs",
     "progress",
     "memory",
+    "processes",
     "errors",
     "hooks",
     "version",

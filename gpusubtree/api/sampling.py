@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from gpusubtree.backends import Backend
-from gpusubtree.columns import joined
+from gpusubtree.columns import filled, joined
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
@@ -65,7 +65,8 @@ def sample(
         execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
             run, verdict, batches = streamed(request, execution, False)
-            columns = joined(batches)
+            is_ragged = request.sampler.sizes_vary or request.sampler.host_step
+            columns = joined(batches) if is_ragged else filled(batches, run.replicas * run.draws)
             trees = Trees(request.sampler.graph, columns, run, verdict.diagnostics)
         else:
             trees = stored(request, execution, False, out, overwrite, checkpoint_every).trees()

@@ -1,7 +1,7 @@
 """The interface that every device offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +10,8 @@ from gpusubtree.replica.core.layout import PerReplica, map_leaves
 
 Routine: TypeAlias = Callable[..., None]
 """Replica code that takes its row number, then its rows of the launch's arguments."""
+
+Launch: TypeAlias = tuple[Routine, tuple[Any, ...]]
 
 
 class Backend(ABC):
@@ -36,6 +38,9 @@ class Backend(ABC):
     def hand_over(self, tensor: Any) -> np.ndarray:
         """As `fetch`, for a tensor that is not used again."""
         return self.fetch(tensor)
+
+    def prepare(self, launches: Iterable[Launch]) -> None:  # noqa: B027, since it is only a hint
+        """Launches with such arguments will follow. The slowest to compile comes first."""
 
     @abstractmethod
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:

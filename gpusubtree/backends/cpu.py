@@ -1,31 +1,22 @@
 """Replica code on CPU cores."""
 
 import contextlib
-import logging
 import os
 import queue
 import time
-from collections.abc import Hashable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import numba
 import numpy as np
 
-from gpusubtree.backends.base import Backend, Routine
-from gpusubtree.backends.compile_cache import kind_of, name_for_cache
-from gpusubtree.backends.numba_internals import (
-    compile_inlining,
-    cpu_function,
-    load_from_cache,
-    rows_of,
-)
+from gpusubtree.backends.base import Backend, Launch, Routine
+from gpusubtree.backends.cpu_compiler import compile_together, compiled
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
-from gpusubtree.replica.core.compiled import HELPER_NAMES
+from gpusubtree.replica.core.layout import PerReplica, leaves, map_leaves
 
-log = logging.getLogger(__name__)
-
+_CACHE_LINE = 64
 _SHARES_PER_THREAD = 32  # so that a slow thread or a slow replica holds nobody up for long
 
 
@@ -40,6 +31,20 @@ class CpuBackend(Backend):
 
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> np.ndarray:
         return np.zeros(shape, dtype)
+
+    def allocate(self, layout: Any, replicas: int) -> Any:
+        """From one block, which gets huge pages. Faults on small ones can cost more than a tree."""
+        tensors = [leaf for leaf in leaves(layout) if isinstance(leaf, PerReplica)]
+        lines = [-(-replicas * tensor.bytes // _CACHE_LINE) for tensor in tensors]
+        block = np.zeros((sum(lines), _CACHE_LINE), np.uint8)
+        parts = iter(np.split(block, np.cumsum(lines)))
+
+        def place(leaf: Any) -> Any:
+            if isinstance(leaf, PerReplica):
+                return np.ndarray((replicas, leaf.width), leaf.dtype, next(parts))
+            return self.upload(leaf) if isinstance(leaf, np.ndarray) else leaf
+
+        return map_leaves(place, layout)
 
     def upload(self, array: np.ndarray) -> np.ndarray:
         return np.require(array, requirements=("C_CONTIGUOUS", "ALIGNED", "WRITEABLE"))
@@ -56,8 +61,11 @@ class CpuBackend(Backend):
     def batch_memory(self) -> int:
         return self.concurrency * 2**24
 
+    def prepare(self, launches: Iterable[Launch]) -> None:
+        compile_together(launches, self.concurrency)
+
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
-        run_rows = _compiled(routine, arguments)
+        run_rows = compiled(routine, arguments)
         started = time.perf_counter()
         threads = max(1, min(self.concurrency, replicas))
         count = min(replicas, threads * _SHARES_PER_THREAD) if threads > 1 else 1
@@ -83,27 +91,3 @@ def _usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-_compiled_routines: dict[tuple[Routine, Hashable], Any] = {}
-
-
-def _compiled(routine: Routine, arguments: tuple[Any, ...]) -> Any:
-    key = routine, kind_of(arguments)
-    if key not in _compiled_routines:
-        _compiled_routines[key] = _compile(routine, arguments)
-    return _compiled_routines[key]
-
-
-def _compile(routine: Routine, example: tuple[Any, ...]) -> Any:
-    def run_rows(first: int, last: int, arguments: tuple[Any, ...]) -> None:
-        for row in range(first, last):
-            routine(row, *rows_of(arguments, row))
-
-    name_for_cache(run_rows, routine, kind_of(example))
-    dispatcher = cpu_function(run_rows, allocates=False)
-    signature = numba.int64, numba.int64, numba.typeof(example)
-    if compiled := load_from_cache(dispatcher, signature):
-        return compiled
-    log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
-    return compile_inlining(dispatcher, signature, HELPER_NAMES)

@@ -4,6 +4,7 @@ pyproject.toml caps both at the versions on which tests/backends/test_numba_inte
 """
 
 import contextlib
+import gc
 import operator
 from collections.abc import Callable, Container
 from types import SimpleNamespace
@@ -28,6 +29,10 @@ def cached(dispatcher: Any) -> Any:
     with contextlib.suppress(RuntimeError):  # no folder is writable
         dispatcher.enable_caching()
     return dispatcher
+
+
+def has_cache(dispatcher: Any) -> bool:
+    return dispatcher.stats.cache_path is not None
 
 
 def load_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> Callable[..., Any] | None:
@@ -63,10 +68,14 @@ def compile_inlining(dispatcher: Any, signature: tuple[Any, ...], helpers: Conta
 
     with global_compiler_lock:
         codegen.create_library, codegen.set_env = create_library, set_env
+        was_collecting = gc.isenabled()
+        gc.disable()  # which would take an eighth of the time, and free little
         try:
             return dispatcher.compile(signature)
         finally:
             del codegen.create_library, codegen.set_env
+            if was_collecting:
+                gc.enable()
 
 
 @intrinsic

@@ -1,13 +1,13 @@
 """Replicas of one sampler, resident on one device."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
-from gpusubtree.backends.base import Routine
+from gpusubtree.backends.base import Launch, Routine
 from gpusubtree.columns import BY_TREE, columns_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows
@@ -79,7 +79,19 @@ class Batch:
         # A launch may copy each replica in and out, so it must do work in proportion.
         self._least_budget = self._budget = max(256, 4 * sampler.width)
         self._steps = 0
-        backend.launch(begin, self.size, start, self.replicas, self._key)
+        beginning = start, self.replicas, self._key
+        backend.prepare(self._launches(beginning))
+        backend.launch(begin, self.size, *beginning)
+
+    def _launches(self, beginning: tuple[Any, ...]) -> Iterator[Launch]:
+        yield advance, (self._move, self.replicas, 0, 0)
+        yield begin, beginning
+        yield read, (self._view, self.replicas, self._blank_trees(0), self._key)
+
+    def _blank_trees(self, count: int) -> TreeRows:
+        """Each column apart, so that one that is kept does not keep the others."""
+        columns = tree_layout(self._sampler.width)
+        return TreeRows(*(self._backend.allocate(column, count) for column in columns))
 
     def _doubled_start(self, doubling: Doubling) -> Any:
         start = doubling.start
@@ -151,7 +163,7 @@ class Batch:
     def read(self, count: int | None = None) -> TreeRows:
         """A copy of the current trees, or of the first few, on the device."""
         count = count or self.size
-        trees = self._backend.allocate(tree_layout(self._sampler.width), count)
+        trees = self._blank_trees(count)
         self._backend.launch(read, count, self._view, self.replicas, trees, self._key)
         return trees
 

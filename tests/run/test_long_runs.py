@@ -316,7 +316,7 @@ def test_a_process_for_each_device_survives_a_death():
         return [
             child
             for child in children
-            if child.status() != "zombie" and gpus.__name__ in child.cmdline()
+            if child.status() != "zombie" and gpus.__name__ in " ".join(child.cmdline())
         ]
 
     first = next(batches)

@@ -15,6 +15,10 @@ class PerReplica:
     dtype: type[np.generic] = np.int32
     ndim: ClassVar[int] = 2
 
+    @property
+    def bytes(self) -> int:
+        return self.width * np.dtype(self.dtype).itemsize
+
 
 def map_leaves(function: Callable[[Any], Any], nested: Any) -> Any:
     """Rebuild nested tuples, named or not, with `function` applied to everything else."""
@@ -33,5 +37,4 @@ def leaves(nested: Any) -> Iterator[Any]:
 
 
 def bytes_per_replica(layout: Any) -> int:
-    tensors = (leaf for leaf in leaves(layout) if isinstance(leaf, PerReplica))
-    return sum(tensor.width * np.dtype(tensor.dtype).itemsize for tensor in tensors)
+    return sum(leaf.bytes for leaf in leaves(layout) if isinstance(leaf, PerReplica))

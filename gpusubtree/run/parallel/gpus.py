@@ -1,8 +1,4 @@
-"""Running on several GPUs, with a process for each.
-
-The processes run this module and talk through pipes. Unlike multiprocessing's, they do not import
-the user's script again, and they end when their parent does.
-"""
+"""Running on several GPUs, with a process for each, which ends when its parent does."""
 
 import contextlib
 import dataclasses
@@ -17,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from gpusubtree.errors import DeviceError, InputError
+from gpusubtree.processes import start_module
 from gpusubtree.run.job import Columns, Job
 from gpusubtree.run.parallel.parts import Assignment, in_order
 
@@ -79,14 +76,8 @@ class _Worker:
 
     def _ask(self, part: tuple[int, int]) -> Any:
         if (process := self._process) is None:
-            process = self._process = subprocess.Popen(
-                [sys.executable, "-m", __name__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                start_new_session=True,  # Ctrl-C is the parent's to handle
-            )
-            process.stdin.write(self._assignment)  # type: ignore[union-attr]
+            process = self._process = start_module(__name__, stdout=subprocess.PIPE)
+            process.stdin.write(self._assignment)
         pickle.dump(part, process.stdin)
         process.stdin.flush()
         return pickle.load(process.stdout)
@@ -111,7 +102,3 @@ def _serve() -> None:
             except (InputError, DeviceError, MemoryError) as error:
                 pickle.dump(error, replies)
             replies.flush()
-
-
-if __name__ == "__main__":
-    _serve()

@@ -98,19 +98,30 @@ def _attach_path(spanner: Spanner, tree: SourceTree, size: int, length: int, end
 
 
 @inlined
+def _walk_on_word(spanner: Spanner, here: int, word: int, most: int) -> tuple[int, int, int]:
+    """Take up to 16 usual steps, of two bits each. Return the place, the bits left, the steps."""
+    steps = 0
+    while True:
+        spanner.arrow[here] = there = here + spanner.usual[word & 3]
+        here, word, steps = there, word >> 2, steps + 1
+        if (spanner.slot[here] != OUTSIDE_AND_USUAL) | (word == 1) | (steps == most):
+            return here, word, steps
+
+
+@inlined
 def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[int, bool]:
     """Each vertex keeps the last arrow that the walk left it by, which erases the loops."""
     mark, work = spanner.mark, 0
     size, start, here, spare = mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS]
     while size < tree.order and (work < budget or spanner.slot[here] >= 0):
         while spanner.slot[here] == OUTSIDE_AND_USUAL and work < budget:
-            if spanner.n_usual == 4:  # one word makes 16 steps
+            if spanner.n_usual == 4:
                 spare = spare if spare > 3 else i64(next_word(rng)) | 1 << 32
-                port, spare = spare & 3, spare >> 2
+                here, spare, steps = _walk_on_word(spanner, here, spare, budget - work)
             else:
-                port = below(rng, spanner.n_usual)
-            there = here + spanner.usual[port]
-            spanner.arrow[here], here, work = there, there, work + 1
+                spanner.arrow[here] = there = here + spanner.usual[below(rng, spanner.n_usual)]
+                here, steps = there, 1
+            work += steps
         if spanner.slot[here] == OUTSIDE and work < budget:
             here, work = _point(spanner, here, rng), work + 1
         elif spanner.slot[here] >= 0:
@@ -119,7 +130,9 @@ def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[i
                 spanner.path[length] = vertex
                 vertex, length = i64(spanner.arrow[vertex]), length + 1
             size = _attach_path(spanner, tree, size, length, here)
-            here = start = start + 1 if start + 1 < spanner.walk.graph.order else 0
+            while size < tree.order and spanner.slot[start] >= 0:
+                start = start + 1 if start + 1 < spanner.walk.graph.order else 0
+            here = start
     mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS] = size, start, here, spare
     return work, size == tree.order
 

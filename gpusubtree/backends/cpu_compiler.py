@@ -1,0 +1,95 @@
+"""Compiling replica code for the CPU, in several processes if several routines are new.
+
+numba compiles one function at a time. A helper process runs this module, and leaves its routine in
+the cache on disk. If it fails, the routine is simply compiled here.
+"""
+
+import contextlib
+import logging
+import pickle
+import subprocess
+import sys
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numba
+import numpy as np
+
+from gpusubtree.backends.base import Launch, Routine
+from gpusubtree.backends.compile_cache import kind_of, name_for_cache
+from gpusubtree.backends.numba_internals import (
+    compile_inlining,
+    cpu_function,
+    has_cache,
+    load_from_cache,
+    rows_of,
+)
+from gpusubtree.processes import start_module
+from gpusubtree.replica.core.compiled import HELPER_NAMES
+from gpusubtree.replica.core.layout import map_leaves
+
+log = logging.getLogger(__name__)
+
+_loaded: dict[tuple[Routine, Hashable], Any] = {}
+
+
+def compiled(routine: Routine, arguments: tuple[Any, ...]) -> Any:
+    """A function of the first row, the row after the last, and such arguments."""
+    key = routine, kind_of(arguments)
+    if key not in _loaded and not _is_ready(routine, arguments):
+        _announce(routine)
+        _loaded[key] = compile_inlining(*_driver(routine, arguments), HELPER_NAMES)
+    return _loaded[key]
+
+
+def compile_together(launches: Iterable[Launch], cores: int) -> None:
+    """Unless the first launch, which is the slowest to compile, is ready already."""
+    launches = iter(launches)
+    if _is_ready(*(slowest := next(launches))) or not has_cache(_driver(*slowest)[0]):
+        return
+    new = [slowest, *(launch for launch in launches if not _is_ready(*launch))]
+    helped = min(cores, len(new)) - 1
+    with contextlib.ExitStack() as helpers:
+        running = []
+        for routine, arguments in new[:helped]:
+            with contextlib.suppress(OSError):
+                helper = start_module(__name__, stderr=subprocess.DEVNULL)
+                helpers.enter_context(helper)
+                helpers.callback(helper.kill)
+                pickle.dump((routine, map_leaves(_emptied, arguments)), helper.stdin)
+                helper.stdin.close()
+                running.append(helper)
+                _announce(routine)
+        for launch in new[helped:]:
+            compiled(*launch)
+        for helper in running:
+            helper.wait()
+
+
+def _announce(routine: Routine) -> None:
+    log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
+
+
+def _emptied(leaf: Any) -> Any:
+    return np.zeros((0,) * leaf.ndim, leaf.dtype) if isinstance(leaf, np.ndarray) else leaf
+
+
+def _is_ready(routine: Routine, arguments: tuple[Any, ...]) -> bool:
+    key = routine, kind_of(arguments)
+    if key not in _loaded and (found := load_from_cache(*_driver(routine, arguments))):
+        _loaded[key] = found
+    return key in _loaded
+
+
+def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
+    def run_rows(first: int, last: int, arguments: tuple[Any, ...]) -> None:
+        for row in range(first, last):
+            routine(row, *rows_of(arguments, row))
+
+    name_for_cache(run_rows, routine, kind_of(example))
+    signature = numba.int64, numba.int64, numba.typeof(example)
+    return cpu_function(run_rows, allocates=False), signature
+
+
+def _serve() -> None:
+    compiled(*pickle.load(sys.stdin.buffer))
