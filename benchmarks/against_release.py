@@ -25,6 +25,7 @@ _COLD = """if True:
     gs.sample("z2", gs.models.Uniform(n=1000), replicas=64, seed=1)
     print(time.perf_counter() - started)
 """
+_BYTECODE = tempfile.TemporaryDirectory()
 JOBS = {
     "rates": {"512 trees of 1000": _WARM.format(1000, 512), "32 of 8100": _WARM.format(8100, 32)},
     "first": {"the first sample, with an empty cache": _COLD},
@@ -33,8 +34,10 @@ JOBS = {
 
 
 def seconds(checkout: Path, code: str) -> float:
+    """Python's own bytecode is kept, as pip leaves it."""
     with tempfile.TemporaryDirectory() as empty:
         environment = os.environ | ({"NUMBA_CACHE_DIR": empty} if code == _COLD else {})
+        environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": _BYTECODE.name}
         command = [sys.executable, "-c", code]
         return float(subprocess.check_output(command, cwd=checkout, env=environment))
 

@@ -66,6 +66,7 @@ void shim::lanes_have_met() {
 
 extern "C" {
 void __sanitizer_cov_trace_pc() { record(__builtin_return_address(0), nullptr); }
+int __tsan_atomic32_fetch_add(int* cell, int value, int) { return (*cell += value) - value; }
 void __tsan_init() {}
 void __tsan_func_entry(void*) {}
 void __tsan_func_exit() {}

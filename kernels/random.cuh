@@ -20,6 +20,13 @@ INLINE u64 hashed(u64 key, i64 index) {
   return bits ^ bits >> 31;
 }
 
+// In increasing sums, the first index from `first` up to `last` whose sum passes a value.
+INLINE i64 first_above(const i64* sums, i64 first, i64 last, i64 value) {
+  for (i64 count = last - first + 1; count > 1; count -= count >> 1)
+    first += sums[first + (count >> 1) - 1] <= value ? count >> 1 : 0;
+  return first;
+}
+
 struct Random {  // xoshiro128++
   u32 a, b, c, d;
 
@@ -46,5 +53,20 @@ struct Random {  // xoshiro128++
       int value = scale(word, bound);
       if (is_unbiased(word, bound)) return value;
     }
+  }
+
+  INLINE u64 below_wide(u64 bound) {
+    if (bound >> 32 == 0) return u32(below(u32(bound)));
+    for (;;) {
+      u64 bits = next_bits();
+      if (bits >= (0 - bound) % bound) return bits % bound;
+    }
+  }
+
+  INLINE i64 fraction() { return i64(next_bits() >> 2); }
+
+  INLINE Random from_lane(int source) const {
+    return {team::from_lane(source, a), team::from_lane(source, b), team::from_lane(source, c),
+            team::from_lane(source, d)};
   }
 };

@@ -1,71 +1,159 @@
 // Regraft on Z^DIMENSION, with LANES for each replica: `advance` of replica/chains/regraft.py.
 //
 // With SHARED, a block is one warp, and its tree lives in shared memory during the launch.
-#include "attempts.cuh"
+#include "lattice_tree.cuh"
+#include "sweep.cuh"
 
-struct Schedule {
+#ifndef SITES_SIDE_BY_SIDE  // tuned with benchmarks/lanes.py
+#define SITES_SIDE_BY_SIDE 8
+#endif
+
+constexpr int SYMMETRIES = DIMENSION == 2 ? 8 : DIMENSION == 3 ? 48 : 384;
+constexpr int SEARCH_OVERRUN = 32;
+
+struct Graft {
+  int attachment;
+  u32 symmetry;  // the image of each direction, four bits each
+  u64 site;
+
+  INLINE u64 end_of(u64 arm) const {
+    u64 end = site;
+#pragma unroll
+    for (int axis = 0; axis < DIMENSION; axis++)
+      end += Infinite::take_coordinate(arm) * Infinite::step(symmetry >> 8 * axis & 15);
+    return end;
+  }
+
+  INLINE Graft from_lane(int source) const {
+    return {team::from_lane(source, attachment), team::from_lane(source, symmetry),
+            team::from_lane(source, site)};
+  }
+};
+
+struct InHand {
+  Graft graft;
+  u64 top;          // the site that the branch was lifted from
+  int slot, other;  // of a pass by one lane
+};
+
+enum { PUTTING_DOWN = OWN_PHASES, REROOTING, LISTING_STEMS, CLEARING, PLANTING };
+
+template <class Slot>
+struct Regraft : Sweep<LatticeTree<Slot>, InHand> {
+  using Base = Sweep<LatticeTree<Slot>, InHand>;
+  using Base::tree, Base::mark, Base::at, Base::enter;
+
   const u32* symmetries;
-  int scales;
-  const i64 *largest, *moves, *attempts;
   bool renumbers;
+
+  INLINE Status advance(i64 target) {
+    while (this->has_work(target)) {
+      if (this->allowance <= 0) return PAUSED;
+      if (this->is_between_moves() && this->has_moves_left())
+        mark.moves_done++, this->draw_branch();
+      if (at.phase == LISTING && this->list_branch())
+        enter(at.size <= at.limit ? LIFTING : AT_REST);
+      if (at.phase == LIFTING && this->lift_branch()) this->begin_search();
+      if (at.phase == AT_REST && mark.size > 0) look_for_a_place();
+      if (at.phase == PUTTING_DOWN && put_down()) enter(AT_REST), mark.size = 0;
+      if (this->is_between_moves() && !this->has_moves_left()) end_scale();
+      if (at.phase >= REROOTING) end_sweep();
+    }
+    return FINISHED;
+  }
+
+  INLINE bool collides(Graft graft, int slot) const {
+    return tree.is_occupied(graft.end_of(tree.site[slot] - at.own.top));
+  }
+
+  INLINE bool draw_graft(u64 bits, Graft& graft) const {
+    u32 turn_word = u32(bits), attachment_word = u32(bits >> 32);
+    graft.attachment = scale(attachment_word, tree.n);
+    graft.site = tree.site[graft.attachment] + Infinite::step(scale(turn_word, DIRECTIONS));
+    graft.symmetry = symmetries[scale(turn_word, SYMMETRIES)];
+    return !tree.is_lifted(graft.attachment) & is_unbiased(attachment_word, tree.n) &
+           is_unbiased(turn_word, DIRECTIONS * SYMMETRIES);
+  }
+
+  INLINE void look_for_a_place() {
+    int screened;
+    auto screen = [&](u64 bits, Graft& graft, bool is_alive) {
+      is_alive &= draw_graft(bits, graft);
+      int most = smaller(mark.size, SITES_SIDE_BY_SIDE);
+      for (screened = 0; screened < most && __popc(team::ballot(is_alive)) > 1; screened++)
+        is_alive = is_alive && !collides(graft, tree.branch[screened]);
+      return is_alive;
+    };
+    auto check = [&](Graft graft) {
+      for (at.index = larger(at.index, screened); at.index < mark.size; at.index += LANES) {
+        if (!this->may_go_on()) return UNDECIDED;
+        int slot = tree.branch[smaller(at.index + team::lane(), mark.size - 1)];
+        if (team::ballot(collides(graft, slot))) return FAILS;
+      }
+      return FITS;
+    };
+    Graft& graft = at.own.graft;
+    at.own.top = tree.site[tree.branch[0]];
+    Verdict verdict = this->search(graft, screen, check);
+    if (verdict == UNDECIDED) return;
+    team::sync();  // every lane has finished reading the tree as it was
+    if (verdict == FAILS)
+      graft = {NONE, symmetries[0], at.own.top};
+    else if (team::leads())
+      tree.set_parent(tree.branch[0], graft.attachment);
+    enter(PUTTING_DOWN);
+  }
+
+  INLINE bool put_down() {
+    return this->in_rounds(mark.size, [&](int base) {
+      int slot = tree.branch_slot(base, mark.size);
+      tree.occupy(slot, at.own.graft.end_of((slot == NONE ? 0 : tree.site[slot]) - at.own.top));
+    });
+  }
+
+  INLINE void end_scale() {
+    mark.moves_done = 0;
+    if (++mark.scale < this->schedule.scales) return;
+    mark.scale = 0, at.own.slot = this->random.below(tree.n), at.own.other = tree.n;
+    team::sync();
+    enter(REROOTING);
+  }
+
+  // Goes on with a pass that one lane makes, for as long as `step` says. Returns whether it ended.
+  template <class Step>
+  INLINE bool alone(Step step) {
+    bool goes_on = true;
+    if (team::leads())
+      while (goes_on && this->may_go_on()) goes_on = step(), at.index++;
+    team::sync();
+    this->allowance = team::from_lane(0, this->allowance), at.index = team::from_lane(0, at.index);
+    return !team::from_lane(0, goes_on);
+  }
+
+  // Only the leader's copy of `slot` and `other` is kept up, and only its cursor is saved.
+  INLINE void end_sweep() {
+    int &slot = at.own.slot, &other = at.own.other;
+    auto turn_edge = [&] {
+      int above = tree.turn_edge(slot, other);
+      return other = slot, (slot = above) != tree.n;
+    };
+    auto list_stem = [&] { return other = tree.list_stem(at.index, other), at.index + 1 < tree.n; };
+    auto clear = [&](int base) {
+      if (int cell = base + team::lane(); cell < tree.buckets()) tree.first[cell] = NONE;
+      if (int cell = base + team::lane(); cell <= 2 * tree.n) tree.links[cell] = NONE;
+    };
+    auto plant = [&] { return tree.plant(at.index), at.index + 1 < tree.n; };
+    if (at.phase == REROOTING && alone(turn_edge))
+      other = 0, enter(!SHARED && renumbers ? LISTING_STEMS : AT_REST);
+    if constexpr (!SHARED) {
+      if (at.phase == LISTING_STEMS && alone(list_stem)) enter(CLEARING);
+      if (at.phase == CLEARING && this->in_rounds(tree.buckets(), clear))
+        team::sync(), enter(PLANTING);
+      if (at.phase == PLANTING && alone(plant)) at.budget -= tree.n, enter(AT_REST);
+    }
+    this->sweeps += at.phase == AT_REST;
+  }
 };
-
-// Where an unfinished sweep goes on. `size` is 0 unless a branch is lifted.
-struct Bookmark {
-  int scale, moves_done, size;
-  u64 key;
-  i64 attempts_done;
-
-  static INLINE Bookmark load(const i64* cells) {
-    return {int(cells[0]), int(cells[1]), int(cells[2]), u64(cells[3]), cells[4]};
-  }
-
-  INLINE void save(i64* cells) const {
-    cells[0] = scale, cells[1] = moves_done, cells[2] = size;
-    cells[3] = i64(key), cells[4] = attempts_done;
-  }
-};
-
-constexpr int BOOKMARK_CELLS = 5, SEARCH_OVERRUN = 32;
-constexpr i64 MOST_ATTEMPTS_AT_ONCE = 1 << 30;
-
-template <class Tree>
-INLINE void advance(const Tree& tree, Schedule schedule, Bookmark& mark, Random& random,
-                    i64& sweeps, i64 target, i64 budget) {
-  while (sweeps < target && budget > 0) {
-    if (mark.size == 0 && mark.moves_done < schedule.moves[mark.scale]) {
-      int limit = int(schedule.largest[mark.scale]);
-      int size = list_branch(tree, random.below(tree.n), limit);
-      mark.moves_done++, budget -= 2 * size;
-      if (size <= limit) {
-        lift_branch(tree, size);
-        mark.size = size, mark.key = random.next_bits(), mark.attempts_done = 0;
-      }
-    }
-    if (mark.size > 0 && budget > 0) {
-      i64 left = schedule.attempts[mark.scale] - mark.attempts_done;
-      int count = int(smaller(smaller(left, budget), MOST_ATTEMPTS_AT_ONCE));
-      Graft graft = {NONE, tree.site[tree.branch[0]], schedule.symmetries[0]};  // where it was
-      int failed = first_fit(tree, schedule.symmetries, mark.size, mark.key, mark.attempts_done,
-                             count, graft);
-      mark.attempts_done += count, budget -= failed + LANES;
-      if (failed < count || count == left) {
-        put_down(tree, graft, mark.size);
-        mark.size = 0;
-      }
-    }
-    if (mark.size == 0 && mark.moves_done >= schedule.moves[mark.scale]) {
-      mark.moves_done = 0;
-      if (++mark.scale == schedule.scales) {
-        int root = random.below(tree.n);
-        if (team::leads()) tree.reroot(root);
-        team::sync();
-        if (!SHARED && schedule.renumbers) tree.renumber(), budget -= tree.n;
-        mark.scale = 0, sweeps++;
-      }
-    }
-  }
-}
 
 #if SHARED
 extern __shared__ u64 shared_memory[];
@@ -82,6 +170,7 @@ INLINE bool lay_out_in_shared_memory(LatticeTree<short>& tree, int bytes) {
 #endif
 
 extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 budget, int* status,
+                                   i64 allowance, i64* cursors,
                                    // the schedule
                                    const u32* symmetries, int scales, const i64* largest,
                                    const i64* moves, const i64* attempts, int renumbers,
@@ -92,42 +181,43 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
                                    // the copy in shared memory
                                    i64 shared_multiplier, int shared_shift, int shared_bytes) {
   i64 row = first_row + team::number();
-  if (row >= last_row) return;
-  LatticeTree<int> stored = {n,
-                             u64(multiplier),
-                             shift,
-                             reinterpret_cast<u64*>(vertex) + row * n,
-                             first + (row << (64 - shift)),
-                             next + row * n,
-                             links + row * (2 * n + 1),
-                             holder + row * (n + 1),
-                             branch + row * (n + SEARCH_OVERRUN)};
-  Schedule schedule = {symmetries, scales, largest, moves, attempts, renumbers != 0};
-  Bookmark mark = Bookmark::load(bookmark + row * BOOKMARK_CELLS);
-  Random random = Random::load(rng + row * 4);
-  i64 sweeps = steps[row];
-  team::sync();
+  if (row >= last_row || status[row] == FINISHED) return;
+  Launch launch = {target,
+                   budget,
+                   allowance,
+                   status + row,
+                   rng + row * 4,
+                   steps + row,
+                   bookmark + row * Bookmark::CELLS,
+                   cursors + team::number() * Cursor<InHand>::CELLS};
+  LatticeTree<int> stored = {
+      {Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next),
+       links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + SEARCH_OVERRUN)}};
+#if SHARED
+  Regraft<short> chain = {{{{{n, u64(shared_multiplier), shared_shift}}}}};
+#else
+  Regraft<int> chain = {{stored}};
+#endif
+  chain.schedule = {scales, largest, moves, attempts};
+  chain.symmetries = symmetries, chain.renumbers = renumbers;
+  chain.load(launch);
 
   Status outcome = FINISHED;
-  if (u32(mark.scale) >= u32(scales) || u32(mark.size) > u32(n / 2)) {
+  if (u32(chain.mark.scale) >= u32(scales) || u32(chain.mark.size) > u32(n / 2)) {
     outcome = BAD_STATE;
-  } else if (sweeps < target) {
+  } else if (chain.has_work(target)) {
 #if SHARED
-    LatticeTree<short> tree = {n, u64(shared_multiplier), shared_shift};
-    if (blockDim.x == LANES && lay_out_in_shared_memory(tree, shared_bytes)) {
-      tree.copy_from(stored, mark.size);
-      advance(tree, schedule, mark, random, sweeps, target, budget);
-      stored.copy_from(tree, mark.size);
+    if (blockDim.x == LANES && lay_out_in_shared_memory(chain.tree, shared_bytes)) {
+      chain.allowance = 1ll << 62;  // no move of so small a tree is long
+      chain.tree.copy_from(stored, chain.mark.size);
+      chain.advance(target);
+      stored.copy_from(chain.tree, chain.mark.size);
     } else {
       outcome = BAD_LAUNCH;
     }
 #else
-    advance(stored, schedule, mark, random, sweeps, target, budget);
+    outcome = chain.advance(target);
 #endif
   }
-  if (team::leads()) {
-    mark.save(bookmark + row * BOOKMARK_CELLS);
-    random.save(rng + row * 4);
-    steps[row] = sweeps, status[row] = outcome;
-  }
+  chain.save(launch, outcome);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 // NVRTC has no <cstdint>.
+typedef signed char i8;
 typedef unsigned char u8;
 typedef unsigned short u16;
 typedef unsigned int u32;
@@ -13,12 +14,19 @@ typedef long long i64;
 constexpr int NONE = -1;
 
 // What a kernel leaves in a replica's cell of the status array. The host knows these numbers.
-enum Status { UNFINISHED, FINISHED, BAD_LAUNCH, BAD_STATE };
+enum Status { UNFINISHED, FINISHED, BAD_LAUNCH, BAD_STATE, PAUSED };
 
 template <class T>
 INLINE T smaller(T a, T b) {
   return a < b ? a : b;
 }
+
+template <class T>
+INLINE T larger(T a, T b) {
+  return a < b ? b : a;
+}
+
+INLINE i64 thread_number() { return i64(blockIdx.x) * blockDim.x + threadIdx.x; }
 
 namespace team {
 
@@ -26,7 +34,7 @@ static_assert(LANES == 1 || LANES == 32, "a team is a thread or a warp");
 constexpr u32 EVERYONE = 0xffffffffu;
 
 INLINE int lane() { return threadIdx.x % LANES; }
-INLINE i64 number() { return (i64(blockIdx.x) * blockDim.x + threadIdx.x) / LANES; }
+INLINE i64 number() { return thread_number() / LANES; }
 INLINE bool leads() { return lane() == 0; }
 
 // Only this orders memory between lanes: votes and shuffles do not.
@@ -43,10 +51,31 @@ INLINE T from_lane(int source, T value) {
   return LANES > 1 ? __shfl_sync(EVERYONE, value, source) : value;
 }
 
+// The lanes that have this lane's key.
+INLINE u32 peers(int key) {
+#if __CUDA_ARCH__ && __CUDA_ARCH__ < 700  // which has no such instruction
+  u32 found = 0;
+  for (int other = 0; other < LANES; other++) found |= u32(from_lane(other, key) == key) << other;
+  return found;
+#else
+  return LANES > 1 ? __match_any_sync(EVERYONE, key) : 1;
+#endif
+}
+
+// For lanes with a replica each: the task that most have next, or `none` if they all have that.
+template <class Task>
+INLINE Task commonest(Task own, Task none) {
+  int best = 0;
+#pragma unroll
+  for (int task = 0; task < none; task++)
+    best = larger(best, __popc(ballot(own == task)) * 8 + task);
+  return best < 8 ? none : Task(best % 8);
+}
+
 // Runs `change` in each lane that wants it. Lanes with the same key take turns.
 template <class Change>
 INLINE void in_turns(bool wanted, int key, Change change) {
-  u32 rivals = LANES > 1 ? __match_any_sync(EVERYONE, wanted ? key : NONE) : 1;
+  u32 rivals = peers(wanted ? key : NONE);
   int wait = wanted ? count_below(rivals) : NONE;
   do {
     if (wait == 0) change();

@@ -4,11 +4,15 @@ import pytest
 from hypothesis import settings
 
 from gpusubtree.backends import why_no_cuda
+from gpusubtree.backends.cuda_setup import why_no_compilers
 from gpusubtree.cli import run
+from tests import emulated_gpu as emulation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.laws.harness", "tests.helpers")
+if not (emulation.HAS_REAL_DRIVER or why_no_compilers()):
+    emulation.install()  # before any library looks for a driver, and remembers that it has none
 
 
 @pytest.fixture
@@ -36,14 +40,15 @@ def cuda_packages():
 
 
 @pytest.fixture
-def emulated_gpu(cuda_packages, monkeypatch):
-    """Makes the device `cuda` a stand-in that executes the real kernels on the ambient."""
-    from tests.emulated_gpu import emulated_gpu
-
-    # Warps are slow on the ambient, so they are tested on small trees.
-    monkeypatch.setattr("gpusubtree.backends.raw.plans.LEAST_N_FOR_A_WARP", 50)
-    with emulated_gpu() as gpu:
-        yield gpu
+def emulated_gpu(cuda_packages, monkeypatch, tmp_path_factory):
+    """A machine with two GPUs, whose driver executes the real kernels on the host."""
+    if emulation.HAS_REAL_DRIVER:
+        pytest.skip("the stand-in cannot share a process with a real driver")
+    monkeypatch.setenv("GPUSUBTREE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setattr("gpusubtree.backends.form_trials._chosen", {})
+    monkeypatch.setattr("gpusubtree.backends.form_trials.MOST_SECONDS", 0)  # no time here is real
+    with emulation.emulated_gpus() as machine:
+        yield machine
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import logging
 import re
 
+from gpusubtree.backends import inventory
 from gpusubtree.backends.base import Backend
 from gpusubtree.backends.cpu import CpuBackend
 from gpusubtree.backends.cuda_setup import driver_version, why_no_cuda
@@ -10,14 +11,18 @@ from gpusubtree.errors import DeviceError, InputError
 
 __all__ = ["Backend", "CpuBackend", "check_names", "choose_backend", "why_no_cuda"]
 
+CUDA_KERNELS = ("auto", "raw", "numba", "warp", "shared", "thread")
+
 log = logging.getLogger(__name__)
 
 
 def check_names(device: str, cuda_kernels: str) -> None:
     if not re.fullmatch(r"auto|cpu|cuda(:\d+)?", str(device)):
         raise InputError(f"There is no device {device!r}. Use auto, cpu, cuda or cuda:K.")
-    if cuda_kernels not in ("auto", "raw", "numba"):
-        raise InputError(f"There are no CUDA kernels {cuda_kernels!r}. Use auto, raw or numba.")
+    if cuda_kernels not in CUDA_KERNELS:
+        raise InputError(
+            f"There are no CUDA kernels {cuda_kernels!r}. Use one of {', '.join(CUDA_KERNELS)}."
+        )
 
 
 def choose_backend(
@@ -28,15 +33,32 @@ def choose_backend(
     check_names(device, cuda_kernels)
     backend: Backend = CpuBackend(threads)
     obstacle = None if device == "cpu" else why_no_cuda()
-    if device != "cpu" and obstacle is None:
-        from gpusubtree.backends.cuda import CudaBackend
-
-        backend = CudaBackend(int(device.partition(":")[2] or 0), cuda_kernels)
-    elif device.startswith("cuda"):
-        raise DeviceError(
-            f"Cannot use {device}: {obstacle}\nTo run without a GPU, use the device cpu."
-        )
+    if device.startswith("cuda"):
+        if obstacle:
+            raise DeviceError(
+                f"Cannot use {device}: {obstacle}\nTo run without a GPU, use the device cpu."
+            )
+        backend = _gpu(int(device.partition(":")[2] or 0), cuda_kernels)
     elif obstacle and driver_version() is not None:
         log.warning("There is an NVIDIA driver, but %s", obstacle)
+    elif device == "auto" and not obstacle:
+        backend = _first_usable_gpu(cuda_kernels) or backend
     log.info("Running on %s.", backend.description)
     return backend
+
+
+def _gpu(index: int, cuda_kernels: str) -> Backend:
+    from gpusubtree.backends.cuda import CudaBackend
+
+    return CudaBackend(index, cuda_kernels)
+
+
+def _first_usable_gpu(cuda_kernels: str) -> Backend | None:
+    for index in range(len(inventory.gpus())):
+        try:
+            (backend := _gpu(index, cuda_kernels)).free_memory()  # which fails if it is busy
+        except DeviceError as error:
+            log.warning("%s", error)
+        else:
+            return backend
+    return None

@@ -1,8 +1,9 @@
 """The interface that every device offers."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -38,6 +39,15 @@ class Backend(ABC):
     def hand_over(self, tensor: Any) -> np.ndarray:
         """As `fetch`, for a tensor that is not used again."""
         return self.fetch(tensor)
+
+    def forms(self, move: Any, replica: Any) -> list[str]:
+        """The values of `kernels` among which it may choose, for such replicas."""
+        return []
+
+    def with_kernels(self, kernels: str) -> Self:
+        pinned = copy.copy(self)
+        pinned.kernels = kernels
+        return pinned
 
     def prepare(self, launches: Iterable[Launch]) -> None:  # noqa: B027, since it is only a hint
         """Launches with such arguments will follow. The slowest to compile comes first."""

@@ -14,7 +14,7 @@ from gpusubtree.backends.base import Backend, Launch, Routine
 from gpusubtree.backends.cpu_compiler import compile_together, compiled
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
-from gpusubtree.replica.core.layout import PerReplica, leaves, map_leaves
+from gpusubtree.replica.core.layout import PerReplica, bytes_per_replica, leaves, map_leaves
 
 _CACHE_LINE = 64
 _SHARES_PER_THREAD = 32  # so that a slow thread or a slow replica holds nobody up for long
@@ -35,7 +35,7 @@ class CpuBackend(Backend):
     def allocate(self, layout: Any, replicas: int) -> Any:
         """From one block, which gets huge pages. Faults on small ones can cost more than a tree."""
         tensors = [leaf for leaf in leaves(layout) if isinstance(leaf, PerReplica)]
-        lines = [-(-replicas * tensor.bytes // _CACHE_LINE) for tensor in tensors]
+        lines = [-(-replicas * bytes_per_replica(tensor) // _CACHE_LINE) for tensor in tensors]
         block = np.zeros((sum(lines), _CACHE_LINE), np.uint8)
         parts = iter(np.split(block, np.cumsum(lines)))
 

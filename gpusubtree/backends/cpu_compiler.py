@@ -6,6 +6,7 @@ the cache on disk. If it fails, the routine is simply compiled here.
 
 import contextlib
 import logging
+import os
 import pickle
 import subprocess
 import sys
@@ -93,3 +94,4 @@ def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any,
 
 def _serve() -> None:
     compiled(*pickle.load(sys.stdin.buffer))
+    os._exit(0)  # tidying up would keep the parent waiting

@@ -1,56 +1,52 @@
 """Replica code on a CUDA GPU: CuPy arrays, hand-written RawKernels, else numba.cuda."""
 
 import contextlib
-import functools
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import cupy
 import numpy as np
-from numba import cuda
+from cuda.bindings import driver
 
+from gpusubtree.backends import form_trials, inventory
 from gpusubtree.backends.base import Backend, Routine
-from gpusubtree.backends.compile_cache import kind_of
+from gpusubtree.backends.cpu import CpuBackend
 from gpusubtree.backends.cuda_errors import check_status, translated_errors
-from gpusubtree.backends.numba_internals import cuda_performance_warning
-from gpusubtree.backends.numba_kernels import kernel_for
-from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, DeviceLimits, Plan, plan_for
-from gpusubtree.backends.raw.source import Variant
-from gpusubtree.errors import DeviceError, InputError
-from gpusubtree.replica.core.layout import leaves
-from gpusubtree.replica.core.lifecycle import advance
+from gpusubtree.backends.cuda_setup import why_unsupported
+from gpusubtree.backends.numba_kernels import numba_launcher
+from gpusubtree.backends.raw.launcher import RawLauncher
+from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan
+from gpusubtree.backends.raw.plans import plans_for
+from gpusubtree.backends.raw.source import Status
+from gpusubtree.errors import DeviceError, DeviceMemoryError, InputError
+from gpusubtree.replica.core.layout import bytes_per_replica, is_batched, leaves, map_leaves
+from gpusubtree.replica.core.lifecycle import Replica, advance
 from gpusubtree.replica.direct.attempts import Attempts
 
-Enqueue = Callable[[int, int], None]
-"""Starts a kernel on the rows from one number up to another."""
-
 _THREADS_PER_MULTIPROCESSOR = 1024
-_DEFAULT_SHARED_BYTES = 48 * 1024
+_ROWS_PER_THREAD = 8  # for a kernel that takes them from a queue
 # Besides the work in its budget, a launch passes over its rows a few times. Under a watchdog,
-# bounding their bytes bounds that time.
+# bounding their bytes bounds that time; and a kernel that can pause has an allowance of rounds.
 _BYTES_PER_LAUNCH = 2**29
-_BYTES_PER_ROW = 2**23
+_BYTES_PER_THREAD = 2**23
+_ROUNDS_PER_LAUNCH = 2**14
 
 
 class CudaBackend(Backend):
     """All work goes to the default stream, which CuPy and numba share, and is waited for."""
 
     def __init__(self, index: int = 0, kernels: str = "auto") -> None:
-        self.name, self.kernels = f"cuda:{index}", kernels
-        with translated_errors(self.name):
-            gpus = cupy.cuda.runtime.getDeviceCount()
-            if index >= gpus:
-                raise DeviceError(f"There is no {self.name}. The last GPU is cuda:{gpus - 1}.")
-            self._device = cupy.cuda.Device(index)
-            properties = cupy.cuda.runtime.getDeviceProperties(index)
-            attributes = self._device.attributes
-        self.description = f"{self.name} ({properties['name'].decode()})"
-        self.concurrency = attributes["MultiProcessorCount"] * _THREADS_PER_MULTIPROCESSOR
-        self._has_watchdog = bool(attributes["KernelExecTimeout"])
-        self.launch_seconds = 0.1 if self._has_watchdog else 1.0  # a watchdog allows about 2
-        self._limits = DeviceLimits(properties["major"], attributes["MaxSharedMemoryPerBlockOptin"])
+        self.name, self.kernels, gpus = f"cuda:{index}", kernels, inventory.gpus()
+        if index >= len(gpus):
+            raise DeviceError(f"There is no {self.name}. The last GPU is cuda:{len(gpus) - 1}.")
+        self._gpu, self._device = gpus[index], cupy.cuda.Device(index)
+        self.description = f"{self.name} ({self._gpu.name})"
+        if obstacle := why_unsupported(self._gpu.capability):
+            raise DeviceError(f"Cannot use {self.description}: {obstacle}")
+        self.concurrency = self._gpu.multiprocessors * _THREADS_PER_MULTIPROCESSOR
+        self.launch_seconds = 0.1 if self._gpu.has_watchdog else 1.0  # a watchdog allows about 2
+        self._limits = DeviceLimits(self.concurrency, self._gpu.shared_bytes)
 
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Any:
         with self._current():
@@ -72,75 +68,124 @@ class CudaBackend(Backend):
     def batch_memory(self) -> int:
         return self.free_memory() // 2
 
+    def forms(self, move: Any, replica: Replica) -> list[str]:
+        if self.kernels not in ("auto", "raw"):
+            return []
+        return [plan.form for plan in self._plans(move, replica, 1)]
+
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
-        plan = self._plan(arguments) if routine is advance else None
-        rows = self.concurrency // (plan.lanes if plan else 1)
-        if self._has_watchdog:
-            rows = min(rows, self._rows_under_watchdog(arguments))
-        status, longest = self.zeros((replicas,), np.int32), 0.0
-        with self._current():
-            if plan:
-                enqueue = self._raw(plan, min(rows, replicas), status)
-            else:
-                enqueue = self._numba(routine, arguments, status)
-            for first in range(0, replicas, rows):
-                started = time.perf_counter()
-                enqueue(first, min(first + rows, replicas))
-                self._device.synchronize()
-                longest = max(longest, time.perf_counter() - started)
-        check_status(self.fetch(status), routine.__name__, self.name)
-        return longest
+        plan = self._plan(replicas, *arguments[:2]) if routine is advance else None
+        if plan or not self._is_too_large(arguments, 1):
+            return self._run(routine, plan, replicas, arguments)
+        if routine is advance:
+            raise DeviceError(
+                f"{self.name} drives a display, whose watchdog could stop this sampler on a tree "
+                "so large. Use another GPU, or the device cpu."
+            )
+        return self._run_on_host(routine, replicas, arguments)
 
     @contextlib.contextmanager
     def _current(self) -> Iterator[None]:
-        with translated_errors(self.name), self._device, cupy.cuda.Stream.null:
-            yield
+        """CuPy's own `with device` goes back to GPU 0 afterwards, which makes a context there."""
+        with translated_errors(self.name):
+            _, before = driver.cuCtxGetCurrent()
+            try:
+                self._device.use()
+                with cupy.cuda.Stream.null:
+                    yield
+            finally:
+                driver.cuCtxSetCurrent(before)
 
-    def _rows_under_watchdog(self, arguments: tuple[Any, ...]) -> int:
-        batched = [leaf for leaf in leaves(arguments) if getattr(leaf, "ndim", 0) == 2]
-        size = sum(tensor.shape[1] * tensor.dtype.itemsize for tensor in batched)
-        if size > _BYTES_PER_ROW:
-            raise DeviceError(
-                f"{self.name} drives a display, whose watchdog could stop work on a tree this "
-                "large. Use another GPU, or the device cpu."
-            )
-        return _BYTES_PER_LAUNCH // size
+    def _run(
+        self, routine: Routine, plan: Plan | None, replicas: int, arguments: tuple[Any, ...]
+    ) -> float:
+        status, longest = self.zeros((replicas,), np.int32), 0.0
+        rows = self._rows_at_once(plan, arguments)
+        with self._current():
+            if plan:
+                enqueue = self._raw_launcher(plan, min(rows, replicas), status, *arguments[1:])
+                rows *= _ROWS_PER_THREAD if plan.variant.takes("queue") else 1
+            else:
+                enqueue = numba_launcher(routine, self._device.id, status, arguments)
+            for first in range(0, replicas, rows):
+                started, is_paused = time.perf_counter(), True
+                while is_paused:
+                    enqueue(first, min(first + rows, replicas))
+                    self._device.synchronize()
+                    is_paused = Status.PAUSED in (statuses := status.get())
+                longest = max(longest, time.perf_counter() - started)
+        check_status(statuses, routine.__name__, self.name)
+        return longest
 
-    def _plan(self, arguments: tuple[Any, ...]) -> Plan | None:
-        plan = None if self.kernels == "numba" else plan_for(self._limits, *arguments)
-        if plan is None and self.kernels == "raw" and not isinstance(arguments[0], Attempts):
+    def _raw_launcher(
+        self, plan: Plan, rows: int, status: Any, replica: Replica, target: int, budget: int
+    ) -> Callable[[int, int], None]:
+        common = {"target": target, "budget": budget, "rng": replica.rng, "steps": replica.steps}
+        common["allowance"] = _ROUNDS_PER_LAUNCH if self._gpu.has_watchdog else 2**62
+        return RawLauncher(plan, rows * plan.lanes, self.allocate, status=status, **common)
+
+    def _run_on_host(self, routine: Routine, replicas: int, arguments: tuple[Any, ...]) -> float:
+        """For one pass over trees so large that a lone GPU thread would outlast the watchdog."""
+        copies = map_leaves(lambda x: self.fetch(x) if hasattr(x, "get") else x, arguments)
+        seconds = CpuBackend().launch(routine, replicas, *copies)
+        with self._current():
+            for tensor, copy in zip(leaves(arguments), leaves(copies), strict=True):
+                if is_batched(tensor):
+                    tensor.set(copy)
+        return seconds
+
+    def _rows_at_once(self, plan: Plan | None, arguments: tuple[Any, ...]) -> int:
+        rows = self.concurrency // (plan.lanes if plan else 1)
+        if self._gpu.has_watchdog and not (plan and plan.variant.takes("allowance")):
+            rows = min(rows, max(1, _BYTES_PER_LAUNCH // bytes_per_replica(arguments)))
+        return rows
+
+    def _is_too_large(self, arguments: tuple[Any, ...], lanes: int) -> bool:
+        return self._gpu.has_watchdog and bytes_per_replica(arguments) > lanes * _BYTES_PER_THREAD
+
+    def _plans(self, move: Any, replica: Replica, rows: int) -> list[Plan]:
+        plans = plans_for(self._limits, move, replica.state, rows)
+        return [
+            plan
+            for plan in plans
+            if plan.pauses_anywhere or not self._is_too_large((move, replica), plan.lanes)
+        ]
+
+    def _plan(self, rows: int, move: Any, replica: Replica) -> Plan | None:
+        plans = [] if self.kernels == "numba" else self._plans(move, replica, rows)
+        if self.kernels == "auto" and len(plans) > 1 and form_trials.MOST_SECONDS:
+            rows = min(rows, self.concurrency)
+            sizes = plans[0].arguments["n"], rows
+            n, count = (f"{1 << size.bit_length() - 1:,}" for size in sizes)
+            task = f"{plans[0].variant} on {self._gpu.name}, from n = {n} and {count} replicas"
+            with contextlib.suppress(DeviceMemoryError):
+                return form_trials.fastest(
+                    task, plans, lambda x: self._trial(x, rows, move, replica)
+                )
+        if not plans and self.kernels in ("raw", *FORMS) and not isinstance(move, Attempts):
             raise InputError(
                 "No hand-written kernel covers this chain, graph and GPU. "
                 "Set the CUDA kernels to auto."
             )
-        return plan
+        return min(plans, key=lambda plan: plan.form != self.kernels, default=None)
 
-    def _raw(self, plan: Plan, rows: int, status: Any) -> Enqueue:
-        kernel = _raw_kernel(plan.variant)
-        if plan.shared_bytes > _DEFAULT_SHARED_BYTES:
-            kernel.max_dynamic_shared_size_bytes = plan.shared_bytes  # on the current device only
-        given = plan.arguments | {name: self.allocate(x, rows) for name, x in plan.extras.items()}
-
-        def enqueue(first: int, last: int) -> None:
-            bound = plan.variant.bind(first_row=first, last_row=last, status=status, **given)
-            blocks = -(-(last - first) * plan.lanes // plan.threads_per_block)
-            kernel((blocks,), (plan.threads_per_block,), bound, shared_mem=plan.shared_bytes)
-
-        return enqueue
-
-    def _numba(self, routine: Routine, arguments: tuple[Any, ...], status: Any) -> Enqueue:
-        kernel = kernel_for(routine, kind_of(arguments))
-
-        def enqueue(first: int, last: int) -> None:
-            blocks = -(-(last - first) // THREADS_PER_BLOCK)
-            # numba keeps a current device of its own.
-            with cuda.gpus[self._device.id], warnings.catch_warnings():
-                warnings.simplefilter("ignore", cuda_performance_warning())  # about small grids
-                kernel[blocks, THREADS_PER_BLOCK](first, last, status, arguments)
-
-        return enqueue
+    def _trial(self, plan: Plan, rows: int, move: Any, replica: Replica) -> Iterator[float]:
+        """One more step of a copy of the first rows, in launches of growing budget."""
+        with self._current():
+            move, replica = map_leaves(lambda x: _copy(x, rows), (move, replica))
+        plan = next(x for x in self._plans(move, replica, rows) if x.form == plan.form)
+        target, budget = int(self.fetch(replica.steps).min()) + 1, 4 * plan.arguments["n"]
+        self._run(advance, plan, rows, (move, replica, 0, 0))  # which compiles it
+        while self.fetch(replica.steps).min() < target:
+            started = time.perf_counter()
+            longest = self._run(advance, plan, rows, (move, replica, target, budget))
+            yield time.perf_counter() - started
+            budget *= 4 if 4 * longest < self.launch_seconds else 1
 
 
-@functools.cache
-def _raw_kernel(variant: Variant) -> Any:
-    return cupy.RawKernel(variant.source, variant.name, options=variant.options)
+def _copy(leaf: Any, rows: int) -> Any:
+    if not is_batched(leaf):
+        return leaf
+    copy = cupy.empty((rows, leaf.shape[1]), leaf.dtype)
+    copy.data.copy_from_device(leaf.data, copy.nbytes)
+    return copy

@@ -4,11 +4,15 @@ import contextlib
 from collections.abc import Iterator
 
 import numpy as np
+from cuda.bindings.nvjitlink import nvJitLinkError
+from cuda.bindings.nvvm import nvvmError
 from cuda.core import CUDAError
+from cuda.pathfinder import DynamicLibNotFoundError
 from cupy.cuda.compiler import CompileException
 from cupy.cuda.memory import OutOfMemoryError
 from cupy.cuda.runtime import CUDARuntimeError
 from cupy_backends.cuda.api.driver import CUDADriverError
+from cupy_backends.cuda.libs.nvrtc import NVRTCError
 
 from gpusubtree.backends.numba_internals import cuda_failures
 from gpusubtree.backends.raw.source import Status
@@ -19,10 +23,14 @@ _FAILURES = (
     CUDADriverError,
     CUDAError,
     CUDARuntimeError,
+    DynamicLibNotFoundError,
+    NVRTCError,
     OutOfMemoryError,
+    nvJitLinkError,
+    nvvmError,
     *cuda_failures(),
 )
-_OUT_OF_MEMORY, _LAUNCH_TIMEOUT = 2, 702  # in the driver and the runtime alike
+_OUT_OF_MEMORY, _UNAVAILABLE, _LAUNCH_TIMEOUT = 2, 46, 702  # in the driver and the runtime alike
 _DIAGNOSE = "Run 'gpusubtree doctor', or use the device cpu."
 _STATUS_MEANINGS = {
     Status.UNFINISHED: "did not finish",
@@ -36,13 +44,19 @@ def translated_errors(device: str) -> Iterator[None]:
     try:
         yield
     except _FAILURES as error:
-        code, text = (
-            getattr(error, "code", getattr(error, "status", None)),
-            " ".join(str(error).split()),
-        )
+        text = " ".join(str(error).split())
+        if isinstance(error, NVRTCError | nvJitLinkError | nvvmError):
+            code = None  # a compiler's codes are its own
+        else:
+            code = getattr(error, "code", getattr(error, "status", None))
         if isinstance(error, OutOfMemoryError) or code == _OUT_OF_MEMORY or "OUT_OF_MEMORY" in text:
             raise DeviceMemoryError(
                 f"{device} ran out of memory. Lower n or the number of replicas, or free the GPU."
+            ) from error
+        if code == _UNAVAILABLE or "DEVICE_UNAVAILABLE" in text:
+            raise DeviceError(
+                f"{device} is in exclusive mode, and another process has it. Wait, or choose "
+                "another GPU with cuda:K."
             ) from error
         if code == _LAUNCH_TIMEOUT or "LAUNCH_TIMEOUT" in text:
             raise DeviceError(

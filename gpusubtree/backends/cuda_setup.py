@@ -5,24 +5,47 @@ import importlib.util
 import json
 import sys
 from importlib import metadata
+from typing import Any
 from urllib.parse import urlparse
 
 import numpy as np
 
+_OLDEST_FOR_CUDA_13, _OLDEST_FOR_CUDA_12 = (7, 5), (5, 0)
+_CAPABILITY_MAJOR, _CAPABILITY_MINOR = 75, 76  # the driver's attributes
+
+
+def _driver() -> Any:
+    try:
+        return ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return None
+
+
+def _asked(function: Any, *arguments: int) -> int | None:
+    answer = ctypes.c_int()
+    return answer.value if function(ctypes.byref(answer), *arguments) == 0 else None
+
 
 def driver_version() -> int | None:
     """The newest CUDA that the driver supports, such as 13000; None if there is no driver."""
-    version = ctypes.c_int()
-    try:
-        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
-    except OSError:
-        return None
-    return version.value if driver.cuDriverGetVersion(ctypes.byref(version)) == 0 else None
+    driver = _driver()
+    return _asked(driver.cuDriverGetVersion) if driver else None
+
+
+def _newest_gpu() -> tuple[int, ...]:
+    """Its compute capability, from the driver alone, since no CUDA package may be there yet."""
+    driver, found = _driver(), []
+    if driver and driver.cuInit(0) == 0:
+        for gpu in range(_asked(driver.cuDeviceGetCount) or 0):
+            keys = _CAPABILITY_MAJOR, _CAPABILITY_MINOR
+            found.append(tuple(_asked(driver.cuDeviceGetAttribute, key, gpu) or 0 for key in keys))
+    return max(found, default=_OLDEST_FOR_CUDA_13)
 
 
 def install_line(extra: str | None = None) -> str:
-    """The command that adds CUDA to this very installation; by default, the driver's CUDA."""
-    extra = extra or ("cuda13" if (driver_version() or 13000) >= 13000 else "cuda12")
+    """The command that adds CUDA to this very installation; by default, what the GPUs need."""
+    suits_13 = (driver_version() or 13000) >= 13000 and _newest_gpu() >= _OLDEST_FOR_CUDA_13
+    extra = extra or ("cuda13" if suits_13 else "cuda12")
     try:
         origin = json.loads(
             metadata.distribution("gpusubtree").read_text("direct_url.json") or "{}"
@@ -45,6 +68,25 @@ def why_no_compilers() -> str | None:
         return f"CuPy or numba-cuda is missing. Run: {install_line()}"
     if np.lib.NumpyVersion(np.__version__) >= "2.5.0":
         return f"numba-cuda cannot compile with NumPy {np.__version__}. Run: {install_line()}"
+    return None
+
+
+def why_unsupported(capability: tuple[int, int]) -> str | None:
+    """The cause and the cure, or None if the installed compilers can build for such a GPU."""
+    from cuda.bindings import nvrtc
+
+    name = "sm_{}{}".format(*capability)
+    if capability < _OLDEST_FOR_CUDA_12:
+        return f"it is {name}, and CUDA 12 needs sm_50 or newer. Use the device cpu."
+    try:
+        oldest = divmod(min(nvrtc.nvrtcGetSupportedArchs()[1]), 10)
+    except RuntimeError:
+        return f"CUDA's compiler, NVRTC, is missing. Run: {install_line()}"
+    if capability < oldest:
+        return (
+            f"it is {name}, and CUDA 13 needs sm_75 or newer. In a new environment, run: "
+            f"{install_line('cuda12')}"
+        )
     return None
 
 

@@ -1,7 +1,10 @@
 """What this machine has: packages, the NVIDIA driver, and GPUs."""
 
+import contextlib
 import platform
+import re
 from importlib import metadata
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpusubtree.version import __version__
@@ -15,6 +18,7 @@ class GpuInfo(NamedTuple):
     capability: tuple[int, int]
     memory: int
     multiprocessors: int
+    shared_bytes: int  # the most that a block may ask for
     has_watchdog: bool
 
 
@@ -29,8 +33,15 @@ def versions() -> dict[str, str]:
     return found
 
 
+def processor() -> str:
+    with contextlib.suppress(OSError):  # on Linux, `platform.processor` is vague
+        if named := re.search("model name.*: (.*)", Path("/proc/cpuinfo").read_text("utf-8")):
+            return named[1]
+    return platform.processor() or platform.machine()
+
+
 def gpus() -> list[GpuInfo]:
-    """As the driver sees them through cuda-python; none if either is missing."""
+    """As the driver sees them (no context is made); none if it or cuda-bindings is missing."""
     try:
         from cuda.bindings import driver
 
@@ -52,6 +63,7 @@ def _describe(driver: Any, index: int) -> GpuInfo:
         capability=(attribute("COMPUTE_CAPABILITY_MAJOR"), attribute("COMPUTE_CAPABILITY_MINOR")),
         memory=_value(driver.cuDeviceTotalMem(device)),
         multiprocessors=attribute("MULTIPROCESSOR_COUNT"),
+        shared_bytes=attribute("MAX_SHARED_MEMORY_PER_BLOCK_OPTIN"),
         has_watchdog=bool(attribute("KERNEL_EXEC_TIMEOUT")),
     )
 

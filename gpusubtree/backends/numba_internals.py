@@ -117,9 +117,10 @@ def _type_seen(kind: Any) -> Any:
 
 
 def cuda_failures() -> tuple[type[Exception], ...]:
-    from numba.cuda.cudadrv.error import CudaDriverError, CudaSupportError, NvvmError
+    from numba.cuda.cudadrv import driver, error
 
-    return CudaDriverError, CudaSupportError, NvvmError
+    kinds = [kind for name, kind in vars(error).items() if name.endswith("Error")]
+    return *kinds, driver.LinkerError
 
 
 def cuda_performance_warning() -> type[Warning]:

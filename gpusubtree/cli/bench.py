@@ -1,13 +1,15 @@
 """`gpusubtree bench`."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 import gpusubtree as gs
 from gpusubtree.cli.options import AsJson, Picture, Threads
 from gpusubtree.errors import whole_number
+
+REPORT = "gpusubtree-report.json"
 
 
 def bench(
@@ -19,30 +21,32 @@ def bench(
     threads: Threads = None,
     as_json: AsJson = False,
     out: Picture = None,
+    with_report: Annotated[
+        bool, Option("--report", help=f"Write {REPORT}, with the hardware and the self-check too.")
+    ] = False,
 ) -> None:
     """Time the CPU and the GPU, if there is one, against n and the number of replicas."""
     from gpusubtree.plot import draw_throughput, picture_path, save_figure
     from gpusubtree.progress import bar, showing
+    from gpusubtree.run.machine_report import machine_report
     from gpusubtree.run.throughput import available_backends, measure_throughput
 
     out = None if out is None else picture_path(out)
     models = [gs.models.Uniform(n, kernel=kernel) for n in _numbers("--sizes", sizes)]
     ambient, counts = gs.graph(graph), _numbers("--replicas", replicas)
     backends, results = available_backends(threads), []
-    with showing(True), bar("Timing", len(models) * len(backends) * len(counts)) as report:
-        for result in measure_throughput(backends, ambient, models, counts, seconds):
-            results.append(result)
-            report(len(results))
     devices = {name: backend.description for name, backend in backends.items()}
+    timings: dict[str, Any] = {"graph": ambient.name, "kernel": kernel, "backends": devices}
+    with showing(True), machine_report(REPORT if with_report else None, timings):
+        rows = timings["results"] = []
+        with bar("Timing", len(models) * len(backends) * len(counts)) as report:
+            for result in measure_throughput(backends, ambient, models, counts, seconds):
+                results.append(result)
+                rows.append(result._asdict())
+                report(len(results))
     title = f"{kernel} on {ambient.name}: {', '.join(dict.fromkeys(devices.values()))}"
     if as_json:
-        rows = [result._asdict() for result in results]
-        print(
-            json.dumps(
-                {"graph": ambient.name, "kernel": kernel, "backends": devices, "results": rows},
-                indent=2,
-            )
-        )
+        print(json.dumps(timings, indent=2))
     else:
         print(f"{title}\n\n{'backend':<12}{'n':>9}{'replicas':>10}{'steps/s':>16}{'trees/s':>12}")
         for name, n, count, steps, trees in results:

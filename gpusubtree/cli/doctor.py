@@ -32,10 +32,8 @@ def doctor(
             + ", with a display's watchdog"
             * gpu.has_watchdog
         )
-        if gpu.capability < (7, 5):
-            print("  CUDA 13 is too new for this GPU. Use:", cuda_setup.install_line("cuda12"))
         if obstacle is None:
-            healthy &= _check_gpu(f"cuda:{index}")
+            healthy &= _check_gpu(index)
     if compile_all:
         if missing := cuda_setup.why_no_compilers():
             raise DeviceError(f"Cannot compile: {missing}")
@@ -44,11 +42,11 @@ def doctor(
         raise Exit(1)
 
 
-def _check_gpu(device: str) -> bool:
+def _check_gpu(index: int) -> bool:
     from gpusubtree.run.self_check import check_gpu
 
     healthy = True
-    for what, failure in check_gpu(device):
+    for what, failure in check_gpu(index):
         print(f"  {what}: {failure or 'equal to the CPU'}", flush=True)
         healthy &= failure is None
     return healthy

@@ -60,7 +60,7 @@ def _sample(
         str, Option(help="auto, cpu, cuda, cuda:K, or several as cuda:0,1.")
     ] = "auto",
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
-    cuda_kernels: Annotated[str, Option(help="auto, raw (hand-written) or numba.")] = "auto",
+    cuda_kernels: Annotated[str, Option(help="auto, raw, numba, warp, shared or thread.")] = "auto",
     threads: Threads = None,
     first_replica: Annotated[int, Option(help="The number of the first replica.")] = 0,
     **parameters: Any,

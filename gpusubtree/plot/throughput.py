@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 if TYPE_CHECKING:
     from gpusubtree.run.throughput import Throughput
 
-_STYLES = ("o-", "s--", "^:")
+_STYLES = ("o-", "s--", "^:", "v:", "x-.", "d-.")
 
 
 def draw_throughput(results: Sequence[Throughput], title: str) -> Figure:

@@ -12,7 +12,7 @@ from gpusubtree.columns import BY_TREE, columns_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows
 from gpusubtree.memory import require_memory
-from gpusubtree.replica.core.layout import bytes_per_replica, leaves, map_leaves
+from gpusubtree.replica.core.layout import bytes_per_replica, is_batched, leaves, map_leaves
 from gpusubtree.replica.core.lifecycle import (
     TreeRows,
     advance,
@@ -103,8 +103,8 @@ class Batch:
 
     def restart(self, row: int, start: Any) -> None:
         """Before any step, and on the CPU: give one replica a start of its own."""
-        own = map_leaves(lambda x: x[row : row + 1] if _is_batched(x) else x, self.replicas)
-        for tensor in filter(_is_batched, leaves(own)):
+        own = map_leaves(lambda x: x[row : row + 1] if is_batched(x) else x, self.replicas)
+        for tensor in filter(is_batched, leaves(own)):
             tensor[:] = 0
         key = self._key._replace(first_replica=self._key.first_replica + row)
         self._backend.launch(begin, 1, self._backend.allocate(start, 1), own, key)
@@ -151,12 +151,12 @@ class Batch:
     def snapshot(self) -> list[np.ndarray]:
         """All that the replicas hold between two launches."""
         tensors = leaves((self.replicas, self._move))
-        return [self._backend.fetch(tensor) for tensor in tensors if _is_batched(tensor)]
+        return [self._backend.fetch(tensor) for tensor in tensors if is_batched(tensor)]
 
     def restore(self, snapshot: list[np.ndarray]) -> None:
         saved = iter(snapshot)
         self.replicas, self._move = map_leaves(
-            lambda leaf: self._backend.upload(next(saved)) if _is_batched(leaf) else leaf,
+            lambda leaf: self._backend.upload(next(saved)) if is_batched(leaf) else leaf,
             (self.replicas, self._move),
         )
 
@@ -218,10 +218,6 @@ class Batch:
 
     def _width_for(self, sizes: np.ndarray) -> int:
         return min(self._sampler.width, max(_NARROWEST, int(sizes.max())))
-
-
-def _is_batched(leaf: Any) -> bool:
-    return getattr(leaf, "ndim", 0) == 2
 
 
 def _ranks(stamps: np.ndarray) -> np.ndarray:

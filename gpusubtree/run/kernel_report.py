@@ -9,7 +9,9 @@ import numpy as np
 from gpusubtree.backends import CpuBackend, offline
 from gpusubtree.backends.architectures import ARCHITECTURES, WARP
 from gpusubtree.backends.compile_cache import kind_of
-from gpusubtree.backends.raw.plans import THREADS_PER_BLOCK, every_variant, shared_bytes_for
+from gpusubtree.backends.raw.chains import shared_bytes_for
+from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK
+from gpusubtree.backends.raw.plans import every_variant
 from gpusubtree.replica.chains.annealing import Ancestors, Stage, anneal, factors_layout
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import (

@@ -6,11 +6,14 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from gpusubtree.backends import Backend, CpuBackend, choose_backend
+from gpusubtree.backends import Backend, CpuBackend, choose_backend, inventory
 from gpusubtree.backends.compile_cache import kind_of
+from gpusubtree.backends.raw.chains import shared_bytes_for
 from gpusubtree.errors import DeviceError
-from gpusubtree.graphs import InfiniteLattice
-from gpusubtree.models import Uniform
+from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice
+from gpusubtree.graphs.explicit import explicit
+from gpusubtree.models import DLA, Model, Spanning, Uniform
+from gpusubtree.replica.core.lifecycle import replica_layout
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.annealing.populations import LEAST_FOUNDED
 from gpusubtree.run.batch import Batch
@@ -30,7 +33,9 @@ def check_once(sampler: Sampler, backend: Backend) -> None:
     key = backend.name, backend.kernels, sampler.kernel, sampler.version, code, sampler.width
     if not isinstance(backend, CpuBackend) and key not in _passed:
         log.info("Checking %s against the CPU.", backend.name)
-        check(sampler, backend)
+        forms = backend.forms(sampler.move, replica_layout(sampler.state))
+        for kernels in forms or [backend.kernels]:  # any form may turn out the fastest
+            check(sampler, backend.with_kernels(kernels))
         _passed.add(key)
 
 
@@ -38,7 +43,8 @@ def check(sampler: Sampler, backend: Backend) -> None:
     replicas = (
         min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width) if not sampler.rejects else 2
     )
-    sampler = dataclasses.replace(sampler, host_step=None)
+    doubling = sampler.doubling if sampler.width <= _MOST_VERTICES else None
+    sampler = dataclasses.replace(sampler, host_step=None, doubling=doubling)
     if sampler.kernel == "anneal":
         sampler = dataclasses.replace(sampler, population=Population(LEAST_FOUNDED, replicas))
     results = []
@@ -57,21 +63,38 @@ def check(sampler: Sampler, backend: Backend) -> None:
         )
 
 
-def check_gpu(device: str) -> Iterator[tuple[str, DeviceError | None]]:
-    """Check the main kernels of each kind, and yield what was run with any failure."""
-    graph = InfiniteLattice(2)
-    for kernels, model in [
-        ("raw", Uniform(10)),
-        ("raw", Uniform(600)),
-        ("raw", Uniform(12_000)),  # past any GPU's shared memory
-        ("raw", Uniform(300, kernel="cycle-break")),
-        ("numba", Uniform(300)),
-        ("numba", Uniform(300, kernel="ports")),
-        ("numba", Uniform(300, kernel="by-degree")),
-    ]:
+def check_gpu(index: int) -> Iterator[tuple[str, DeviceError | None]]:
+    """Check the main kernels in each form, and yield what was run with any failure."""
+    try:
+        backend = choose_backend(f"cuda:{index}")
+        backend.free_memory()
+    except DeviceError as error:
+        yield "not usable", error
+        return
+    for kernels, graph, model in _main_cases(inventory.gpus()[index].shared_bytes):
         sampler, failure = model.sampler(graph), None
         try:
-            check(sampler, choose_backend(device, cuda_kernels=kernels))
+            check(dataclasses.replace(sampler, doubling=None), backend.with_kernels(kernels))
         except DeviceError as error:
             failure = error
-        yield f"{kernels} {sampler.kernel} on {graph.name}, n = {sampler.width}", failure
+        what = f"{sampler.kernel} ({kernels}) on {graph.name}, n = {sampler.width}"
+        yield (
+            what + f", {shared_bytes_for(sampler.width):,} shared bytes" * (kernels == "shared"),
+            failure,
+        )
+
+
+def _main_cases(shared_bytes: int) -> list[tuple[str, Graph, Model]]:
+    plane, torus = InfiniteLattice(2), BoxLattice((20, 20), periodic=True)
+    largest = max(n for n in range(2, 2**14) if shared_bytes_for(n) <= shared_bytes)
+    table, ports = explicit(BoxLattice((12, 12), periodic=False)), Uniform(40, kernel="ports")
+    in_both_forms = [(plane, Uniform(40)), (torus, ports), (table, ports), (torus, Spanning())]
+    return [
+        *((form, *case) for case in in_both_forms for form in ("warp", "thread")),
+        ("shared", plane, Uniform(largest)),
+        ("thread", plane, Uniform(300, kernel="cycle-break")),
+        ("thread", torus, DLA(40)),
+        ("thread", table, Uniform(8, kernel="cover")),
+        ("numba", plane, Uniform(40)),
+        ("numba", table, Uniform(40, kernel="by-degree")),
+    ]

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gpusubtree.backends import Backend, CpuBackend, choose_backend
+from gpusubtree.backends.raw.plan import FORMS
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph
 from gpusubtree.models.uniform import STARTLESS_KERNELS, Uniform
+from gpusubtree.replica.core.lifecycle import replica_layout
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch, replica_bytes
 from gpusubtree.run.self_check import check_once
@@ -32,7 +34,7 @@ class Throughput(NamedTuple):
 def available_backends(threads: int | None) -> dict[str, Backend]:
     backends: dict[str, Backend] = {"cpu": CpuBackend(threads)}
     if not isinstance(gpu := choose_backend("auto", threads), CpuBackend):
-        backends |= {"cuda auto": gpu, "cuda numba": choose_backend("cuda", threads, "numba")}
+        backends |= {f"cuda {kind}": gpu.with_kernels(kind) for kind in ("auto", *FORMS, "numba")}
     return backends
 
 
@@ -47,6 +49,9 @@ def measure_throughput(
     for model in models:
         sampler, burn_in = _warmed_up(graph, model)
         for name, backend in backends.items():
+            offered = backend.with_kernels("raw").forms(sampler.move, replica_layout(sampler.state))
+            if backend.kernels in FORMS and (backend.kernels not in offered or len(offered) == 1):
+                continue
             check_once(sampler, backend)
             most = backend.free_memory() // (2 * replica_bytes(sampler))
             for replicas in sorted(replica_counts):

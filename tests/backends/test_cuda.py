@@ -11,6 +11,13 @@ from tests.helpers import assert_same_trees, may_warn
 from tests.laws.graphs import GRAPHS
 from tests.model_cases import LATTICE_CASES, MODEL_CASES, OTHER_CASES
 
+RAW_CASES = [
+    ("honeycomb", Uniform(40)),
+    ("grid:4x4", Uniform(6, kernel="cover")),
+    ("torus:17", models.Spanning()),
+    ("torus:17", models.DLA(20)),
+]
+
 
 def test_every_model_is_compared():
     assert {model.name for _, model in LATTICE_CASES + MODEL_CASES} == models.MODELS.keys()
@@ -19,7 +26,7 @@ def test_every_model_is_compared():
 @may_warn
 @pytest.mark.parametrize(
     ("graph", "model", "kinds"),
-    [(*case, ["numba", "raw"]) for case in LATTICE_CASES]
+    [(*case, ["numba", "raw"]) for case in LATTICE_CASES + RAW_CASES]
     + [(*case, ["numba"]) for case in OTHER_CASES + MODEL_CASES],
     ids=str,
 )

@@ -1,6 +1,7 @@
 """The ways in which a launch goes wrong on a GPU, provoked on the stand-in."""
 
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,38 +9,15 @@ import pytest
 import gpusubtree as gs
 from gpusubtree.backends import choose_backend
 from gpusubtree.backends.raw import source
-from gpusubtree.models import Uniform
+from gpusubtree.models import Spanning, Uniform
 from gpusubtree.replica.core.compiled import inlined
 from gpusubtree.run import batch
-from tests.helpers import assert_same_trees
+from tests.emulated_gpu.machine import ILLEGAL_ADDRESS, OUT_OF_MEMORY, TIMEOUT
+from tests.helpers import assert_same_trees, may_warn
 
 
 def sample(device, n=20, replicas=40, **options):
     return gs.sample("z2", Uniform(n), replicas=replicas, seed=3, device=device, **options)
-
-
-def errors_with_code(code):
-    """The same failure as each library raises it."""
-    from cuda.bindings.driver import CUresult
-    from cuda.core import CUDAError
-    from cupy.cuda.runtime import CUDARuntimeError
-    from numba.cuda.cudadrv.driver import CudaAPIError
-
-    name = CUresult(code).name
-    return [CudaAPIError(code, "Call failed"), CUDAError(f"{name}: ..."), CUDARuntimeError(code)]
-
-
-def fail_launches(monkeypatch, error, when=lambda threads: True):
-    from tests.emulated_gpu.cupy_stand_in import RawKernel
-
-    launch = RawKernel.__call__
-
-    def failing(self, grid, block, *args, **kwargs):
-        if when(grid[0] * block[0]):
-            raise error
-        launch(self, grid, block, *args, **kwargs)
-
-    monkeypatch.setattr(RawKernel, "__call__", failing)
 
 
 @pytest.mark.parametrize(
@@ -55,47 +33,73 @@ def fail_launches(monkeypatch, error, when=lambda threads: True):
     ids=["overflow", "float", "misnamed", "host array", "dtype", "strided"],
 )
 def test_arguments_are_checked_against_the_kernels_signature(wrong, error):
+    variant = source.Variant("regraft", ())
     right = {
         name: SimpleNamespace(dtype=dtype, flags=np.zeros(4).flags) if is_pointer else 1
-        for name, (dtype, is_pointer) in source._parameters("regraft").items()
+        for name, (dtype, is_pointer) in source.parameters_of(variant.source, "regraft", ()).items()
     }
-    variant = source.Variant("regraft", ())
     assert {type(value) for value in variant.bind(**right)} == {np.int32, np.int64, SimpleNamespace}
     with pytest.raises(error):
         variant.bind(**right | wrong)
 
 
 def test_batches_are_sized_from_free_memory(emulated_gpu, caplog):
-    emulated_gpu.memory = 200_000
+    emulated_gpu.gpus[0].memory = 300_000
     with caplog.at_level("INFO", "gpusubtree"):
         assert_same_trees(sample("cuda", replicas=150), sample("cpu", replicas=150))
     assert "short of memory" not in caplog.text
 
 
-@pytest.mark.parametrize("library", range(4))
-def test_a_batch_is_halved_on_each_kind_of_memory_error(emulated_gpu, monkeypatch, caplog, library):
-    from cupy.cuda.memory import OutOfMemoryError
-
-    error = [*errors_with_code(2), OutOfMemoryError(1, 1)][library]
-    fail_launches(monkeypatch, error, when=lambda threads: threads > 64)
+@pytest.mark.parametrize("kernels", ["thread", "numba"])
+def test_a_batch_is_halved_when_a_launch_lacks_memory(emulated_gpu, caplog, kernels):
+    emulated_gpu.gpus[0].launch_error = lambda threads: OUT_OF_MEMORY * (threads > 64)
     with caplog.at_level("INFO", "gpusubtree"):
-        assert_same_trees(sample("cuda", replicas=200), sample("cpu", replicas=200))
+        on_gpu = sample("cuda", replicas=200, cuda_kernels=kernels)
+    assert_same_trees(on_gpu, sample("cpu", replicas=200))
     assert "batches of 50" in caplog.text
 
 
+def test_a_gpu_that_fills_after_it_was_measured_gets_smaller_batches(emulated_gpu, monkeypatch):
+    monkeypatch.setattr("gpusubtree.backends.cuda.CudaBackend.free_memory", lambda _: 2**30)
+    emulated_gpu.gpus[0].memory = 500_000
+    assert_same_trees(sample("cuda", replicas=600), sample("cpu", replicas=600))
+
+
+@pytest.mark.parametrize("kernels", ["raw", "numba"])
 @pytest.mark.parametrize(
-    ("code", "message"), [(2, "out of memory"), (702, "watchdog"), (700, "doctor")]
+    ("code", "message"),
+    [(OUT_OF_MEMORY, "out of memory"), (TIMEOUT, "watchdog"), (ILLEGAL_ADDRESS, "doctor")],
 )
-def test_a_librarys_error_becomes_a_device_error(emulated_gpu, monkeypatch, code, message):
-    sample("cuda", replicas=1)  # past the self-check
-    for error in errors_with_code(code):
-        fail_launches(monkeypatch, error)
-        with pytest.raises(gs.DeviceError, match=message):
-            sample("cuda", replicas=3)
+def test_a_failed_launch_becomes_a_device_error(emulated_gpu, kernels, code, message):
+    ensemble = gs.Ensemble("z2", Uniform(9), device="cuda", cuda_kernels=kernels)
+    emulated_gpu.gpus[0].launch_error = lambda _: code
+    with pytest.raises(gs.DeviceError, match=message):
+        ensemble.advance(1)
+
+
+def test_source_that_does_not_compile_becomes_a_device_error(emulated_gpu, monkeypatch):
+    code = source.Variant("regraft", ()).source
+    monkeypatch.setattr(source.Variant, "source", f"{code}\nnonsense")
+    with pytest.raises(gs.DeviceError, match="cuda:0 failed"):
+        sample("cuda")
+
+
+@pytest.mark.parametrize(
+    "name", ["CCSupportError", "NvrtcError", "NvvmSupportError", "LinkerError", "nvJitLinkError"]
+)
+def test_a_failure_to_build_a_numba_kernel_becomes_a_device_error(emulated_gpu, monkeypatch, name):
+    from cuda.bindings import nvjitlink
+    from numba.cuda.codegen import CUDACodeLibrary
+    from numba.cuda.cudadrv import driver, error
+
+    kind = (vars(driver) | vars(error) | vars(nvjitlink))[name]
+    monkeypatch.setattr(CUDACodeLibrary, "get_cufunc", mock.Mock(side_effect=kind(2)))
+    with pytest.raises(gs.DeviceError, match="cuda:0 failed"):
+        sample("cuda")
 
 
 def test_many_replicas_take_several_launches(emulated_gpu):
-    emulated_gpu.attributes["MultiProcessorCount"] = 1
+    emulated_gpu.gpus[0].multiprocessors = 1
     for n, replicas in [(3, 1100), (60, 40)]:  # a thread each, and a warp each
         on_gpu, on_cpu = (
             gs.Ensemble("z2", Uniform(n), replicas=replicas, seed=1, device=device).advance(1)
@@ -120,22 +124,24 @@ def test_the_work_in_a_launch_follows_its_duration(monkeypatch):
 
 
 def test_under_a_watchdog_a_launch_takes_fewer_rows(emulated_gpu, monkeypatch):
-    emulated_gpu.attributes["KernelExecTimeout"] = 1
+    emulated_gpu.gpus[0].has_watchdog, threads = True, []
+    emulated_gpu.gpus[0].launch_error = lambda count: threads.append(count) or 0
     monkeypatch.setattr("gpusubtree.backends.cuda._BYTES_PER_LAUNCH", 50_000)
-    assert_same_trees(sample("cuda", replicas=100), sample("cpu", replicas=100))
-    assert max(launch.threads for launch in emulated_gpu.raw_launches) == 64
+    on_gpu = sample("cuda", replicas=100, cuda_kernels="numba")
+    assert_same_trees(on_gpu, sample("cpu", replicas=100))
+    assert max(threads) == 64
 
 
-def test_the_stand_ins_device_attributes_are_cupys(emulated_gpu):
-    from cupy_backends.cuda.api import runtime
-
-    assert all(hasattr(runtime, f"cudaDevAttr{name}") for name in emulated_gpu.attributes)
-
-
-def test_a_tree_too_large_for_a_watchdog_is_refused(emulated_gpu):
-    emulated_gpu.attributes["KernelExecTimeout"] = 1
+@may_warn
+def test_under_a_watchdog_regraft_takes_any_size(emulated_gpu, monkeypatch):
+    """Here every tree counts as too large for a lone thread, so only regraft's kernel may run."""
+    emulated_gpu.gpus[0].has_watchdog, threads = True, []
+    emulated_gpu.gpus[0].launch_error = lambda count: threads.append(count) or 0
+    monkeypatch.setattr("gpusubtree.backends.cuda._BYTES_PER_THREAD", 1)
+    assert_same_trees(sample("cuda", n=40, replicas=2), sample("cpu", n=40, replicas=2))
+    assert len(threads) == len(emulated_gpu.raw_launches) > 0
     with pytest.raises(gs.DeviceError, match="watchdog"):
-        gs.Ensemble("z2", Uniform(200_000), device="cuda")
+        gs.sample("torus:5", Spanning(), device="cuda")
 
 
 @inlined
@@ -154,21 +160,16 @@ def test_a_thread_that_dies_is_reported(gpu):
 @pytest.mark.parametrize(("kernel", "tensor"), [("regraft", "bookmark"), ("cycle-break", "parent")])
 def test_a_corrupt_state_is_reported(emulated_gpu, kernel, tensor):
     ensemble = gs.Ensemble("z2", Uniform(20, kernel=kernel), replicas=3, seed=1, device="cuda")
-    getattr(ensemble.state, tensor).on_gpu[2, 0] = 99
+    (corrupt := getattr(ensemble.state, tensor).get())[2, 0] = 99
+    getattr(ensemble.state, tensor).set(corrupt)
     with pytest.raises(gs.DeviceError, match=r"row 2 .* corrupt"):
         ensemble.advance(1)
 
 
 def test_too_little_shared_memory_is_reported(emulated_gpu, monkeypatch):
-    monkeypatch.setattr("gpusubtree.backends.raw.plans.shared_bytes_for", lambda *_: 1000)
+    monkeypatch.setattr("gpusubtree.backends.raw.chains.shared_bytes_for", lambda *_: 1000)
     with pytest.raises(gs.DeviceError, match="too little shared memory"):
-        sample("cuda", n=60)
-
-
-def test_an_old_gpu_gets_no_warp_kernel(emulated_gpu):
-    emulated_gpu.major = 6
-    assert_same_trees(sample("cuda", n=60, replicas=2), sample("cpu", n=60, replicas=2))
-    assert {"-DLANES=1" in launch.options for launch in emulated_gpu.raw_launches} == {True}
+        sample("cuda", n=60, cuda_kernels="shared")
 
 
 def test_a_gpu_that_computes_wrongly_gives_no_trees(emulated_gpu, monkeypatch, tmp_path):

@@ -1,40 +1,42 @@
 """The hand-written kernels give the CPU's bits, and the sanitizers find no fault in them."""
 
+import re
 import subprocess
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import gpusubtree as gs
-from gpusubtree.backends import CpuBackend, choose_backend
-from gpusubtree.backends.raw import plans
+from benchmarks.networks import mesh
+from gpusubtree.backends import CpuBackend, choose_backend, inventory
+from gpusubtree.backends.raw.chains import shared_bytes_for
+from gpusubtree.backends.raw.plan import FORMS
 from gpusubtree.backends.raw.source import Variant
-from gpusubtree.models import Uniform
-from gpusubtree.replica.core.layout import map_leaves
+from gpusubtree.models import DLA, Spanning, Uniform
+from gpusubtree.replica.core.layout import is_batched, leaves
 from gpusubtree.replica.core.lifecycle import advance
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
 from gpusubtree.samplers.uniform import tuning
 from tests.emulated_gpu import raw_kernels
+from tests.laws.graphs import GRAPHS
 
 
-def assert_advances_as_the_cpu(spec, model, replicas, steps, budget=2**40, warm_up=0):
+def assert_advances_as_the_cpu(spec, model, replicas, steps, form="raw", budget=2**40, warm_up=0):
     """The CPU starts and finishes each replica; the GPU takes it over in between."""
-    sampler, cpu, gpu = (
-        model.sampler(gs.graph(spec)),
-        CpuBackend(),
-        choose_backend("cuda", None, "raw"),
-    )
+    sampler, cpu = model.sampler(gs.graph(spec)), CpuBackend()
+    gpu = choose_backend("cuda", None, form)
     plain, mixed = (Batch(sampler, cpu, stream_key(7, Purpose.SAMPLE), replicas) for _ in range(2))
-    mixed.run_to(warm_up)
-    cpu.launch(
-        advance, replicas, sampler.move, mixed.replicas, warm_up + 1, 40
-    )  # stops in mid-sweep
+    if warm_up:
+        mixed.run_to(warm_up)
+    cpu.launch(advance, replicas, mixed._move, mixed.replicas, warm_up + 1, 40)  # stops in mid-step
     target = warm_up + steps
-    move, state = gpu.allocate((sampler.move, mixed.replicas), replicas)
-    while gpu.fetch(state.steps).min() < target:
-        gpu.launch(advance, replicas, move, state, target, budget)
-    mixed.replicas = map_leaves(lambda x: gpu.fetch(x) if hasattr(x, "get") else x, state)
+    move, state = gpu.allocate((mixed._move, mixed.replicas), replicas)
+    assert gpu.with_kernels("raw").forms(move, state)
+    while gpu.fetch(state.steps).min() < target + sampler.lead:
+        gpu.launch(advance, replicas, move, state, target + sampler.lead, budget)
+    mixed.restore([gpu.fetch(x) for x in leaves((state, move)) if is_batched(x)])
     for time in (target, target + steps):
         for batch in (plain, mixed):
             batch.run_to(time)
@@ -42,32 +44,102 @@ def assert_advances_as_the_cpu(spec, model, replicas, steps, budget=2**40, warm_
         np.testing.assert_array_equal(mixed.replicas.rng, plain.replicas.rng)
 
 
-@pytest.fixture(params=["shared", "global", "thread"])
-def mapping(request, monkeypatch):
-    """Forces each way of laying regraft on a GPU."""
-    monkeypatch.setattr(plans, "LEAST_N_FOR_A_WARP", 2**62 if request.param == "thread" else 0)
-    if request.param == "global":
-        monkeypatch.setattr(plans, "shared_bytes_for", lambda *_: 2**30)
-    return request.param
+@pytest.fixture
+def pausing_gpu(emulated_gpu, monkeypatch):
+    """Has a watchdog, and allows a launch so few rounds that it pauses in every phase."""
+    emulated_gpu.gpus[0].has_watchdog, emulated_gpu.build = True, raw_kernels.PLAIN
+    monkeypatch.setattr("gpusubtree.backends.cuda._ROUNDS_PER_LAUNCH", 7)
+    return emulated_gpu
 
 
+@pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("spec", ["z2", "z3", "z4"])
-def test_regraft(gpu, mapping, spec):
+def test_regraft(gpu, form, spec):
     for n, start in [(2, "line"), (3, "line"), (8, "line"), (34, "rectangle"), (150, "line")]:
-        assert_advances_as_the_cpu(spec, Uniform(n, start=start), replicas=3, steps=6)
-    assert_advances_as_the_cpu(spec, Uniform(90), replicas=3, steps=2, budget=300)
-    assert_advances_as_the_cpu(spec, Uniform(12), replicas=67, steps=3)
+        assert_advances_as_the_cpu(spec, Uniform(n, start=start), 3, 6, form)
+    assert_advances_as_the_cpu(spec, Uniform(90), 3, 2, form, budget=300)
+    assert_advances_as_the_cpu(spec, Uniform(12), 67, 3, form)
 
 
 @pytest.mark.parametrize("size", ["under 48 KB", "the last that fits", "the first that does not"])
 def test_regraft_on_both_sides_of_the_shared_memory_limits(gpu, size):
-    limit = choose_backend("cuda")._limits.shared_bytes
-    last = next(n for n in range(10**5) if plans.shared_bytes_for(n + 1) > limit)
+    limit = inventory.gpus()[0].shared_bytes
+    last = next(n for n in range(10**5) if shared_bytes_for(n + 1) > limit)
     n = {"under 48 KB": 1000, "the last that fits": last}.get(size, last + 1)
-    assert_advances_as_the_cpu("z2", Uniform(n), replicas=3, steps=2, warm_up=20)
+    assert_advances_as_the_cpu("z2", Uniform(n), 3, 2, "shared", warm_up=20)
     if gpu:
         assert (gpu.raw_launches[-1].shared > 0) == (n <= last)
         assert (gpu.raw_launches[-1].shared > 48 * 1024) == (n == last)
+
+
+def by_ports(n, root=None):
+    return Uniform(n, root, "ports")
+
+
+PORTS_CASES = {
+    "lattices": [
+        ("honeycomb", by_ports(70)),
+        ("z5", by_ports(40)),
+        ("triangular:9", by_ports(60)),
+        ("torus:2x9", by_ports(12, (1, 3))),
+        ("torus:4", by_ports(16)),
+        ("grid:30x20", by_ports(70)),
+        ("grid:9", by_ports(40, (0, 0))),
+        ("grid:3x3x3", by_ports(2)),
+    ],
+    "tables": [
+        (mesh(150), by_ports(70)),
+        (nx.random_regular_graph(3, 300, seed=1), by_ports(70)),
+        (nx.karate_club_graph(), by_ports(12, 5)),
+        (nx.path_graph(90), by_ports(40)),
+        (GRAPHS["doubled"].graph, by_ports(3)),
+        (GRAPHS["star-and-path"].graph, by_ports(4)),
+    ],
+}
+
+
+@pytest.mark.parametrize("form", ["warp", "thread"])
+@pytest.mark.parametrize("kind", PORTS_CASES)
+def test_ports(gpu, form, kind):
+    for graph, model in PORTS_CASES[kind]:
+        assert_advances_as_the_cpu(graph, model, 3, 8, form)
+        assert_advances_as_the_cpu(graph, model, 35, 1, form, budget=200)
+
+
+@pytest.mark.parametrize("form", ["warp", "thread"])
+def test_wilson(gpu, form):
+    apart = nx.disjoint_union(nx.grid_2d_graph(22, 22), nx.path_graph(3))
+    for graph, root in [("torus:20", None), ("grid:40x17", (3, 0)), ("torus:3", None), (apart, 7)]:
+        assert_advances_as_the_cpu(graph, Spanning(root=root), 3, 1, form)
+        assert_advances_as_the_cpu(graph, Spanning(root=root), 3, 1, form, budget=700)
+
+
+def test_dla(gpu):
+    for spec, n in [
+        ("z2", 60),
+        ("quadrant", 30),
+        ("torus:41x30", 90),
+        ("grid:300", 200),
+        ("z2", 1),
+    ]:
+        assert_advances_as_the_cpu(spec, DLA(n), 35, 1, budget=2000)
+
+
+def test_cover(gpu):
+    for graph, n, root in [
+        (nx.karate_club_graph(), 9, None),
+        (nx.karate_club_graph(), 8, 5),
+        (mesh(100), 12, None),
+        (GRAPHS["doubled"].graph, 3, None),
+        (nx.path_graph(9), 2, None),
+    ]:
+        assert_advances_as_the_cpu(graph, Uniform(n, root, "cover"), 35, 2, budget=90)
+
+
+def test_cover_takes_its_replicas_from_a_queue(emulated_gpu):
+    emulated_gpu.gpus[0].multiprocessors = 1
+    assert_advances_as_the_cpu(nx.karate_club_graph(), Uniform(6, kernel="cover"), 9000, 1)
+    assert [launch.threads for launch in emulated_gpu.raw_launches] == [1024, 832]
 
 
 @pytest.mark.parametrize(
@@ -111,44 +183,62 @@ def racing_gpu(emulated_gpu):
     return emulated_gpu
 
 
-@pytest.mark.parametrize("spec", ["z2", "z3"])
-def test_regraft_has_no_race(racing_gpu, mapping, spec):
-    assert_advances_as_the_cpu(spec, Uniform(80), replicas=2, steps=2, budget=3000, warm_up=5)
-
-
-@pytest.mark.parametrize("mapping", ["global", "thread"], indirect=True)
-def test_renumbering(gpu, mapping, monkeypatch):
+@pytest.mark.parametrize("form", ["warp", "thread"])
+def test_renumbering(gpu, form, monkeypatch):
     monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
     for spec, n in [("z2", 2), ("z2", 90), ("z3", 40), ("z4", 40)]:
-        assert_advances_as_the_cpu(spec, Uniform(n), replicas=3, steps=4, budget=2000)
+        assert_advances_as_the_cpu(spec, Uniform(n), 3, 4, form, budget=2000)
 
 
-def test_renumbering_has_no_race(racing_gpu, monkeypatch):
+@pytest.mark.parametrize("form", ["warp", "thread"])
+@pytest.mark.parametrize(
+    ("graph", "model"),
+    [("z2", Uniform(80)), ("grid:14", by_ports(70)), (GRAPHS["star-and-path"].graph, by_ports(4))],
+    ids=["regraft", "ports", "redraws"],
+)
+def test_a_launch_may_pause_anywhere(pausing_gpu, monkeypatch, graph, model, form):
     monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
-    assert_advances_as_the_cpu("z2", Uniform(80), replicas=1, steps=2, warm_up=5)
+    assert_advances_as_the_cpu(graph, model, 2, 2, form, warm_up=5)
+    assert len(pausing_gpu.raw_launches) > 2 * model.n
 
 
-def test_the_papers_kernel_has_no_race(racing_gpu):
-    assert_advances_as_the_cpu("z2", Uniform(30, kernel="cycle-break"), replicas=35, steps=2000)
+@pytest.mark.parametrize(
+    ("graph", "model", "form"),
+    [
+        ("z2", Uniform(80), "warp"),
+        ("z3", Uniform(80), "shared"),
+        ("grid:14", by_ports(70), "warp"),
+        (mesh(100), by_ports(40), "warp"),
+        (GRAPHS["star-and-path"].graph, by_ports(4), "warp"),
+        ("torus:18", Spanning(), "warp"),
+        ("z2", DLA(8), "thread"),
+        (nx.karate_club_graph(), Uniform(6, kernel="cover"), "thread"),
+        ("z2", Uniform(30, kernel="cycle-break"), "thread"),
+    ],
+    ids=str,
+)
+def test_there_is_no_race(racing_gpu, monkeypatch, graph, model, form):
+    monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0 if form == "warp" else 10**9)
+    steps = 300 if getattr(model, "kernel", "") == "cycle-break" else 2
+    assert_advances_as_the_cpu(graph, model, 35 if form == "thread" else 1, steps, form, warm_up=5)
 
 
-def break_the_source(monkeypatch, right, wrong):
+def failure_after_breaking(gpu, monkeypatch, right, wrong):
     source = Variant("regraft", ()).source
     assert source.count(right) == 1
     monkeypatch.setattr(Variant, "source", source.replace(right, wrong))
-    monkeypatch.setattr(plans, "LEAST_N_FOR_A_WARP", 0)
+    with pytest.raises((gs.DeviceError, AssertionError)):
+        assert_advances_as_the_cpu("z2", Uniform(80), 2, 2, "shared", warm_up=5)
+    return str(gpu.crashes.pop()) if gpu.crashes else ""
 
 
 def test_a_removed_warp_sync_is_caught(racing_gpu, monkeypatch):
-    break_the_source(monkeypatch, "team::sync();  // every lane has finished reading", "//")
-    with pytest.raises((raw_kernels.KernelFailure, AssertionError)) as caught:
-        assert_advances_as_the_cpu("z2", Uniform(80), replicas=2, steps=2, warm_up=5)
-    assert racing_gpu.build != raw_kernels.THREAD or "data race" in str(caught.value)
+    sync = "team::sync();  // every lane has finished reading"
+    report = failure_after_breaking(racing_gpu, monkeypatch, sync, "//")
+    assert racing_gpu.build != raw_kernels.THREAD or "data race" in report
 
 
 def test_an_overrun_of_shared_memory_is_caught(emulated_gpu, monkeypatch):
-    break_the_source(
-        monkeypatch, "tree.site = shared_memory;", "tree.site = shared_memory + 64; bytes += 512;"
-    )
-    with pytest.raises(raw_kernels.KernelFailure, match=r"(?s)AddressSanitizer.*\.cuh?:\d+"):
-        assert_advances_as_the_cpu("z2", Uniform(80), replicas=1, steps=1)
+    right, wrong = "tree.site = shared_memory;", "tree.site = shared_memory + 64; bytes += 512;"
+    report = failure_after_breaking(emulated_gpu, monkeypatch, right, wrong)
+    assert re.search(r"(?s)AddressSanitizer.*\.cuh?:\d+", report)

@@ -1,33 +1,14 @@
 import json
 import re
+from pathlib import Path
 from unittest import mock
 
 import matplotlib.image
 import pytest
 
+import gpusubtree as gs
 from gpusubtree.backends import cuda_setup
-
-
-@pytest.fixture
-def driver_sees_a_gpu(cuda_packages, monkeypatch):
-    """cuda-python's driver calls, with their real signatures and their real way of returning."""
-    from cuda.bindings import driver
-
-    attributes = {"COMPUTE_CAPABILITY_MAJOR": 8, "MULTIPROCESSOR_COUNT": 108}
-    answers = {
-        "cuInit": lambda flags: (),
-        "cuDeviceGetCount": lambda: (1,),
-        "cuDeviceGet": lambda index: (driver.CUdevice(index),),
-        "cuDeviceGetName": lambda length, device: (b"Some GPU\0".ljust(length),),
-        "cuDeviceTotalMem": lambda device: (2**35,),
-        "cuDeviceGetAttribute": lambda key, device: (attributes.get(key.name[20:], 0),),
-    }
-    for name, answer in answers.items():
-        stand_in = mock.create_autospec(getattr(driver, name))
-        stand_in.side_effect = lambda *args, answer=answer: (driver.CUresult(0), *answer(*args))
-        monkeypatch.setattr(driver, name, stand_in)
-    monkeypatch.setattr(cuda_setup, "driver_version", lambda: 13020)
-    monkeypatch.setattr(cuda_setup, "why_no_cuda", lambda: None)
+from tests.emulated_gpu.raw_kernels import PLAIN
 
 
 def test_doctor_with_no_driver(command, monkeypatch):
@@ -45,12 +26,15 @@ def test_doctor_gives_the_install_line_for_the_driver(command, monkeypatch, driv
     assert f"[{extra}]" in command("doctor --compile", status=2).err
 
 
-def test_doctor_describes_and_checks_a_gpu(gpu, command, request):
+def test_doctor_describes_and_checks_each_gpu(gpu, command):
     if gpu:
-        request.getfixturevalue("driver_sees_a_gpu")
-    printed = command("doctor").out
-    assert printed.count("equal to the CPU") >= 6
-    assert not gpu or "cuda:0: Some GPU, sm_80, 32.0 GiB, 108 multiprocessors\n" in printed
+        gpu.gpus[1].is_busy, gpu.build = True, PLAIN
+    printed = command("doctor", status=1 if gpu else 0).out
+    assert printed.count("equal to the CPU") >= 14
+    if gpu:
+        assert "cuda:0: Emulated sm_80, sm_80, 1.0 GiB, 2 multiprocessors\n" in printed
+        assert "not usable: cuda:1 is in exclusive mode" in printed
+        assert max(launch.shared for launch in gpu.raw_launches) > 48 * 1024
 
 
 def test_doctor_compiles(cuda_packages, command):
@@ -59,12 +43,29 @@ def test_doctor_compiles(cuda_packages, command):
 
 
 def test_bench_compares_every_backend(gpu, command):
+    kinds = "auto", "warp", "shared", "thread", "numba"
     line = "bench -n 10,20 --replicas 1,3 --seconds 0.01"
     results = json.loads(command(f"{line} --json -o bench.png").out)["results"]
-    assert {row["backend"] for row in results} == {"cpu", "cuda auto", "cuda numba"}
+    assert {row["backend"] for row in results} == {"cpu", *(f"cuda {kind}" for kind in kinds)}
     assert {row["n"] for row in results} == {10, 20}
     assert all(row["steps_per_second"] > row["trees_per_second"] > 0 for row in results)
     assert matplotlib.image.imread("bench.png")[..., :3].min() < 0.3
+
+
+def test_the_report_has_the_hardware_the_checks_and_the_timings(emulated_gpu, command, monkeypatch):
+    cases = [("warp", gs.graph("z2"), gs.models.Uniform(9))]
+    monkeypatch.setattr("gpusubtree.run.self_check._main_cases", lambda _: cases)
+    line, path = "bench -n 10 --replicas 2 --seconds 0.01 --report", Path("gpusubtree-report.json")
+    command(line)
+    report = json.loads(path.read_text())
+    assert [gpu["capability"] for gpu in report["gpus"]] == [[8, 0], [8, 0]]
+    assert [check["failure"] for check in report["self_check"]] == [None, None]
+    assert {"cpu", "cuda auto"} <= {row["backend"] for row in report["timings"]["results"]}
+    emulated_gpu.gpus[0].launch_error = lambda _: 700
+    command(line, status=2)
+    report = json.loads(path.read_text())
+    assert "ILLEGAL_ADDRESS" in report["failure"]
+    assert [check["failure"] is None for check in report["self_check"]] == [False, True]
 
 
 def test_bench_prints_a_table(command):

@@ -1,20 +1,13 @@
-"""Running what numba-cuda compiles, on the host.
+"""Running what numba-cuda compiles on the host: its LLVM IR, one thread after another."""
 
-The real dispatcher types the arguments, compiles the kernel and flattens the launch. Only the last
-step differs: its LLVM IR goes to the host's code generator, and the threads run one by one.
-"""
-
-import contextlib
 import ctypes
 import functools
 import itertools
-from types import SimpleNamespace
-from unittest import mock
 
 import llvmlite.binding as llvm
-from numba.cuda import codegen, dispatcher
 
-CAPABILITY = (8, 0)
+_C_TYPES = {"i1": ctypes.c_bool, "i8": ctypes.c_int8, "i32": ctypes.c_int32, "i64": ctypes.c_int64}
+_C_TYPES |= {"ptr": ctypes.c_void_p, "double": ctypes.c_double}
 _REGISTERS = ("tid", "ctaid", "ntid")
 
 
@@ -43,14 +36,19 @@ class HostKernel:
             machine, llvm.create_pipeline_tuning_options(speed_level=1)
         )
         passes.getModulePassManager().run(module, passes)
+        entry = module.get_function(library._entry_name)
+        self._types = [_C_TYPES[str(argument.type)] for argument in entry.arguments]
         self._engine = llvm.create_mcjit_compiler(module, machine)
         self._engine.finalize_object()
         self._address = self._engine.get_function_address(library._entry_name)
 
-    def launch(self, blocks, threads, arguments):
-        # As cuda.core passes them: a bool is a C bool, and an int is as wide as a pointer.
-        plain = {bool: ctypes.c_bool, int: ctypes.c_ssize_t}
-        values = [plain[type(a)](a) if type(a) in plain else a for a in arguments]
+    def run(self, machine, shape, parameters):
+        blocks, threads, _ = shape
+        places = (ctypes.c_void_p * len(self._types)).from_address(parameters)
+        values = [kind.from_address(at) for kind, at in zip(self._types, places, strict=True)]
+        for value in values:
+            if isinstance(value, ctypes.c_void_p) and value.value:
+                machine.bytes_at(value.value, 1)
         assert 8 * len(values) <= 4096, "CUDA limits a kernel's parameters to 4 KB"
         run = ctypes.CFUNCTYPE(None, *map(type, values))(self._address)
         thread, block, block_size = (
@@ -65,28 +63,10 @@ class HostKernel:
 _host_kernel = functools.cache(HostKernel)
 
 
-def _load(library):
-    library.get_cubin()  # as a GPU would need, and as numba's cache keeps
-    return SimpleNamespace(kernel=_host_kernel(library), module=None)
+class NumbaCode:
+    def __init__(self, library):
+        self._library = library
 
-
-def _launch(stream, config, kernel, *arguments):
-    assert int(stream.handle) == 0, "launches must share the default stream with CuPy"
-    assert config.grid[1:] == config.block[1:] == (1, 1)
-    kernel.launch(config.grid[0], config.block[0], arguments)
-
-
-@contextlib.contextmanager
-def numba_cuda_on_the_host():
-    device = SimpleNamespace(compute_capability=CAPABILITY)
-    with (
-        mock.patch.object(dispatcher, "get_current_device", return_value=device),
-        mock.patch.object(
-            codegen.devices, "get_context", return_value=SimpleNamespace(device=device)
-        ),
-        mock.patch.object(dispatcher, "launch", _launch),
-        mock.patch.object(dispatcher._Kernel, "initialize_once", autospec=True),
-        mock.patch.object(codegen.CUDACodeLibrary, "get_cufunc", _load),
-        mock.patch("numba.cuda.gpus", [contextlib.nullcontext()]),
-    ):
-        yield
+    def named(self, name):
+        assert name == self._library._entry_name
+        return _host_kernel(self._library)

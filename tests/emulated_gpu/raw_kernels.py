@@ -1,13 +1,17 @@
 """Building the hand-written kernels for the host, and running them as programs."""
 
+import ctypes
 import functools
 import hashlib
 import os
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
+
+from gpusubtree.backends.raw.source import parameters_of
 
 HERE = Path(__file__).parent
 _BUILT = HERE.parents[1] / "build" / "host-kernels"
@@ -31,8 +35,34 @@ class KernelFailure(Exception):
     """A sanitizer or the shim stopped the kernel."""
 
 
+class RawCode(NamedTuple):
+    """What CuPy compiled a module from."""
+
+    source: str
+    options: tuple[str, ...]
+    name: str = ""
+
+    def named(self, name):
+        return self._replace(name=name)
+
+    def run(self, machine, shape, parameters):
+        options = tuple(option for option in self.options if option.startswith("-D"))
+        declared = parameters_of(self.source, self.name, options).values()
+        places, values = (ctypes.c_void_p * len(declared)).from_address(parameters), []
+        for (dtype, is_pointer), place in zip(declared, places, strict=True):
+            if is_pointer:
+                address = ctypes.c_size_t.from_address(place).value
+                values.append(machine.bytes_at(address, machine.extents[address]).view(dtype))
+            else:
+                values.append(np.frombuffer(ctypes.string_at(place, dtype().itemsize), dtype)[0])
+        program = program_for(self.source, self.name, options, machine.build)
+        launch = {"kernel": self.name, "options": options, "threads": shape[0] * shape[1]}
+        printed = run_program(program, shape, values)
+        machine.raw_launches.append(SimpleNamespace(**launch, shared=shape[2], printed=printed))
+
+
 @functools.cache
-def _compiled(*arguments, source=None):
+def built(*arguments, source=None):
     """Named by all that goes into it, so that processes and later runs share it."""
     files = [*sorted(HERE.glob("*.h")), *(x for x in arguments if str(x).endswith(".cpp"))]
     version = subprocess.check_output(["g++", "--version"])
@@ -50,10 +80,10 @@ def _compiled(*arguments, source=None):
 def program_for(code, name, options, build):
     main = f"int main(int, char** argv) {{ return launcher::run({name}, argv + 1); }}"
     source = f'#include "launcher.h"\n{code}\n{main}\n'
-    kernel = _compiled("-c", *options, *build.kernel_flags, "-x", "c++", "-", source=source)
+    kernel = built("-c", *options, *build.kernel_flags, "-x", "c++", "-", source=source)
     plain = "-c", "-O2", "-fcf-protection=none", f"-DAS_THREADS={build.lanes_as_threads:d}"
-    helpers = [_compiled(*plain, helper) for helper in (HERE / "warps.cpp", *build.helpers)]
-    return _compiled(kernel, *helpers, "-pthread", *build.link_flags)
+    helpers = [built(*plain, helper) for helper in (HERE / "warps.cpp", *build.helpers)]
+    return built(kernel, *helpers, "-pthread", *build.link_flags)
 
 
 def run_program(program, shape, arguments):

@@ -48,4 +48,8 @@ __forceinline__ unsigned __match_any_sync(unsigned mask, int value) {
   return shim::meet(shim::MATCH, mask, value);
 }
 __forceinline__ int __popc(unsigned bits) { return __builtin_popcount(bits); }
+__forceinline__ int __clzll(long long bits) { return bits ? __builtin_clzll(bits) : 64; }
+__forceinline__ int atomicAdd(int* cell, int value) {
+  return __atomic_fetch_add(cell, value, __ATOMIC_RELAXED);
+}
 __forceinline__ int __ffs(int bits) { return __builtin_ffs(bits); }

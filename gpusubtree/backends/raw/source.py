@@ -13,7 +13,9 @@ _PACKAGE = Path(__file__).parents[2]
 # Inside the package in a wheel, and beside it in a checkout.
 FOLDER = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
 
+_DTYPES: dict[str, type[np.generic]]
 _DTYPES = {"int": np.int32, "i64": np.int64, "u16": np.uint16, "u32": np.uint32, "u64": np.uint64}
+_DTYPES |= {"i8": np.int8, "u8": np.uint8}
 
 
 class Status(IntEnum):
@@ -23,6 +25,7 @@ class Status(IntEnum):
     FINISHED = 1
     BAD_LAUNCH = 2
     BAD_STATE = 3
+    PAUSED = 4
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,11 @@ class Variant:
     name: str
     macros: tuple[str, ...]
 
+    @classmethod
+    def of(cls, name: str, **macros: object) -> "Variant":
+        values = (int(value) if isinstance(value, bool) else value for value in macros.values())
+        return cls(name, tuple(map("{}={}".format, macros, values)))
+
     @property
     def source(self) -> str:
         return _with_includes(f"{self.name}.cu")
@@ -40,9 +48,12 @@ class Variant:
     def options(self) -> tuple[str, ...]:
         return "-std=c++17", *(f"-D{macro}" for macro in self.macros)
 
+    def takes(self, parameter: str) -> bool:
+        return parameter in parameters_of(self.source, self.name, self.options)
+
     def bind(self, **given: Any) -> tuple[Any, ...]:
         """Order and check the arguments. RawKernel checks nothing, and misreads what is wrong."""
-        parameters = _parameters(self.name)
+        parameters = parameters_of(self.source, self.name, self.options)
         if wrong := given.keys() ^ parameters.keys():
             raise TypeError(f"{self.name}: missing or unknown arguments {sorted(wrong)}")
         return tuple(_checked(name, given[name], *parameters[name]) for name in parameters)
@@ -83,8 +94,15 @@ def _with_includes(file: str) -> str:
 
 
 @functools.cache
-def _parameters(name: str) -> dict[str, tuple[type[np.generic], bool]]:
-    code = re.sub(r"//.*", "", _with_includes(f"{name}.cu"))
-    declared = code.partition(f"__global__ void {name}(")[2].partition(")")[0]
-    words = [text.replace("const ", "").replace("*", " * ").split() for text in declared.split(",")]
+def parameters_of(
+    source: str, name: str, options: tuple[str, ...]
+) -> dict[str, tuple[type[np.generic], bool]]:
+    """Each one's type, and whether it is a pointer. They may stand in `#if MACRO ... #else`."""
+
+    def chosen(branches: re.Match[str]) -> str:
+        return branches[2] if f"-D{branches[1]}=1" in options else branches[3]
+
+    declared = re.search(rf"(?s)__global__ void {name}\((.*?)\)", re.sub(r"//.*", "", source))
+    listed = re.sub(r"(?s)#if (\w+)(.*?)#else(.*?)#endif", chosen, declared[1] if declared else "")
+    words = [text.replace("const ", "").replace("*", " * ").split() for text in listed.split(",")]
     return {parameter[-1]: (_DTYPES[parameter[0]], "*" in parameter) for parameter in words}

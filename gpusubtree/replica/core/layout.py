@@ -15,10 +15,6 @@ class PerReplica:
     dtype: type[np.generic] = np.int32
     ndim: ClassVar[int] = 2
 
-    @property
-    def bytes(self) -> int:
-        return self.width * np.dtype(self.dtype).itemsize
-
 
 def map_leaves(function: Callable[[Any], Any], nested: Any) -> Any:
     """Rebuild nested tuples, named or not, with `function` applied to everything else."""
@@ -36,5 +32,15 @@ def leaves(nested: Any) -> Iterator[Any]:
         yield nested
 
 
-def bytes_per_replica(layout: Any) -> int:
-    return sum(leaf.bytes for leaf in leaves(layout) if isinstance(leaf, PerReplica))
+def is_batched(leaf: Any) -> bool:
+    """Whether it has a row for each replica, be it real or only laid out."""
+    return getattr(leaf, "ndim", 0) == 2
+
+
+def bytes_per_replica(nested: Any) -> int:
+    return sum(map(_row_bytes, filter(is_batched, leaves(nested))))
+
+
+def _row_bytes(tensor: Any) -> int:
+    width = tensor.width if isinstance(tensor, PerReplica) else tensor.shape[1]
+    return width * np.dtype(tensor.dtype).itemsize

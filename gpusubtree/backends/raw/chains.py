@@ -1,0 +1,128 @@
+"""Plans for the Markov chains: regraft, ports, and the paper's moves."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan, Tensors, compact_bits, fields_of
+from gpusubtree.backends.raw.source import Variant
+from gpusubtree.graphs import InfiniteLattice
+from gpusubtree.replica.chains.cycle_break import CycleBreak
+from gpusubtree.replica.chains.exchange import Exchange
+from gpusubtree.replica.chains.leaf import Leaf
+from gpusubtree.replica.chains.ports import Ports
+from gpusubtree.replica.chains.regraft import Regraft
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.geometry.port_maps import PortLattice
+from gpusubtree.replica.geometry.symmetries import symmetries_of
+from gpusubtree.replica.geometry.topology import BOX, LATTICE
+from gpusubtree.replica.state.lattice_tree import SEARCH_OVERRUN, LatticeTree
+from gpusubtree.replica.state.occupancy import hash_function
+from gpusubtree.replica.state.parent_tree import ParentTree
+from gpusubtree.replica.state.port_tree import PortTree
+
+PAPER_MOVES = {Exchange: "EXCHANGE", Leaf: "LEAF", CycleBreak: "CYCLE_BREAK"}
+
+_DIMENSIONS = (2, 3, 4)
+_CURSORS = PerReplica(10, np.int64)  # as in kernels/sweep.cuh
+
+
+def chain_variants() -> Iterator[Variant]:
+    for dimension in _DIMENSIONS:
+        yield from (_regraft_variant(dimension, form) for form in FORMS)
+        for move in PAPER_MOVES:
+            kinds = [True] if move is Exchange else [False, True]
+            yield from (_paper_variant(move, dimension, finite) for finite in kinds)
+    yield from (_ports_variant(kind, form) for kind in (True, False) for form in ("warp", "thread"))
+
+
+def shared_bytes_for(n: int) -> int:
+    """As `lay_out_in_shared_memory` in kernels/regraft.cu uses them: 8-byte sites, 2-byte slots."""
+    slots = 4 * n + 2 + (1 << compact_bits(n)) + n // 2 + SEARCH_OVERRUN
+    return 8 * n + 2 * slots
+
+
+def _sweep(move: Regraft | Ports, tree: LatticeTree | PortTree) -> dict[str, Any]:
+    schedule = fields_of(move, "scales largest moves attempts")
+    return schedule | fields_of(tree, "n bookmark links holder branch") | tree.sites._asdict()
+
+
+def _regraft_variant(dimension: int, form: str) -> Variant:
+    return Variant.of("regraft", DIMENSION=dimension, LANES=FORMS[form], SHARED=form == "shared")
+
+
+def regraft_plans(gpu: DeviceLimits, move: Regraft, tree: LatticeTree) -> Iterator[Plan]:
+    dimension, needed = len(tree.lattice.units), shared_bytes_for(tree.n)
+    multiplier, shift = hash_function(compact_bits(tree.n), dimension)
+    arguments = _sweep(move, tree) | {"renumbers": move.renumbers}
+    arguments |= {"shared_multiplier": multiplier, "shared_shift": shift}
+    extras: Tensors = {"symmetries": _packed_symmetries(dimension), "cursors": _CURSORS}
+    fits = needed <= gpu.shared_bytes and tree.n < 2**14 and not move.renumbers
+    for form in FORMS:
+        if fits or form != "shared":
+            shared = needed * (form == "shared")
+            variant = _regraft_variant(dimension, form)
+            own = arguments | {"shared_bytes": shared}
+            yield Plan(form, variant, own, extras, shared, pauses_anywhere=True)
+
+
+@functools.cache
+def _packed_symmetries(dimension: int) -> np.ndarray:
+    images = symmetries_of(InfiniteLattice(dimension)).directions.reshape(-1, 2 * dimension)
+    return (images @ 16 ** np.arange(2 * dimension, dtype=np.int64)).astype(np.uint32)
+
+
+def _ports_variant(is_lattice: bool, form: str) -> Variant:
+    return Variant.of("ports", LATTICE=is_lattice, LANES=FORMS[form])
+
+
+def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan]:
+    graph = tree.graph
+    arguments = _sweep(move, tree) | {"pinned": move.pinned}
+    arguments |= fields_of(tree, "parent entry exit tail_path head_path visited clock")
+    arguments |= fields_of(tree.trial, "site entry exit", "trial_")
+    arguments |= fields_of(graph, "order ports entry", "graph_")
+    if isinstance(graph, PortLattice):
+        names = "sublattice_mask step periodic seams_crossed dimension sides shifts"
+        arguments |= fields_of(graph, names, "graph_")
+        arguments |= fields_of(graph.first, "field brink wrap", "first_")
+        arguments |= fields_of(graph.second, "field brink wrap", "second_")
+    else:
+        arguments |= fields_of(graph, "port_counts head", "graph_")
+    for form in ("warp", "thread"):
+        variant = _ports_variant(isinstance(graph, PortLattice), form)
+        yield Plan(form, variant, arguments, {"cursors": _CURSORS})
+
+
+def _paper_variant(move: type, dimension: int, finite: bool) -> Variant:
+    macros = {"MOVE": PAPER_MOVES[move], "DIMENSION": dimension, "FINITE": finite}
+    return Variant.of("paper_moves", **macros, LANES=1)
+
+
+def paper_plans(gpu: DeviceLimits, move: Any, tree: ParentTree) -> Iterator[Plan]:
+    graph, bits, finite = tree.graph, compact_bits(tree.n), tree.graph.kind == BOX
+    if not _packs(tree) or (isinstance(move, Exchange) and tree.n == 2):
+        return
+    multiplier, shift = hash_function(bits, 0 if finite else graph.dimension)
+    arguments = fields_of(graph, "sides periodic") | fields_of(tree, "n pinned parent")
+    arguments |= tree.sites._asdict() | {
+        "regular": getattr(move, "regular", True),
+        "degree": tree.tree_degree,
+        "packed_multiplier": multiplier,
+        "packed_shift": shift,
+    }
+    extras: Tensors = {
+        "nodes": PerReplica(2 * tree.n, np.uint64),
+        "buckets": PerReplica(1 << bits, np.uint16),
+    }
+    kind = next(kind for kind in PAPER_MOVES if isinstance(move, kind))
+    yield Plan("thread", _paper_variant(kind, graph.dimension, finite), arguments, extras)
+
+
+def _packs(tree: ParentTree) -> bool:
+    graph = tree.graph
+    is_small_box = graph.kind == BOX and graph.order < 2**31 and not graph.has_parallel_edges
+    is_lattice = is_small_box or graph.kind == LATTICE
+    return is_lattice and graph.dimension in _DIMENSIONS and tree.n < 2**16 - 1
