@@ -103,7 +103,9 @@ class StoreWriter:
                 self._create(columns)
             else:
                 self._columns.append(columns)
-            shutil.rmtree(self._checkpoint.parent, ignore_errors=True)
+
+    def discard_checkpoint(self) -> None:
+        shutil.rmtree(self._checkpoint.parent, ignore_errors=True)
 
     def saved_checkpoint(self) -> dict[str, np.ndarray] | None:
         if self.existing:

@@ -1,21 +1,22 @@
-"""Saving a batch in mid-run, by the clock and when a signal asks the process to stop."""
+"""Saving work in mid-run, by the clock and when a signal asks the process to stop."""
 
 import contextlib
-import signal
-import threading
+import math
 import time
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends import Backend
 from gpusubtree.backends.compile_cache import source_digest
+from gpusubtree.run.signals import HeldSignal
 
 Arrays = dict[str, np.ndarray]
 
 
 class Checkpoint(NamedTuple):
+    """A batch in mid-run; or finished replicas that wait for earlier ones, as one draw."""
+
     part: range
     """Its replicas, counted from the run's first."""
     width: int
@@ -25,84 +26,90 @@ class Checkpoint(NamedTuple):
     taken: list[Arrays]
     """Any records of the burn-in, and then the draws."""
 
+    @classmethod
+    def finished(cls, part: range, columns: Arrays) -> "Checkpoint":
+        return cls(part, 0, 0, [], [columns])
+
+    @property
+    def is_finished(self) -> bool:
+        return not self.state
+
 
 class Checkpoints:
     """A checkpoint only ever saves time: one that does not fit is ignored."""
 
     def __init__(
-        self, backend: Backend, saved: Arrays | None, save: Callable[[Arrays], None], every: float
+        self,
+        saved: Iterable[Checkpoint] = (),
+        write: Callable[[Arrays], None] | None = None,
+        every: float = math.inf,
     ) -> None:
-        self._code = np.array(
-            f"{source_digest()} {backend.name.partition(':')[0]} {backend.kernels}"
-        )
-        self._saved = saved if saved and saved["code"] == self._code else None
-        self._save, self._every = save, every
+        self._saved = {checkpoint.part.start: checkpoint for checkpoint in saved}
+        self._write, self.every = write, every
+        self.reach = max((saved.part.stop for saved in self._saved.values()), default=0)
+        """The replica at which what was last written stops being of use."""
 
-    def take(self, first: int, last: int) -> Checkpoint | None:
-        """The saved checkpoint, once, if it starts at replica `first` and ends by `last`."""
-        saved, self._saved = self._saved, None
-        if saved is None:
-            return None
-        start, stop, width, watched, tensors, taken = saved["shape"].tolist()
-        if start != first or stop > last:
-            return None
-        draws: list[Arrays] = [{} for _ in range(taken)]
-        for key, array in saved.items():
-            if key.startswith("draw "):
-                _, draw, name = key.split(maxsplit=2)
-                draws[int(draw)][name] = array
-        state = [saved[f"state {i}"] for i in range(tensors)]
-        return Checkpoint(range(start, stop), width, watched, state, draws)
+    def next_part(self, first: int, length: int, last: int) -> tuple[range, Checkpoint | None]:
+        """From replica `first`: a saved part, once; or else up to `length`, short of the next."""
+        self._saved = {k: x for k, x in self._saved.items() if first <= k and x.part.stop <= last}
+        if saved := self._saved.pop(first, None):
+            return saved.part, saved
+        return range(first, min(first + length, last, *self._saved)), None
+
+    def save(self, in_hand: Iterable[Checkpoint]) -> None:
+        """With those that are still to be taken up."""
+        checkpoints = [*in_hand, *self._saved.values()]
+        if self._write and checkpoints:
+            self._write(_as_arrays(checkpoints))
+            self.reach = max(checkpoint.part.stop for checkpoint in checkpoints)
+
+    def held_signal(self) -> HeldSignal:
+        return HeldSignal(holds=self._write is not None)
 
     @contextlib.contextmanager
     def watching(self, snapshot: Callable[[], Checkpoint]) -> Iterator[Callable[[], None]]:
         """Yield a function to call between launches. A first Ctrl-C or SIGTERM waits for that."""
-        due = time.monotonic() + self._every
-        with _HeldSignal() as held:
+        due = time.monotonic() + self.every
+        with self.held_signal() as held:
 
             def between_launches() -> None:
                 nonlocal due
                 if held.number or time.monotonic() >= due:
-                    self._save(self._as_arrays(snapshot()))
-                    due = time.monotonic() + self._every
+                    self.save([snapshot()])
+                    due = time.monotonic() + self.every
                 if held.number:
                     held.release()
 
             yield between_launches
 
-    def _as_arrays(self, checkpoint: Checkpoint) -> Arrays:
-        part, width, watched, state, draws = checkpoint
-        shape = np.array([part.start, part.stop, width, watched, len(state), len(draws)])
-        arrays = {"code": self._code, "shape": shape}
-        arrays |= {f"state {i}": tensor for i, tensor in enumerate(state)}
-        return arrays | {
-            f"draw {i} {name}": x for i, draw in enumerate(draws) for name, x in draw.items()
-        }
+
+def _as_arrays(checkpoints: list[Checkpoint]) -> Arrays:
+    shapes = [
+        (part.start, part.stop, width, watched, len(state), len(taken))
+        for part, width, watched, state, taken in checkpoints
+    ]
+    arrays = {"code": np.array(source_digest()), "shapes": np.array(shapes)}
+    for number, checkpoint in enumerate(checkpoints):
+        arrays |= {f"state {number} {i}": tensor for i, tensor in enumerate(checkpoint.state)}
+        for i, draw in enumerate(checkpoint.taken):
+            arrays |= {f"draw {number} {i} {name}": column for name, column in draw.items()}
+    return arrays
 
 
-class _HeldSignal(contextlib.AbstractContextManager["_HeldSignal"]):
-    def __init__(self) -> None:
-        self.number = 0
-        self._handlers: dict[int, Any] = {}
-
-    def __enter__(self) -> "_HeldSignal":
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if signal.getsignal(number) not in (None, signal.SIG_IGN):
-                    self._handlers[number] = signal.signal(number, self._hold)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.release()
-
-    def _hold(self, number: int, _: object) -> None:
-        is_second, self.number = self.number != 0, number
-        if is_second:
-            self.release()
-
-    def release(self) -> None:
-        while self._handlers:
-            signal.signal(*self._handlers.popitem())
-        number, self.number = self.number, 0
-        if number:
-            signal.raise_signal(number)
+def checkpoints_in(arrays: Arrays | None) -> list[Checkpoint]:
+    """None, if other code wrote them: the layout of a replica's state is no stored format."""
+    if not arrays or arrays["code"] != source_digest():
+        return []
+    found = []
+    for number, (start, stop, width, watched, tensors, draws) in enumerate(
+        arrays["shapes"].tolist()
+    ):
+        state = [arrays[f"state {number} {i}"] for i in range(tensors)]
+        found.append(
+            Checkpoint(range(start, stop), width, watched, state, [{} for _ in range(draws)])
+        )
+    for key, column in arrays.items():
+        if key.startswith("draw "):
+            _, owner, draw, name = key.split(maxsplit=3)
+            found[int(owner)].taken[int(draw)][name] = column
+    return found

@@ -1,16 +1,16 @@
 """Where a run's work is done: on one device, on several GPUs, or on a cluster."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Any
 
 from gpusubtree.backends import Backend, CpuBackend, check_names, choose_backend
 from gpusubtree.errors import InputError
 from gpusubtree.run.checkpoints import Checkpoints
 from gpusubtree.run.job import Columns, Job, run_batches
+from gpusubtree.run.parallel.assignment import Assignment
 from gpusubtree.run.parallel.cluster import is_client, on_cluster
 from gpusubtree.run.parallel.gpus import on_gpus
-from gpusubtree.run.parallel.parts import Assignment
 
 
 class ExecutionOptions:
@@ -38,14 +38,15 @@ class ExecutionOptions:
 
     def batches(
         self, job: Job, done: int = 0, checkpoints: Checkpoints | None = None
-    ) -> Iterator[Columns]:
+    ) -> Generator[Columns, None, None]:
+        checkpoints = checkpoints or Checkpoints()
         if self.backend:
             return run_batches(job, self.backend, done, checkpoints)
         work = job.sampler.graph, job.run, job.observables_only
-        assignment = Assignment(*work, self._device, *self._options, job.watched)
+        assignment = Assignment(*work, self._device, *self._options, job.watched, checkpoints.every)
         if self._client is not None:
-            return on_cluster(self._client, job, assignment, done)
-        return on_gpus(self._gpus, job, assignment, done)
+            return on_cluster(self._client, job, assignment, done, checkpoints)
+        return on_gpus(self._gpus, job, assignment, done, checkpoints)
 
 
 def gpus_named(device: str | Backend) -> list[str]:

@@ -1,8 +1,7 @@
 """Splitting a run into batches that fit in memory."""
 
-import contextlib
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Generator
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -27,7 +26,7 @@ log = logging.getLogger(__name__)
 
 Columns: TypeAlias = dict[str, np.ndarray]
 
-_HOST_BYTES_PER_BATCH = 2**29
+HOST_BYTES_PER_BATCH = 2**29
 
 
 class Job(NamedTuple):
@@ -57,12 +56,10 @@ def require_result_memory(sampler: Sampler, observables_only: bool, trees: int, 
 
 def run_batches(
     job: Job, backend: Backend, done: int = 0, checkpoints: Checkpoints | None = None
-) -> Iterator[Columns]:
+) -> Generator[Columns, None, None]:
     """The run's rows in order, one batch after another, leaving out its first `done` replicas."""
     check_once(job.sampler, backend)
-    run, saved = job.run, checkpoints.take(done, job.run.replicas) if checkpoints else None
-    while saved and job.sampler.width < saved.width:
-        job = _widened(job)
+    run, checkpoints = job.run, checkpoints or Checkpoints()
     size = _batch_size(job, backend)
     with bar(f"Sampling with {run.kernel}", run.replicas) as shown:
         report = Forecast(shown, run.replicas, partial(_notice, job.sampler))
@@ -70,7 +67,10 @@ def run_batches(
             # One replica goes first, so that a hopeless condition costs only its budget.
             is_risky = job.sampler.rejects and not job.sampler.proposals
             length = 1 if is_risky and not done else size
-            part = saved.part if saved else range(done, min(done + length, run.replicas))
+            part, saved = checkpoints.next_part(done, length, run.replicas)
+            while saved and job.sampler.width < saved.width:
+                job = _widened(job)
+                size = min(size, _batch_size(job, backend))
             try:
                 columns = _run_batch(job, backend, part, report, checkpoints, saved)
             except DeviceMemoryError:
@@ -83,7 +83,6 @@ def run_batches(
             else:
                 done = part.stop
                 yield columns
-            saved = None
 
 
 def _notice(sampler: Sampler, left: float, whole: float) -> str:
@@ -102,7 +101,7 @@ def _batch_size(job: Job, backend: Backend) -> int:
     sampler = job.sampler
     on_device = replica_bytes(sampler)
     on_host = host_bytes(sampler, job.observables_only) * job.run.draws
-    wanted = min(backend.batch_memory() // on_device, _HOST_BYTES_PER_BATCH // on_host)
+    wanted = min(backend.batch_memory() // on_device, HOST_BYTES_PER_BATCH // on_host)
     # Whole populations, so that none is annealed for two batches.
     unit = sampler.population.delivers if sampler.population else backend.concurrency
     wanted = max(1, wanted // unit) * unit
@@ -115,12 +114,16 @@ def _run_batch(
     backend: Backend,
     part: range,
     report: Report,
-    checkpoints: Checkpoints | None,
+    checkpoints: Checkpoints,
     saved: Checkpoint | None,
 ) -> Columns:
+    if saved and saved.is_finished:
+        return saved.taken[0]
     sampler, run, first = job.sampler, job.run, job.run.first_replica + part.start
     key = stream_key(run.seed, Purpose.SAMPLE, first)
     watched = len(range(first, min(first + len(part), job.watched.stop)))
+    if saved and saved.width != sampler.width:
+        saved = None
     batch = Batch(sampler, backend, key, len(part), sampler.start if saved else None, rigid=True)
     taken: list[Columns] = []
     if saved:
@@ -129,14 +132,9 @@ def _run_batch(
         taken, watched = saved.taken, saved.watched
     records = record_times(run.steps) if watched else []
     times = [*records, *range(run.steps, run.steps + run.draws * run.thin, run.thin)]
-    watching: contextlib.AbstractContextManager[Callable[[], None]] = (
-        checkpoints.watching(
-            lambda: Checkpoint(part, sampler.width, watched, batch.snapshot(), taken)
-        )
-        if checkpoints
-        else contextlib.nullcontext(lambda: None)
-    )
-    with watching as between_launches:
+    with checkpoints.watching(
+        lambda: Checkpoint(part, sampler.width, watched, batch.snapshot(), taken)
+    ) as between_launches:
 
         def after_launch(steps: float) -> None:
             report(part.start + len(part) * steps / (times[-1] + sampler.lead))

@@ -1,5 +1,6 @@
 """Planning a request and running it: as a stream of batches, or into a store."""
 
+import contextlib
 import dataclasses
 import logging
 import os
@@ -12,7 +13,7 @@ import numpy as np
 from gpusubtree.errors import ConvergenceWarning, real_number
 from gpusubtree.graphs import Graph
 from gpusubtree.run.burn_in import plan_schedule
-from gpusubtree.run.checkpoints import Checkpoints
+from gpusubtree.run.checkpoints import Checkpoints, checkpoints_in
 from gpusubtree.run.execution import ExecutionOptions
 from gpusubtree.run.job import Columns, Job, require_result_memory
 from gpusubtree.run.own_replicas import Verdict
@@ -76,13 +77,15 @@ def stored(
                 total, diagnostics, ragged=sampler.sizes_vary, observables=observables_only
             )
         if done < run.replicas:
-            job, checkpoints = Job(sampler, run, observables_only, verdict.watched), None
-            if backend := execution.backend:
-                saved = writer.saved_checkpoint()
-                checkpoints = Checkpoints(backend, saved, writer.save_checkpoint, every)
-            batches = execution.batches(job, done, checkpoints)
-            for columns in verdict.sifted(batches, writer.revise):
-                writer.append(columns)
+            job = Job(sampler, run, observables_only, verdict.watched)
+            saved = checkpoints_in(writer.saved_checkpoint())
+            checkpoints = Checkpoints(saved, writer.save_checkpoint, every)
+            with contextlib.closing(execution.batches(job, done, checkpoints)) as batches:
+                for columns in verdict.sifted(batches, writer.revise):
+                    writer.append(columns)
+                    done += len(next(iter(columns.values()))) // run.draws
+                    if done >= min(checkpoints.reach, run.replicas):
+                        writer.discard_checkpoint()
             if verdict.watched:
                 _tell(verdict.diagnostics)
         return Store(out, replicas=run.replicas)

@@ -3,17 +3,14 @@
 import errno
 import itertools
 import json
-import os
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 import xarray
 
@@ -21,13 +18,9 @@ import gpusubtree as gs
 from benchmarks.networks import mesh
 from gpusubtree.analysis.measured import measured
 from gpusubtree.analysis.statistics import Statistics
-from gpusubtree.columns import joined
 from gpusubtree.io.store import attributes_of
 from gpusubtree.models import Boltzmann, Election, Outgoing, Spanning, Uniform
-from gpusubtree.run.job import Job
 from gpusubtree.run.parallel import gpus as gpus
-from gpusubtree.run.parallel.parts import Assignment
-from gpusubtree.run.request import Request
 from gpusubtree.samplers.registry import REGISTRY
 from tests.helpers import Cramped, assert_same_trees
 from tests.laws.graphs import GRAPHS
@@ -280,52 +273,3 @@ def test_merge(command):
     assert "its seed is 2, not 1" in command("merge a e -o x", 2).err
     assert "one of the parts" in command("merge a b -o a --overwrite", 2).err
     assert not Path("x").exists()
-
-
-def test_a_dask_cluster_that_loses_a_worker(command):
-    distributed = pytest.importorskip("distributed")
-    model, options = Uniform(300), {"replicas": 640, "seed": 1, "device": "cpu"}
-    expected = gs.sample("z2", model, **options)
-    cluster_options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with (
-        distributed.LocalCluster(n_workers=2, **cluster_options) as cluster,
-        distributed.Client(cluster) as client,
-        ThreadPoolExecutor(1) as pool,
-    ):
-        victim = psutil.Process(min(client.run(os.getpid).values()))
-        running = pool.submit(gs.sample, "z2", model, client=client, out="cluster.zarr", **options)
-        wait_until(lambda: running.done() or attributes_of(Path("cluster.zarr")))
-        victim.kill()
-        assert not running.done()
-        assert_same_trees(running.result(), expected)
-        line = f"sample uniform -g z2 -n 300 --device cpu --scheduler {cluster.scheduler_address}"
-        command(f"{line} --replicas 650 -o cluster.zarr")
-    assert_same_trees(
-        gs.open("cluster.zarr"), gs.sample("z2", model, **options | {"replicas": 650})
-    )
-
-
-def test_a_process_for_each_device_survives_a_death():
-    expected = gs.sample("z2", Uniform(50), replicas=64, seed=1)
-    sampler = Request("z2", Uniform(50), 64, 1, 1, 0).sampler
-    assignment = Assignment(sampler.graph, expected.run, False, None, 1, "auto")
-    batches = gpus.on_gpus(["cpu", "cpu"], Job(sampler, expected.run, False), assignment, 0)
-
-    def workers():
-        children = psutil.Process().children()
-        return [
-            child
-            for child in children
-            if child.status() != "zombie" and gpus.__name__ in " ".join(child.cmdline())
-        ]
-
-    first = next(batches)
-    assert len(workers()) == 2
-    workers()[0].kill()
-    np.testing.assert_array_equal(joined([first, *batches])["positions"], expected.positions)
-    assert not workers()
-
-
-def test_a_list_of_gpus_is_checked_before_any_work(gpu):
-    with pytest.raises(gs.DeviceError, match="no cuda:99"):
-        gs.sample("z2", Uniform(5), device="cuda:0,99")

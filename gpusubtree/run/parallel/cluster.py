@@ -1,13 +1,18 @@
 """Running on a Dask cluster."""
 
 import contextlib
+import dataclasses
 import logging
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from functools import partial
 from typing import Any
 
+from gpusubtree.backends import why_no_cuda
 from gpusubtree.errors import InputError
+from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.job import Columns, Job
-from gpusubtree.run.parallel.parts import Assignment, in_order
+from gpusubtree.run.parallel.assignment import Assignment
+from gpusubtree.run.parallel.parts import Workers, in_order
 
 log = logging.getLogger(__name__)
 
@@ -18,25 +23,34 @@ def is_client(client: Any) -> bool:
     return hasattr(client, "submit") and hasattr(client, "nthreads")
 
 
-def on_cluster(client: Any, job: Job, assignment: Assignment, done: int) -> Iterator[Columns]:
+def on_cluster(
+    client: Any, job: Job, assignment: Assignment, done: int, checkpoints: Checkpoints
+) -> Generator[Columns, None, None]:
     """The assignment is a task's result, so each worker fetches it once, and Dask can remake it."""
+    from distributed import Event
+
     if not client.nthreads():
         log.warning("The cluster has no workers yet; waiting for one.")
         client.wait_for_workers(1)
-    shared = client.submit(_itself, assignment, pure=False)
+    recall = Event(client=client)
+    shared = client.submit(_itself, dataclasses.replace(assignment, recall=recall), pure=False)
 
-    def submit(first: int, replicas: int) -> Any:
-        return client.submit(_sample_part, shared, first, replicas, pure=False)
+    def submit(part: range, saved: Checkpoint | None) -> Any:
+        # In a partial, since Dask would search a checkpoint's lists and tuples for tasks.
+        return client.submit(partial(_sample_part, part, saved), shared, pure=False)
 
-    return in_order(job, done, max(1, sum(client.nthreads().values())), submit)
+    threads = client.nthreads()
+    have_gpus = assignment.device != "cpu" and None in client.run(why_no_cuda).values()
+    number = len(threads) if have_gpus else sum(threads.values())
+    return in_order(job, done, Workers(max(1, number), have_gpus, submit, recall), checkpoints)
 
 
 def _itself(assignment: Assignment) -> Assignment:
     return assignment
 
 
-def _sample_part(assignment: Assignment, first: int, replicas: int) -> Columns:
-    return assignment.do(first, replicas)
+def _sample_part(part: range, saved: Checkpoint | None, assignment: Assignment) -> list[Checkpoint]:
+    return assignment.do(part, saved)
 
 
 @contextlib.contextmanager

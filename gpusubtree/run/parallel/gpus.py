@@ -6,43 +6,59 @@ import logging
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 from gpusubtree.errors import DeviceError, InputError
 from gpusubtree.processes import start_module
+from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.job import Columns, Job
-from gpusubtree.run.parallel.parts import Assignment, in_order
+from gpusubtree.run.parallel.assignment import Assignment
+from gpusubtree.run.parallel.parts import Workers, in_order
 
 log = logging.getLogger(__name__)
 
 _TRIES = 3
 
 
-def on_gpus(
-    devices: Sequence[str], job: Job, assignment: Assignment, done: int
-) -> Iterator[Columns]:
-    workers = [_Worker(dataclasses.replace(assignment, device=device)) for device in devices]
-    idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
-    for worker in workers:
-        idle.put(worker)
+@dataclasses.dataclass
+class _FileFlag:
+    path: Path
 
-    def do(first: int, replicas: int) -> Columns:
+    def set(self) -> None:
+        self.path.touch()
+
+    def is_set(self) -> bool:
+        return self.path.exists()
+
+
+def on_gpus(
+    devices: Sequence[str], job: Job, assignment: Assignment, done: int, checkpoints: Checkpoints
+) -> Generator[Columns, None, None]:
+    idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+
+    def do(part: range, saved: Checkpoint | None) -> list[Checkpoint]:
         worker = idle.get()
         try:
-            return worker.do(first, replicas)
+            return worker.do(part, saved)
         finally:
             idle.put(worker)
 
-    with ThreadPoolExecutor(len(workers)) as pool:
-        try:
-            yield from in_order(job, done, len(workers), lambda *part: pool.submit(do, *part))
-        finally:
-            for worker in workers:
-                worker.dismiss()
+    with contextlib.ExitStack() as exits:
+        recall = _FileFlag(Path(exits.enter_context(tempfile.TemporaryDirectory()), "recall"))
+        pool = exits.enter_context(ThreadPoolExecutor(len(devices)))
+        for device in devices:
+            worker = _Worker(dataclasses.replace(assignment, device=device, recall=recall))
+            exits.callback(worker.dismiss)
+            idle.put(worker)
+        workers = Workers(len(devices), True, lambda *task: pool.submit(do, *task), recall)
+        yield from in_order(job, done, workers, checkpoints)
 
 
 class _Worker:
@@ -56,12 +72,12 @@ class _Worker:
                 f"This run cannot be sent to a process ({error}). Use one device."
             ) from None
 
-    def do(self, first: int, replicas: int) -> Columns:
+    def do(self, part: range, saved: Checkpoint | None) -> list[Checkpoint]:
         for _ in range(_TRIES):
             if self._dismissed:
                 break
             try:
-                outcome = self._ask((first, replicas))
+                outcome = self._ask((part, saved))
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
                 self._stop()
                 continue
@@ -74,11 +90,11 @@ class _Worker:
         self._dismissed = True
         self._stop()
 
-    def _ask(self, part: tuple[int, int]) -> Any:
+    def _ask(self, task: tuple[range, Checkpoint | None]) -> Any:
         if (process := self._process) is None:
             process = self._process = start_module(__name__, stdout=subprocess.PIPE)
             process.stdin.write(self._assignment)
-        pickle.dump(part, process.stdin)
+        pickle.dump(task, process.stdin)
         process.stdin.flush()
         return pickle.load(process.stdout)
 
@@ -91,14 +107,15 @@ class _Worker:
 
 
 def _serve() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a scheduler sends it to all; the parent acts
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a stray print is no reply
     with contextlib.suppress(EOFError, BrokenPipeError):
         assignment = pickle.load(sys.stdin.buffer)
         while True:
-            part = pickle.load(sys.stdin.buffer)
+            task = pickle.load(sys.stdin.buffer)
             try:
-                pickle.dump(assignment.do(*part), replies)
+                pickle.dump(assignment.do(*task), replies)
             except (InputError, DeviceError, MemoryError) as error:
                 pickle.dump(error, replies)
             replies.flush()

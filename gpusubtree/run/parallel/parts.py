@@ -1,76 +1,120 @@
 """Dealing a run out in parts to other processes, and collecting them in order."""
 
-import dataclasses
-import itertools
-from collections import deque
-from collections.abc import Callable, Iterator
-from functools import cached_property
-from typing import Any
+import contextlib
+import queue
+import time
+from collections.abc import Callable, Generator
+from typing import Any, NamedTuple
 
-from gpusubtree.backends import choose_backend
-from gpusubtree.columns import joined
-from gpusubtree.graphs import Graph
+from gpusubtree.memory import free_host_memory
 from gpusubtree.progress import bar
-from gpusubtree.run.job import Columns, Job, host_bytes, run_batches
-from gpusubtree.samplers.registry import sampler_of
-from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.trees import Run
+from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
+from gpusubtree.run.job import HOST_BYTES_PER_BATCH, Columns, Job, host_bytes
+from gpusubtree.run.parallel.assignment import Flag
 
-_BYTES_PER_PART = 2**26
-_PARTS_PER_WORKER = 8
+_BYTES_PER_CPU_PART = 2**26
+_PARTS_PER_CPU_WORKER = 8
+_PARTS_OUT_PER_WORKER = 2  # so that memory does not grow with the run
+_SECONDS_BETWEEN_LOOKS = 0.2  # at the clock and at signals
 
 
-@dataclasses.dataclass
-class Assignment:
-    """All that a worker needs, which is sent to it once."""
+class Workers(NamedTuple):
+    number: int
+    have_gpus: bool
+    submit: Callable[[range, Checkpoint | None], Any]
+    """It returns a future of what `Assignment.do` does."""
+    recall: Flag
 
-    graph: Graph
-    run: Run
-    observables_only: bool
-    device: Any
-    threads: int | None
-    cuda_kernels: str
-    watched: range = range(0)
 
-    @cached_property
-    def _sampler(self) -> Sampler:
-        return sampler_of(self.run, self.graph)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-
-    def do(self, first: int, replicas: int) -> Columns:
-        part = dataclasses.replace(self.run, first_replica=first, replicas=replicas)
-        backend = choose_backend(self.device, self.threads, self.cuda_kernels)
-        job = Job(self._sampler, part, self.observables_only, self.watched)
-        return joined(run_batches(job, backend))
+def part_length(job: Job, replicas: int, workers: int, *, have_gpus: bool) -> int:
+    """Cores get small parts, to even out their loads. A GPU needs all the replicas it can get."""
+    most_bytes, shares = _BYTES_PER_CPU_PART, _PARTS_PER_CPU_WORKER * workers
+    if have_gpus:
+        affordable = free_host_memory() // (2 * _PARTS_OUT_PER_WORKER * workers)
+        most_bytes, shares = min(HOST_BYTES_PER_BATCH, affordable), workers
+    most = max(1, most_bytes // (host_bytes(job.sampler, job.observables_only) * job.run.draws))
+    shares *= -(-replicas // (shares * most))
+    return -(-replicas // (shares * job.run.kin)) * job.run.kin
 
 
 def in_order(
-    job: Job, done: int, workers: int, submit: Callable[[int, int], Any]
-) -> Iterator[Columns]:
-    """`submit` takes a first replica and a number of them, and returns a future.
+    job: Job, done: int, workers: Workers, checkpoints: Checkpoints
+) -> Generator[Columns, None, None]:
+    """A first Ctrl-C or SIGTERM recalls the workers, and waits to save what they have."""
+    dealer, title = _Dealer(job, done, workers, checkpoints), f"Sampling with {job.run.kernel}"
+    with (
+        contextlib.closing(dealer),
+        checkpoints.held_signal() as held,
+        bar(f"{title} on {workers.number} workers", job.run.replicas) as report,
+    ):
+        while done < job.run.replicas:
+            report(done)
+            if held.number:
+                dealer.recall()
+                held.release()
+                raise KeyboardInterrupt  # if the user's own handler did not stop the run
+            dealer.deal()
+            if finished := dealer.take(done):
+                done = finished.part.stop
+                yield finished.taken[0]
+            else:
+                dealer.collect(goes_on=True)
 
-    Only a few parts are out at a time, so memory does not grow with the run.
-    """
-    run, unit = job.run, job.run.kin
-    most = _BYTES_PER_PART // (host_bytes(job.sampler, job.observables_only) * run.draws)
-    length = (
-        max(1, min(most, (run.replicas - done) // (_PARTS_PER_WORKER * workers)) // unit) * unit
-    )
-    futures = (
-        (start, submit(run.first_replica + start, min(length, run.replicas - start)))
-        for start in range(done, run.replicas, length)
-    )
-    waiting = deque(itertools.islice(futures, 2 * workers))
-    try:
-        with bar(f"Sampling with {run.kernel} on {workers} workers", run.replicas) as report:
-            while waiting:
-                report(waiting[0][0])
-                columns = waiting[0][1].result()
-                waiting.popleft()
-                waiting.extend(itertools.islice(futures, 1))
-                yield columns
-    finally:
-        for _, future in waiting:
+
+class _Dealer:
+    def __init__(self, job: Job, done: int, workers: Workers, checkpoints: Checkpoints) -> None:
+        self._workers, self._checkpoints = workers, checkpoints
+        self._dealt, self._last = done, job.run.replicas
+        self._length = part_length(
+            job, self._last - done, workers.number, have_gpus=workers.have_gpus
+        )
+        self._held: dict[int, Checkpoint] = {}
+        """By first replica: the parts that wait their turn, and the last word of those out."""
+        self._out: dict[int, tuple[range, Any]] = {}
+        self._back: queue.SimpleQueue[int] = queue.SimpleQueue()
+        self._has_news, self._saved_at = False, time.monotonic()
+
+    def deal(self) -> None:
+        most = _PARTS_OUT_PER_WORKER * self._workers.number
+        while self._dealt < self._last and len(self._out.keys() | self._held.keys()) < most:
+            part, saved = self._checkpoints.next_part(self._dealt, self._length, self._last)
+            self._dealt = part.stop
+            if saved:
+                self._held[part.start] = saved
+            if not (saved and saved.is_finished):
+                self._send(part)
+
+    def take(self, first: int) -> Checkpoint | None:
+        is_ready = first in self._held and self._held[first].is_finished
+        return self._held.pop(first) if is_ready else None
+
+    def collect(self, *, goes_on: bool) -> None:
+        """Wait a little for a worker. One that has not finished its part gets the rest again."""
+        with contextlib.suppress(queue.Empty):
+            part, future = self._out.pop(self._back.get(timeout=_SECONDS_BETWEEN_LOOKS))
+            for checkpoint in future.result():
+                self._held[checkpoint.part.start], self._has_news = checkpoint, True
+                if goes_on and not checkpoint.is_finished:
+                    self._send(range(checkpoint.part.start, part.stop))
+        # Workers report at about the same times, and one file holds them all.
+        if self._has_news and time.monotonic() >= self._saved_at + self._checkpoints.every / 4:
+            self._save()
+
+    def recall(self) -> None:
+        self._workers.recall.set()
+        while self._out:
+            self.collect(goes_on=False)
+        self._save()
+
+    def close(self) -> None:
+        for _, future in self._out.values():
             future.cancel()
+
+    def _send(self, part: range) -> None:
+        future = self._workers.submit(part, self._held.get(part.start))
+        self._out[part.start] = part, future
+        future.add_done_callback(lambda _: self._back.put(part.start))
+
+    def _save(self) -> None:
+        self._checkpoints.save(self._held.values())
+        self._has_news, self._saved_at = False, time.monotonic()
