@@ -50,10 +50,10 @@ def program(command: str) -> Callable[[int], Chain]:
     return run
 
 
-def built_baseline(folder: str) -> str:
-    source, built = Path(__file__).with_name("paper_kernel.c"), f"{folder}/paper_kernel"
+def built_baseline(folder: str, *flags: str) -> str:
+    source, built = Path(__file__).with_name("paper_kernel.c"), f"{folder}/kernel{len(flags)}"
     compiler = os.environ.get("CC", "cc")
-    subprocess.run([compiler, "-O3", "-march=native", source, "-o", built], check=True)
+    subprocess.run([compiler, "-O3", "-march=native", *flags, source, "-o", built], check=True)
     return built
 
 
@@ -69,7 +69,7 @@ def report(name: str, chains: list[Chain]) -> float:
     (tau, error), slowest = max((correlation(trace), name) for name, trace in by_name.items())
     rate = 1 / (tau * seconds_per_record(chains))
     print(
-        f"{name:<12} {rate:9.4g} samples/s (+-{error:.0%}), {tau:.3g} records each, for {slowest}; "
+        f"{name:<14} {rate:9.4g} samples/s (+-{error:.0%}), {tau:.3g} records each, for {slowest}; "
         f"mean width {by_name['width'].mean():.1f}, distance {by_name['distance'].mean():.1f}"
     )
     return rate
@@ -90,11 +90,13 @@ def main() -> None:
     )
     options = parser.parse_args()
     n, gap = options.n, round(0.25 * options.n**2.4)
-    contenders = {"regraft": ours(n, "regraft", 1, 600, replicas=max(2, 16_000 // n))}
+    contenders = {"regraft": ours(n, "regraft", 1, 200, replicas=max(2, 64_000 // n))}
     contenders |= {name: program(command) for name, command in options.rival}
     with tempfile.TemporaryDirectory() as folder:
         if n <= MOST_FOR_THE_BASELINE and not options.no_baseline:
             contenders["baseline"] = program(f"{built_baseline(folder)} {n} {gap} 400 {{seed}}")
+            direct = built_baseline(folder, "-DDIRECT_LEAVES")
+            contenders["direct-leaves"] = program(f"{direct} {n} {gap // 2} 400 {{seed}}")
             contenders["cycle-break"] = ours(n, "cycle-break", gap, 60, replicas=1)
         chains: dict[str, list[Chain]] = {name: [] for name in contenders}
         for seed in range(1, options.rounds + 1):

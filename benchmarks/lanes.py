@@ -15,6 +15,9 @@ import numpy as np
 import gpusubtree as gs
 from benchmarks.networks import mesh
 from gpusubtree.backends import CpuBackend, choose_backend
+from gpusubtree.backends.architectures import ARCHITECTURES, WARP
+from gpusubtree.backends.offline import build_raw
+from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.models import DLA, Spanning, Uniform
 from gpusubtree.replica.core.lifecycle import advance
@@ -70,7 +73,19 @@ def rows(name: str, graph: object, model: gs.models.Model, warm_up: int, steps: 
             totals = sum(np.array(launch.printed.split(), float) for launch in machine.raw_launches)
             issued, _, *traffic = totals / units
             figures = " | ".join(f"{x:.3g}" for x in (totals[1] / totals[0], issued, *traffic))
-            print(f"| {name} | {sampler.width:,} | {form} | {figures} |", flush=True)
+            fit = occupancy(machine.raw_launches[0])
+            print(f"| {name} | {sampler.width:,} | {form} | {figures} | {fit} |", flush=True)
+
+
+def occupancy(launch) -> str:
+    """The most registers on any target, and the warps that a multiprocessor of each can hold."""
+    variant = Variant(launch.kernel, tuple(option[2:] for option in launch.options))
+    builds = list(build_raw(variant, list(ARCHITECTURES)))
+    block = WARP if launch.shared else THREADS_PER_BLOCK
+    warps = (
+        ARCHITECTURES[x.target].resident_warps(x.registers, block, launch.shared) for x in builds
+    )
+    return f"{max(x.registers for x in builds)} | {', '.join(map(str, warps))}"
 
 
 def main() -> None:
@@ -81,7 +96,9 @@ def main() -> None:
     )
     options, own = parser.parse_args(), Variant.options.fget
     macros = [f"-D{macro}" for macro in options.macros]
-    print("| kernel | n | form | active lanes | steps | shared | global | sectors |")
+    print(
+        "kernel | n | form | active lanes | steps | shared | global | sectors | registers | warps"
+    )
     with mock.patch.object(Variant, "options", property(lambda variant: (*own(variant), *macros))):
         for case in cases():
             if options.only in case[0]:

@@ -4,7 +4,8 @@
 // Prints "width height distance" for each record, then the seconds spent stepping on stderr.
 //
 // Like the paper's program it keeps a dense torus, far wider than the tree, with each site's
-// direction to its parent.
+// direction to its parent. With -DDIRECT_LEAVES it draws the leaf itself, and not an arc to it: the
+// law is the same, and leaves move four times as often.
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -48,8 +49,16 @@ static inline void add_leaf(int slot, int parent, int direction) {
 }
 
 static inline void trade_leaf(int tail, int direction, uint32_t word) {
+#ifdef DIRECT_LEAVES
+  int leaf = site_of[scaled(word, n)], way = grid[leaf].to_parent;
+  if (grid[leaf].degree != 1 || leaf == tail) return;
+  if (way == ROOT)
+    for (way = EAST; !is_edge(leaf, way, beside(leaf, way));) way++;
+  int holder = beside(leaf, way);
+#else
   int holder = site_of[scaled(word, n)], leaf = beside(holder, word & 3);
   if (grid[leaf].degree != 1 || leaf == tail || !is_edge(holder, word & 3, leaf)) return;
+#endif
   if (grid[leaf].to_parent == ROOT) grid[holder].to_parent = ROOT;
   grid[holder].degree--;
   grid[leaf].to_parent = EMPTY;

@@ -93,5 +93,6 @@ def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any,
 
 
 def _serve() -> None:
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # numba would load it, for BLAS
     compiled(*pickle.load(sys.stdin.buffer))
     os._exit(0)  # tidying up would keep the parent waiting
