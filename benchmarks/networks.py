@@ -22,8 +22,8 @@ def hubs_on_a_path(hubs: int, degree: int, gap: int) -> nx.Graph:
     return graph
 
 
-def far_district() -> nx.Graph:
-    """Hubs hold nearly all trees of up to 100 vertices, and a 5-regular district most of 130."""
+def far_region() -> nx.Graph:
+    """Hubs hold nearly all trees of up to 100 vertices, and a 5-regular region most of 130."""
     core = nx.relabel_nodes(nx.random_regular_graph(5, 400, seed=1), lambda vertex: -1 - vertex)
     return nx.Graph([*core.edges, (-1, 0), *hubs_on_a_path(30, 400, 100).edges])
 
@@ -40,7 +40,7 @@ def anonymous(graph: nx.Graph) -> nx.Graph:
 
 NETWORKS = {
     "mesh": mesh,
-    "far district": far_district,
+    "far region": far_region,
     "3-regular": lambda: nx.random_regular_graph(3, 20_000, seed=1),
     "NetworkX triangular": lambda: nx.triangular_lattice_graph(100, 200),
     "anonymous torus": lambda: anonymous(nx.grid_2d_graph(100, 100, periodic=True)),

@@ -60,7 +60,19 @@ class Run:
 class Trees:
     """Trees as padded arrays, replica by replica and then draw by draw.
 
-    Index it for one `Tree`, or slice it for fewer `Trees`. Stored trees are read as they are used.
+    `sample` and `open` return it. Index it for one `Tree`, or slice it for fewer `Trees`. A tree's
+    vertices fill the *slots* of its row, with the root in slot 0. Stored trees are read as they are
+    used.
+
+    References
+    ----------
+    The manual: :doc:`/sampling`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("path:9", gs.models.Uniform(3, root=0), replicas=2, seed=1)
+    >>> trees.parents.tolist(), trees.vertices.tolist()
+    ([[-1, 0, 1], [-1, 0, 1]], [[0, 1, 2], [0, 1, 2]])
     """
 
     def __init__(
@@ -225,7 +237,18 @@ class Trees:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tree:
-    """One tree. Its methods speak in the graph's labels."""
+    """One tree, as indexing `Trees` gives it. Its methods speak in the graph's labels.
+
+    References
+    ----------
+    The manual: :doc:`/sampling`.
+
+    Examples
+    --------
+    >>> tree = gs.sample("path:9", gs.models.Uniform(3, root=0), seed=1)[0]
+    >>> tree.nodes(), tree.edges()
+    ([0, 1, 2], [(0, 1), (1, 2)])
+    """
 
     graph: Graph
     parents: np.ndarray

@@ -1,11 +1,29 @@
-"""Draws the pictures of models.md: python docs/pictures/draw.py"""
+"""Draws the manual's pictures: python -m docs.pictures.draw [gallery] [tutorials]"""
 
+import contextlib
+import shutil
+import sys
+import tempfile
 from pathlib import Path
 
 from gpusubtree.studies.gallery import EXAMPLES, draw_example
+from tests.manual import outputs
 
-for graph, model in EXAMPLES:
-    draw_example(graph, model, seed=1).savefig(
-        Path(__file__).with_name(f"{model.name}.png"), dpi=100
-    )
-    print(model.name, flush=True)
+HERE = Path(__file__).resolve().parent
+
+
+def gallery():
+    for graph, model in EXAMPLES:
+        draw_example(graph, model, seed=1).savefig(HERE / f"{model.name}.png", dpi=100)
+
+
+def tutorials():
+    for page in (HERE.parent / "tutorials").glob("*.md"):
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            list(outputs(page))
+            shutil.copy(f"{page.stem}.png", HERE / f"tutorial-{page.stem}.png")
+
+
+for part in (gallery, tutorials):
+    if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+        part()

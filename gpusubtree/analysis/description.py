@@ -61,8 +61,31 @@ def _edge_in_words(edge: tuple[Any, ...]) -> str:
 def describe(graph: Any) -> Description:
     """Say how a graph was read, and give its size, components, degrees and first edges.
 
-    Args:
-        graph: Anything that `gs.graph` takes.
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+
+    Returns
+    -------
+    Description
+        It prints as a short table.
+
+    References
+    ----------
+    The manual: :doc:`/graphs`.
+
+    Examples
+    --------
+    >>> print(gs.describe("cycle:5"))
+    graph           cycle:5
+    read as         a spec
+    vertices        5
+    edges           5
+    components      1
+    degrees         min 2, mean 2.0, max 2
+    first edges     0 - 1
+                    0 - 4
     """
     ambient = sources.graph(graph)
     order, size = ambient.n_vertices, ambient.n_edges

@@ -38,9 +38,33 @@ class Mixing(NamedTuple):
 def diagnose(
     source: Source, *, acceptance: bool = True, progress: bool | None = None
 ) -> "Diagnosis":
-    """R-hat, effective sample size and autocorrelation time of each observable, and a verdict.
+    """Judge a run of Markov chains by its own draws.
 
-    With `acceptance`, a few more replicas of a chain are run on the CPU, to count its moves.
+    Parameters
+    ----------
+    source
+        Trees, observables, or the path of a store.
+    acceptance
+        Whether to run a few more replicas on the CPU, to count the moves that they accept.
+    progress
+        Whether to show bars and notes on standard error. By default, on a terminal.
+
+    Returns
+    -------
+    Diagnosis
+        With ``passed``, and each observable's R-hat, effective sample size and autocorrelation
+        time.
+
+    References
+    ----------
+    Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), for R-hat. The manual:
+    :doc:`/diagnostics`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("z2", gs.models.Uniform(50), replicas=16, draws=60, seed=1)
+    >>> gs.diagnose(trees).passed
+    True
     """
     with showing(progress):
         opened = measured(source)

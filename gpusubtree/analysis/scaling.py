@@ -35,16 +35,41 @@ def exponents(
     seed: int = 0,
     progress: bool | None = None,
 ) -> "Exponents":
-    """Estimate x in observable ~ n^x, with bootstrap intervals over replicas.
+    """Estimate the exponent x in observable ~ n^x, with bootstrap intervals over replicas.
 
-    Args:
-        sources: Trees, observables or stores: one model at two or more sizes.
-        observables: Names from `observe`; or `extent` (width and height together), `pair_distance`
-            or `root_distance`. By default `extent`, on a lattice, and `pair_distance`.
-        correction: The d of the fit log(mean) = a + x log(n) + b n^-d.
-        level: The probability that an interval holds the true value.
-        resamples: How many the bootstrap takes.
-        seed: The bootstrap's.
+    Parameters
+    ----------
+    sources
+        Trees, observables or stores: one model at two or more sizes.
+    observables
+        Names from `observe`; or ``extent`` (width and height together), ``pair_distance`` or
+        ``root_distance``. By default ``extent``, on a lattice, and ``pair_distance``.
+    correction
+        The d of the fit log(mean) = a + x log(n) + b n^-d.
+    level
+        The probability that an interval holds the true value.
+    resamples
+        How many the bootstrap takes.
+    seed
+        The bootstrap's.
+    progress
+        Whether to show bars and notes on standard error. By default, on a terminal.
+
+    Returns
+    -------
+    Exponents
+        A mapping from each observable to its estimates between sizes, and its ``fits``.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 5.3. The manual: :doc:`/exponents`.
+
+    Examples
+    --------
+    >>> runs = [gs.sample("z2", gs.models.Uniform(n), replicas=400, seed=n) for n in (50, 200)]
+    >>> exponent = gs.exponents(runs, "extent")["extent"].fits["power"].exponent
+    >>> print(f"{exponent.value:.2f} ± {exponent.error:.2f}")
+    0.64 ± 0.01
     """
     correction = real_number("correction", correction, above=0, most=10)
     level = real_number("level", level, above=0, below=1)

@@ -21,7 +21,30 @@ _FEW_UNITS = 16
 
 
 def statistics(source: Source) -> "Statistics":
-    """Means, medians and deciles of trees, of observables or of a store, with standard errors."""
+    """Give the means, medians and deciles of each observable, with standard errors.
+
+    Parameters
+    ----------
+    source
+        Trees, observables, or the path of a store.
+
+    Returns
+    -------
+    Statistics
+        With ``observables``, ``degree_shares``, ``distances`` and ``growth_constant``. It prints as
+        a table.
+
+    References
+    ----------
+    The manual: :doc:`/statistics`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("z2", gs.models.Uniform(100), replicas=200, seed=1)
+    >>> width = gs.statistics(trees).observables["width"]
+    >>> print(f"{width.mean:.1f} ± {width.error:.1f}")
+    18.3 ± 0.3
+    """
     return Statistics(measured(source, distances=True))
 
 

@@ -44,7 +44,28 @@ def traces_of(source: Measured, most_trees: int | None = None) -> Traces:
 
 
 def traces(source: Source) -> "xarray.Dataset":
-    """Each observable with the dimensions `chain` and `draw`, which is how ArviZ takes them."""
+    """Arrange a run's observables by chain and draw, as ArviZ takes them.
+
+    Parameters
+    ----------
+    source
+        Trees, observables, or the path of a store.
+
+    Returns
+    -------
+    xarray.Dataset
+        With the dimensions ``chain`` and ``draw``. It needs the extra ``xarray``.
+
+    References
+    ----------
+    The manual: :doc:`/diagnostics`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("z2", gs.models.Uniform(20), replicas=4, draws=10, seed=1)
+    >>> gs.traces(trees).width.shape
+    (4, 10)
+    """
     try:
         import xarray
     except ImportError:

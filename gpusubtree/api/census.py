@@ -28,13 +28,33 @@ def census(
     counts: bool | None = None,
     progress: bool | None = None,
 ) -> Census:
-    """How likely each vertex, edge and treelet is, with errors, from trees or a store's path.
+    """Estimate how likely a random tree is to hold each vertex and edge, and to have each shape.
 
-    Args:
-        counts: Whether to estimate the number of all subtrees, and so of those with each item.
-            It needs `Uniform`. By default it is done if that is quick: for the kernel cover, and
-            for trees of up to 32 vertices.
-        progress: Whether to show bars on standard error; by default, on a terminal.
+    Parameters
+    ----------
+    trees
+        Trees of any model, or the path of a store.
+    counts
+        Whether to estimate the number of all subtrees, and so of those with each item. It needs
+        `~gpusubtree.models.Uniform`. By default it is done if that is quick: for the kernel
+        ``cover``, and for trees of up to 32 vertices.
+    progress
+        Whether to show bars and notes on standard error. By default, on a terminal.
+
+    Returns
+    -------
+    Census
+        With ``vertices``, ``edges``, ``treelets`` and ``total``, each with standard errors.
+
+    References
+    ----------
+    The manual: :doc:`/networks`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("grid:3", gs.models.Uniform(4), replicas=5000, seed=1)
+    >>> print(f"{gs.census(trees).vertices[1, 1].probability:.2f}")
+    0.84
     """
     if isinstance(trees, str | os.PathLike):
         from gpusubtree.io.store import Store  # loads Zarr
@@ -63,7 +83,32 @@ def sample_census(
     client: Any = None,
     progress: bool | None = None,
 ) -> Census:
-    """The same as `census(sample(...))`, but each batch is tallied and dropped."""
+    """Take a `census` of trees as they are sampled, in memory that does not grow with them.
+
+    Parameters
+    ----------
+    graph, model, replicas, draws, seed, device, threads, first_replica, cuda_kernels
+        As for `sample`.
+    client, progress
+        Likewise.
+    counts
+        As for `census`.
+
+    Returns
+    -------
+    Census
+        The same as from ``census(sample(...))``.
+
+    References
+    ----------
+    The manual: :doc:`/networks`.
+
+    Examples
+    --------
+    >>> found = gs.sample_census("grid:3", gs.models.Uniform(4), replicas=5000, seed=1)
+    >>> [shape.degrees for shape, _ in found.treelets.most_common(2)]
+    [[2, 2, 1, 1], [3, 1, 1, 1]]
+    """
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
         _require_countable(model, counts)

@@ -48,21 +48,50 @@ def count(  # type: ignore[misc]
     threads: int | None = None,
     progress: bool | None = None,
 ) -> int | list[int]:
-    """The exact number of subtrees with n vertices; with no n, a list for the sizes 1, 2, ...
+    """Count the subtrees of a graph exactly, by their number of vertices.
 
-    Args:
-        graph: Anything that `gs.graph` takes.
-        n: The number of vertices.
-        root: A vertex that the trees must contain. On an infinite graph, the origin by default.
-        up_to: With no n, the last size of the list. By default it is the graph's.
-        method: "auto", "frontier", "enumeration", "determinants" or "deletion-contraction".
-        memory: The GiB that the count may take, if that much is free.
-        max_trees: How many trees an enumeration may step through.
-        threads: How many CPU threads an enumeration uses; by default one for each core.
-        progress: Whether to show bars on standard error; by default, on a terminal.
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+    n
+        The number of vertices. With none, every size is counted.
+    root
+        A vertex that the trees must contain. On an infinite graph, the origin by default.
+    up_to
+        With no `n`, the last size. By default it is the graph's.
+    method
+        ``"auto"``, ``"frontier"``, ``"enumeration"``, ``"determinants"`` or
+        ``"deletion-contraction"``.
+    memory
+        The GiB that the count may take, if that much is free.
+    max_trees
+        How many trees an enumeration may step through.
+    threads
+        How many CPU threads to use. By default, one for each core.
+    progress
+        Whether to show bars and notes on standard error. By default, on a terminal.
 
-    Raises:
-        TooLargeError: An `InputError`, as soon as it is clear that a limit would be passed.
+    Returns
+    -------
+    int or list of int
+        The count for `n`, or those for the sizes 1, 2, ...
+
+    Raises
+    ------
+    TooLargeError
+        As soon as it is clear that a limit would be passed.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 3. The manual: :doc:`/counting`.
+
+    Examples
+    --------
+    >>> gs.count("grid:2x3")
+    [6, 7, 10, 16, 18, 15]
+    >>> gs.count("z2", 6)
+    2184
     """
     if n is not None and up_to is not None:
         raise InputError("Give n for one size, or up_to for a list, but not both.")
@@ -98,15 +127,41 @@ def estimate_count(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> CountEstimate:
-    """Estimate `count(graph, n, root)`: `.log_count`, with its `.error`.
+    """Estimate the number of subtrees of a size, on any graph.
 
     Small trees are drawn from the universal cover, and larger ones are annealed in populations.
+    Both estimates of the count are unbiased.
 
-    Args:
-        populations: How many independent ones to run. The error comes from their spread.
-        population_size: The trees in each, which asks for annealing. By default it is chosen.
+    Parameters
+    ----------
+    graph, n, root
+        As for `count`.
+    seed, device, threads, progress
+        As for `sample`.
+    populations
+        How many independent ones to run. The error comes from their spread.
+    population_size
+        The trees in each, which asks for annealing. By default it is chosen.
 
-    The other arguments are those of `count` and `sample`.
+    Returns
+    -------
+    CountEstimate
+        With ``count``, ``log_count`` and that logarithm's standard ``error``.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the populations differ so much that the estimate is probably too low.
+
+    References
+    ----------
+    The manual: :doc:`/counting`.
+
+    Examples
+    --------
+    >>> estimate = gs.estimate_count("grid:6", 8, seed=1)
+    >>> print(f"{estimate.count:.3g}", gs.count("grid:6", 8))
+    6.82e+04 68068
     """
     model, seed = Uniform(n, root, "anneal"), checked_seed(seed)
     populations = whole_number("populations", populations, 2, 2**24)

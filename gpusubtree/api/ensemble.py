@@ -18,9 +18,26 @@ from gpusubtree.trees import Diagnostics, Trees
 class Ensemble:
     """Replicas that stay on their device, to be advanced and read at will.
 
-    It starts with no burn-in, whatever the model's `steps`. After s steps it holds the trees that
-    `sample` gives for `steps=s`, however the steps were split and however often it was read.
-    With a direct sampler, each step is a fresh tree.
+    It starts with no burn-in, whatever the model's ``steps``. After s steps it holds the trees that
+    `sample` gives for ``steps=s``, however the steps were split and however often it was read. With
+    a direct sampler, each step is a fresh tree.
+
+    Parameters
+    ----------
+    graph, model, replicas, seed, device, threads, first_replica, cuda_kernels
+        As for `sample`.
+
+    References
+    ----------
+    The manual: :doc:`/sampling`.
+
+    Examples
+    --------
+    >>> ensemble = gs.Ensemble("z2", gs.models.Uniform(100, start="line"), replicas=3, seed=1)
+    >>> ensemble.observe()["diameter"].tolist()
+    [99, 99, 99]
+    >>> ensemble.advance(30).observe()["diameter"].tolist()
+    [50, 51, 36]
     """
 
     def __init__(
@@ -50,7 +67,7 @@ class Ensemble:
 
     @property
     def state(self) -> Any:
-        """The live state, as nested named tuples of (replicas, ...) tensors: CuPy's on a GPU."""
+        """The live state, as nested named tuples of tensors, replicas first. A GPU's are CuPy's."""
         return self._batch.replicas.state
 
     def advance(self, steps: int) -> Self:

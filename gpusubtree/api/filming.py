@@ -29,12 +29,35 @@ def film(
     device: str | Backend = "auto",
     progress: bool | None = None,
 ) -> int:
-    """Film one replica of a Markov chain from its start, as a .gif or .mp4. Returns the seed.
+    """Film one replica of a Markov chain from its start.
 
-    Args:
-        steps: The film's length. By default the model's `steps`, or a usual burn-in, up to 2e8.
-        even: Whether frames are evenly spaced. By default time speeds up, since a tree changes
-            fastest at first.
+    Parameters
+    ----------
+    graph, model, seed, device, progress
+        As for `sample`.
+    path
+        A ``.gif``; or an ``.mp4``, if ffmpeg is installed.
+    steps
+        The film's length. By default the model's ``steps``, or a usual burn-in, up to 2e8.
+    frames, fps
+        How many frames to draw, and to show each second.
+    even
+        Whether frames are evenly spaced. By default time speeds up, since a tree changes fastest at
+        first.
+
+    Returns
+    -------
+    int
+        The seed.
+
+    References
+    ----------
+    The manual: :doc:`/pictures`.
+
+    Examples
+    --------
+    >>> gs.film("z2", gs.models.Uniform(30, start="line"), "line.gif", frames=4, seed=1)
+    1
     """
     path, frames = film_path(path), whole_number("frames", frames, 2, 2000)
     fps = whole_number("fps", fps, 1, 50)

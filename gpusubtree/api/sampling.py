@@ -35,27 +35,73 @@ def sample(
     progress: bool | None = None,
     checkpoint_every: float = 120,
 ) -> Trees:
-    """Sample `draws` trees from each of `replicas` independent replicas.
+    """Sample random subtrees of a graph.
 
-    A tree depends only on the graph, the model, the seed, its replica number and its draw.
+    Each of `replicas` independent replicas gives `draws` trees. A tree depends only on the graph,
+    the model, the seed, its replica number and its draw.
 
-    Args:
-        graph: A spec such as "z2", a file path, or anything else that `gs.graph` takes.
-        model: The law to sample, from `gs.models`.
-        replicas: How many independent runs of the sampler to make.
-        draws: How many trees to take from each, `model.thin` steps apart.
-        seed: From 0 to 2^64 - 1. None draws one, which the result records.
-        device: "auto", "cpu", "cuda", "cuda:K", or "cuda:0,1" for a process on each of those GPUs.
-            An explicit GPU never falls back to the CPU.
-        threads: How many CPU threads to use; by default one for each core.
-        first_replica: The number of the first replica, for splitting a run into parts.
-        out: A Zarr store to write batch by batch, in place of holding the trees in memory. If it
-            holds part of this run, only the rest is done; `seed=None` then takes its seed.
-        overwrite: Whether to replace a store that is already at `out`.
-        cuda_kernels: "raw" or "numba" forces that kind of kernel on a GPU. The trees are the same.
-        client: A Dask `distributed.Client` to spread the replicas over. Each worker uses `device`.
-        progress: Whether to show bars and notes on standard error; by default, on a terminal.
-        checkpoint_every: The seconds between saves of an unfinished batch, in the store.
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+    model
+        The law to sample, from `gpusubtree.models`.
+    replicas
+        How many independent runs of the sampler to make.
+    draws
+        How many trees to take from each, ``model.thin`` steps apart.
+    seed
+        From 0 to 2^64 - 1. None draws one, which the result records.
+    device
+        ``"auto"``, ``"cpu"``, ``"cuda"``, ``"cuda:K"``, or ``"cuda:0,1"`` for a process on each of
+        those GPUs. A GPU that is named never falls back to the CPU.
+    threads
+        How many CPU threads to use. By default, one for each core.
+    first_replica
+        The number of the first replica, for splitting a run into parts.
+    out
+        A Zarr store to write batch by batch, in place of holding the trees in memory. If it holds
+        part of this run, only the rest is done, and ``seed=None`` takes its seed.
+    overwrite
+        Whether to replace a store that is already at `out`.
+    cuda_kernels
+        ``"auto"`` times the forms of a GPU kernel. ``"raw"``, ``"warp"``, ``"shared"``,
+        ``"thread"`` or ``"numba"`` chooses for you. The trees are the same.
+    client
+        A Dask ``distributed.Client`` to spread the replicas over. Each worker uses `device`.
+    progress
+        Whether to show bars and notes on standard error. By default, on a terminal.
+    checkpoint_every
+        The seconds between saves of unfinished batches, in the store.
+
+    Returns
+    -------
+    Trees
+        Replica by replica, and then draw by draw.
+
+    Raises
+    ------
+    InputError
+        If the model does not suit the graph, or the trees would not fit in memory.
+    DeviceError
+        If a GPU that is named cannot be used.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a Markov chain's burn-in cannot be trusted.
+
+    References
+    ----------
+    The manual: :doc:`/sampling`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("z2", gs.models.Uniform(50), replicas=4, draws=2, seed=1)
+    >>> trees.parents.shape
+    (8, 50)
+    >>> trees[0].edges()[:2]
+    [((0, 0), (0, 1)), ((0, 0), (-1, 0))]
     """
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
@@ -91,7 +137,32 @@ def sample_observables(
     client: Any = None,
     checkpoint_every: float = 120,
 ) -> Observables:
-    """The same as `observe(sample(...))`, but each tree is measured on its device and not kept."""
+    """Sample trees, and keep only their observables.
+
+    It equals ``observe(sample(...))``, but each tree is measured on its device.
+
+    Parameters
+    ----------
+    graph, model, replicas, draws, seed, device, threads, first_replica, cuda_kernels
+        As for `sample`.
+    progress, out, overwrite, client, checkpoint_every
+        Likewise.
+
+    Returns
+    -------
+    Observables
+        A mapping as from `observe`, which also has ``run`` and ``diagnostics``.
+
+    References
+    ----------
+    The manual: :doc:`/sampling`.
+
+    Examples
+    --------
+    >>> observed = gs.sample_observables("z2", gs.models.Uniform(50), replicas=4, seed=1)
+    >>> observed["leaves"].tolist()
+    [12, 13, 15, 15]
+    """
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
         wanted = request.replicas * request.draws

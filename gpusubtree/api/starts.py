@@ -26,9 +26,35 @@ def compare_starts(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> StartsCheck:
-    """Run replicas from a line and as many from a square, and compare them after the burn-in.
+    """Check that a Markov chain forgets its start, by running it from a line and from a square.
 
-    If they differ, the run is doubled until they agree, up to six times.
+    The two sets of replicas are compared after the burn-in. If they differ, the run is doubled
+    until they agree, up to six times.
+
+    Parameters
+    ----------
+    graph
+        A lattice, as `graph` takes it.
+    model
+        A Markov chain that takes a ``start``.
+    replicas
+        How many begin from each start.
+    seed, device, threads, progress
+        As for `sample`.
+
+    Returns
+    -------
+    StartsCheck
+        With ``passed``. It prints as a table.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 5.4. The manual: :doc:`/diagnostics`.
+
+    Examples
+    --------
+    >>> gs.compare_starts("z2", gs.models.Uniform(30), seed=1).passed
+    True
     """
     if not isinstance(model, Uniform) or model.n < 2 or model.kernel in STARTLESS_KERNELS:
         raise InputError("Only a Markov chain of Uniform, with n > 1, has starts to compare.")

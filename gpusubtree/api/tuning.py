@@ -31,11 +31,38 @@ def tune(
     spread: float | None = None,
     seed: int = 0,
 ) -> VariableSize:
-    """A `VariableSize` whose sizes are nearly normal, with the mean `size`.
+    """Choose the rates of a chain of variable size, so that its sizes are nearly normal.
 
-    `spread` is their standard deviation, by default half the square root of the size. Its p and r
-    offset the growth of the number of trees, which is counted if that is cheap. Otherwise it is
-    estimated at that one size, from uniform trees drawn with `seed`.
+    They offset the growth of the number of trees, which is counted if that is cheap. Otherwise it
+    is estimated at that one size, from uniform trees.
+
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+    size
+        The mean number of vertices.
+    root, kernel
+        As for `~gpusubtree.models.VariableSize`.
+    spread
+        The standard deviation of the size. By default, half the square root of `size`.
+    seed
+        That of the uniform trees.
+
+    Returns
+    -------
+    VariableSize
+        A model to give to `sample`.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 6.2.
+
+    Examples
+    --------
+    >>> trees = gs.sample("grid:4", gs.tune("grid:4", 8), replicas=400, seed=1)
+    >>> round(trees.sizes.mean())
+    8
     """
     ambient, size = as_graph(graph), whole_number("size", size, 1)
     kernel, vertex = kernel_named(kernel, SIZE_KERNELS), root_of(ambient, root)

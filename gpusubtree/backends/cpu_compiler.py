@@ -1,7 +1,7 @@
 """Compiling replica code for the CPU, in several processes if several routines are new.
 
-numba compiles one function at a time. A helper process runs this module, and leaves its routine in
-the cache on disk. If it fails, the routine is simply compiled here.
+numba compiles one function at a time. A helper process runs this module, and leaves its routines in
+the cache on disk. If it fails, they are simply compiled here.
 """
 
 import contextlib
@@ -38,37 +38,30 @@ def compiled(routine: Routine, arguments: tuple[Any, ...]) -> Any:
     """A function of the first row, the row after the last, and such arguments."""
     key = routine, kind_of(arguments)
     if key not in _loaded and not _is_ready(routine, arguments):
-        _announce(routine)
+        log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
         _loaded[key] = compile_inlining(*_driver(routine, arguments), HELPER_NAMES)
     return _loaded[key]
 
 
 def compile_together(launches: Iterable[Launch], cores: int) -> None:
-    """Unless the first launch, which is the slowest to compile, is ready already."""
+    """This process takes the first, which is the slowest. If that is ready, nothing is done."""
     launches = iter(launches)
     if _is_ready(*(slowest := next(launches))) or not has_cache(_driver(*slowest)[0]):
         return
-    new = [slowest, *(launch for launch in launches if not _is_ready(*launch))]
-    helped = min(cores, len(new)) - 1
-    with contextlib.ExitStack() as helpers:
-        running = []
-        for routine, arguments in new[:helped]:
+    others = [launch for launch in launches if not _is_ready(*launch)]
+    count = min(cores - 1, len(others))
+    with contextlib.ExitStack() as exits:
+        helpers = []
+        for share in (others[first::count] for first in range(count)):
             with contextlib.suppress(OSError):
-                helper = start_module(__name__, stderr=subprocess.DEVNULL)
-                helpers.enter_context(helper)
-                helpers.callback(helper.kill)
-                pickle.dump((routine, map_leaves(_emptied, arguments)), helper.stdin)
+                helper = exits.enter_context(start_module(__name__, stderr=subprocess.DEVNULL))
+                exits.callback(helper.kill)
+                pickle.dump([*map_leaves(_emptied, tuple(share))], helper.stdin)
                 helper.stdin.close()
-                running.append(helper)
-                _announce(routine)
-        for launch in new[helped:]:
-            compiled(*launch)
-        for helper in running:
+                helpers.append(helper)
+        compiled(*slowest)
+        for helper in helpers:
             helper.wait()
-
-
-def _announce(routine: Routine) -> None:
-    log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
 
 
 def _emptied(leaf: Any) -> Any:
@@ -94,5 +87,6 @@ def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any,
 
 def _serve() -> None:
     sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # numba would load it, for BLAS
-    compiled(*pickle.load(sys.stdin.buffer))
+    for launch in pickle.load(sys.stdin.buffer):
+        compiled(*launch)
     os._exit(0)  # tidying up would keep the parent waiting

@@ -113,5 +113,6 @@ def _command_for(model: type[Model]) -> Any:
     own = [_option(field) for field in fields_of(model) if field.metadata["kind"] != "function"]
     command.__signature__ = inspect.Signature([reader, *own, *shared])  # type: ignore[attr-defined]
     alone = typer.Typer(add_completion=False, rich_markup_mode=None)
-    alone.command(model.name, help=model.__doc__)(with_graph_options(command))
+    summary = (model.__doc__ or "").partition("\n")[0]
+    alone.command(model.name, help=summary)(with_graph_options(command))
     return typer.main.get_command(alone)

@@ -33,12 +33,27 @@ class Curve(NamedTuple):
 
 
 def contour(tree: Tree) -> Curve:
-    """The path round a tree, a third of an edge away. Its `depths` are the contour process.
+    """Trace the closed path round a tree, a third of an edge away.
 
-    Args:
-        tree: One tree of a square, triangular or honeycomb lattice.
+    Parameters
+    ----------
+    tree
+        One tree of a square, triangular or honeycomb lattice.
 
-    Source: Fredes and Marckert, section 7.4.
+    Returns
+    -------
+    Curve
+        With ``points``, ``length`` and ``area``. Its ``depths`` are the contour process.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.4.
+
+    Examples
+    --------
+    >>> tree = gs.sample("z2", gs.models.Uniform(20), seed=1)[0]
+    >>> gs.contour(tree).points.shape
+    (81, 2)
     """
     sites = _sites(tree)
     edges = {(sites[child], sites[parent]) for child, parent in enumerate(tree.parents) if child}
@@ -46,12 +61,27 @@ def contour(tree: Tree) -> Curve:
 
 
 def interface(tree: Tree) -> Curve:
-    """The outer boundary of the cells round a tree's vertices. Holes count as inside.
+    """Trace the outer boundary of the cells round a tree's vertices. Holes count as inside.
 
-    Args:
-        tree: One tree of a square, triangular or honeycomb lattice.
+    Parameters
+    ----------
+    tree
+        One tree of a square, triangular or honeycomb lattice.
 
-    Source: Fredes and Marckert, sections 7.4 and 7.5.
+    Returns
+    -------
+    Curve
+        With ``points``, ``length`` and ``area``.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 7.4 and 7.5.
+
+    Examples
+    --------
+    >>> tree = gs.sample("grid:4", gs.models.Spanning(), seed=1)[0]
+    >>> print(gs.interface(tree).length, gs.interface(tree).area)
+    16.0 16.0
     """
     occupied = {*(sites := _sites(tree))}
     points, depths = _round(tree, sites, lambda _, b: b in occupied, 1)

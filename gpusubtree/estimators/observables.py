@@ -26,26 +26,29 @@ class Observables(dict[str, np.ndarray]):
 
 
 def observe(trees: Trees) -> dict[str, np.ndarray]:
-    """Measure each tree. Every array has one entry, or one row, for each.
+    """Measure each tree.
 
-    size, leaves
-        The number of vertices, and of vertices of degree 1.
-    degree_counts
-        Column k counts the vertices of degree k in the tree.
-    distance, diameter
-        The mean distance over all ordered pairs of vertices, equal ones included; the longest.
-    depth
-        The mean distance to the root.
-    perimeter
-        The number of edges of the graph with exactly one end in the tree.
-    width, height (on lattices)
-        The range of the positions along each axis, plus 1: the occupied columns and rows of Z^d.
-    gyration2 (on lattices)
-        The mean squared distance to the centre of mass. On a torus the tree is first unwrapped.
-    attempts (for a model with conditions)
-        How many attempts the tree took.
-    cuts (for `Cutting`)
-        How many edges were cut.
+    Parameters
+    ----------
+    trees
+        Of any model.
+
+    Returns
+    -------
+    dict of str to numpy.ndarray
+        An entry, or a row, for each tree: ``size``, ``leaves``, ``degree_counts``, ``distance``,
+        ``diameter``, ``depth`` and ``perimeter``; on lattices ``width``, ``height`` and
+        ``gyration2``; and ``attempts`` or ``cuts``, if the model has them. The manual defines each.
+
+    References
+    ----------
+    The manual: :doc:`/sampling`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("path:9", gs.models.Uniform(4), replicas=2, seed=1)
+    >>> gs.observe(trees)["diameter"].tolist()
+    [3, 3]
     """
     if isinstance(trees, Observables):  # from a store that keeps nothing else
         return trees

@@ -38,13 +38,26 @@ _MOST_EDGES = 200
 
 @dataclass(frozen=True)
 class Chain:
+    """A Markov chain on a small graph's subtrees, with exact probabilities. `chain` makes one.
+
+    References
+    ----------
+    The manual: :doc:`/laws`.
+
+    Examples
+    --------
+    >>> chain = gs.exact.chain("path:4", "cycle-break", n=2)
+    >>> [state.edges() for state in chain.states]
+    [[(0, 1)], [(1, 2)], [(2, 3)]]
+    """
+
     states: list[Tree]
     rows: list[dict[int, Fraction]]
     """For each state, the states that one step can reach, with their probabilities."""
 
     @property
     def matrix(self) -> np.ndarray:
-        """Dense, and of `Fraction`s."""
+        """Dense, and of exact fractions."""
         matrix = np.full((len(self.rows),) * 2, Fraction(0))
         for state, row in enumerate(self.rows):
             matrix[state, [*row]] = [*row.values()]
@@ -90,11 +103,42 @@ def chain(
     r: Any = None,
     sizes: tuple[int, int] | None = None,
 ) -> Chain:
-    """The chain of a kernel, by its name or its letter in the paper.
+    """Build the exact transition matrix of one of the kernels, on a small graph.
 
-    These take n: exchange (A), leaf (B), cycle-break (C), by-degree, walk and leaf-weighted
-    (Botet and Jullien's), erase-oldest (F) and erase-youngest.
-    These take p, r and sizes: edge (D), local (E) and local-simple.
+    Parameters
+    ----------
+    graph
+        With up to 200 edges.
+    kernel
+        Its name, or its letter in the paper. These take `n`: ``exchange`` (A), ``leaf`` (B),
+        ``cycle-break`` (C), ``by-degree``, ``walk``, ``leaf-weighted``, ``erase-oldest`` (F) and
+        ``erase-youngest``. These take `p`, `r` and `sizes`: ``edge`` (D), ``local`` (E) and
+        ``local-simple``.
+    n
+        The number of vertices.
+    root
+        A vertex that every tree must contain.
+    p, r, sizes
+        As for `~gpusubtree.models.VariableSize`.
+
+    Returns
+    -------
+    Chain
+        With ``states``, ``matrix``, ``stationary_law`` and ``spectral_gap``.
+
+    Raises
+    ------
+    TooLargeError
+        Past 3000 states.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 4.2, 6.2 and 7.1. The manual: :doc:`/laws`.
+
+    Examples
+    --------
+    >>> print(*gs.exact.chain("path:5", "cycle-break", n=3).stationary_law)
+    1/3 1/3 1/3
     """
     ambient, kernel = (
         as_graph(graph),

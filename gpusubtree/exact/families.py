@@ -21,7 +21,31 @@ _SMALL = Limits(edges=2**12)
 
 
 def subtrees(graph: Any, n: int, root: Any = None) -> Iterator[Tree]:
-    """Every subtree with n vertices, lazily. On an infinite graph, those through the origin."""
+    """List every subtree of a size, lazily.
+
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+    n
+        The number of vertices.
+    root
+        A vertex that the trees must contain. On an infinite graph, the origin by default.
+
+    Returns
+    -------
+    iterator of Tree
+        Each comes once.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 3.
+
+    Examples
+    --------
+    >>> sum(1 for _ in gs.exact.subtrees("grid:3", 4))
+    48
+    """
     ambient = as_graph(graph)
     listing = each_subtree(ambient, whole_number("n", n, 1), root_of(ambient, root))
     return (tree_of(ambient, rows) for rows in listing)
@@ -35,7 +59,35 @@ def lattice_trees(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> list[int]:
-    """The numbers of trees of Z^d up to translation, for the sizes 1, 2, ..., `up_to`."""
+    """Count the trees of Z^d up to translation.
+
+    Parameters
+    ----------
+    dimension
+        The d.
+    up_to
+        The last number of vertices.
+    max_trees
+        How many trees an enumeration may step through.
+    threads
+        How many CPU threads to use. By default, one for each core.
+    progress
+        Whether to show bars and notes on standard error. By default, on a terminal.
+
+    Returns
+    -------
+    list of int
+        For the sizes 1, 2, ..., `up_to`.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 5.1.
+
+    Examples
+    --------
+    >>> gs.exact.lattice_trees(2, up_to=7)
+    [1, 2, 6, 22, 87, 364, 1574]
+    """
     sizes = range(1, whole_number("up_to", up_to, 1) + 1)
     limits = Limits(visits=int(real_number("max_trees", max_trees, least=1)), threads=threads)
     cure = "Lower up_to, or estimate the count with gs.estimate_count."
@@ -45,9 +97,28 @@ def lattice_trees(
 
 
 def forests(graph: Any, roots: Iterable[Any]) -> dict[tuple[int, ...], int]:
-    """The polynomial of forests that have one tree for each root, and need not span.
+    """Count the forests that have one tree for each root, and need not span.
 
-    It maps the trees' numbers of vertices, in the order of the roots, to the number of forests.
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+    roots
+        The labels of distinct vertices.
+
+    Returns
+    -------
+    dict of tuple to int
+        From the trees' numbers of vertices, in the order of the roots, to the number of forests.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 3.
+
+    Examples
+    --------
+    >>> sorted(gs.exact.forests("path:3", roots=[0, 2]).items())
+    [((1, 1), 1), ((1, 2), 1), ((2, 1), 1)]
     """
     ambient = as_graph(graph)
     require_finite(ambient, "forests")
@@ -60,10 +131,31 @@ def forests(graph: Any, roots: Iterable[Any]) -> dict[tuple[int, ...], int]:
 
 
 def spanning_trees_with_degrees(graph: Any, degrees: Mapping[Any, int] | Iterable[int]) -> int:
-    """How many give each vertex its degree: by label, or as a list in the order of the vertices.
+    """Count the spanning trees that give each vertex its degree.
 
-    It takes off the lowest leaf again and again, as Prufer's code does, so degrees are all that
-    is left of the past. The problem is NP-hard, and this is for small graphs.
+    It takes off the lowest leaf again and again, as Prüfer's code does, so degrees are all that is
+    left of the past. The problem is NP-hard, and this is for small graphs.
+
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+    degrees
+        By label, or as a list in the order of the vertices.
+
+    Returns
+    -------
+    int
+        Their number.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 1.2.
+
+    Examples
+    --------
+    >>> gs.exact.spanning_trees_with_degrees("complete:5", [3, 2, 1, 1, 1])
+    3
     """
     ambient = as_graph(graph)
     order = require_finite(ambient, "spanning_trees_with_degrees")

@@ -27,9 +27,28 @@ _NARROW = 1e-3
 
 
 def spanning_trees(graph: Any, weights: Mapping[Any, Any] | None = None) -> int | Fraction:
-    """Their number, or their total weight. It is an int unless a weight makes it a fraction.
+    """Count the spanning trees, or add up their weights, by the matrix-tree theorem.
 
-    `weights` maps each edge, as a pair of labels, to a number. By default they are the graph's.
+    Parameters
+    ----------
+    graph
+        With up to 3000 vertices.
+    weights
+        A mapping from each edge, as a pair of labels, to a number. By default, the graph's.
+
+    Returns
+    -------
+    int or Fraction
+        An int, unless a weight makes it a fraction.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 2.
+
+    Examples
+    --------
+    >>> gs.exact.spanning_trees("complete:5")
+    125
     """
     ambient = as_graph(graph)
     others = range(1, small_order(ambient))
@@ -38,7 +57,27 @@ def spanning_trees(graph: Any, weights: Mapping[Any, Any] | None = None) -> int 
 
 
 def log_spanning_trees(graph: Any) -> float:
-    """The natural logarithm of `spanning_trees`, in floating point, for large sparse graphs."""
+    """Give the logarithm of `spanning_trees`, in floating point, for large sparse graphs.
+
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+
+    Returns
+    -------
+    float
+        The natural logarithm.
+
+    References
+    ----------
+    Kirchhoff (1847).
+
+    Examples
+    --------
+    >>> print(f"{gs.exact.log_spanning_trees('torus:50') / 2500:.3f}")
+    1.166
+    """
     from scipy.sparse import coo_matrix, csgraph, linalg
 
     ambient = as_graph(graph)
@@ -67,9 +106,28 @@ def log_spanning_trees(graph: Any) -> float:
 def edge_probabilities(
     graph: Any, weights: Mapping[Any, Any] | None = None
 ) -> dict[tuple[Any, ...], Fraction]:
-    """Each edge's probability to be in a random spanning tree: its weight times its resistance.
+    """Give each edge's probability to be in a random spanning tree: weight times resistance.
 
-    Edges are pairs of labels, followed on a multigraph by their copy.
+    Parameters
+    ----------
+    graph
+        A spec such as ``"z2"``, a file's path, or anything else that `graph` takes.
+    weights
+        A mapping from each edge, as a pair of labels, to a number. By default, the graph's.
+
+    Returns
+    -------
+    dict of tuple to Fraction
+        By a pair of labels, followed on a multigraph by the edge's copy.
+
+    References
+    ----------
+    Kirchhoff (1847).
+
+    Examples
+    --------
+    >>> gs.exact.edge_probabilities("cycle:3")[0, 1]
+    Fraction(2, 3)
     """
     ambient = as_graph(graph)
     order = small_order(ambient)

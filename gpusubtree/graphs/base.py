@@ -16,10 +16,20 @@ from gpusubtree.errors import InputError
 
 
 class Graph(ABC):
-    """An undirected graph without loops.
+    """An undirected graph without loops. Make one with `graph`, `from_edges` or `from_mask`.
 
     Inside the package a vertex is an int64; users see its label. Parallel edges between two
     vertices are told apart by their *copy* number, 0, 1, ...
+
+    References
+    ----------
+    The manual: :doc:`/graphs`.
+
+    Examples
+    --------
+    >>> triangle = gs.Graph.from_edges([("a", "b"), ("b", "c"), ("c", "a")])
+    >>> triangle.n_vertices, triangle.n_edges
+    (3, 3)
     """
 
     name: str
@@ -49,8 +59,30 @@ class Graph(ABC):
     ) -> Graph:
         """Build a graph from pairs of labels, numbering vertices in order of appearance.
 
-        Loops are dropped, and repeated edges merged unless `keep_parallel` is set.
-        `nodes` come first, and may be isolated. If `weighted`, each edge ends with its weight.
+        Parameters
+        ----------
+        edges
+            Pairs of labels. Loops are dropped.
+        nodes
+            Vertices that come first, and may be isolated.
+        keep_parallel
+            Whether repeated edges stay distinct. By default they are merged.
+        weighted
+            Whether each edge ends with its weight.
+
+        Returns
+        -------
+        Graph
+            With those labels.
+
+        References
+        ----------
+        The manual: :doc:`/graphs`.
+
+        Examples
+        --------
+        >>> gs.Graph.from_edges([("a", "b"), ("b", "a")], nodes=["c"]).labels([0, 1, 2])
+        ['c', 'a', 'b']
         """
         return hooks.graph_from_edges(edges, nodes, keep_parallel=keep_parallel, weighted=weighted)
 
@@ -58,7 +90,24 @@ class Graph(ABC):
     def from_mask(mask: Any) -> Graph:
         """Cut a domain from the square or cubic lattice: the sites where a boolean array is true.
 
-        A vertex's label, and its position, is its index in the array.
+        Parameters
+        ----------
+        mask
+            Of 2 to 8 dimensions.
+
+        Returns
+        -------
+        Graph
+            A vertex's label, and its position, is its index in the array.
+
+        References
+        ----------
+        The manual: :doc:`/graphs`.
+
+        Examples
+        --------
+        >>> gs.Graph.from_mask([[True, True], [True, False]]).n_edges
+        2
         """
         return hooks.graph_from_mask(mask)
 

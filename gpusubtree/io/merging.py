@@ -18,9 +18,40 @@ Where = str | os.PathLike[str]
 def merge(
     stores: Iterable[Where], out: Where, *, overwrite: bool = False, progress: bool | None = None
 ) -> Trees:
-    """Write the parts of one run, given in any order, as the store that it would have made.
+    """Join the stored parts of one run into the store that it would have made.
 
-    They must be complete, and their replicas must follow on with no overlap and no gap.
+    Parameters
+    ----------
+    stores
+        Their paths, in any order.
+    out
+        The path of the new store.
+    overwrite
+        Whether to replace what is already there.
+    progress
+        Whether to show bars and notes on standard error. By default, on a terminal.
+
+    Returns
+    -------
+    Trees
+        Those of the new store.
+
+    Raises
+    ------
+    InputError
+        If a part is unfinished or of another run, or if their replicas overlap or leave a gap.
+
+    References
+    ----------
+    The manual: :doc:`/long-runs`.
+
+    Examples
+    --------
+    >>> model = gs.models.Uniform(10)
+    >>> first = gs.sample("z2", model, replicas=2, seed=1, out="a.zarr")
+    >>> second = gs.sample("z2", model, replicas=3, first_replica=2, seed=1, out="b.zarr")
+    >>> len(gs.merge(["a.zarr", "b.zarr"], "all.zarr"))
+    5
     """
     with showing(progress):
         return store.open(merged(stores, out, overwrite).path)

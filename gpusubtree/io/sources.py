@@ -37,24 +37,55 @@ def graph(
     columns: str | Sequence[str | int] | None = None,
     bipartite: bool = False,
 ) -> Graph:
-    """Make a graph from a spec, a file, NetworkX or igraph, a DataFrame, a matrix or a `Tree`.
+    """Make a graph from a spec, a file, or another library's graph.
 
     Labels are kept. Directions and loops are dropped, and so are weights unless asked for.
 
-    Args:
-        source: What to make it from. A `Graph` is returned as it is. "domain:mask.npy" reads a
-            boolean array, as `Graph.from_mask` takes it.
-        keep_parallel: Whether repeated edges stay distinct; by default they are merged. An
-            arc and its reverse are one edge.
-        delimiter: An edge list's separator: one character, "tab" or "space". By default it is
-            detected, as are the next two and the format.
-        encoding: A file's text encoding.
-        skip_lines: How many lines of an edge list lie above its first edge.
-        weights: The edge attribute or the column that holds weights. True means "weight", or a
-            file's third column, or a matrix's entries.
-        format: A file's format, such as "edge-list", "adjacency-matrix" or "graphml".
-        columns: The two that hold an edge's ends, by their names or their numbers from 1.
-        bipartite: Whether each of those columns numbers vertices of its own.
+    Parameters
+    ----------
+    source
+        A spec such as ``"torus:40"``; a file's path; a NetworkX or igraph graph; a DataFrame, a
+        matrix or a `Tree`. ``"domain:mask.npy"`` reads a boolean array, as `Graph.from_mask` takes
+        it. A `Graph` is returned as it is.
+    keep_parallel
+        Whether repeated edges stay distinct. By default they are merged. An arc and its reverse are
+        one edge.
+    delimiter
+        An edge list's separator: one character, ``"tab"`` or ``"space"``. By default it is
+        detected, as are the next two and the format.
+    encoding
+        A file's text encoding.
+    skip_lines
+        How many lines of an edge list lie above its first edge.
+    weights
+        The edge attribute or the column that holds weights. True means ``"weight"``, or a file's
+        third column, or a matrix's entries.
+    format
+        A file's format, such as ``"edge-list"``, ``"adjacency-matrix"`` or ``"graphml"``.
+    columns
+        The two that hold an edge's ends, by their names or their numbers from 1.
+    bipartite
+        Whether each of those columns numbers vertices of its own.
+
+    Returns
+    -------
+    Graph
+        Which every function of the package takes.
+
+    Raises
+    ------
+    InputError
+        If a file is broken, or could be read in two ways.
+
+    References
+    ----------
+    The manual: :doc:`/graphs`.
+
+    Examples
+    --------
+    >>> torus = gs.graph("torus:8x8x8")
+    >>> torus.n_vertices, torus.n_edges
+    (512, 1536)
     """
     ready = (parse_spec(source) or _domain_named(source)) if isinstance(source, str) else source
     if isinstance(ready, Graph):

@@ -33,9 +33,29 @@ _VALUES_PER_BATCH = 2**19
 
 
 def open(path: str | os.PathLike[str]) -> Trees:
-    """Open stored trees, to be read as they are used. An unfinished run gives those it has.
+    """Open a store. Its trees are read as they are used.
 
-    A store that keeps only observables gives them, as `sample_observables` does.
+    Parameters
+    ----------
+    path
+        Where `sample` wrote it.
+
+    Returns
+    -------
+    Trees
+        An unfinished run gives those that it has. A store that keeps only observables gives them,
+        as `sample_observables` does.
+
+    References
+    ----------
+    The manual: :doc:`/store`.
+
+    Examples
+    --------
+    >>> written = gs.sample("z2", gs.models.Uniform(10), replicas=3, seed=7, out="trees.zarr")
+    >>> stored = gs.open("trees.zarr")
+    >>> len(stored), stored.seed, stored.complete
+    (3, 7, True)
     """
     store = Store(path).announced()
     return cast(Trees, store.observables()) if store.observables_only else store.trees()

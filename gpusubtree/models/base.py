@@ -19,7 +19,19 @@ ParameterKind = Literal[
 
 @dataclasses.dataclass(frozen=True)
 class Model:
-    """A law on the subtrees of a graph. Its fields become options of `gpusubtree sample`."""
+    """A law on the subtrees of a graph, and the base of every model.
+
+    Its fields become options of ``gpusubtree sample``.
+
+    References
+    ----------
+    The manual: :doc:`/models`.
+
+    Examples
+    --------
+    >>> gs.models.Prim(10).parameters()
+    {'n': 10, 'root': None, 'weights': 'uniform'}
+    """
 
     name: ClassVar[str]
     ages: ClassVar[Literal["slots", "labels", "reversed labels"] | None] = None

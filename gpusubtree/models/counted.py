@@ -11,7 +11,30 @@ from gpusubtree.models.conditioned import Conditioned
 
 @dataclass(frozen=True, repr=False)
 class Boltzmann(Conditioned):
-    """Subtrees of any size through the root, with a weight x for each edge."""
+    """Subtrees of any size through the root, with a weight x for each edge.
+
+    A tree t has probability :math:`x^{|E(t)|} / Z`, so it is uniform given its size.
+
+    Parameters
+    ----------
+    x
+        The weight of an edge.
+    root
+        By default, the first vertex or the origin.
+    sizes
+        Keep only trees of this size, or in a window ``(a, b)``, where b may be None.
+    attempts
+        The budget of attempts for each tree.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 3.1.
+
+    Examples
+    --------
+    >>> gs.sample("grid:4", gs.models.Boltzmann(0.5), replicas=5, seed=1).sizes.tolist()
+    [14, 14, 13, 12, 12]
+    """
 
     name = "boltzmann"
 
@@ -25,7 +48,27 @@ class Boltzmann(Conditioned):
 
 @dataclass(frozen=True, repr=False)
 class GivenDegrees(Model):
-    """A uniform tree with counts[k] vertices of k children, or a spanning one of given degrees."""
+    """A uniform tree with counts[k] vertices of k children, or a spanning one of given degrees.
+
+    Parameters
+    ----------
+    counts
+        How many vertices have 0, 1, 2, ... children. The tree is uniform among such rooted ones.
+    root
+        By default, the first vertex or the origin.
+    degrees
+        In place of `counts`, each vertex's degree: a sequence or a mapping. The tree is uniform
+        among the spanning trees that have them.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 1.2.
+
+    Examples
+    --------
+    >>> gs.sample("complete:9", gs.models.GivenDegrees([3, 0, 2]), seed=1)[0].edges()
+    [(0, 6), (0, 3), (3, 2), (3, 1)]
+    """
 
     name = "given-degrees"
 

@@ -11,7 +11,27 @@ from gpusubtree.models.rates import stored_probabilities
 
 @dataclass(frozen=True, repr=False)
 class TreeSubtree(Sized):
-    """A uniform n-vertex subtree of the tree, or of a uniform spanning tree, by counting."""
+    """A uniform n-vertex subtree of the tree, or of a uniform spanning tree, by counting.
+
+    The *source tree* is the graph if that is a tree. Otherwise each draw has a fresh uniform
+    spanning tree, so the result is not uniform among the graph's subtrees.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        A vertex that the subtree must contain.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 7.5.1 and 8.1.
+
+    Examples
+    --------
+    >>> gs.sample("tree:2", gs.models.TreeSubtree(4), seed=1)[0].nodes()
+    [(), (0,), (0, 1), (0, 1, 1)]
+    """
 
     name = "tree-subtree"
 
@@ -20,7 +40,37 @@ class TreeSubtree(Sized):
 
 @dataclass(frozen=True, repr=False)
 class CoupledSubtree(Conditioned):
-    """The exact stationary law of rooted kernel D on the tree: a weight W(m) at size m."""
+    r"""The exact stationary law of rooted kernel D on the tree: a weight W(m) at size m.
+
+    Among the subtrees through the root of a source tree, as in `TreeSubtree`, one of m vertices has
+
+    .. math:: W(m) = \prod_{i = 2}^{m} \frac{p(i - 1)}{r(i)}.
+
+    Unless p / r is constant, p must not fall with the size, nor r rise.
+
+    Parameters
+    ----------
+    p, r
+        The probabilities to try adding an edge, and removing one: numbers, or sequences that start
+        at size 1.
+    root
+        By default, the first vertex or the origin.
+    algorithm
+        ``"coupling"`` couples from the past, as in the paper, even where p / r is constant.
+    sizes
+        Keep only trees of this size, or in a window ``(a, b)``, where b may be None.
+    attempts
+        The budget of attempts for each tree.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.2. Propp and Wilson (1996).
+
+    Examples
+    --------
+    >>> gs.sample("grid:5", gs.models.CoupledSubtree(0.4, 0.6), replicas=5, seed=1).sizes.tolist()
+    [2, 7, 11, 9, 3]
+    """
 
     name = "coupled-subtree"
 
@@ -42,7 +92,26 @@ class CoupledSubtree(Conditioned):
 
 @dataclass(frozen=True, repr=False)
 class LeafEvaporation(Sized):
-    """Remove uniform leaves of the tree until n vertices are left."""
+    """Remove uniform leaves of the tree until n vertices are left.
+
+    It starts from a source tree, as in `TreeSubtree`.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        A vertex that is never removed.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.sample("path:20", gs.models.LeafEvaporation(3), seed=1)[0].nodes()
+    [11, 10, 9]
+    """
 
     name = "leaf-evaporation"
 
@@ -51,14 +120,57 @@ class LeafEvaporation(Sized):
 
 @dataclass(frozen=True, repr=False)
 class SmallestLeaf(LeafEvaporation):
-    """Edges have random weights. Remove the leaf on the lightest, until n vertices are left."""
+    """Edges have random weights. Remove the leaf on the lightest, until n vertices are left.
+
+    It starts from a source tree, as in `TreeSubtree`, with independent uniform weights.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        A vertex that is never removed.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.sample("path:20", gs.models.SmallestLeaf(3), seed=1)[0].nodes()
+    [16, 17, 18]
+    """
 
     name = "smallest-leaf"
 
 
 @dataclass(frozen=True, repr=False)
 class Threshold(Conditioned):
-    """Edges have uniform weights. Remove leaves for as long as one weighs w or less."""
+    """Edges have uniform weights. Remove leaves for as long as one weighs w or less.
+
+    It starts from a source tree, as in `TreeSubtree`. What is left is the union of the paths from
+    the root to the edges that weigh more than w.
+
+    Parameters
+    ----------
+    w
+        The threshold, from 0 to 1.
+    root
+        By default, the first vertex or the origin.
+    sizes
+        Keep only trees of this size, or in a window ``(a, b)``, where b may be None.
+    attempts
+        The budget of attempts for each tree.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.sample("grid:5", gs.models.Threshold(0.9), replicas=5, seed=1).sizes.tolist()
+    [1, 18, 12, 12, 1]
+    """
 
     name = "threshold"
 
@@ -72,7 +184,33 @@ class Threshold(Conditioned):
 
 @dataclass(frozen=True, repr=False)
 class Election(Sized):
-    """Each leaf evaporates at the rate of the weight that it has gathered, until n are left."""
+    """Each leaf evaporates at the rate of the weight that it has gathered, until n are left.
+
+    It starts from a source tree, as in `TreeSubtree`, with a weight of 1 at each vertex. A leaf
+    lasts an exponential time, and then passes its weight to its neighbour. With n = 1, the vertex
+    that is left is uniform. The three functions give the paper's general scheme, which runs on the
+    host.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    rule
+        ``f(own_weight, *received)``, a new leaf's parameter.
+    lifetime
+        ``f(parameter, numpy_generator)``, its lifetime.
+    weight
+        ``f(label)``, a vertex's own weight.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.sample("path:20", gs.models.Election(3), seed=1)[0].nodes()
+    [18, 17, 16]
+    """
 
     name = "election"
 
@@ -90,7 +228,32 @@ class Election(Sized):
 
 @dataclass(frozen=True, repr=False)
 class Cutting(Conditioned):
-    """Cut uniform edges of the tree, and keep the root's part."""
+    """Cut uniform edges of the tree, and keep the root's part.
+
+    It starts from a source tree, as in `TreeSubtree`. No edge is cut twice.
+
+    Parameters
+    ----------
+    root
+        By default, the first vertex or the origin.
+    cuts
+        How many edges to cut, wherever they are.
+    below
+        In place of `cuts`: cut until fewer vertices than this are left.
+    sizes
+        Keep only trees of this size, or in a window ``(a, b)``, where b may be None.
+    attempts
+        The budget of attempts for each tree.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 7.5.2 and 8.3.
+
+    Examples
+    --------
+    >>> gs.sample("grid:5", gs.models.Cutting(cuts=2), replicas=5, seed=1).sizes.tolist()
+    [22, 18, 23, 7, 18]
+    """
 
     name = "cutting"
 

@@ -10,7 +10,30 @@ from gpusubtree.models.conditioned import Conditioned
 
 @dataclass(frozen=True, repr=False)
 class Outgoing(Conditioned):
-    """Each other vertex points along a uniform edge; the tree is those that lead to the root."""
+    """Each other vertex points along a uniform edge; the tree is those that lead to the root.
+
+    The arrows are independent, and the root has none.
+
+    Parameters
+    ----------
+    root
+        By default, the first vertex or the origin.
+    q
+        The probability that a vertex points at all.
+    sizes
+        Keep only trees of this size, or in a window ``(a, b)``, where b may be None.
+    attempts
+        The budget of attempts for each tree.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.3.
+
+    Examples
+    --------
+    >>> gs.sample("z2", gs.models.Outgoing(), replicas=5, seed=1).sizes.tolist()
+    [10, 1, 2, 6, 11]
+    """
 
     name = "outgoing"
 

@@ -13,7 +13,34 @@ ALGORITHMS = ("wilson", "cycle-popping", "aldous-broder", "elimination")
 
 @dataclass(frozen=True, repr=False)
 class Spanning(Walking):
-    """A spanning tree: uniform, or in proportion to the product of its edges' weights."""
+    r"""A spanning tree: uniform, or in proportion to the product of its edges' weights.
+
+    With a transition matrix M, a tree weighs :math:`\prod_{v} M(v, \mathrm{parent}(v))` over the
+    vertices other than the root. For ``aldous-broder``, M's time reversal stands in its place.
+
+    Parameters
+    ----------
+    root
+        By default, a uniform vertex.
+    algorithm
+        ``"wilson"``, ``"cycle-popping"``, ``"aldous-broder"`` or ``"elimination"``.
+    weights
+        Edge weights for the walk: an attribute's name, or a mapping from edges. By default, those
+        that the graph was read with.
+    transitions
+        In place of weights, the walk's matrix M, a mapping of (from, to), or a weighted
+        ``DiGraph``. It must be positive both ways along each edge.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 2. Wilson (1996); Aldous (1990) and Broder
+    (1989).
+
+    Examples
+    --------
+    >>> gs.sample("cycle:4", gs.models.Spanning(root=0), seed=1)[0].edges()
+    [(0, 3), (3, 2), (2, 1)]
+    """
 
     name = "spanning"
 
@@ -29,7 +56,35 @@ class Spanning(Walking):
 
 @dataclass(frozen=True, repr=False)
 class Forest(Conditioned):
-    """The root's tree in a size-biased spanning forest, or in the forest of killed walks."""
+    """The root's tree in a size-biased spanning forest, or in the forest of killed walks.
+
+    A spanning forest weighs the product of its trees' sizes. With ``kill`` = p, each tree but the
+    root's weighs instead :math:`p / (1 - p)` times the sum of its vertices' degrees in the graph.
+
+    Parameters
+    ----------
+    root
+        By default, the first vertex or the origin.
+    kill
+        The probability that a walk dies at each step.
+    trees
+        Keep only forests with this many, the root's included: the paper's D + 1.
+    algorithm
+        ``"cone"`` takes a whole spanning tree with one vertex more, as in the paper.
+    sizes
+        Keep only trees of this size, or in a window ``(a, b)``, where b may be None.
+    attempts
+        The budget of attempts for each tree.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.4.
+
+    Examples
+    --------
+    >>> gs.sample("torus:9", gs.models.Forest(kill=0.02), replicas=5, seed=1).sizes.tolist()
+    [33, 70, 15, 56, 55]
+    """
 
     name = "forest"
 

@@ -31,7 +31,35 @@ STARTLESS_KERNELS = ("exact", "cover", "anneal")
 
 @dataclass(frozen=True, repr=False)
 class Uniform(Sized):
-    """Every subtree with n vertices is equally likely; with a root, every one that contains it."""
+    """Every subtree with n vertices is equally likely; with a root, every one that contains it.
+
+    On a lattice these are the *lattice trees*, or branched polymers, of statistical physics.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        A vertex that every tree must contain. On an infinite graph, the origin by default.
+    kernel
+        The sampler. ``"auto"`` chooses among the exact ones, ``"exact"`` and ``"cover"``, and the
+        Markov chains ``"regraft"``, ``"ports"``, ``"by-degree"`` and ``"anneal"``. The paper's are
+        ``"exchange"`` (A), ``"leaf"`` (B), ``"cycle-break"`` (C) and ``"walk"``.
+    steps, thin
+        The burn-in, and the gap between draws. By default they are chosen and checked.
+    start
+        The first tree: ``"line"``, ``"rectangle"``, ``"rectangle:WxH"``, or your own.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 3 to 5. The manual: :doc:`/sampling`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("z2", gs.models.Uniform(100), replicas=3, seed=1)
+    >>> trees.run.kernel, gs.observe(trees)["leaves"].tolist()
+    ('regraft', [31, 23, 25])
+    """
 
     name = "uniform"
 

@@ -15,7 +15,40 @@ from gpusubtree.models.rates import SIZE_KERNELS, checked_window, kernel_named, 
 
 @dataclass(frozen=True, repr=False)
 class VariableSize(Model):
-    """Try to add an edge with probability p, and to remove one with r. Each size is uniform."""
+    r"""Try to add an edge with probability p, and to remove one with r. Each size is uniform.
+
+    It is a Markov chain. In a window of sizes from a, let
+
+    .. math:: W(m) = \prod_{i = a + 1}^{m} \frac{p(i - 1)}{r(i)}.
+
+    A tree of :math:`m \ge 2` vertices then has the weight :math:`m \, 2^{2 - m} W(m)` under the
+    kernel ``local``, and :math:`m \, W(m)` under ``local-simple``. Under ``edge`` it has :math:`2
+    W(m)`, or :math:`W(m)` with a root. A lone vertex has 1.
+
+    Parameters
+    ----------
+    p, r
+        The probabilities to try adding an edge, and removing one: numbers, or sequences that start
+        at size 1.
+    sizes
+        The least and the most vertices, as ``(a, b)``.
+    root
+        A vertex that every tree must contain.
+    kernel
+        ``"local"`` (E), ``"local-simple"`` or ``"edge"`` (D).
+    steps, thin
+        The burn-in, and the gap between draws. By default they are chosen and checked.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 6.2 and 6.3.
+
+    Examples
+    --------
+    >>> model = gs.models.VariableSize(p=0.4, r=0.5, sizes=(3, 9))
+    >>> gs.sample("grid:3", model, replicas=5, seed=1).sizes.tolist()
+    [4, 3, 3, 8, 6]
+    """
 
     name = "variable-size"
 

@@ -39,7 +39,32 @@ class Walking(Weighable):
 
 @dataclass(frozen=True, repr=False)
 class Pioneer(Sized, Walking):
-    """The edges by which a walk first enters its first n vertices, labelled in that order."""
+    """The edges by which a walk first enters its first n vertices, labelled in that order.
+
+    It is Aldous and Broder's algorithm, stopped early.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        By default, the first vertex or the origin.
+    weights
+        Edge weights for the walk: an attribute's name, or a mapping from edges. By default, those
+        that the graph was read with.
+    transitions
+        In place of weights, the walk's matrix M, a mapping of (from, to), or a weighted
+        ``DiGraph``. It must be positive both ways along each edge.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.1.
+
+    Examples
+    --------
+    >>> gs.sample("z2", gs.models.Pioneer(4), seed=1)[0].nodes()
+    [(0, 0), (0, -1), (1, 0), (2, 0)]
+    """
 
     name = "pioneer"
     ages = "labels"
@@ -49,7 +74,37 @@ class Pioneer(Sized, Walking):
 
 @dataclass(frozen=True, repr=False)
 class EraseOldest(Sized, Walking):
-    """The paper's kernel F: add a step of a walk, and erase the oldest edge."""
+    """The paper's kernel F: add a step of a walk, and erase the oldest edge.
+
+    The root takes a step of the reversed walk, and the oldest edge that can go is erased. The
+    stationary law is that of `Pioneer`, from a stationary start. Label 1 is the newest edge.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    steps, thin
+        The burn-in, and the gap between draws. By default they are chosen and checked.
+    start
+        The first tree: ``"line"``, ``"rectangle"``, ``"rectangle:WxH"``, or your own.
+    algorithm
+        ``"chain"`` runs the Markov chain, even where its law can be drawn directly.
+    weights
+        Edge weights for the walk: an attribute's name, or a mapping from edges. By default, those
+        that the graph was read with.
+    transitions
+        In place of weights, the walk's matrix M, a mapping of (from, to), or a weighted
+        ``DiGraph``. It must be positive both ways along each edge.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.1.
+
+    Examples
+    --------
+    >>> gs.sample("cycle:9", gs.models.EraseOldest(4), seed=1).edge_labels.tolist()
+    [[0, 1, 2, 3]]
+    """
 
     name = "erase-oldest"
     ages = "reversed labels"
@@ -76,14 +131,66 @@ class EraseOldest(Sized, Walking):
 
 @dataclass(frozen=True, repr=False)
 class EraseYoungest(EraseOldest):
-    """Add a step of a walk, and erase the youngest edge that can go."""
+    """Add a step of a walk, and erase the youngest edge that can go.
+
+    The law is the stationary one of this Markov chain, for which no formula is known. The new edge
+    is never the one erased, and half of the steps are skipped.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    steps, thin
+        The burn-in, and the gap between draws. By default they are chosen and checked.
+    start
+        The first tree: ``"line"``, ``"rectangle"``, ``"rectangle:WxH"``, or your own.
+    algorithm
+        It is always the chain.
+    weights
+        Edge weights for the walk: an attribute's name, or a mapping from edges. By default, those
+        that the graph was read with.
+    transitions
+        In place of weights, the walk's matrix M, a mapping of (from, to), or a weighted
+        ``DiGraph``. It must be positive both ways along each edge.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.1.1.
+
+    Examples
+    --------
+    >>> len(gs.sample("complete:5", gs.models.EraseYoungest(3), seed=1)[0])
+    3
+    """
 
     name = "erase-youngest"
 
 
 @dataclass(frozen=True, repr=False)
 class LeafWeighted(Sized):
-    """Botet and Jullien's Markov chain: subtrees through the root, weighted by their leaves."""
+    """Botet and Jullien's Markov chain: subtrees through the root, weighted by their leaves.
+
+    A uniform leaf walks until it hits the tree, and sticks. A tree's stationary probability is in
+    proportion to its number of leaves other than the root.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        By default, the first vertex or the origin.
+    steps, thin
+        The burn-in, and the gap between draws. By default they are chosen and checked.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 5.3. Botet and Jullien (1985).
+
+    Examples
+    --------
+    >>> gs.sample("torus:3", gs.models.LeafWeighted(3), seed=1)[0].nodes()
+    [(0, 0), (0, 2), (1, 0)]
+    """
 
     name = "leaf-weighted"
 
@@ -98,7 +205,29 @@ class LeafWeighted(Sized):
 
 @dataclass(frozen=True, repr=False)
 class DLA(Sized):
-    """Walks from uniform vertices, or from infinity, each add the step that hits the tree."""
+    """Walks from uniform vertices, or from infinity, each add the step that hits the tree.
+
+    This is diffusion-limited aggregation. Each walk is simple, and starts outside the tree. On
+    ``z2`` and ``quadrant`` it comes from infinity, to within a relative error of about 1e-7.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        By default, the first vertex or the origin.
+    jumps
+        Whether a walk in the plane jumps across empty squares. The law is the same.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.6.
+
+    Examples
+    --------
+    >>> gs.sample("z2", gs.models.DLA(4), seed=1)[0].nodes()
+    [(0, 0), (0, 1), (-1, 1), (-1, 2)]
+    """
 
     name = "dla"
     ages = "slots"
@@ -109,6 +238,25 @@ class DLA(Sized):
 
 @dataclass(frozen=True, repr=False)
 class InternalDLA(DLA):
-    """Walks start at the root, and each adds the step by which it first leaves the tree."""
+    """Walks start at the root, and each adds the step by which it first leaves the tree.
+
+    Parameters
+    ----------
+    n
+        The number of vertices.
+    root
+        By default, the first vertex or the origin.
+    jumps
+        Whether a walk in the plane jumps across full squares. The law is the same.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.7.
+
+    Examples
+    --------
+    >>> gs.sample("z2", gs.models.InternalDLA(4), seed=1)[0].nodes()
+    [(0, 0), (0, 1), (1, 0), (0, -1)]
+    """
 
     name = "internal-dla"

@@ -22,7 +22,27 @@ _UNSEEN = "0.88"
 
 
 def draw_census(census: Census) -> Figure:
-    """The graph, coloured by probability, above the commonest treelets."""
+    """Draw a graph, coloured by probability, above its commonest treelets.
+
+    Parameters
+    ----------
+    census
+        From `gpusubtree.census` or `gpusubtree.sample_census`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For `save_figure`.
+
+    References
+    ----------
+    The manual: :doc:`/networks`.
+
+    Examples
+    --------
+    >>> found = gs.sample_census("grid:4", gs.models.Uniform(5), replicas=500, seed=1)
+    >>> gs.plot.save_figure(gs.plot.draw_census(found), "census.png")
+    """
     treelets = census.treelets.most_common(_TREELETS_SHOWN)
     heights = [6.5] * bool(census.vertices) + [1.4] * bool(treelets)
     if not heights:
@@ -43,9 +63,31 @@ def draw_census(census: Census) -> Figure:
 
 
 def draw_probabilities(axes: Axes, census: Census) -> ScalarMappable:
-    """Vertices and edges darken and grow with their probability. Returns what a colour bar needs.
+    """Draw a graph whose vertices and edges darken and grow with their probability.
 
     Of a large network with no coordinates, only the likeliest vertices are drawn.
+
+    Parameters
+    ----------
+    axes
+        The Matplotlib axes to draw on.
+    census
+        From `gpusubtree.census` or `gpusubtree.sample_census`.
+
+    Returns
+    -------
+    matplotlib.cm.ScalarMappable
+        What a colour bar needs.
+
+    References
+    ----------
+    The manual: :doc:`/networks`.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> found = gs.sample_census("grid:4", gs.models.Uniform(5), replicas=500, seed=1)
+    >>> colours = gs.plot.draw_probabilities(Figure().add_subplot(), found)
     """
     if not census.vertices:
         raise InputError(f"{census.graph.name} is too large to draw. Use a finite, smaller graph.")

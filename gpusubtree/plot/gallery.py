@@ -29,9 +29,32 @@ def draw_trees(
     inches: float | None = None,
     scale_bar: bool = False,
 ) -> Figure:
-    """A panel for each tree, `inches` wide. If `bare`, with no titles and no key.
+    """Draw a panel for each tree.
 
-    The other arguments are those of `draw_tree`.
+    Parameters
+    ----------
+    trees
+        Up to 100.
+    colour, host, view, scale_bar
+        As for `draw_tree`.
+    bare
+        Whether to leave out the titles and the key.
+    inches
+        The width of a panel.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For `save_figure`.
+
+    References
+    ----------
+    The manual: :doc:`/pictures`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("z2", gs.models.Prim(50), replicas=2, seed=1)
+    >>> figure = gs.plot.draw_trees(trees, colour="age")
     """
     if not isinstance(trees, Trees):
         raise InputError("draw_trees takes Trees. For one tree use a slice, such as trees[:1].")

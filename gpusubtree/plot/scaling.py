@@ -20,7 +20,27 @@ _POINTS = 400
 
 
 def draw_scaling(exponents: Exponents) -> Figure:
-    """A row for each observable: its fits, their residuals, and its collapse."""
+    """Draw a row for each observable: its fits, their residuals, and its collapse.
+
+    Parameters
+    ----------
+    exponents
+        From `gpusubtree.exponents`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For `save_figure`.
+
+    References
+    ----------
+    The manual: :doc:`/exponents`.
+
+    Examples
+    --------
+    >>> runs = [gs.sample("z2", gs.models.Uniform(n), replicas=50, seed=n) for n in (20, 40)]
+    >>> figure = gs.plot.draw_scaling(gs.exponents(runs))
+    """
     scalings = [*exponents.scalings.values()]
     figure = Figure(figsize=(11, 0.3 + 3.2 * len(scalings)), layout="constrained")
     for row, scaling in zip(
@@ -35,7 +55,27 @@ def draw_scaling(exponents: Exponents) -> Figure:
 
 
 def draw_fit(axes: Axes, scaling: Scaling, name: str = "") -> None:
-    """The means against n, on logarithmic axes."""
+    """Draw an observable's means against n, on logarithmic axes, with their fits.
+
+    Parameters
+    ----------
+    axes
+        The Matplotlib axes to draw on.
+    scaling
+        One observable of what `gpusubtree.exponents` returns.
+    name
+        The observable's, for the axis.
+
+    References
+    ----------
+    The manual: :doc:`/exponents`.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> runs = [gs.sample("z2", gs.models.Uniform(n), replicas=50, seed=n) for n in (20, 40)]
+    >>> gs.plot.draw_fit(Figure().add_subplot(), gs.exponents(runs)["extent"])
+    """
     _against_size(axes, scaling, np.ones_like)
     axes.set(yscale="log", ylabel=f"mean {name or _name(scaling)}")
     plain_ticks(axes.yaxis, scaling.means[-1].value / scaling.means[0].value)
@@ -52,7 +92,29 @@ def draw_residuals(axes: Axes, scaling: Scaling) -> None:
 def draw_collapse(
     axes: Axes, scaling: Scaling, exponent: float | None = None, name: str = ""
 ) -> None:
-    """The distribution function of observable / n^exponent at each size; by default the fit's."""
+    """Draw the distribution function of observable / n^exponent at each size.
+
+    Parameters
+    ----------
+    axes
+        The Matplotlib axes to draw on.
+    scaling
+        One observable of what `gpusubtree.exponents` returns.
+    exponent
+        By default, the fit's.
+    name
+        The observable's, for the axis.
+
+    References
+    ----------
+    The manual: :doc:`/exponents`.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> runs = [gs.sample("z2", gs.models.Uniform(n), replicas=50, seed=n) for n in (20, 40)]
+    >>> gs.plot.draw_collapse(Figure().add_subplot(), gs.exponents(runs)["extent"], 0.64)
+    """
     exponent = scaling.best.exponent.value if exponent is None else exponent
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(scaling.sizes)))
     for n, values, colour in zip(scaling.sizes, scaling.values, colours, strict=True):

@@ -14,7 +14,31 @@ _STYLES = ("o-", "s--", "^:", "v:", "x-.", "d-.")
 
 
 def draw_throughput(results: Sequence[Throughput], title: str) -> Figure:
-    """A colour for each size, and a line style for each backend."""
+    """Draw trees a second against replicas: a colour for each size, and a style for each backend.
+
+    Parameters
+    ----------
+    results
+        Each with ``backend``, ``n``, ``replicas`` and ``trees_per_second``, as in the JSON of
+        ``gpusubtree bench``.
+    title
+        The figure's.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For `save_figure`.
+
+    References
+    ----------
+    The manual: :doc:`/cuda`.
+
+    Examples
+    --------
+    >>> from types import SimpleNamespace
+    >>> row = {"backend": "cpu", "n": 100, "replicas": 8, "trees_per_second": 5000}
+    >>> figure = gs.plot.draw_throughput([SimpleNamespace(**row)], "regraft on z2")
+    """
     figure = Figure(figsize=(7.5, 4.5), layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log", xlabel="replicas")
     for colour, n in enumerate(dict.fromkeys(result.n for result in results)):

@@ -20,7 +20,27 @@ _REPLICAS, _MOST_POINTS = 4, 2000
 
 
 def draw_traces(traces: Traces | Mapping[str, Traces]) -> Figure:
-    """A few replicas, and the mean of all with two standard errors. Each set has its colour."""
+    """Draw a few replicas' traces, and the mean of all with two standard errors.
+
+    Parameters
+    ----------
+    traces
+        The ``traces`` of a diagnosis; or a mapping from names to several, each for a colour.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For `save_figure`.
+
+    References
+    ----------
+    The manual: :doc:`/diagnostics`.
+
+    Examples
+    --------
+    >>> trees = gs.sample("z2", gs.models.Uniform(20), replicas=8, draws=20, seed=1)
+    >>> figure = gs.plot.draw_traces(gs.diagnose(trees).traces)
+    """
     sets = traces if isinstance(traces, Mapping) else {"": traces}
     first = next(iter(sets.values()))
     if len(first.steps) < 2:

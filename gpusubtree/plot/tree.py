@@ -33,15 +33,42 @@ def draw_tree(
     view: View = VIEW,
     scale_bar: bool = False,
 ) -> ScalarMappable:
-    """Edges thicken with the branch beyond them. Returns what a colour bar needs.
+    """Draw one tree. Its edges thicken with the branch beyond them.
 
-    Args:
-        inches: The size of the axes, which sets that of the strokes.
-        colour: "depth"; "age", if the tree grew; or one colour, such as "black".
-        host: Whether to draw the graph behind; by default, if it came with coordinates, or if the
-            tree winds round a torus.
-        view: The azimuth and the elevation, in degrees, for three dimensions or more.
-        scale_bar: Whether to show a length, in edges of the lattice.
+    Parameters
+    ----------
+    axes
+        The Matplotlib axes to draw on.
+    tree
+        One `~gpusubtree.Tree`.
+    inches
+        The size of the axes, which sets that of the strokes.
+    colour
+        ``"depth"``; ``"age"``, if the tree grew; or one colour, such as ``"black"``.
+    model
+        The tree's, from which ages are read.
+    host
+        Whether to draw the ambient graph behind. By default, if it came with coordinates, or if the
+        tree winds round a torus.
+    view
+        The azimuth and the elevation, in degrees, for three dimensions or more.
+    scale_bar
+        Whether to show a length, in edges of the lattice.
+
+    Returns
+    -------
+    matplotlib.cm.ScalarMappable
+        What a colour bar needs.
+
+    References
+    ----------
+    The manual: :doc:`/pictures`.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> tree = gs.sample("z2", gs.models.Uniform(50), seed=1)[0]
+    >>> colours = gs.plot.draw_tree(Figure().add_subplot(), tree, colour="black")
     """
     scene, values = scene_of(tree, host, view), shading(tree, colour, model)
     colours = draw_scene(axes, tree, scene, values, colour, inches)

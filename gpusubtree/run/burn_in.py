@@ -70,9 +70,9 @@ def _from_populations(
         f"Annealed in populations of {size:,}, each for {delivers:,} replicas; "
         f"pilot populations had a spread of {pilot.spread:.2g}."
     )
-    if pilot.misses_a_district:
+    if pilot.misses_a_region:
         message = (
-            f"Not converged. {message} But none reached a dense district, far from the root, that "
+            f"Not converged. {message} But none reached a dense region, far from the root, that "
             "may hold most of the trees. Try a smaller n, or the kernel ports or cover."
         )
     elif not pilot.passed:

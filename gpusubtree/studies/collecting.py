@@ -101,4 +101,4 @@ def _saved(file: Path | None) -> Columns | None:
 def _save(part: Columns, file: Path | None) -> None:
     if file:
         with replacing(file) as partial:
-            np.savez_compressed(partial, allow_pickle=False, **part)
+            np.savez_compressed(partial, **part)  # type: ignore[arg-type]

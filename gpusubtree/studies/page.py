@@ -56,7 +56,7 @@ def _by_row(comparisons: list[Comparison]) -> list[list[Comparison]]:
 
 
 def _plots(outcome: Outcome) -> str:
-    figure = Figure(figsize=(14, 5.8), layout="constrained")
+    figure = Figure(figsize=(15, 6.6), layout="constrained")
     for row, (name, scaling) in zip(figure.subplots(2, 5), outcome.scalings.items(), strict=True):
         row[0].plot(scaling.sizes, outcome.study.values[name, "mean"], "C3x", label="the paper")
         draw_fit(row[0], scaling, _NAMES[name])

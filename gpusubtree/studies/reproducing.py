@@ -38,13 +38,37 @@ def reproduce(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> dict[str, Any]:
-    """Run the paper's studies. Write a page, and beside it as JSON what this returns.
+    """Run the paper's studies again, and set its figures beside ours.
 
-    Args:
-        full: Whether to take as many trees as the paper. Finished parts are then kept in a folder
-            beside the page, and the same call goes on from them.
-        figures: Whether to draw the counterpart of each of the paper's pictures, at its size.
-        only: Some of "uniform", "dla", "kruskal", "gallery" and "figures".
+    Parameters
+    ----------
+    path
+        The page to write. The results go beside it, as JSON.
+    full
+        Whether to take as many trees as the paper. Finished parts are then kept in a folder beside
+        the page, and the same call goes on from them.
+    figures
+        Whether to draw the counterpart of each of the paper's pictures, at its size.
+    only
+        Some of ``"uniform"``, ``"dla"``, ``"kruskal"``, ``"gallery"`` and ``"figures"``.
+    seed, device, threads, progress
+        As for `sample`.
+
+    Returns
+    -------
+    dict
+        What the JSON holds.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 5.4, 7.6.1 and 7.8.3. The manual:
+    :doc:`/reproduction`.
+
+    Examples
+    --------
+    >>> results = gs.reproduce("dla.html", only="dla")
+    >>> sorted(results)
+    ['device', 'full', 'seconds', 'seed', 'studies', 'version']
     """
     path, parts = Path(path).expanduser(), [*STUDIES, _GALLERY, _FIGURES]
     usual = [*STUDIES, _FIGURES if figures else _GALLERY]

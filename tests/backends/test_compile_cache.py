@@ -17,6 +17,15 @@ def test_a_cold_run_says_so_stays_in_bounds_and_is_cached(tmp_path):
     assert "Compiling" not in python(code, **environment).stderr
 
 
+def test_a_helper_process_compiles_the_other_routines(tmp_path):
+    code = """if True:
+        import gpusubtree as gs
+        gs.sample("z2", gs.models.Uniform(9), device="cpu", threads=2, progress=True)
+    """
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)).stderr.count("Compiling '") == 1
+    assert len([*tmp_path.rglob("*.nbi")]) == 3
+
+
 @pytest.mark.slow
 def test_every_kernel_stays_in_bounds(tmp_path):
     code = """if True:

@@ -1,5 +1,6 @@
 """The ways in which a launch goes wrong on a GPU, provoked on the stand-in."""
 
+import gc
 from types import SimpleNamespace
 from unittest import mock
 
@@ -18,6 +19,12 @@ from tests.helpers import assert_same_trees, may_warn
 
 def sample(device, n=20, replicas=40, **options):
     return gs.sample("z2", Uniform(n), replicas=replicas, seed=3, device=device, **options)
+
+
+def leave_free(machine, size):
+    """Whatever earlier tests still hold."""
+    gc.collect()
+    machine.gpus[0].memory += size - choose_backend("cuda").free_memory()
 
 
 @pytest.mark.parametrize(
@@ -44,7 +51,7 @@ def test_arguments_are_checked_against_the_kernels_signature(wrong, error):
 
 
 def test_batches_are_sized_from_free_memory(emulated_gpu, caplog):
-    emulated_gpu.gpus[0].memory = 300_000
+    leave_free(emulated_gpu, 300_000)
     with caplog.at_level("INFO", "gpusubtree"):
         assert_same_trees(sample("cuda", replicas=150), sample("cpu", replicas=150))
     assert "short of memory" not in caplog.text
@@ -59,10 +66,15 @@ def test_a_batch_is_halved_when_a_launch_lacks_memory(emulated_gpu, caplog, kern
     assert "batches of 50" in caplog.text
 
 
-def test_a_gpu_that_fills_after_it_was_measured_gets_smaller_batches(emulated_gpu, monkeypatch):
+def test_a_gpu_that_fills_after_it_was_measured_gets_smaller_batches(
+    emulated_gpu, monkeypatch, caplog
+):
+    leave_free(emulated_gpu, 300_000)
     monkeypatch.setattr("gpusubtree.backends.cuda.CudaBackend.free_memory", lambda _: 2**30)
-    emulated_gpu.gpus[0].memory = 500_000
-    assert_same_trees(sample("cuda", replicas=600), sample("cpu", replicas=600))
+    with caplog.at_level("INFO", "gpusubtree"):
+        on_gpu = sample("cuda", replicas=300, cuda_kernels="thread")
+    assert_same_trees(on_gpu, sample("cpu", replicas=300))
+    assert "short of memory" in caplog.text
 
 
 @pytest.mark.parametrize("kernels", ["raw", "numba"])

@@ -89,7 +89,7 @@ def test_annealing_agrees_with_the_cover(monkeypatch):
         assert abs(a.mean - b.mean) < 4 * math.hypot(a.error, b.error)
 
 
-def test_a_far_dense_district_gets_its_share(short_pilot, caplog):
+def test_a_far_dense_region_gets_its_share(short_pilot, caplog):
     """A clique holds under 1% of the trees of 10 vertices, and most of those of 30."""
     n, bulk = 30, hubs_on_a_path(hubs=40, degree=280, gap=40)
     graph = gs.graph(nx.Graph([*nx.complete_graph(range(-n, 0)).edges, (-1, 0), *bulk.edges]))
@@ -114,10 +114,10 @@ def test_a_far_dense_district_gets_its_share(short_pilot, caplog):
     assert abs(estimate.log_count - math.log(count)) < 4 * estimate.error < 0.2
 
 
-def test_a_district_that_a_root_cannot_reach_is_reported():
+def test_a_region_that_a_root_cannot_reach_is_reported():
     graph = nx.compose(nx.lollipop_graph(40, 12), nx.grid_2d_graph(12, 12))
     graph.add_edge(51, (0, 0))
-    with pytest.warns(gs.ConvergenceWarning, match="none reached a dense district"):
+    with pytest.warns(gs.ConvergenceWarning, match="none reached a dense region"):
         gs.sample(graph, Uniform(44, (2, 2), "anneal", steps=0), seed=SEED)
 
 

@@ -25,7 +25,31 @@ def _counts(graph: Graph, root: int | None, sizes: range) -> dict[int, int]:
 
 
 def uniform(graph: Any, tree: Any, root: Any = None) -> Fraction:
-    """Among the subtrees of its size."""
+    """The law of `~gpusubtree.models.Uniform`.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        One over the number of subtrees of its size.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.uniform("grid:2x3", [((0, 0), (0, 1))])
+    Fraction(1, 7)
+    """
     ambient, t, r = maybe_rooted(graph, tree, root)
     return (
         NEVER
@@ -35,7 +59,31 @@ def uniform(graph: Any, tree: Any, root: Any = None) -> Fraction:
 
 
 def boltzmann(graph: Any, tree: Any, x: Any, root: Any = None) -> Fraction:
-    """A weight x for each edge."""
+    """The law of `~gpusubtree.models.Boltzmann`: a weight x for each edge.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    x, root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 3.1.
+
+    Examples
+    --------
+    >>> gs.exact.laws.boltzmann("path:3", [(0, 1)], x=2)
+    Fraction(2, 7)
+    """
     ambient, t, r = rooted(graph, tree, root)
     weight = exactly("x", x, above=0)
     counts = _counts(ambient, r, range(1, require_finite(ambient, "boltzmann") + 1))
@@ -46,9 +94,35 @@ def boltzmann(graph: Any, tree: Any, x: Any, root: Any = None) -> Fraction:
 def variable_size(
     graph: Any, tree: Any, p: Any, r: Any, sizes: Any = None, root: Any = None, kernel: str = "edge"
 ) -> Fraction:
-    """The stationary law of the kernel edge (D), local (E) or local-simple.
+    """The stationary law of `~gpusubtree.models.VariableSize`.
 
-    With the kernel edge and a root, it is also the law of coupling from the past on a tree.
+    With the kernel ``edge`` and a root, on a tree, it is also that of
+    `~gpusubtree.models.CoupledSubtree`.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    p, r, sizes, root
+        As for the model.
+    kernel
+        ``edge`` (D), ``local`` (E) or ``local-simple``.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, sections 6.2 and 6.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.variable_size("path:3", [(0, 1)], p=0.25, r=0.5, root=0)
+    Fraction(2, 7)
     """
     ambient, t, pinned = maybe_rooted(graph, tree, root)
     kernel, rates = (
@@ -65,7 +139,31 @@ def variable_size(
 
 
 def leaf_weighted(graph: Any, tree: Any, root: Any = None) -> Fraction:
-    """Botet and Jullien's original chain: in proportion to the leaves other than the root."""
+    """The law of `~gpusubtree.models.LeafWeighted`: in proportion to its leaves, the root apart.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability, among those of its size.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 5.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.leaf_weighted("path:5", [(1, 2), (2, 3)], root=2)
+    Fraction(1, 2)
+    """
     ambient, t, r = rooted(graph, tree, root)
     if lacks(t, r) or t.size == 1:
         return Fraction(not lacks(t, r))
@@ -78,7 +176,31 @@ def _all_leaves(graph: Graph, n: int, root: int) -> int:
 
 
 def given_degrees(graph: Any, tree: Any, counts: Any, root: Any = None) -> Fraction:
-    """Uniform on the rooted trees of a complete graph where counts[k] vertices have k children."""
+    """The law of `~gpusubtree.models.GivenDegrees` with ``counts``, on a complete graph.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    counts, root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 1.2.
+
+    Examples
+    --------
+    >>> gs.exact.laws.given_degrees("complete:4", [(0, 1), (0, 2)], counts=[2, 0, 1])
+    Fraction(1, 3)
+    """
     ambient, t, r = rooted(graph, tree, root)
     wanted = Counter(dict(enumerate(child_counts(counts))))
     if not isinstance(ambient, CompleteGraph):

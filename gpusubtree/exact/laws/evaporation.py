@@ -41,7 +41,31 @@ def _averaged(
 
 
 def tree_subtree(graph: Any, tree: Any, root: Any = None) -> Fraction:
-    """Uniform among the source tree's subtrees of its size."""
+    """The law of `~gpusubtree.models.TreeSubtree`: uniform among a source tree's subtrees.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability, among those of its size.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.5.1.
+
+    Examples
+    --------
+    >>> gs.exact.laws.tree_subtree("cycle:4", [(0, 1)])
+    Fraction(1, 4)
+    """
     ambient, t, r = maybe_rooted(graph, tree, root)
 
     def law(source: Subtree) -> Fraction:
@@ -52,7 +76,31 @@ def tree_subtree(graph: Any, tree: Any, root: Any = None) -> Fraction:
 
 
 def leaf_evaporation(graph: Any, tree: Any, root: Any = None) -> Fraction:
-    """Uniform leaves go, one at a time, until its size is reached."""
+    """The law of `~gpusubtree.models.LeafEvaporation`: uniform leaves go, one at a time.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability, among those of its size.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.leaf_evaporation("path:4", [(1, 2)])
+    Fraction(1, 2)
+    """
     ambient, t, r = maybe_rooted(graph, tree, root)
 
     def law(source: Subtree) -> Fraction:
@@ -70,11 +118,34 @@ def leaf_evaporation(graph: Any, tree: Any, root: Any = None) -> Fraction:
 
 
 def smallest_leaf(graph: Any, tree: Any, root: Any = None) -> Fraction:
-    """The leaf on the lightest edge goes, again and again, until its size is reached.
+    """The law of `~gpusubtree.models.SmallestLeaf`: the leaf on the lightest edge goes, repeatedly.
 
     The heaviest edge outlasts all but its path to the root. So backwards in time the tree grows by
-    the path to a uniform edge outside it, as far as its size allows. With no root, it starts from
-    a uniform end of a uniform edge.
+    the path to a uniform edge outside it, as far as its size allows. With no root, it starts from a
+    uniform end of a uniform edge.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability, among those of its size.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.smallest_leaf("path:4", [(1, 2)], root=1)
+    Fraction(2, 3)
     """
     ambient, t, r = maybe_rooted(graph, tree, root)
 
@@ -109,7 +180,31 @@ def smallest_leaf(graph: Any, tree: Any, root: Any = None) -> Fraction:
 
 
 def threshold(graph: Any, tree: Any, w: Any, root: Any = None) -> Fraction:
-    """Edges have uniform weights, and leaves go for as long as one weighs w or less."""
+    """The law of `~gpusubtree.models.Threshold`: leaves go for as long as one weighs w or less.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    w, root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.threshold("path:3", [(0, 1)], w=0.5)
+    Fraction(1, 4)
+    """
     ambient, t, r = rooted(graph, tree, root)
     light = exactly("w", w, least=0, most=1)
     stays = (1 - light) ** len(t.leaves(r))
@@ -117,7 +212,29 @@ def threshold(graph: Any, tree: Any, w: Any, root: Any = None) -> Fraction:
 
 
 def election(graph: Any, tree: Any) -> Fraction:
-    """A leaf evaporates at the rate of the weight that it has gathered, its own 1 included."""
+    """The law of `~gpusubtree.models.Election`, where each vertex has a weight of 1 to begin with.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability, among those of its size.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.election("path:4", [(1, 2)])
+    Fraction(1, 3)
+    """
     ambient, t, _ = maybe_rooted(graph, tree, None)
 
     def law(source: Subtree) -> Fraction:
@@ -133,7 +250,31 @@ def election(graph: Any, tree: Any) -> Fraction:
 
 
 def cutting(graph: Any, tree: Any, cuts: int, root: Any = None) -> Fraction:
-    """The root's part, once `cuts` uniform edges of the source tree are cut."""
+    """The law of `~gpusubtree.models.Cutting`: the root's part after some uniform cuts.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    cuts, root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.cutting("path:4", [(0, 1)], cuts=1)
+    Fraction(1, 3)
+    """
     ambient, t, r = rooted(graph, tree, root)
     edges = require_connected(ambient, "cutting") - 1
     cuts = whole_number("cuts", cuts, 0, edges)

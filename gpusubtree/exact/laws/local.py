@@ -13,7 +13,31 @@ from gpusubtree.samplers.capacity import require_finite
 
 
 def outgoing(graph: Any, tree: Any, root: Any = None, q: Any = 1) -> Fraction:
-    """Each vertex but the root points, with probability q, along a uniform edge."""
+    """The law of `~gpusubtree.models.Outgoing`: each other vertex points along a uniform edge.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root, q
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.outgoing("z2", [])
+    Fraction(81, 256)
+    """
     ambient, t, r = rooted(graph, tree, root)
     points = exactly("q", q, above=0, most=1)
     if lacks(t, r):
@@ -25,14 +49,66 @@ def outgoing(graph: Any, tree: Any, root: Any = None, q: Any = 1) -> Fraction:
 
 
 def percolation(graph: Any, tree: Any, w: Any, root: Any = None) -> Fraction:
-    """That the root's component is this tree, once each edge is cut with probability w."""
+    """The probability that the root's component is a tree, once each edge is cut independently.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    w
+        The probability of each cut.
+    root
+        By default, the first vertex or the origin.
+
+    Returns
+    -------
+    Fraction
+        The component need not be a tree, so these may sum to less than 1.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.percolation("z2", [((0, 0), (0, 1))], w=0.5)
+    Fraction(1, 128)
+    """
     ambient, t, r = rooted(graph, tree, root)
     cut = exactly("w", w, least=0, most=1)
     return NEVER if lacks(t, r) else cut ** len(t.touching(ambient)) * (1 - cut) ** len(t.edges)
 
 
 def edge_removal(graph: Any, tree: Any, cuts: int, root: Any = None) -> Fraction:
-    """That the root's component is this tree, once `cuts` uniform edges of the graph are cut."""
+    """The probability that the root's component is a tree, once uniform edges of the graph are cut.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    cuts
+        How many distinct edges are cut.
+    root
+        By default, the first vertex.
+
+    Returns
+    -------
+    Fraction
+        The component need not be a tree, so these may sum to less than 1.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 8.3.
+
+    Examples
+    --------
+    >>> gs.exact.laws.edge_removal("cycle:4", [(0, 1)], cuts=2)
+    Fraction(1, 6)
+    """
     ambient, t, r = rooted(graph, tree, root)
     require_finite(ambient, "edge_removal")
     edges = ambient.n_edges or 0
@@ -47,9 +123,32 @@ def cut_out(edges: int, kept: int, boundary: int, cuts: int) -> Fraction:
 
 
 def kruskal(graph: Any, tree: Any, n: int, root: Any = None) -> Fraction:
-    """The root's component in Kruskal's forest, when it first has n vertices or more.
+    """The law of `~gpusubtree.models.Kruskal`, with independent weights.
 
     Among the edges that could still spoil the tree, the lightest must each time be one of its own.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    n, root
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.8.2.
+
+    Examples
+    --------
+    >>> gs.exact.laws.kruskal("z2", [((0, 0), (0, 1))], n=2)
+    Fraction(1, 7)
     """
     ambient, t, r = rooted(graph, tree, root)
     n = whole_number("n", n, 1)

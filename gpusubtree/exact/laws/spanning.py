@@ -27,7 +27,31 @@ from gpusubtree.samplers.capacity import require_connected
 
 
 def spanning(graph: Any, tree: Any, weights: Mapping[Any, Any] | None = None) -> Fraction:
-    """A spanning tree, in proportion to the product of its edges' weights."""
+    """The law of `~gpusubtree.models.Spanning`: in proportion to the product of the edges' weights.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    weights
+        A mapping from each edge, as a pair of labels, to a number. By default, the graph's.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 2.
+
+    Examples
+    --------
+    >>> gs.exact.laws.spanning("cycle:3", [(0, 1), (1, 2)])
+    Fraction(1, 3)
+    """
     ambient, t, _ = rooted(graph, tree, None)
     require_connected(ambient, "spanning")
     order, by_edge = small_order(ambient), edge_weights(ambient, weights)
@@ -39,16 +63,65 @@ def spanning(graph: Any, tree: Any, weights: Mapping[Any, Any] | None = None) ->
 
 
 def wilson(graph: Any, tree: Any, transitions: Any, root: Any = None) -> Fraction:
-    """Of Wilson's algorithm and of cycle popping: the product of M(child, parent), normalised.
+    """The law of Wilson's algorithm and cycle popping: the product of M(child, parent), normalised.
 
-    `transitions` maps (label, label) to a probability, or is a matrix in the order of the vertices.
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    transitions
+        M, as a mapping from pairs of labels, or a matrix in the order of the vertices.
+    root
+        By default, the first vertex.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 2.2.
+
+    Examples
+    --------
+    >>> forward = [[0, 2, 1], [1, 0, 2], [2, 1, 0]]
+    >>> gs.exact.laws.wilson("cycle:3", [(0, 1), (1, 2)], forward, root=0)
+    Fraction(1, 7)
     """
     ambient, t, r = rooted(graph, tree, root)
     return _towards_root(ambient, t, r, _probabilities(ambient, transitions))
 
 
 def aldous_broder(graph: Any, tree: Any, transitions: Any, root: Any = None) -> Fraction:
-    """Of the first entrances of a walk from the root: as `wilson`, for the walk's time reversal."""
+    """The law of the first entrances of a walk from the root: `wilson`, for its time reversal.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    transitions, root
+        As for `wilson`.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 2.1.
+
+    Examples
+    --------
+    >>> forward = [[0, 2, 1], [1, 0, 2], [2, 1, 0]]
+    >>> gs.exact.laws.aldous_broder("cycle:3", [(0, 1), (1, 2)], forward, root=0)
+    Fraction(4, 7)
+    """
     ambient, t, r = rooted(graph, tree, root)
     probabilities = _probabilities(ambient, transitions)
     invariant = stationary(_listed(probabilities), range(small_order(ambient)))
@@ -85,7 +158,33 @@ def _unit_arcs(graph: Graph, vertices: list[int]) -> list[tuple[int, int, Fracti
 
 
 def one_cut(graph: Any, tree: Any, root: Any = None) -> Fraction:
-    """The root's part of a uniform spanning tree that loses a uniform edge."""
+    """The law of the root's part of a uniform spanning tree that loses a uniform edge.
+
+    It is `cutting` with one cut, by determinants.
+
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root
+        By default, the first vertex.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.5.2.
+
+    Examples
+    --------
+    >>> gs.exact.laws.one_cut("cycle:4", [(0, 1)])
+    Fraction(1, 6)
+    """
     ambient, t, r = rooted(graph, tree, root)
     require_connected(ambient, "one_cut")
     everywhere = [*range(small_order(ambient))]
@@ -102,9 +201,30 @@ def one_cut(graph: Any, tree: Any, root: Any = None) -> Fraction:
 def forest(
     graph: Any, tree: Any, root: Any = None, kill: Any = None, trees: int | None = None
 ) -> Fraction:
-    """The root's tree in the size-biased forest, or that of walks killed with probability `kill`.
+    """The law of `~gpusubtree.models.Forest`: the root's tree in a random spanning forest.
 
-    `trees` conditions on the number of trees of the forest.
+    Parameters
+    ----------
+    graph
+        Anything that `gpusubtree.graph` takes.
+    tree
+        A `~gpusubtree.Tree`, a NetworkX graph, or a list of edges.
+    root, kill, trees
+        As for the model.
+
+    Returns
+    -------
+    Fraction
+        The tree's probability.
+
+    References
+    ----------
+    Fredes and Marckert, arXiv:2102.12738, section 7.4.
+
+    Examples
+    --------
+    >>> gs.exact.laws.forest("path:2", [(0, 1)], kill=0.5)
+    Fraction(2, 3)
     """
     ambient, t, r = rooted(graph, tree, root)
     extra = small_order(ambient)  # the vertex that the paper adds

@@ -23,12 +23,30 @@ def export(
     overwrite: bool = False,
     verbatim: bool = False,
 ) -> None:
-    """Write trees, or those of a store, in the graph's own labels.
+    """Write trees to a file, in the graph's own labels.
 
-    Args:
-        format: "csv", "graphml", "newick" or "npz". By default the file's ending says.
-        overwrite: Whether to replace a file that is already at `path`.
-        verbatim: For CSV, whether to leave as it is a label that a spreadsheet would run.
+    Parameters
+    ----------
+    trees
+        Trees, or the path of a store.
+    path
+        The file. It appears only when it is whole.
+    format
+        ``"csv"``, ``"graphml"``, ``"newick"`` or ``"npz"``. By default the file's ending says.
+    overwrite
+        Whether to replace what is already there.
+    verbatim
+        For CSV, whether to leave as it is a label that a spreadsheet would run.
+
+    References
+    ----------
+    The manual: :doc:`/export`.
+
+    Examples
+    --------
+    >>> gs.export(gs.sample("path:9", gs.models.Uniform(3, root=0), seed=1), "tree.nwk")
+    >>> print(open("tree.nwk").read().strip())
+    (('2')'1')'0';
     """
     path = Path(path).expanduser()
     kind = format or path.suffix[1:].lower()

@@ -1,6 +1,6 @@
 """Resampling that keeps every promising family alive, however little it weighs for now.
 
-A *family* is the members whose founders lay in one district. Half of a population follows the
+A *family* is the members whose founders lay in one region. Half of a population follows the
 families' weights, and half is a reserve. A member of a family that gets more than its due counts
 for that much less, so no estimate is biased. No logarithm decides anything, since those differ
 between machines.

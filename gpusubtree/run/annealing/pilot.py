@@ -42,11 +42,11 @@ class PopulationPilot(NamedTuple):
     steps: int
     spread: float
     """After that burn-in."""
-    misses_a_district: bool
+    misses_a_region: bool
 
     @property
     def passed(self) -> bool:
-        return self.spread <= SPREAD_LIMIT and not self.misses_a_district
+        return self.spread <= SPREAD_LIMIT and not self.misses_a_region
 
 
 def run_population_pilot(
@@ -181,7 +181,7 @@ def _is_outgrown(
 ) -> bool:
     """Whether a scout's trees multiply faster with each vertex than the populations' do.
 
-    From a root they all grow outwards as one family, and so can miss a far district that wins.
+    From a root they all grow outwards as one family, and so can miss a far region that wins.
     """
     assert sampler.calibration is not None
     if not (scouts := scouts_of(sampler, backend, seed)):

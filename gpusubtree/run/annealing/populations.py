@@ -103,7 +103,7 @@ def _reserve(sampler: Sampler, backend: Backend, seed: int) -> np.ndarray | None
             size = max(LEAST_FOUNDED, _SURVEYED_PER_FAMILY * len(claims))
             key = StreamKey(seed, int(Purpose.SURVEY), 0)
             survey = _Group(sampler, backend, key, 1, size, claims)
-            with bar("Surveying the districts", 1) as report:
+            with bar("Surveying the regions", 1) as report:
                 for share_done in survey.grow():
                     report(share_done)
             claims = np.sqrt(np.sqrt(survey.family_shares()[0]))

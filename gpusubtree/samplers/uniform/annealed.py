@@ -17,8 +17,8 @@ from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.samplers.sampler import Calibration, Sampler
 from gpusubtree.samplers.uniform.chains import uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, CountedCover, counted_cover
-from gpusubtree.samplers.uniform.districts import districts_of
 from gpusubtree.samplers.uniform.ports import own_starts, ports_chain
+from gpusubtree.samplers.uniform.regions import regions_of
 
 _LEAF_MOVES, _STEP_COST = 8, 3  # it is leaves that reach new places
 _SWEEPS = 512
@@ -73,7 +73,7 @@ class Annealing:
 
     @cached_property
     def founders(self) -> CountedCover | None:
-        """For exact trees, so small that a dense district does not reject them all."""
+        """For exact trees, so small that a dense region does not reject them all."""
         largest = min(_LARGEST_FOUNDER, self.n // 2, math.isqrt(4 * self.n))
         for size in range(max(2, largest // 2 * 2), 0, -2) if self.is_for_networks else ():
             with contextlib.suppress(TooLargeError):
@@ -84,13 +84,13 @@ class Annealing:
 
     @cached_property
     def families(self) -> np.ndarray:
-        """By the founders' root: its district, though the last family takes all that are left."""
+        """By the founders' root: its region, though the last family takes all that are left."""
         assert isinstance(self.graph, SparseGraph)
         if self.root is not None:
             return np.zeros(1, np.int64)
         affordable = _STEPS_FOR_ALL_FAMILIES // self.steps_per_member
         most = min(max(_FEWEST_FAMILIES, affordable), _MOST_FAMILIES)
-        return np.minimum(districts_of(self.graph, self.n).of_vertex, most - 1)
+        return np.minimum(regions_of(self.graph, self.n).of_vertex, most - 1)
 
 
 def annealed_chain(

@@ -1,13 +1,13 @@
-"""First trees for a pilot's scouts: a small district may hold most trees, and yet be missed."""
+"""First trees for a pilot's scouts: a small region may hold most trees, and yet be missed."""
 
 import numpy as np
 
 from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.samplers.starts import FirstTree, rooted_at
-from gpusubtree.samplers.uniform.districts import districts_of
+from gpusubtree.samplers.uniform.regions import regions_of
 
 _SCOUTS = 4
-_ROOM = 4  # times the tree; a smaller graph has nowhere to hide a district
+_ROOM = 4  # times the tree; a smaller graph has nowhere to hide a region
 
 
 def scout_trees(graph: Graph, n: int, root: int | None) -> list[FirstTree]:
@@ -16,7 +16,7 @@ def scout_trees(graph: Graph, n: int, root: int | None) -> list[FirstTree]:
 
     if not isinstance(graph, SparseGraph) or graph.is_regular or graph.n_vertices < _ROOM * n:
         return []
-    peaks, adjacency = districts_of(graph, n).peaks, graph.adjacency()
+    peaks, adjacency = regions_of(graph, n).peaks, graph.adjacency()
     if root is not None:
         peaks = peaks[dijkstra(adjacency, indices=root, unweighted=True)[peaks] < n / 2]
     return [_tree_around(adjacency, peak, n, root) for peak in peaks[:_SCOUTS].tolist()]

@@ -1,7 +1,7 @@
 """Where the large trees of a network may lie: a guess, which steers effort and never the law.
 
 A vertex's *promise* is Chernoff's bound on the log count of the universal cover's trees of n
-vertices that lie near it. A *district* is all the vertices whose steepest ascent ends at one peak.
+vertices that lie near it. A *region* is all the vertices whose steepest ascent ends at one peak.
 """
 
 from typing import NamedTuple
@@ -16,13 +16,13 @@ _BIT = 2**12  # logarithms are integers, in this fraction of a bit, so that all 
 _LOG_ONE_PLUS = np.rint(_BIT * np.log2(1 + np.exp2(-np.arange(14 * _BIT) / _BIT))).astype(np.int64)
 
 
-class Districts(NamedTuple):
+class Regions(NamedTuple):
     of_vertex: np.ndarray
     """They are numbered from the highest peak down."""
     peaks: np.ndarray
 
 
-def districts_of(graph: SparseGraph, n: int) -> Districts:
+def regions_of(graph: SparseGraph, n: int) -> Regions:
     """A component that is too small for a tree has no peak, and comes last."""
     promise, tails, heads = _promise(graph, n), graph.tails, graph.heads
     best = promise.copy()
@@ -37,7 +37,7 @@ def districts_of(graph: SparseGraph, n: int) -> Districts:
     peaks = by_promise[np.sort(np.unique(basins[by_promise], return_index=True)[1])]
     ranks = np.full(graph.n_vertices, len(peaks))
     ranks[basins[peaks]] = np.arange(len(peaks))
-    return Districts(ranks[basins], peaks)
+    return Regions(ranks[basins], peaks)
 
 
 def _promise(graph: SparseGraph, n: int) -> np.ndarray:

@@ -1,0 +1,28 @@
+"""The site that `make docs` builds, in build/site."""
+
+import sys
+from pathlib import Path
+
+import gpusubtree
+
+sys.path.insert(0, str(Path(__file__).with_name("theme")))
+
+project, release = "gpusubtree", gpusubtree.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "commands", "mathml"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+
+default_role = "py:obj"
+add_module_names = False
+autodoc_default_options = {"members": True}
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_google_docstring = False
+napoleon_use_rtype = False
+
+html_theme = "furo"
+html_title = project
+html_show_copyright = False
+html_static_path = ["theme/site.css"]
+html_css_files = ["site.css"]
+html_math_renderer = "mathml"
