@@ -8,7 +8,7 @@ import gpusubtree
 sys.path.insert(0, str(Path(__file__).with_name("theme")))
 
 project, release = "gpusubtree", gpusubtree.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "commands", "mathml"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "commands", "formulas"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 
@@ -18,7 +18,7 @@ autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
-napoleon_use_rtype = False
+napoleon_use_param = napoleon_use_rtype = napoleon_attr_annotations = False
 
 html_theme = "furo"
 html_title = project
@@ -26,3 +26,12 @@ html_show_copyright = False
 html_static_path = ["theme/site.css"]
 html_css_files = ["site.css"]
 html_math_renderer = "mathml"
+
+
+def _without_a_modules_docstring(app, kind, name, thing, options, lines):
+    if kind == "module":  # which is for readers of the source
+        lines.clear()
+
+
+def setup(app):
+    app.connect("autodoc-process-docstring", _without_a_modules_docstring)

@@ -33,7 +33,8 @@ def _spellings(option):
 
 def _about(option):
     has_default = option.default not in (None, "") and not isinstance(option.default, bool)
-    default = f" By default `{option.default}`." * has_default
+    shown = f"{option.default:g}" if isinstance(option.default, float) else option.default
+    default = f" By default `{shown}`." * has_default
     return (option.help or "").replace("|", r"\|") + (" Required." if option.required else default)
 
 
