@@ -28,10 +28,12 @@ html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 
 
-def _without_a_modules_docstring(app, kind, name, thing, options, lines):
-    if kind == "module":  # which is for readers of the source
+def _for_the_reference(app, kind, name, thing, options, lines):
+    if kind == "module":  # whose docstring is for readers of the source
         lines.clear()
+    elif kind in ("attribute", "property") and lines:  # Napoleon takes "x: y" to give y the type x
+        lines[0] = lines[0].replace(": ", " \N{EN DASH} ")
 
 
 def setup(app):
-    app.connect("autodoc-process-docstring", _without_a_modules_docstring)
+    app.connect("autodoc-process-docstring", _for_the_reference, priority=400)

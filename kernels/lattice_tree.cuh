@@ -37,7 +37,7 @@ struct LatticeTree : LinkedTree<Slot> {
     this->adopt(slot ? parent : n, slot);
   }
 
-  // Consecutive lanes move consecutive words. The hash table is rebuilt, so it may differ in size.
+  // Consecutive lanes move consecutive words. The hash table is rebuilt.
   template <class Other>
   INLINE void copy_from(const LatticeTree<Other>& other, int lifted) const {
     for (int i = team::lane(); i < this->buckets(); i += LANES) first[i] = NONE;

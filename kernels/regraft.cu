@@ -179,7 +179,7 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
                                    int shift, i64* vertex, int* first, int* next, int* links,
                                    int* holder, int* branch,
                                    // the copy in shared memory
-                                   i64 shared_multiplier, int shared_shift, int shared_bytes) {
+                                   int shared_bytes) {
   i64 row = first_row + team::number();
   if (row >= last_row || status[row] == FINISHED) return;
   Launch launch = {target,
@@ -194,7 +194,7 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
       {Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next),
        links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + SEARCH_OVERRUN)}};
 #if SHARED
-  Regraft<short> chain = {{{{{n, u64(shared_multiplier), shared_shift}}}}};
+  Regraft<short> chain = {{{{{n, u64(multiplier), shift}}}}};
 #else
   Regraft<int> chain = {{stored}};
 #endif

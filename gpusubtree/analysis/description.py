@@ -92,6 +92,7 @@ def describe(graph: Any) -> Description:
     own = ambient if isinstance(ambient, SparseGraph) else None
     sizes = np.bincount(own.components).tolist() if own else [order or 0]
     weights = ambient.edge_weights()
+    regular_degree = ambient.max_degree if ambient.is_regular else None
     return Description(
         name=ambient.name,
         read_as=ambient.reading or ("" if own else "a spec"),
@@ -99,11 +100,7 @@ def describe(graph: Any) -> Description:
         edges=size,
         components=len(sizes),
         largest_component=max(sizes) if order else None,
-        min_degree=int(own.degrees.min())
-        if own
-        else ambient.max_degree
-        if ambient.is_regular
-        else None,
+        min_degree=int(own.degrees.min()) if own else regular_degree,
         mean_degree=2 * size / order if order and size is not None else None,
         max_degree=ambient.max_degree,
         loops_dropped=own.loops_dropped if own else 0,

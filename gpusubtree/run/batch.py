@@ -156,7 +156,7 @@ class Batch:
     def restore(self, snapshot: list[np.ndarray]) -> None:
         saved = iter(snapshot)
         self.replicas, self._move = map_leaves(
-            lambda leaf: self._backend.upload(next(saved)) if is_batched(leaf) else leaf,
+            lambda leaf: self._backend.upload(next(saved).copy()) if is_batched(leaf) else leaf,
             (self.replicas, self._move),
         )
 

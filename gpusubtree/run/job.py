@@ -129,7 +129,7 @@ def _run_batch(
     if saved:
         log.info("Going on from a checkpoint.")
         batch.restore(saved.state)
-        taken, watched = saved.taken, saved.watched
+        taken, watched = [*saved.taken], saved.watched
     records = record_times(run.steps) if watched else []
     times = [*records, *range(run.steps, run.steps + run.draws * run.thin, run.thin)]
     with checkpoints.watching(

@@ -43,7 +43,9 @@ def check(sampler: Sampler, backend: Backend) -> None:
     replicas = (
         min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width) if not sampler.rejects else 2
     )
-    doubling = sampler.doubling if sampler.width <= _MOST_VERTICES else None
+    if doubling := sampler.doubling:
+        brief = (dataclasses.replace(stage, steps=1) for stage in doubling.stages)
+        doubling = doubling._replace(stages=tuple(brief))
     sampler = dataclasses.replace(sampler, host_step=None, doubling=doubling)
     if sampler.kernel == "anneal":
         sampler = dataclasses.replace(sampler, population=Population(LEAST_FOUNDED, replicas))

@@ -3,6 +3,8 @@
 import dataclasses
 import os
 import signal
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
@@ -96,6 +98,14 @@ def test_a_process_for_each_device_survives_a_death(monkeypatch):
     workers()[0].kill()
     np.testing.assert_array_equal(joined([first, *batches])["positions"], expected.positions)
     assert not workers()
+
+
+def test_a_worker_is_recalled_by_its_parents_death(tmp_path):
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as parent:
+        flag = gpus._FileFlag(tmp_path / "recall", parent.pid)
+        assert not flag.is_set()
+        parent.kill()
+    assert flag.is_set()
 
 
 def test_a_list_of_gpus_is_checked_before_any_work(gpu):

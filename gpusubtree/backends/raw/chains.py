@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan, Tensors, compact_bits, fields_of
+from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan, Tensors, fields_of
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.chains.cycle_break import CycleBreak
@@ -19,7 +19,7 @@ from gpusubtree.replica.geometry.port_maps import PortLattice
 from gpusubtree.replica.geometry.symmetries import symmetries_of
 from gpusubtree.replica.geometry.topology import BOX, LATTICE
 from gpusubtree.replica.state.lattice_tree import SEARCH_OVERRUN, LatticeTree
-from gpusubtree.replica.state.occupancy import hash_function
+from gpusubtree.replica.state.occupancy import compact_bits, hash_function
 from gpusubtree.replica.state.parent_tree import ParentTree
 from gpusubtree.replica.state.port_tree import PortTree
 
@@ -55,9 +55,7 @@ def _regraft_variant(dimension: int, form: str) -> Variant:
 
 def regraft_plans(gpu: DeviceLimits, move: Regraft, tree: LatticeTree) -> Iterator[Plan]:
     dimension, needed = len(tree.lattice.units), shared_bytes_for(tree.n)
-    multiplier, shift = hash_function(compact_bits(tree.n), dimension)
     arguments = _sweep(move, tree) | {"renumbers": move.renumbers}
-    arguments |= {"shared_multiplier": multiplier, "shared_shift": shift}
     extras: Tensors = {"symmetries": _packed_symmetries(dimension), "cursors": _CURSORS}
     fits = needed <= gpu.shared_bytes and tree.n < 2**14 and not move.renumbers
     for form in FORMS:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan, Tensors, compact_bits, fields_of
+from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan, Tensors, fields_of
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.direct.attempts import Attempts
 from gpusubtree.replica.direct.walks.spanning import WILSON
 from gpusubtree.replica.state.growing_tree import GrowingTree
-from gpusubtree.replica.state.occupancy import hash_function
+from gpusubtree.replica.state.occupancy import compact_bits, hash_function
 
 _WILSON = {form: Variant.of("wilson", LANES=FORMS[form]) for form in ("warp", "thread")}
 _DLA, _COVER = (Variant.of(name, LANES=FORMS["warp"]) for name in ("dla", "cover"))

@@ -46,8 +46,3 @@ class Plan:
 def fields_of(named: Any, names: str, prefix: str = "") -> dict[str, Any]:
     """Some fields of a named tuple, as a kernel's arguments."""
     return {prefix + name: getattr(named, name) for name in names.split()}
-
-
-def compact_bits(n: int) -> int:
-    """For a hash table of a kernel's own, which is half the size of the stored one."""
-    return (3 * n - 1).bit_length()

@@ -19,7 +19,7 @@ from gpusubtree.replica.state.links import (
     set_parent,
     unlink_all,
 )
-from gpusubtree.replica.state.occupancy import Occupancy, clear, occupancy_layout, occupy
+from gpusubtree.replica.state.occupancy import Occupancy, clear, hashed_layout, occupy
 
 SEARCH_OVERRUN = 32  # a warp may queue a slot for each lane before it sees that it can stop
 
@@ -49,7 +49,7 @@ def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -
     return LatticeTree(
         lattice=Infinite(lattice.units),
         n=n,
-        sites=occupancy_layout(lattice, n),
+        sites=hashed_layout(n, lattice.dimension, compact=True),
         links=PerReplica(2 * n + 1),
         holder=PerReplica(n + 1),
         branch=PerReplica(n + SEARCH_OVERRUN),

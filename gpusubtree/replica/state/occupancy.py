@@ -9,7 +9,7 @@ from gpusubtree.graphs import Graph
 from gpusubtree.replica.core.compiled import NONE, Row, i64, inlined, u64
 from gpusubtree.replica.core.layout import PerReplica
 
-_BUCKETS_PER_SLOT = 6
+_COMPACT_BUCKETS_PER_SLOT = 3  # regraft is no faster with more, and slower with fewer
 _LIFTED = -2
 
 
@@ -28,10 +28,14 @@ def occupancy_layout(graph: Graph, n: int) -> Occupancy:
     return hashed if graph.n_vertices > hashed.first.width else dense_layout(graph.n_vertices, n)
 
 
-def hashed_layout(n: int, dimension: int = 0) -> Occupancy:
+def hashed_layout(n: int, dimension: int = 0, *, compact: bool = False) -> Occupancy:
     """With a dimension, for sites that are packed as those of Z^d."""
-    bits = (_BUCKETS_PER_SLOT * n - 1).bit_length()
-    return _layout(*hash_function(bits, dimension), n)
+    return _layout(*hash_function(compact_bits(n) + (not compact), dimension), n)
+
+
+def compact_bits(n: int) -> int:
+    """A compact table has 2^bits buckets, and any other twice as many."""
+    return (_COMPACT_BUCKETS_PER_SLOT * n - 1).bit_length()
 
 
 def dense_layout(order: int, n: int) -> Occupancy:

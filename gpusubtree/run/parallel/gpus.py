@@ -15,6 +15,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from gpusubtree.errors import DeviceError, InputError
 from gpusubtree.processes import start_module
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
@@ -29,13 +31,16 @@ _TRIES = 3
 
 @dataclasses.dataclass
 class _FileFlag:
+    """It also counts as set once its owner has died, so that no orphan keeps a GPU."""
+
     path: Path
+    owner: int = dataclasses.field(default_factory=os.getpid)
 
     def set(self) -> None:
         self.path.touch()
 
     def is_set(self) -> bool:
-        return self.path.exists()
+        return self.path.exists() or not psutil.pid_exists(self.owner)
 
 
 def on_gpus(

@@ -42,9 +42,8 @@ def _loaded(text: str) -> Any:
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            return json.loads(
-                "[" + re.sub(r"(?<=[]}])(?=\s*\n\s*[{\[])", ",", text) + "]"
-            )  # one a line
+            one_a_line = re.sub(r"(?<=[]}])(?=\s*\n\s*[{\[])", ",", text)
+            return json.loads(f"[{one_a_line}]")
     except json.JSONDecodeError as error:
         raise LineError(error.lineno, f"not valid JSON ({error.msg}). Mend the line.") from None
     except ValueError as error:  # a number of thousands of digits
