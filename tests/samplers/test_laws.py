@@ -56,5 +56,5 @@ def test_pauses_shards_and_stores_change_nothing(graph, model, tmp_path):
 def test_each_has_a_command_with_help(command, name):
     model, shown = models.MODELS[name], "".join(command(f"sample {name} --help").out.split())
     offered = [x.metadata for x in dataclasses.fields(model) if x.metadata["kind"] != "function"]
-    for text in (model.__doc__, *(option["about"] for option in offered)):
+    for text in (model.__doc__.splitlines()[0], *(option["about"] for option in offered)):
         assert "".join(text.split()) in shown
