@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.models import Model
@@ -56,7 +57,7 @@ def _by_row(comparisons: list[Comparison]) -> list[list[Comparison]]:
 
 
 def _plots(outcome: Outcome) -> str:
-    figure = Figure(figsize=(15, 6.6), layout="constrained")
+    figure = Figure(figsize=(15, 6.6), layout=ConstrainedLayoutEngine(rect=(0, 0, 0.985, 1)))
     for row, (name, scaling) in zip(figure.subplots(2, 5), outcome.scalings.items(), strict=True):
         row[0].plot(scaling.sizes, outcome.study.values[name, "mean"], "C3x", label="the paper")
         draw_fit(row[0], scaling, _NAMES[name])
