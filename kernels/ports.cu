@@ -242,14 +242,8 @@ extern "C" __global__ void ports(
     i64* clock) {
   i64 row = first_row + team::number(), slots = row * n;
   if (row >= last_row || status[row] == FINISHED) return;
-  Launch launch = {target,
-                   budget,
-                   allowance,
-                   status + row,
-                   rng + row * 4,
-                   steps + row,
-                   bookmark + row * Bookmark::CELLS,
-                   cursors + team::number() * Cursor<InHand>::CELLS};
+  Launch launch =
+      Launch{target, budget, allowance, status, rng, steps, bookmark, cursors}.of_row(row);
 #if LATTICE
   PortLattice graph = {graph_order,
                        graph_ports,

@@ -182,14 +182,8 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
                                    int shared_bytes) {
   i64 row = first_row + team::number();
   if (row >= last_row || status[row] == FINISHED) return;
-  Launch launch = {target,
-                   budget,
-                   allowance,
-                   status + row,
-                   rng + row * 4,
-                   steps + row,
-                   bookmark + row * Bookmark::CELLS,
-                   cursors + team::number() * Cursor<InHand>::CELLS};
+  Launch launch =
+      Launch{target, budget, allowance, status, rng, steps, bookmark, cursors}.of_row(row);
   LatticeTree<int> stored = {
       {Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next),
        links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + SEARCH_OVERRUN)}};

@@ -33,27 +33,39 @@ struct Bookmark {
 constexpr int AT_REST = 0, LISTING = 1, LIFTING = 2, OWN_PHASES = 3;
 enum Verdict { FAILS, FITS, UNDECIDED };
 
+constexpr int CURSOR_CELLS = 10;
+
 // Where a paused kernel goes on. `Own` is what else its moves must remember.
 template <class Own>
 struct Cursor {
-  static constexpr int CELLS = 10;
-
   int phase, index, size, limit;
   i64 budget;
   Own own;
 };
 
-// The arguments that both kernels have, for one row.
+// The arguments that both kernels have.
 struct Launch {
   i64 target, budget, allowance;
   int* status;
   u32* rng;
   i64 *steps, *bookmark, *cursor;
+
+  // A cursor belongs to a team, whichever row that has.
+  INLINE Launch of_row(i64 row) const {
+    return {target,
+            budget,
+            allowance,
+            status + row,
+            rng + row * 4,
+            steps + row,
+            bookmark + row * Bookmark::CELLS,
+            cursor + team::number() * CURSOR_CELLS};
+  }
 };
 
 template <class Tree, class Own>
 struct Sweep {
-  static_assert(sizeof(Cursor<Own>) <= 8 * Cursor<Own>::CELLS, "the host allocates the cursors");
+  static_assert(sizeof(Cursor<Own>) <= 8 * CURSOR_CELLS, "the host allocates the cursors");
 
   Tree tree;
   Schedule schedule;

@@ -65,10 +65,14 @@ class Backend(ABC):
 
     def allocate(self, layout: Any, replicas: int) -> Any:
         """Put nested launch arguments on the device: upload arrays, and make `PerReplica`s real."""
+        return self._placed(
+            layout, lambda tensor: self.zeros((replicas, tensor.width), tensor.dtype)
+        )
 
+    def _placed(self, layout: Any, zeroed: Callable[[PerReplica], Any]) -> Any:
         def place(leaf: Any) -> Any:
             if isinstance(leaf, PerReplica):
-                return self.zeros((replicas, leaf.width), leaf.dtype)
+                return zeroed(leaf)
             return self.upload(leaf) if isinstance(leaf, np.ndarray) else leaf
 
         return map_leaves(place, layout)

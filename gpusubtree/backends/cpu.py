@@ -14,7 +14,7 @@ from gpusubtree.backends.base import Backend, Launch, Routine
 from gpusubtree.backends.cpu_compiler import compile_together, compiled
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
-from gpusubtree.replica.core.layout import PerReplica, bytes_per_replica, leaves, map_leaves
+from gpusubtree.replica.core.layout import PerReplica, bytes_per_replica, leaves
 
 _CACHE_LINE = 64
 _SHARES_PER_THREAD = 32  # so that a slow thread or a slow replica holds nobody up for long
@@ -38,13 +38,7 @@ class CpuBackend(Backend):
         lines = [-(-replicas * bytes_per_replica(tensor) // _CACHE_LINE) for tensor in tensors]
         block = np.zeros((sum(lines), _CACHE_LINE), np.uint8)
         parts = iter(np.split(block, np.cumsum(lines)))
-
-        def place(leaf: Any) -> Any:
-            if isinstance(leaf, PerReplica):
-                return np.ndarray((replicas, leaf.width), leaf.dtype, next(parts))
-            return self.upload(leaf) if isinstance(leaf, np.ndarray) else leaf
-
-        return map_leaves(place, layout)
+        return self._placed(layout, lambda x: np.ndarray((replicas, x.width), x.dtype, next(parts)))
 
     def upload(self, array: np.ndarray) -> np.ndarray:
         return np.require(array, requirements=("C_CONTIGUOUS", "ALIGNED", "WRITEABLE"))

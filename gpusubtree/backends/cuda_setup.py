@@ -44,8 +44,9 @@ def _newest_gpu() -> tuple[int, ...]:
 
 def install_line(extra: str | None = None) -> str:
     """The command that adds CUDA to this very installation; by default, what the GPUs need."""
-    suits_13 = (driver_version() or 13000) >= 13000 and _newest_gpu() >= _OLDEST_FOR_CUDA_13
-    extra = extra or ("cuda13" if suits_13 else "cuda12")
+    if extra is None:
+        suits_13 = (driver_version() or 13000) >= 13000 and _newest_gpu() >= _OLDEST_FOR_CUDA_13
+        extra = "cuda13" if suits_13 else "cuda12"
     try:
         origin = json.loads(
             metadata.distribution("gpusubtree").read_text("direct_url.json") or "{}"

@@ -13,9 +13,15 @@ _PACKAGE = Path(__file__).parents[2]
 # Inside the package in a wheel, and beside it in a checkout.
 FOLDER = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
 
-_DTYPES: dict[str, type[np.generic]]
-_DTYPES = {"int": np.int32, "i64": np.int64, "u16": np.uint16, "u32": np.uint32, "u64": np.uint64}
-_DTYPES |= {"i8": np.int8, "u8": np.uint8}
+_DTYPES: dict[str, type[np.generic]] = {
+    "i8": np.int8,
+    "int": np.int32,
+    "i64": np.int64,
+    "u8": np.uint8,
+    "u16": np.uint16,
+    "u32": np.uint32,
+    "u64": np.uint64,
+}
 
 
 class Status(IntEnum):
@@ -37,8 +43,8 @@ class Variant:
 
     @classmethod
     def of(cls, name: str, **macros: object) -> "Variant":
-        values = (int(value) if isinstance(value, bool) else value for value in macros.values())
-        return cls(name, tuple(map("{}={}".format, macros, values)))
+        written = (f"{k}={int(x) if isinstance(x, bool) else x}" for k, x in macros.items())
+        return cls(name, tuple(written))
 
     @property
     def source(self) -> str:
