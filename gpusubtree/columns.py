@@ -41,7 +41,10 @@ def columns_of(
     graph: Graph, parents: np.ndarray, vertices: np.ndarray, copies: np.ndarray
 ) -> dict[str, np.ndarray]:
     """The columns that `Trees` keeps for this graph."""
-    columns = {"parents": parents, "sizes": (parents >= 0).sum(axis=1, dtype=np.int32) + 1}
+    sizes = np.full(len(parents), parents.shape[1], np.int32)
+    if (parents[:, -1] < 0).any():
+        sizes = (parents >= 0).sum(axis=1, dtype=np.int32) + 1
+    columns = {"parents": parents, "sizes": sizes}
     if graph.n_vertices is None and graph.dimension:
         columns[sites_column(graph)] = coordinates_of(graph, parents, vertices)
     else:

@@ -6,16 +6,24 @@
 template <class Slot>
 struct LatticeTree : LinkedTree<Slot> {
   using Base = LinkedTree<Slot>;
-  using Base::n, Base::site, Base::first, Base::next, Base::links, Base::holder, Base::branch;
-  static constexpr int MOST_DIRECTIONS = 8;
+  using Base::n, Base::site, Base::first, Base::next, Base::branch;
+  using Base::parent, Base::links, Base::holder;
+  static constexpr int MOST_DIRECTIONS = 8, LONGEST_CYCLE = 128;
+
+  int* trail;
+
+  INLINE int stem_direction(int slot) const {
+    int direction = 0;
+    while (site[parent[slot]] + Infinite::step(direction) != site[slot]) direction++;
+    return direction;
+  }
 
   // Only one lane may call these three. This one hangs a slot elsewhere, and returns its old
   // parent.
   INLINE int turn_edge(int slot, int new_parent) const {
-    int cell = holder[slot + 1];
-    while (cell & 1) cell = holder[cell / 2 + 1];
+    int above = parent[slot];
     this->set_parent(slot, new_parent);
-    return cell / 2;
+    return above;
   }
 
   // Leaves a stem in `branch`, depth first, and returns the new top of a stack that spoils `holder`
@@ -23,18 +31,15 @@ struct LatticeTree : LinkedTree<Slot> {
   INLINE int list_stem(int new_slot, int top) const {
     int slot = new_slot ? holder[top] : this->root();
     branch[new_slot] = next[top--];
-    for (int child = links[2 * slot]; child != NONE; child = links[2 * child + 1]) {
-      int direction = 0;
-      while (site[slot] + Infinite::step(direction) != site[child]) direction++;
-      holder[++top] = Slot(child), next[top] = Slot(new_slot * MOST_DIRECTIONS + direction);
-    }
+    for (int child = links[2 * slot]; child != NONE; child = links[2 * child + 1])
+      holder[++top] = child, next[top] = new_slot * MOST_DIRECTIONS + stem_direction(child);
     return top;
   }
 
   INLINE void plant(int slot) const {
-    int parent = branch[slot] / MOST_DIRECTIONS, direction = branch[slot] % MOST_DIRECTIONS;
-    this->occupy_alone(slot, slot ? site[parent] + Infinite::step(direction) : 0);
-    this->adopt(slot ? parent : n, slot);
+    int above = branch[slot] / MOST_DIRECTIONS, direction = branch[slot] % MOST_DIRECTIONS;
+    this->occupy_alone(slot, slot ? site[above] + Infinite::step(direction) : 0);
+    this->adopt(slot ? above : NONE, slot);
   }
 
   // Consecutive lanes move consecutive words. The hash table is rebuilt.
@@ -43,6 +48,7 @@ struct LatticeTree : LinkedTree<Slot> {
     for (int i = team::lane(); i < this->buckets(); i += LANES) first[i] = NONE;
     for (int i = team::lane(); i <= 2 * n; i += LANES) links[i] = Slot(other.links[i]);
     for (int i = team::lane(); i <= n; i += LANES) holder[i] = Slot(other.holder[i]);
+    for (int i = team::lane(); i < n; i += LANES) parent[i] = Slot(other.parent[i]);
     for (int i = team::lane(); i < lifted; i += LANES) branch[i] = Slot(other.branch[i]);
     team::sync();
     for (int base = 0; base < n; base += LANES) {

@@ -4,7 +4,7 @@
 
 template <class Slot>
 struct LinkedTree : Occupancy<Slot> {
-  Slot *links, *holder;
+  Slot *parent, *links, *holder;
   Slot* branch;  // the slots that are on the move, from the top
 
   INLINE int first_child(int slot) const { return links[2 * slot]; }
@@ -20,13 +20,15 @@ struct LinkedTree : Occupancy<Slot> {
     links[cell] = Slot(slot), holder[slot + 1] = Slot(cell);
   }
 
-  INLINE void adopt(int parent, int slot) const {
-    put(2 * slot + 1, links[2 * parent]);
-    put(2 * parent, slot);
+  INLINE void adopt(int above, int slot) const {
+    int cell = 2 * (above == NONE ? this->n : above);
+    put(2 * slot + 1, links[cell]);
+    put(cell, slot);
+    parent[slot] = Slot(above);
   }
 
-  INLINE void set_parent(int slot, int parent) const {
+  INLINE void set_parent(int slot, int above) const {
     put(holder[slot + 1], links[2 * slot + 1]);
-    adopt(parent, slot);
+    adopt(above, slot);
   }
 };

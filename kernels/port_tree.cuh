@@ -12,7 +12,6 @@ struct Pose {
 template <class Map>
 struct PortTree : LinkedTree<int> {
   Map graph;
-  int* parent;
   i8 *entry, *exit;
   u64* trial_site;
   i8 *trial_entry, *trial_exit;
@@ -94,8 +93,8 @@ struct PortTree : LinkedTree<int> {
 
   // Only one lane may call the rest.
   INLINE void hang(int slot, int new_parent, int new_entry, int new_exit) const {
-    set_parent(slot, new_parent == NONE ? n : new_parent);
-    parent[slot] = new_parent, entry[slot] = i8(new_entry), exit[slot] = i8(new_exit);
+    set_parent(slot, new_parent);
+    entry[slot] = i8(new_entry), exit[slot] = i8(new_exit);
   }
 
   // Gives a slot a new parent, and turns round the edges above it, short of `end`.
@@ -149,7 +148,7 @@ struct PortTree : LinkedTree<int> {
 
   INLINE void link_redrawn() const {
     for (int cell = 0; cell <= 2 * n; cell++) links[cell] = NONE;
-    adopt(n, 0), parent[0] = entry[0] = NONE;
-    for (int slot = 1; slot < n; slot++) adopt(parent[slot] = tail_path[slot], slot);
+    adopt(NONE, 0), entry[0] = NONE;
+    for (int slot = 1; slot < n; slot++) adopt(tail_path[slot], slot);
   }
 };

@@ -261,19 +261,19 @@ extern "C" __global__ void ports(
   PortTable graph = {graph_order, graph_ports, graph_port_counts, graph_head, graph_entry};
 #endif
   Ports<decltype(graph)> chain = {};
-  chain.tree = {{Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next),
-                 links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + 2)},
-                graph,
-                parent + slots,
-                entry + slots,
-                exit + slots,
-                reinterpret_cast<u64*>(trial_site) + slots,
-                trial_entry + slots,
-                trial_exit + slots,
-                tail_path + slots,
-                head_path + slots,
-                visited + slots,
-                clock + row};
+  chain.tree = {
+      {Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next), parent + slots,
+       links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + 2)},
+      graph,
+      entry + slots,
+      exit + slots,
+      reinterpret_cast<u64*>(trial_site) + slots,
+      trial_entry + slots,
+      trial_exit + slots,
+      tail_path + slots,
+      head_path + slots,
+      visited + slots,
+      clock + row};
   chain.schedule = {scales, largest, moves, attempts}, chain.pinned = pinned;
   chain.load(launch);
   bool is_sound = u32(chain.mark.scale) <= u32(scales + JUMPS) && u32(chain.mark.size) < u32(n);

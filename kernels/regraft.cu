@@ -2,6 +2,7 @@
 //
 // With SHARED, a block is one warp, and its tree lives in shared memory during the launch.
 #include "lattice_tree.cuh"
+#include "swaps.cuh"
 #include "sweep.cuh"
 
 #ifndef SITES_SIDE_BY_SIDE  // tuned with benchmarks/lanes.py
@@ -44,41 +45,52 @@ struct Regraft : Sweep<LatticeTree<Slot>, InHand> {
   using Base::tree, Base::mark, Base::at, Base::enter;
 
   const u32* symmetries;
-  bool renumbers;
+  bool keeps_stem, renumbers;
+  int swaps;
+
+  INLINE bool is_swapping() const { return mark.scale == this->schedule.scales; }
 
   INLINE Status advance(i64 target) {
     while (this->has_work(target)) {
       if (this->allowance <= 0) return PAUSED;
-      if (this->is_between_moves() && this->has_moves_left())
-        mark.moves_done++, this->draw_branch();
+      if (this->is_between_moves()) begin_move();
       if (at.phase == LISTING && this->list_branch())
         enter(at.size <= at.limit ? LIFTING : AT_REST);
       if (at.phase == LIFTING && this->lift_branch()) this->begin_search();
       if (at.phase == AT_REST && mark.size > 0) look_for_a_place();
       if (at.phase == PUTTING_DOWN && put_down()) enter(AT_REST), mark.size = 0;
-      if (this->is_between_moves() && !this->has_moves_left()) end_scale();
       if (at.phase >= REROOTING) end_sweep();
     }
     return FINISHED;
+  }
+
+  INLINE void begin_move() {
+    if (is_swapping()) return mark.moves_done < swaps ? make_swaps() : begin_rerooting();
+    if (this->has_moves_left())
+      mark.moves_done++, this->draw_branch();
+    else
+      mark.scale++, mark.moves_done = 0;
   }
 
   INLINE bool collides(Graft graft, int slot) const {
     return tree.is_occupied(graft.end_of(tree.site[slot] - at.own.top));
   }
 
-  INLINE bool draw_graft(u64 bits, Graft& graft) const {
+  INLINE bool draw_graft(u64 bits, int stem, Graft& graft) const {
     u32 turn_word = u32(bits), attachment_word = u32(bits >> 32);
     graft.attachment = scale(attachment_word, tree.n);
-    graft.site = tree.site[graft.attachment] + Infinite::step(scale(turn_word, DIRECTIONS));
+    int direction = scale(turn_word, DIRECTIONS);
     graft.symmetry = symmetries[scale(turn_word, SYMMETRIES)];
+    if (keeps_stem) direction = graft.symmetry >> 4 * stem & 15;
+    graft.site = tree.site[graft.attachment] + Infinite::step(direction);
     return !tree.is_lifted(graft.attachment) & is_unbiased(attachment_word, tree.n) &
            is_unbiased(turn_word, DIRECTIONS * SYMMETRIES);
   }
 
   INLINE void look_for_a_place() {
-    int screened;
+    int screened, stem = tree.stem_direction(tree.branch[0]);
     auto screen = [&](u64 bits, Graft& graft, bool is_alive) {
-      is_alive &= draw_graft(bits, graft);
+      is_alive &= draw_graft(bits, stem, graft);
       int most = smaller(mark.size, SITES_SIDE_BY_SIDE);
       for (screened = 0; screened < most && __popc(team::ballot(is_alive)) > 1; screened++)
         is_alive = is_alive && !collides(graft, tree.branch[screened]);
@@ -111,10 +123,25 @@ struct Regraft : Sweep<LatticeTree<Slot>, InHand> {
     });
   }
 
-  INLINE void end_scale() {
-    mark.moves_done = 0;
-    if (++mark.scale < this->schedule.scales) return;
-    mark.scale = 0, at.own.slot = this->random.below(tree.n), at.own.other = tree.n;
+  // No swap moves a vertex, so each lane finds the ends of one. Those that close cycles take turns.
+  INLINE void make_swaps() {
+    if (mark.moves_done == 0) mark.key = this->random.next_bits();
+    int count = smaller(LANES, swaps - mark.moves_done), work = 1;
+    team::sync();
+    Swap<Slot> own(tree, hashed(mark.key, mark.moves_done + team::lane()));
+    u32 waiting = team::ballot(team::lane() < count);
+    while (u32 closing = waiting & team::ballot(own.closes_cycle())) {
+      int next = team::lowest(closing);
+      team::sync();
+      work += team::from_lane(next, team::lane() == next ? own.make() : 0);
+      team::sync();
+      waiting &= ~1u << next;
+    }
+    mark.moves_done += count, at.budget -= count + work, this->allowance -= work;
+  }
+
+  INLINE void begin_rerooting() {
+    mark.scale = mark.moves_done = 0, at.own.slot = this->random.below(tree.n), at.own.other = NONE;
     team::sync();
     enter(REROOTING);
   }
@@ -135,7 +162,7 @@ struct Regraft : Sweep<LatticeTree<Slot>, InHand> {
     int &slot = at.own.slot, &other = at.own.other;
     auto turn_edge = [&] {
       int above = tree.turn_edge(slot, other);
-      return other = slot, (slot = above) != tree.n;
+      return other = slot, (slot = above) != NONE;
     };
     auto list_stem = [&] { return other = tree.list_stem(at.index, other), at.index + 1 < tree.n; };
     auto clear = [&](int base) {
@@ -164,7 +191,8 @@ INLINE bool lay_out_in_shared_memory(LatticeTree<short>& tree, int bytes) {
   short* cursor = reinterpret_cast<short*>(tree.site + tree.n);
   auto take = [&](int slots) { return (cursor += slots) - slots; };
   tree.links = take(2 * tree.n + 1), tree.holder = take(tree.n + 1), tree.next = take(tree.n);
-  tree.first = take(tree.buckets()), tree.branch = take(tree.n / 2 + SEARCH_OVERRUN);
+  tree.parent = take(tree.n), tree.first = take(tree.buckets());
+  tree.branch = take(tree.n + SEARCH_OVERRUN);
   return reinterpret_cast<char*>(cursor) - reinterpret_cast<char*>(shared_memory) <= bytes;
 }
 #endif
@@ -173,11 +201,12 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
                                    i64 allowance, i64* cursors,
                                    // the schedule
                                    const u32* symmetries, int scales, const i64* largest,
-                                   const i64* moves, const i64* attempts, int renumbers,
+                                   const i64* moves, const i64* attempts, int keeps_stem, int swaps,
+                                   int renumbers,
                                    // the replicas
                                    u32* rng, i64* steps, i64* bookmark, int n, i64 multiplier,
-                                   int shift, i64* vertex, int* first, int* next, int* links,
-                                   int* holder, int* branch,
+                                   int shift, i64* vertex, int* first, int* next, int* parent,
+                                   int* links, int* holder, int* branch, int* trail,
                                    // the copy in shared memory
                                    int shared_bytes) {
   i64 row = first_row + team::number();
@@ -185,19 +214,21 @@ extern "C" __global__ void regraft(i64 first_row, i64 last_row, i64 target, i64 
   Launch launch =
       Launch{target, budget, allowance, status, rng, steps, bookmark, cursors}.of_row(row);
   LatticeTree<int> stored = {
-      {Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next),
-       links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + SEARCH_OVERRUN)}};
+      {Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next), parent + row * n,
+       links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + SEARCH_OVERRUN)},
+      trail + row * 2 * smaller(n, LatticeTree<int>::LONGEST_CYCLE)};
 #if SHARED
-  Regraft<short> chain = {{{{{n, u64(multiplier), shift}}}}};
+  Regraft<short> chain = {{{{{n, u64(multiplier), shift}}, stored.trail}}};
 #else
   Regraft<int> chain = {{stored}};
 #endif
   chain.schedule = {scales, largest, moves, attempts};
-  chain.symmetries = symmetries, chain.renumbers = renumbers;
+  chain.symmetries = symmetries, chain.keeps_stem = keeps_stem;
+  chain.swaps = swaps, chain.renumbers = renumbers;
   chain.load(launch);
 
   Status outcome = FINISHED;
-  if (u32(chain.mark.scale) >= u32(scales) || u32(chain.mark.size) > u32(n / 2)) {
+  if (u32(chain.mark.scale) > u32(scales) || u32(chain.mark.size) > u32(n / 2)) {
     outcome = BAD_STATE;
   } else if (chain.has_work(target)) {
 #if SHARED

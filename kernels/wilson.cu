@@ -11,6 +11,7 @@ constexpr int OUTSIDE_AND_USUAL = -2, STEPS_PER_WORD = 16, WALK_CELLS = 5;
 
 struct Wilson {
   int order, root;
+  bool spares_bits;
   const i64 *offsets, *usual;
   const int* heads;
   const i8* unreached;
@@ -29,6 +30,9 @@ struct Wilson {
     size = 1, start = here = 0;
     team::sync();
   }
+
+  // Where bits are not spared, the Python source never pauses there.
+  INLINE bool is_in_mid_word() const { return !spares_bits && spare > 3; }
 
   // Each of these returns its work.
   INLINE int take_usual_steps() {
@@ -52,6 +56,7 @@ struct Wilson {
     here = team::from_lane(steps - 1, there);
     if (steps > left) random = ahead;
     spare = steps > left ? (word | 1ull << 32) >> 2 * (steps - left) : spare >> 2 * steps;
+    if (!spares_bits && slot[here] != OUTSIDE_AND_USUAL) spare = 0;
     return steps;
   }
 
@@ -84,7 +89,7 @@ struct Wilson {
 extern "C" __global__ void wilson(i64 first_row, i64 last_row, i64 target, i64 budget, int* status,
                                   // the graph
                                   int order, int root, const i64* offsets, const int* heads,
-                                  const i64* usual, const i8* unreached,
+                                  const i64* usual, int spares_bits, const i8* unreached,
                                   // the replicas
                                   u32* rng, i64* steps, int* slot, int* arrow, int* path, i64* walk,
                                   int n, int* parent, i64* vertex, i64* size, i64* mark,
@@ -94,6 +99,7 @@ extern "C" __global__ void wilson(i64 first_row, i64 last_row, i64 target, i64 b
   walk += row * WALK_CELLS, mark += row * MARK_CELLS;
   Wilson wilson = {order,
                    root,
+                   spares_bits != 0,
                    offsets,
                    usual,
                    heads,
@@ -111,7 +117,7 @@ extern "C" __global__ void wilson(i64 first_row, i64 last_row, i64 target, i64 b
                    u64(walk[4])};
   i64 trees = steps[row];
   bool has_begun = mark[PHASE];
-  while (trees < target && budget > 0) {
+  while (trees < target && (budget > 0 || wilson.is_in_mid_word())) {
     if (!has_begun) wilson.begin(), has_begun = true, budget -= order / LANES;
     int state = wilson.slot[wilson.here];
     budget -= state == OUTSIDE_AND_USUAL ? wilson.take_usual_steps()

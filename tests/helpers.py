@@ -19,7 +19,7 @@ may_warn = pytest.mark.filterwarnings("ignore::gpusubtree.errors.ConvergenceWarn
 class Cramped(CpuBackend):
     """Tiny batches, and launches that pause at every chance, in mid-move too."""
 
-    launch_seconds = 0
+    launch_seconds = brief_work = 0
 
     def batch_memory(self):
         return 1

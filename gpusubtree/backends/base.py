@@ -25,6 +25,8 @@ class Backend(ABC):
     """How many replicas it takes to keep the device busy."""
     launch_seconds: float
     """How long a launch should last."""
+    brief_work: int = 0
+    """So much work, among all of a launch's replicas, is surely done in about that time."""
 
     @abstractmethod
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Any: ...

@@ -1,6 +1,7 @@
 """Replica code on CPU cores."""
 
 import contextlib
+import itertools
 import os
 import queue
 import time
@@ -14,7 +15,7 @@ from gpusubtree.backends.base import Backend, Launch, Routine
 from gpusubtree.backends.cpu_compiler import compile_together, compiled
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
-from gpusubtree.replica.core.layout import PerReplica, bytes_per_replica, leaves
+from gpusubtree.replica.core.layout import PerReplica, leaves, row_bytes
 
 _CACHE_LINE = 64
 _SHARES_PER_THREAD = 32  # so that a slow thread or a slow replica holds nobody up for long
@@ -23,6 +24,7 @@ _SHARES_PER_THREAD = 32  # so that a slow thread or a slow replica holds nobody 
 class CpuBackend(Backend):
     name = "cpu"
     launch_seconds = 0.4
+    brief_work = 2**22
 
     def __init__(self, threads: int | None = None) -> None:
         threads = _usable_cores() if threads is None else threads
@@ -35,9 +37,9 @@ class CpuBackend(Backend):
     def allocate(self, layout: Any, replicas: int) -> Any:
         """From one block, which gets huge pages. Faults on small ones can cost more than a tree."""
         tensors = [leaf for leaf in leaves(layout) if isinstance(leaf, PerReplica)]
-        lines = [-(-replicas * bytes_per_replica(tensor) // _CACHE_LINE) for tensor in tensors]
+        lines = [-(-replicas * row_bytes(tensor) // _CACHE_LINE) for tensor in tensors]
         block = np.zeros((sum(lines), _CACHE_LINE), np.uint8)
-        parts = iter(np.split(block, np.cumsum(lines)))
+        parts = (block[first:] for first in itertools.accumulate(lines, initial=0))
         return self._placed(layout, lambda x: np.ndarray((replicas, x.width), x.dtype, next(parts)))
 
     def upload(self, array: np.ndarray) -> np.ndarray:

@@ -43,14 +43,14 @@ def load_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> Callable[...
 
 
 def compile_inlining(dispatcher: Any, signature: tuple[Any, ...], helpers: Container[str]) -> Any:
-    """numba would optimise each helper and make machine code of it, and again in each caller."""
+    """numba would make machine code of each helper, and again in each caller.
+
+    Helpers keep their own first passes, without which every loop over a range has two counters.
+    """
     from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler_lock import global_compiler_lock
 
     class Unfinished(JITCodeLibrary):
-        def _optimize_functions(self, module: Any) -> None:
-            module.data_layout = self._codegen._data_layout
-
         def _optimize_final_module(self) -> None:
             pass
 

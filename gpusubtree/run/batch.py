@@ -77,7 +77,8 @@ class Batch:
             (replica_layout(sampler.state), *arguments), self.size
         )
         # A launch may copy each replica in and out, so it must do work in proportion.
-        self._least_budget = self._budget = max(256, 4 * sampler.width)
+        self._least_budget = max(256, 4 * sampler.width)
+        self._budget = max(self._least_budget, backend.brief_work // self.size)
         self._steps = 0
         beginning = start, self.replicas, self._key
         backend.prepare(self._launches(beginning))

@@ -62,7 +62,7 @@ REGISTRY = {
             "exchange": 1,
             "leaf": 1,
             "ports": 1,
-            "regraft": 2,
+            "regraft": 4,
             "walk": 1,
         },
     ),
@@ -96,6 +96,8 @@ def sampler_of(run: Run, graph: Graph, made: Sampler | None = None) -> Sampler:
 
 def recorded_sampler(model: Model, graph: Graph, kernel: str, version: int) -> Sampler:
     """The one that a stored run used, if there still is one, whatever a new run would use."""
+    if kernel == "wilson":
+        return sampler_for(model, graph, kernel=kernel, version=version)
     if model.name in _TAKING_A_KERNEL:
         return sampler_for(model, graph, kernel=kernel)
     if not isinstance(model, Uniform):

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -18,6 +19,7 @@ from gpusubtree.replica.core.layout import is_batched, leaves
 from gpusubtree.replica.core.lifecycle import advance
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
+from gpusubtree.samplers.registry import recorded_sampler
 from gpusubtree.samplers.uniform import tuning
 from tests.emulated_gpu import raw_kernels
 from tests.laws.graphs import GRAPHS
@@ -114,6 +116,16 @@ def test_wilson(gpu, form):
         assert_advances_as_the_cpu(graph, Spanning(root=root), 3, 1, form, budget=700)
 
 
+@pytest.mark.parametrize("form", ["warp", "thread"])
+@pytest.mark.parametrize(
+    ("spec", "model", "kernel"),
+    [("torus:20", Spanning(), "wilson"), ("z2", Uniform(90), "regraft")],
+)
+def test_version_2_of_a_stored_run(gpu, form, spec, model, kernel):
+    recorded = SimpleNamespace(sampler=lambda graph: recorded_sampler(model, graph, kernel, 2))
+    assert_advances_as_the_cpu(spec, recorded, 3, 2, form, budget=700)
+
+
 def test_dla(gpu):
     for spec, n in [
         ("z2", 60),
@@ -198,7 +210,7 @@ def test_renumbering(gpu, form, monkeypatch):
 )
 def test_a_launch_may_pause_anywhere(pausing_gpu, monkeypatch, graph, model, form):
     monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
-    assert_advances_as_the_cpu(graph, model, 2, 2, form, warm_up=5)
+    assert_advances_as_the_cpu(graph, model, 2, 4, form, warm_up=5)
     assert len(pausing_gpu.raw_launches) > 2 * model.n
 
 

@@ -97,6 +97,11 @@ _REPLACED = [
     *((spec, Uniform(40)) for spec in ("z2", "z3", "z4", "torus:40")),
     ("grid:70x50", models.DLA(40)),
 ]
+_FROM_PLAIN_STARTS = (
+    Uniform(2**15, steps=1, thin=1),  # large enough to be renumbered
+    Uniform(30, (3, -4), start="line"),
+)
+_ON_USUAL_STEPS = models.Spanning(), models.LeafEvaporation(99), models.Forest(kill=0.01)
 CASES = [
     *(Case("torus:4", model) for model in _on_any_graph((1, 2))),
     *(Case("irregular", model) for model in _on_any_graph(3)),
@@ -105,8 +110,8 @@ CASES = [
     *(Case(spec, Uniform(9)) for spec in ("cycle:50", "grid:5x4", "tree", "two-networks")),
     *(Case("z2", Uniform(9, kernel=k)) for k in ("by-degree", "leaf", "cycle-break")),
     Case("z2", Uniform(5, kernel="exact")),
-    Case("z2", Uniform(2**15, steps=1, thin=1)),  # large enough to be renumbered
-    Case("z2", Uniform(30, (3, -4), start="line")),
+    *(Case("z2", model, note) for model in _FROM_PLAIN_STARTS for note in ("", "before swaps")),
+    *(Case(spec, Uniform(40), "before swaps") for spec in ("z2", "z3", "z4", "torus:40")),
     Case("z2", models.InternalDLA(200)),
     Case("z3", models.Pioneer(40)),
     Case("z2", models.Kruskal(20, sizes=(20, 30))),
@@ -140,6 +145,8 @@ CASES = [
     Case("irregular", Uniform(6, 3, "cover")),
     Case("honeycomb", models.Pioneer(20)),
     Case("triangular:5", models.Spanning()),
+    *(Case("torus:21", model) for model in _ON_USUAL_STEPS),
+    Case("torus:21", models.Spanning(), "version 2"),
     *(Case(name, model, "first kernel") for name, model in _REPLACED),
     Case("weighted", models.Spanning(algorithm="elimination")),
     *(Case(name, models.DLA(9)) for name in ("z2", "quadrant")),

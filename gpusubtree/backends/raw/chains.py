@@ -40,13 +40,15 @@ def chain_variants() -> Iterator[Variant]:
 
 def shared_bytes_for(n: int) -> int:
     """As `lay_out_in_shared_memory` in kernels/regraft.cu uses them: 8-byte sites, 2-byte slots."""
-    slots = 4 * n + 2 + (1 << compact_bits(n)) + n // 2 + SEARCH_OVERRUN
+    slots = 6 * n + 2 + (1 << compact_bits(n)) + SEARCH_OVERRUN
     return 8 * n + 2 * slots
 
 
 def _sweep(move: Regraft | Ports, tree: LatticeTree | PortTree) -> dict[str, Any]:
     schedule = fields_of(move, "scales largest moves attempts")
-    return schedule | fields_of(tree, "n bookmark links holder branch") | tree.sites._asdict()
+    return (
+        schedule | fields_of(tree, "n bookmark parent links holder branch") | tree.sites._asdict()
+    )
 
 
 def _regraft_variant(dimension: int, form: str) -> Variant:
@@ -55,7 +57,8 @@ def _regraft_variant(dimension: int, form: str) -> Variant:
 
 def regraft_plans(gpu: DeviceLimits, move: Regraft, tree: LatticeTree) -> Iterator[Plan]:
     dimension, needed = len(tree.lattice.units), shared_bytes_for(tree.n)
-    arguments = _sweep(move, tree) | {"renumbers": move.renumbers}
+    arguments = _sweep(move, tree) | fields_of(move, "keeps_stem swaps renumbers")
+    arguments["trail"] = tree.trail
     extras: Tensors = {"symmetries": _packed_symmetries(dimension), "cursors": _CURSORS}
     fits = needed <= gpu.shared_bytes and tree.n < 2**14 and not move.renumbers
     for form in FORMS:
@@ -79,7 +82,7 @@ def _ports_variant(is_lattice: bool, form: str) -> Variant:
 def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan]:
     graph = tree.graph
     arguments = _sweep(move, tree) | {"pinned": move.pinned}
-    arguments |= fields_of(tree, "parent entry exit tail_path head_path visited clock")
+    arguments |= fields_of(tree, "entry exit tail_path head_path visited clock")
     arguments |= fields_of(tree.trial, "site entry exit", "trial_")
     arguments |= fields_of(graph, "order ports entry", "graph_")
     if isinstance(graph, PortLattice):

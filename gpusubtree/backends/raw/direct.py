@@ -26,7 +26,8 @@ def wilson_plans(gpu: DeviceLimits, attempts: Attempts, growing: GrowingTree) ->
     if algorithm != WILSON or spanner.n_usual != 4 or graph.has_parallel_edges:
         return
     arguments = fields_of(graph, "order offsets heads") | fields_of(tree, "n parent")
-    arguments |= fields_of(spanner, "root usual unreached slot arrow path")
+    arguments |= fields_of(spanner, "root usual spares_bits unreached slot arrow")
+    arguments["path"] = tree.tail_path
     arguments |= fields_of(growing, "size mark")
     arguments |= {"walk": spanner.mark, "vertex": tree.sites.vertex, "taken": attempts.taken}
     for form, variant in _WILSON.items():

@@ -86,8 +86,7 @@ def redraw(tree: PortTree, rng: Row) -> int:
             tree.branch[slot] = slot
         if _move_to_trial(tree):
             unlink_all(tree)
-            tree.parent[0] = tree.entry[0] = NONE
+            tree.entry[0] = NONE
             for slot in range(1, tree.n):
-                tree.parent[slot] = parent[slot]
                 adopt(tree, i64(parent[slot]), slot)
     return graph.ports * size

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
-from numba.extending import overload, register_jitable
+from numba import types
+from numba.extending import intrinsic, overload, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -30,6 +31,22 @@ def inlined(function: F) -> F:
     """Make a function callable from replica code on either target."""
     HELPER_NAMES.add(function.__qualname__)
     return cast(F, register_jitable(**_JIT_OPTIONS)(function))
+
+
+@inlined
+def all_of(first: bool, second: bool, third: bool = True) -> bool:
+    """For one jump. LLVM makes one of each `&` in a condition, and a CPU must guess them all."""
+    return i64(first) + i64(second) + i64(third) == 3
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """Its place, in an int64 that is not 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], context.get_constant(types.boolean, True))
+
+    return types.int64(types.int64), generate
 
 
 _dispatchers: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}

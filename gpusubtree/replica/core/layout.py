@@ -1,6 +1,6 @@
 """Describing a replica's state before it is allocated."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -24,12 +24,13 @@ def map_leaves(function: Callable[[Any], Any], nested: Any) -> Any:
     return type(nested)(*fields) if hasattr(nested, "_fields") else tuple(fields)
 
 
-def leaves(nested: Any) -> Iterator[Any]:
-    if isinstance(nested, tuple):
-        for field in nested:
-            yield from leaves(field)
-    else:
-        yield nested
+def leaves(nested: Any) -> list[Any]:
+    if not isinstance(nested, tuple):
+        return [nested]
+    found = []
+    for field in nested:
+        found += leaves(field) if isinstance(field, tuple) else [field]
+    return found
 
 
 def is_batched(leaf: Any) -> bool:
@@ -38,9 +39,9 @@ def is_batched(leaf: Any) -> bool:
 
 
 def bytes_per_replica(nested: Any) -> int:
-    return sum(map(_row_bytes, filter(is_batched, leaves(nested))))
+    return sum(map(row_bytes, filter(is_batched, leaves(nested))))
 
 
-def _row_bytes(tensor: Any) -> int:
+def row_bytes(tensor: Any) -> int:
     width = tensor.width if isinstance(tensor, PerReplica) else tensor.shape[1]
     return width * np.dtype(tensor.dtype).itemsize

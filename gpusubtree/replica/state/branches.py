@@ -7,7 +7,7 @@ from gpusubtree.replica.geometry.sites import difference, shifted
 from gpusubtree.replica.geometry.symmetries import Symmetries, turn_vector
 from gpusubtree.replica.state.lattice_tree import LatticeTree
 from gpusubtree.replica.state.links import first_child, next_sibling
-from gpusubtree.replica.state.occupancy import is_lifted, is_plainly_held, lift, occupy, slot_at
+from gpusubtree.replica.state.occupancy import is_plainly_held, lift, occupy, slot_at
 
 
 class Graft(NamedTuple):
@@ -23,14 +23,15 @@ def list_branch(tree: Any, top: int, limit: int) -> int:
     """List a slot and all below it in `tree.branch`. Return how many, or a number past `limit`."""
     branch, child = tree.branch, first_child(tree, top)
     branch[0], branch[1] = top, child
-    index, size = 1, 1 + (child != NONE)
+    index, size, slot = 1, 1 + (child != NONE), child
     while index < size <= limit:
-        slot = i64(branch[index])
-        for linked in (first_child(tree, slot), next_sibling(tree, slot)):
+        child, sibling, index = first_child(tree, slot), next_sibling(tree, slot), index + 1
+        # The next slot comes from a register if it can, and so does not wait for these writes.
+        slot = i64(branch[index]) if index < size else child if child != NONE else sibling
+        for linked in (child, sibling):
             # Writing first and counting after avoids a branch that no processor can predict.
             branch[size] = linked
             size += linked != NONE
-        index += 1
     return size
 
 
@@ -52,11 +53,11 @@ def _end_of(tree: LatticeTree, group: Symmetries, graft: Graft, arm: int) -> int
 
 
 @inlined
-def is_hopeless(tree: LatticeTree, group: Symmetries, graft: Graft, first_arm: int) -> bool:
+def is_hopeless(tree: LatticeTree, group: Symmetries, graft: Graft, near_arm: int) -> bool:
     """A test with no jumps in it, which stops most of the grafts that do not fit."""
-    hopeless = is_lifted(tree.sites, graft.attachment) | is_plainly_held(tree.sites, graft.site)
-    if first_arm:
-        hopeless |= is_plainly_held(tree.sites, _end_of(tree, group, graft, first_arm))
+    hopeless = is_plainly_held(tree.sites, graft.site)
+    if near_arm:
+        hopeless |= is_plainly_held(tree.sites, _end_of(tree, group, graft, near_arm))
     return hopeless
 
 

@@ -62,7 +62,8 @@ def without_look_ups(growing: GrowingTree) -> GrowingTree:
     """A smaller layout, for a move that only writes each slot's parent, vertex and copy."""
     tree, spare = growing.tree, PerReplica(4)
     sites = tree.sites._replace(shift=62, first=spare, next=spare)
-    return growing._replace(tree=tree._replace(sites=sites, tree_degree=spare, visited=tree.clock))
+    tree = tree._replace(sites=sites, tree_degree=spare, head_path=spare, visited=tree.clock)
+    return growing._replace(tree=tree)
 
 
 @inlined

@@ -22,6 +22,7 @@ from gpusubtree.replica.state.links import (
 from gpusubtree.replica.state.occupancy import Occupancy, clear, hashed_layout, occupy
 
 SEARCH_OVERRUN = 32  # a warp may queue a slot for each lane before it sees that it can stop
+LONGEST_CYCLE = 128  # of a swap, in edges
 
 _MOST_DIRECTIONS = 8
 
@@ -30,9 +31,11 @@ class LatticeTree(NamedTuple):
     lattice: Infinite
     n: int
     sites: Occupancy
+    parent: Row
     links: Row
     holder: Row
     branch: Row  # the slots of the branch that is on the move, from its top
+    trail: Row  # of a swap's two ends, as they climb
     bookmark: Row  # where an unfinished sweep goes on
 
 
@@ -50,9 +53,11 @@ def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -
         lattice=Infinite(lattice.units),
         n=n,
         sites=hashed_layout(n, lattice.dimension, compact=True),
+        parent=PerReplica(n),
         links=PerReplica(2 * n + 1),
         holder=PerReplica(n + 1),
         branch=PerReplica(n + SEARCH_OVERRUN),
+        trail=PerReplica(2 * min(n, LONGEST_CYCLE)),
         bookmark=PerReplica(bookmark_cells, np.int64),
     )
 
@@ -63,15 +68,13 @@ def directions(tree: Any) -> int:
 
 
 @inlined
-def reroot(tree: LatticeTree, slot: int) -> int:
-    """Turn the path from a slot to the root round, and return its length."""
-    new_parent, length = tree.n, 0
-    while slot != tree.n:
-        cell = i64(tree.holder[slot + 1])
-        while cell & 1:  # an elder sibling's
-            cell = i64(tree.holder[(cell >> 1) + 1])
-        set_parent(tree, slot, new_parent)
-        new_parent, slot, length = slot, cell >> 1, length + 1
+def turn_path(tree: LatticeTree, slot: int, parent: int, most: int) -> int:
+    """Give a slot a new parent, and turn the path above it round. Count its slots, up to `most`."""
+    length = 0
+    while (slot != NONE) & (length < most):
+        above = i64(tree.parent[slot])
+        set_parent(tree, slot, parent)
+        parent, slot, length = slot, above, length + 1
     return length
 
 
@@ -100,7 +103,7 @@ def renumber(tree: LatticeTree) -> None:
         while child != NONE:
             top += 1
             stacked_slots[top] = child
-            stacked_stems[top] = new_slot * _MOST_DIRECTIONS + _direction(tree, slot, child)
+            stacked_stems[top] = new_slot * _MOST_DIRECTIONS + stem_direction(tree, child)
             child = next_sibling(tree, child)
     _begin_at_origin(tree)
     for slot in range(1, tree.n):
@@ -126,14 +129,15 @@ def _write_out(view: LatticeView, tree: LatticeTree, out: TreeRows, rng: Row, mo
         child = first_child(tree, slot)
         while child != NONE:
             order[length], out.parent[length] = child, index
-            out.vertex[length] = follow(graph, out.vertex[index], _direction(tree, slot, child))[0]
+            out.vertex[length] = follow(graph, out.vertex[index], stem_direction(tree, child))[0]
             child, length = next_sibling(tree, child), length + 1
 
 
 @inlined
-def _direction(tree: LatticeTree, tail: int, head: int) -> int:
-    found, site = 0, tree.sites.vertex[tail]
+def stem_direction(tree: LatticeTree, slot: int) -> int:
+    """That of the edge to a slot from its parent."""
+    found, site = 0, tree.sites.vertex[tree.parent[slot]]
     for direction in range(directions(tree)):
-        leads_there = beside(site, direction, field_bits(tree.lattice)) == tree.sites.vertex[head]
+        leads_there = beside(site, direction, field_bits(tree.lattice)) == tree.sites.vertex[slot]
         found += direction * leads_there
     return found

@@ -1,6 +1,6 @@
 """A rooted tree as links to first children and next siblings, which know nothing of directions.
 
-A tree has two cells of `links` for each slot, and its root hangs from a slot n that is not in it.
+A tree has two cells of `links` for each slot, and one more for its root, whose `parent` is NONE.
 Its `holder` says, by slot + 1 so that NONE has a cell to spoil, which cell of `links` holds a slot.
 """
 
@@ -32,8 +32,10 @@ def _put(tree: Any, cell: int, slot: int) -> None:
 @inlined
 def adopt(tree: Any, parent: int, slot: int) -> None:
     """For a slot that has no parent yet."""
-    _put(tree, 2 * slot + 1, first_child(tree, parent))
-    _put(tree, 2 * parent, slot)
+    cell = 2 * (tree.n if parent == NONE else parent)
+    _put(tree, 2 * slot + 1, tree.links[cell])
+    _put(tree, cell, slot)
+    tree.parent[slot] = parent
 
 
 @inlined
@@ -47,4 +49,4 @@ def unlink_all(tree: Any) -> None:
     """Leave slot 0 alone as the root."""
     for cell in range(2 * tree.n + 1):
         tree.links[cell] = NONE
-    adopt(tree, tree.n, 0)
+    adopt(tree, NONE, 0)

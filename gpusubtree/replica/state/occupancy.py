@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.graphs import Graph
-from gpusubtree.replica.core.compiled import NONE, Row, i64, inlined, u64
+from gpusubtree.replica.core.compiled import NONE, Row, all_of, i64, inlined, u64
 from gpusubtree.replica.core.layout import PerReplica
 
 _COMPACT_BUCKETS_PER_SLOT = 3  # regraft is no faster with more, and slower with fewer
@@ -89,6 +89,15 @@ def slot_at(table: Occupancy, vertex: int) -> int:
     """The slot that holds a vertex, or NONE."""
     slot = i64(table.first[_bucket(table, vertex)])
     while slot != NONE and table.vertex[slot] != vertex:
+        slot = i64(table.next[slot])
+    return slot
+
+
+@inlined
+def likely_slot(table: Occupancy, vertex: int) -> int:
+    """The slot that holds a vertex, or else any slot. Only a shared bucket takes a jump."""
+    slot = max(0, i64(table.first[_bucket(table, vertex)]))
+    while all_of(table.vertex[slot] != vertex, table.next[slot] != NONE):
         slot = i64(table.next[slot])
     return slot
 

@@ -180,8 +180,7 @@ def _number_parents_first(tree: ParentTree, root: int, index_of: Row) -> None:
             continue
         waiting, above = 0, i64(slot)
         while index_of[above] == NONE:
-            tree.head_path[waiting] = above
             waiting, above = waiting + 1, i64(tree.parent[above])
-        for depth in range(waiting):
-            index_of[tree.head_path[waiting - 1 - depth]] = numbered + depth
-        numbered += waiting
+        numbered, above = numbered + waiting, i64(slot)
+        for height in range(waiting):
+            index_of[above], above = numbered - 1 - height, i64(tree.parent[above])

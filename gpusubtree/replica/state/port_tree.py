@@ -101,8 +101,8 @@ def random_site(graph: PortMap, rng: Row) -> int:
 
 @inlined
 def hang(tree: PortTree, slot: int, parent: int, entry: int, exit: int) -> None:
-    set_parent(tree, slot, tree.n if parent == NONE else parent)
-    tree.parent[slot], tree.entry[slot], tree.exit[slot] = parent, entry, exit
+    set_parent(tree, slot, parent)
+    tree.entry[slot], tree.exit[slot] = entry, exit
 
 
 @inlined
@@ -127,7 +127,7 @@ def plant_root(tree: PortTree, site: int) -> None:
     clear(tree.sites)
     occupy(tree.sites, 0, site)
     unlink_all(tree)
-    tree.parent[0] = tree.entry[0] = NONE
+    tree.entry[0] = NONE
 
 
 @inlined
@@ -138,7 +138,7 @@ def extend(tree: PortTree, slot: int, parent: int, port: int) -> bool:
         return False
     occupy(tree.sites, slot, site)
     adopt(tree, parent, slot)
-    tree.parent[slot], tree.entry[slot], tree.exit[slot] = parent, entry, port
+    tree.entry[slot], tree.exit[slot] = entry, port
     return True
 
 

@@ -38,7 +38,8 @@ def spanner_for(
         unreached[rows.components != rows.components[busiest if root is None else root]] = 0
     cells, mark = PerReplica(order), PerReplica(5, np.int64)
     copies, top = PerReplica(order if graph.is_multigraph else 1), busiest if root is None else root
-    return Spanner(walk, top, len(usual), usual, unreached, cells, cells, copies, cells, mark)
+    path = PerReplica(1 if only_wilson else order)
+    return Spanner(walk, top, len(usual), usual, True, unreached, cells, cells, copies, path, mark)
 
 
 def _usual_steps(graph: SparseGraph, *, is_simple: bool) -> tuple[np.ndarray, np.ndarray]:

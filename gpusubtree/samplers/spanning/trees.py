@@ -9,8 +9,9 @@ from gpusubtree.graphs import Graph, root_of
 from gpusubtree.graphs.explicit import explicit
 from gpusubtree.models.spanning import ALGORITHMS, Spanning
 from gpusubtree.replica.direct.reinsertion import Reinsertion
-from gpusubtree.replica.direct.walks.spanning import SpanningTree
+from gpusubtree.replica.direct.walks.spanning import OUTSIDE_AND_USUAL, Spanner, SpanningTree
 from gpusubtree.replica.state.growing_tree import without_look_ups
+from gpusubtree.replica.state.ordered_view import OrderedView
 from gpusubtree.samplers.capacity import require_slot_numbers, spanned
 from gpusubtree.samplers.direct import direct_sampler
 from gpusubtree.samplers.sampler import Sampler
@@ -19,7 +20,9 @@ from gpusubtree.samplers.spanning.spanners import spanner_for
 from gpusubtree.samplers.weights import TRAPS, walk_rates
 
 
-def spanning_sampler(model: Spanning, graph: Graph, kernel: str | None = None) -> Sampler:
+def spanning_sampler(
+    model: Spanning, graph: Graph, kernel: str | None = None, version: int = 3
+) -> Sampler:
     order = spanned(graph, model.name, root := root_of(graph, model.root))
     require_slot_numbers(order, "Use a smaller graph.")
     walked, rates = walk_rates(model, graph)
@@ -29,11 +32,20 @@ def spanning_sampler(model: Spanning, graph: Graph, kernel: str | None = None) -
         sampler = direct_sampler(graph, "elimination", move, order, root)
     else:
         spanner = spanner_for(walked, root, rates, only_wilson=model.algorithm == "wilson")
-        walks = SpanningTree(spanner, ALGORITHMS.index(model.algorithm))
+        # Version 3 is faster for wasting bits, and differs only where a word makes 16 steps.
+        wastes = version == 3 and model.algorithm == "wilson" and _walks_on_words(spanner)
+        walks = SpanningTree(
+            spanner._replace(spares_bits=not wastes), ALGORITHMS.index(model.algorithm)
+        )
         sampler = direct_sampler(graph, model.algorithm, walks, order, root)
         stall = f"{TRAPS} Or try the algorithm elimination." * (rates is not None)
-        sampler = dataclasses.replace(sampler, stall=stall)
-    return dataclasses.replace(sampler, state=without_look_ups(sampler.state))
+        sampler = dataclasses.replace(sampler, stall=stall, version=3 * wastes)
+    state, view = without_look_ups(sampler.state), OrderedView(sampler.view.placement)
+    return dataclasses.replace(sampler, state=state, view=view)
+
+
+def _walks_on_words(spanner: Spanner) -> bool:
+    return spanner.n_usual == 4 and OUTSIDE_AND_USUAL in spanner.unreached
 
 
 def _reinsertion(

@@ -17,9 +17,9 @@ from gpusubtree.samplers.capacity import require_slots, start_components, start_
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
-from gpusubtree.samplers.uniform.chains import first_regraft, uniform_chain
+from gpusubtree.samplers.uniform.chains import first_regraft, regraft_chain, uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler
-from gpusubtree.samplers.uniform.doubling import VERSIONS, can_double, grown_by_doubling
+from gpusubtree.samplers.uniform.doubling import DOUBLED_VERSIONS, can_double, grown_by_doubling
 from gpusubtree.samplers.uniform.ports import ports_chain, why_no_ports
 from gpusubtree.samplers.uniform.tuning import is_calibrated
 
@@ -82,6 +82,9 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
     root = root_of(graph, model.root)
     if (kernel, version) == ("regraft", 1):
         return first_regraft(model, graph, root)
+    if kernel == "regraft" and version in (2, 3):
+        chain = regraft_chain(model, graph, root, version=2)
+        return grown_by_doubling(chain) if version == 3 else chain
     if (kernel, version) == ("anneal", 2):
         return annealed_chain(model, graph, root, start_vertices_for(graph, model.n, root), version)
     if (kernel, version) == ("anneal", 4):
@@ -89,7 +92,7 @@ def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) ->
     if (model.kernel, kernel) == ("auto", "exact"):  # its tables depend on its limits
         return _exact(graph, model.n, root, CHEAP, lists=False)
     named = kernel if kernel in KERNELS else model.kernel
-    is_plain = kernel in VERSIONS and version < VERSIONS[kernel]
+    is_plain = (kernel, version + 1) in DOUBLED_VERSIONS
     return uniform_sampler(dataclasses.replace(model, kernel=named), graph, wants_chain=is_plain)
 
 

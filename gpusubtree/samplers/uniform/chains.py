@@ -31,7 +31,12 @@ from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
 from gpusubtree.samplers.sampler import Calibration, PilotPlan, Sampler
 from gpusubtree.samplers.starts import FirstTree, first_tree
 from gpusubtree.samplers.uniform.scouts import scout_trees
-from gpusubtree.samplers.uniform.tuning import first_regraft_move, lattice_calibration, regraft_move
+from gpusubtree.samplers.uniform.tuning import (
+    first_regraft_move,
+    local_calibration,
+    regraft_move,
+    sweeps_calibration,
+)
 
 _WALK_COST = 8
 _PAPER_KERNELS = ("exchange", "leaf", "cycle-break", "walk")
@@ -48,7 +53,7 @@ def uniform_chain(
     if model.n == 1:
         parts = _lone_vertex(graph, root, start_vertices)
     elif kernel == "regraft":
-        parts = _regraft(model, graph, root)
+        parts = regraft_chain(model, graph, root)
     else:
         parts = _local_chain(model, graph, kernel, root, start_vertices)
     return dataclasses.replace(parts, steps=model.steps, thin=model.thin)
@@ -56,8 +61,7 @@ def uniform_chain(
 
 def first_regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
     """Version 1, for the stores that were begun with it."""
-    _require_suitable("regraft", graph, model.n)
-    current, lattice = _regraft(model, graph, root), InfiniteLattice(graph.dimension)
+    current, lattice = regraft_chain(model, graph, root), InfiniteLattice(graph.dimension)
     return dataclasses.replace(
         current,
         version=1,
@@ -103,7 +107,8 @@ def _lone_vertex(graph: Graph, root: int | None, start_vertices: np.ndarray) -> 
     )
 
 
-def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
+def regraft_chain(model: Uniform, graph: Graph, root: int | None, version: int = 4) -> Sampler:
+    _require_suitable("regraft", graph, model.n)
     assert isinstance(graph, Lattice)
     lattice, n = InfiniteLattice(graph.dimension), model.n
     first = first_tree("rectangle" if model.start is None else model.start, graph, n, root)
@@ -112,14 +117,15 @@ def _regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
     return Sampler(
         graph=graph,
         kernel="regraft",
+        version=version,
         width=n,
         state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
         start=LatticeStart(first.parent, direction.astype(np.uint8)),
-        move=regraft_move(lattice, n),
+        move=regraft_move(lattice, n, version),
         view=LatticeView(_placement(graph, first, root, pinned=False)),
         unit="sweeps",
         brief_run=2,
-        calibration=lattice_calibration("regraft", graph.dimension, n),
+        calibration=sweeps_calibration(n),
         translated=True,
     )
 
@@ -151,7 +157,7 @@ def _local_chain(
         start=grown if first is None else GivenStart(*first),
         move=moves[kernel],
         view=ParentView(placement),
-        calibration=lattice_calibration(kernel, graph.dimension, model.n) if calibrated else None,
+        calibration=local_calibration(kernel, model.n) if calibrated else None,
         dispersed_start=grown,
         pilot=PilotPlan(
             scouts=lambda: [GivenStart(*tree) for tree in scout_trees(graph, model.n, root)]

@@ -4,17 +4,18 @@ import dataclasses
 
 import numpy as np
 
-from gpusubtree.graphs import Graph, InfiniteLattice, Lattice
+from gpusubtree.graphs import InfiniteLattice, Lattice
 from gpusubtree.graphs.explicit import is_implicit_lattice
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.core.lifecycle import tree_layout
 from gpusubtree.replica.state.doubled_start import DoubledByPorts, DoubledStart
 from gpusubtree.samplers.sampler import Calibration, Doubling, Sampler
-from gpusubtree.samplers.uniform.chains import uniform_chain
+from gpusubtree.samplers.uniform.chains import regraft_chain
 from gpusubtree.samplers.uniform.ports import ports_chain
 from gpusubtree.samplers.uniform.tuning import doubling_sweeps, trees_across
 
-VERSIONS = {"regraft": 3, "ports": 2}
+DOUBLED_VERSIONS = {("regraft", 3), ("regraft", 5), ("ports", 2)}
+"""Each is the version before it, from a doubled start."""
 
 _LEAST_N = 32
 _WIDTHS_ACROSS = 2.5  # of a torus, so that a doubled tree hardly ever meets itself round it
@@ -22,7 +23,11 @@ _WIDTHS_ACROSS = 2.5  # of a torus, so that a doubled tree hardly ever meets its
 
 def can_double(chain: Sampler) -> bool:
     graph, n = chain.graph, chain.width
-    if chain.kernel not in VERSIONS or n < _LEAST_N or chain.calibration is None:
+    if (
+        (chain.kernel, chain.version + 1) not in DOUBLED_VERSIONS
+        or n < _LEAST_N
+        or chain.calibration is None
+    ):
         return False
     if not (is_implicit_lattice(graph) and graph.has_translations):
         return False
@@ -36,25 +41,25 @@ def grown_by_doubling(chain: Sampler) -> Sampler:
     assert isinstance(graph, Lattice)
     assert chain.calibration is not None
     stages = tuple(
-        _stage(chain.kernel, graph, n >> halvings, doubling_sweeps(n, halvings))
+        _stage(chain, n >> halvings, doubling_sweeps(n, halvings))
         for halvings in range(n.bit_length() - 2, 0, -1)
     )
     start = DoubledStart(tree_layout(1)) if chain.kernel == "regraft" else _by_ports(graph)
     return dataclasses.replace(
         chain,
-        version=VERSIONS[chain.kernel],
+        version=chain.version + 1,
         doubling=Doubling(stages, start),
         calibration=Calibration(doubling_sweeps(n, 0), chain.calibration.thin),
     )
 
 
-def _stage(kernel: str, graph: Graph, n: int, sweeps: int) -> Sampler:
-    model, origin = Uniform(n, kernel=kernel, steps=sweeps), np.zeros(1, np.int64)
-    if kernel == "regraft":
-        stage = uniform_chain(model, InfiniteLattice(graph.dimension), 0, origin)
+def _stage(chain: Sampler, n: int, sweeps: int) -> Sampler:
+    model, graph = Uniform(n, kernel=chain.kernel), chain.graph
+    if chain.kernel == "regraft":
+        stage = regraft_chain(model, InfiniteLattice(graph.dimension), 0, chain.version)
     else:
-        stage = ports_chain(model, graph, 0, origin)
-    return dataclasses.replace(stage, start=None)
+        stage = ports_chain(model, graph, 0, np.zeros(1, np.int64))
+    return dataclasses.replace(stage, start=None, steps=sweeps)
 
 
 def _by_ports(lattice: Lattice) -> DoubledByPorts:

@@ -15,7 +15,7 @@ from gpusubtree.samplers.port_maps.tables import TablePorts
 from gpusubtree.samplers.sampler import PilotPlan, Sampler
 from gpusubtree.samplers.starts import FirstTree, first_tree
 from gpusubtree.samplers.uniform.scouts import scout_trees
-from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_calibration, ports_move
+from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_move, sweeps_calibration
 
 MOST_PORTS = 127  # a port is a signed byte
 
@@ -63,10 +63,11 @@ def ports_chain(
         jumps=not (pinned or translated),
         redraws=components > 1,
     )
-    calibration, calibrated = ports_calibration(n), is_calibrated(graph, n)
+    calibration, calibrated = sweeps_calibration(n), is_calibrated(graph, n)
     return Sampler(
         graph=graph,
         kernel="ports",
+        version=1,
         width=n,
         state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
         start=start,

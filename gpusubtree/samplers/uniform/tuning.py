@@ -32,9 +32,22 @@ _SWEEPS = {
     4: _Sweep(rarity=0.39, growth=0.85, moves=1.3, holes=1),
     5: _Sweep(rarity=0.5, growth=0.85, moves=1.0, holes=1, hole_size=16),
 }
+
+
+class _Recipe(NamedTuple):
+    """How a version of `regraft` departs from those."""
+
+    scale_ratio: int
+    share: float
+    """Of the moves at each scale."""
+    top_share: float
+    keeps_stem: bool
+    swaps: float
+    """For each vertex."""
+
+
+_RECIPES = {2: _Recipe(4, 1, 1, False, 0), 4: _Recipe(8, 5 / 8, 5 / 4, True, 1 / 2)}
 _HIGH = 5  # any higher dimension, and a graph that has none, is swept as this
-_REGRAFT_BURN_IN = {2: 0.6, 3: 0.55, 4: 0.5}  # 10 + this x (ln n)^2.4 sweeps
-_PORTS_BURN_IN = 0.4  # likewise
 LEAST_N_TO_RENUMBER = 2**15  # a smaller tree stays in a processor's cache in any order
 _SCALE_RATIO = 4
 _ATTEMPTS = 2  # for each vertex of a scale's largest branch; more do not pay
@@ -44,11 +57,20 @@ _CROWDED, _MOST_CROWDED = 8, 1024  # sites for each vertex; and vertices of a tr
 _LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}  # a burn-in is this x n^2.7
 
 
-def regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
-    largest = _scales(n // 2)
-    moves, attempts = _moves(_SWEEPS[lattice.dimension], n, largest), _ATTEMPTS * (largest + 1)
-    group, renumbers = symmetries_of(lattice), n >= LEAST_N_TO_RENUMBER
-    return Regraft(group, len(largest), largest, moves, attempts, renumbers)
+def regraft_move(lattice: InfiniteLattice, n: int, version: int) -> Regraft:
+    recipe = _RECIPES[version]
+    largest = _scales(n // 2, recipe.scale_ratio)
+    shares = np.where(largest == largest[0], recipe.top_share, recipe.share)
+    return Regraft(
+        group=symmetries_of(lattice),
+        scales=len(largest),
+        largest=largest,
+        moves=_moves(_SWEEPS[lattice.dimension], n, largest, shares),
+        attempts=_ATTEMPTS * (largest + 1),
+        keeps_stem=recipe.keeps_stem,
+        swaps=int(recipe.swaps * n),
+        renumbers=n >= LEAST_N_TO_RENUMBER,
+    )
 
 
 def first_regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
@@ -56,7 +78,7 @@ def first_regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
     largest = _scales(n // 2)
     moves = np.ceil(n**0.26 * (n / (2 * largest)) ** 0.7).astype(np.int64)
     attempts = np.ceil(20 * largest ** (1 + 0.26)).astype(np.int64)
-    return Regraft(symmetries_of(lattice), len(largest), largest, moves, attempts, False)
+    return Regraft(symmetries_of(lattice), len(largest), largest, moves, attempts, False, 0, False)
 
 
 class Terrain(NamedTuple):
@@ -85,15 +107,15 @@ def ports_move(
     return Ports(len(largest), largest, attempts, moves, pinned)
 
 
-def _scales(largest: int) -> np.ndarray:
+def _scales(largest: int, ratio: int = _SCALE_RATIO) -> np.ndarray:
     scales = [largest]
     while scales[-1] > 1:
-        scales.append(max(1, scales[-1] // _SCALE_RATIO))
+        scales.append(max(1, scales[-1] // ratio))
     return np.array(scales, np.int64)
 
 
-def _moves(sweep: _Sweep, n: int, largest: np.ndarray) -> np.ndarray:
-    moves = sweep.moves * largest**sweep.rarity * (n / largest) ** sweep.growth
+def _moves(sweep: _Sweep, n: int, largest: np.ndarray, share: np.ndarray | int = 1) -> np.ndarray:
+    moves = share * sweep.moves * largest**sweep.rarity * (n / largest) ** sweep.growth
     return np.asarray(np.ceil(moves), np.int64)
 
 
@@ -121,15 +143,13 @@ def _cells(lattice: Lattice) -> tuple[int, ...]:
     return lattice.sides[0] // len(lattice.steps), *lattice.sides[1:]
 
 
-def ports_calibration(n: int) -> Calibration:
-    """Fitted to what benchmarks/calibrate.py measures."""
-    return _in_sweeps(_PORTS_BURN_IN, n)
+def sweeps_calibration(n: int) -> Calibration:
+    """For `regraft` and `ports`. This and the next fit what benchmarks/calibrate.py measures."""
+    steps = 10 + 0.4 * math.log(n) ** 2.4
+    return Calibration(math.ceil(steps), math.ceil(steps / 4))
 
 
-def lattice_calibration(kernel: str, dimension: int, n: int) -> Calibration:
-    """Fitted to what benchmarks/calibrate.py measures."""
-    if kernel == "regraft":
-        return _in_sweeps(_REGRAFT_BURN_IN[dimension], n)
+def local_calibration(kernel: str, n: int) -> Calibration:
     steps = min(_LOCAL_STEPS[kernel] * n**2.7, 2**62)  # replicas count steps in an int64
     return Calibration(math.ceil(steps), math.ceil(steps / 2))
 
@@ -141,8 +161,3 @@ def doubling_sweeps(n: int, halvings: int) -> int:
     """
     last = math.ceil(5 + math.log(n))
     return last // 3 + 2 * halvings if halvings else last
-
-
-def _in_sweeps(factor: float, n: int) -> Calibration:
-    steps = 10 + factor * math.log(n) ** 2.4
-    return Calibration(math.ceil(steps), math.ceil(steps / 4))

@@ -9,7 +9,7 @@ Source: Wilson (1996), Aldous (1990) and Broder (1989); Fredes and Marckert, sec
 
 from typing import NamedTuple
 
-from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined, lowest_bit, u64
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.random import below, next_word
 from gpusubtree.replica.geometry.walks import Walk, random_sparse_arc
@@ -20,6 +20,7 @@ WILSON, CYCLE_POPPING, ALDOUS_BRODER = range(3)
 
 _SIZE, _START, _HERE, _LENGTH, _SPARE_BITS = range(5)
 OUTSIDE, OUTSIDE_AND_USUAL, _ON_PATH = -1, -2, -3
+_WINDOW = 32  # vertices, among which the next walk's start is found with no jump
 
 
 class Spanner(NamedTuple):
@@ -32,11 +33,12 @@ class Spanner(NamedTuple):
     root: int
     n_usual: int
     usual: Row
-    unreached: Row  # by vertex, as are the next three: its slot at the start
+    spares_bits: bool  # that a walk leaves of a word; if so, a budget is an exact number of steps
+    unreached: Row  # by vertex, as are the next four: its slot at the start
     slot: Row
     arrow: Row
     copy: Row
-    path: Row
+    path: Row  # only for popping cycles
     mark: Row
 
 
@@ -85,27 +87,37 @@ def stop_walk(spanner: Spanner, forest: SourceTree) -> None:
 
 
 @inlined
-def _attach_path(spanner: Spanner, tree: SourceTree, size: int, length: int, end: int) -> int:
-    """The path's arrows lead to `end`, which is in the tree. Return the tree's new size."""
-    graph, parent = spanner.walk.graph, spanner.slot[end]
-    for slot in range(size, size + length):
-        vertex = spanner.path[size + length - 1 - slot]
-        tree.parent[slot], tree.vertex[slot], spanner.slot[vertex] = parent, vertex, slot
-        if graph.has_parallel_edges:
+def _attach_path(spanner: Spanner, tree: SourceTree, size: int, start: int, end: int) -> None:
+    """Arrows lead from `start` to `end`, which is in the tree. `size` counts the path already."""
+    vertex, slot = start, size
+    while vertex != end:
+        above, slot = i64(spanner.arrow[vertex]), slot - 1
+        tree.parent[slot] = spanner.slot[end] if above == end else slot - 1
+        tree.vertex[slot], spanner.slot[vertex] = vertex, slot
+        if spanner.walk.graph.has_parallel_edges:
             tree.copy[slot] = spanner.copy[vertex]
-        parent = slot
-    return size + length
+        vertex = above
 
 
 @inlined
-def _walk_on_word(spanner: Spanner, here: int, word: int, most: int) -> tuple[int, int, int]:
+def _walk_on_word(spanner: Spanner, here: int, word: int, last_word: int) -> tuple[int, int, int]:
     """Take up to 16 usual steps, of two bits each. Return the place, the bits left, the steps."""
-    steps = 0
-    while True:
+    for steps in range(1, 17):
         spanner.arrow[here] = there = here + spanner.usual[word & 3]
-        here, word, steps = there, word >> 2, steps + 1
-        if (spanner.slot[here] != OUTSIDE_AND_USUAL) | (word == 1) | (steps == most):
+        here, word = there, word >> 2
+        if spanner.slot[here] != OUTSIDE_AND_USUAL or word == last_word:
             return here, word, steps
+    return here, word, 16
+
+
+@inlined
+def _next_window(spanner: Spanner, base: int) -> tuple[int, int]:
+    """Its first vertex, and a bit for each that is outside the tree."""
+    order, outside = spanner.walk.graph.order, 0
+    base = base + _WINDOW if base + _WINDOW < order else 0
+    for bit in range(min(_WINDOW, order - base)):
+        outside |= i64(spanner.slot[base + bit] < 0) << bit
+    return base, outside
 
 
 @inlined
@@ -113,26 +125,32 @@ def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[i
     """Each vertex keeps the last arrow that the walk left it by, which erases the loops."""
     mark, work = spanner.mark, 0
     size, start, here, spare = mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS]
-    while size < tree.order and (work < budget or spanner.slot[here] >= 0):
-        while spanner.slot[here] == OUTSIDE_AND_USUAL and work < budget:
-            if spanner.n_usual == 4:
-                spare = spare if spare > 3 else i64(next_word(rng)) | 1 << 32
-                here, spare, steps = _walk_on_word(spanner, here, spare, budget - work)
-            else:
+    base, outside = start - _WINDOW, 0
+    while size < tree.order:
+        while spanner.slot[here] < 0 and work < budget:
+            if spanner.slot[here] == OUTSIDE:
+                here, steps = _point(spanner, here, rng), 1
+            elif spanner.n_usual != 4:
                 spanner.arrow[here] = there = here + spanner.usual[below(rng, spanner.n_usual)]
                 here, steps = there, 1
+            elif spanner.spares_bits:  # under a leading 1
+                spare = spare if spare > 3 else i64(next_word(rng)) | 1 << 32
+                last_word = max(1, spare >> 2 * min(budget - work, 16))
+                here, spare, steps = _walk_on_word(spanner, here, spare, last_word)
+            else:  # counting the steps would slow them
+                here, steps = _walk_on_word(spanner, here, i64(next_word(rng)), NONE)[0], 8
             work += steps
-        if spanner.slot[here] == OUTSIDE and work < budget:
-            here, work = _point(spanner, here, rng), work + 1
-        elif spanner.slot[here] >= 0:
-            vertex, length = start, 0
-            while vertex != here:
-                spanner.path[length] = vertex
-                vertex, length = i64(spanner.arrow[vertex]), length + 1
-            size = _attach_path(spanner, tree, size, length, here)
-            while size < tree.order and spanner.slot[start] >= 0:
-                start = start + 1 if start + 1 < spanner.walk.graph.order else 0
-            here = start
+        if spanner.slot[here] < 0:
+            break
+        vertex = start
+        while vertex != here:
+            outside &= ~(1 << min(u64(vertex - base), u64(_WINDOW)))
+            vertex, size = i64(spanner.arrow[vertex]), size + 1
+        _attach_path(spanner, tree, size, start, here)
+        if size < tree.order:
+            while outside == 0:
+                base, outside = _next_window(spanner, base)
+            here = start = base + lowest_bit(outside)
     mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS] = size, start, here, spare
     return work, size == tree.order
 
@@ -145,7 +163,8 @@ def _pop_cycles(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tu
     while size < tree.order and work < budget:
         work += 1
         if spanner.slot[here] >= 0:
-            size = _attach_path(spanner, tree, size, length, here)
+            size += length
+            _attach_path(spanner, tree, size, start, here)
             start, here, length = start + 1, start + 1, 0
         elif spanner.slot[here] != _ON_PATH:
             spanner.slot[here], spanner.path[length] = _ON_PATH, here
