@@ -13,6 +13,7 @@ import numpy as np
 
 from gpusubtree.backends.base import Backend, Launch, Routine
 from gpusubtree.backends.cpu_compiler import compile_together, compiled
+from gpusubtree.backends.cpu_teams import assisted, with_team
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
 from gpusubtree.replica.core.layout import PerReplica, leaves, row_bytes
@@ -25,6 +26,7 @@ class CpuBackend(Backend):
     name = "cpu"
     launch_seconds = 0.4
     brief_work = 2**22
+    least_n_for_a_team = 2**18  # a smaller tree waits too little for memory
 
     def __init__(self, threads: int | None = None) -> None:
         threads = _usable_cores() if threads is None else threads
@@ -58,11 +60,12 @@ class CpuBackend(Backend):
         return self.concurrency * 2**24
 
     def prepare(self, launches: Iterable[Launch]) -> None:
-        compile_together(launches, self.concurrency)
+        teamed = (with_team(launch, self.least_n_for_a_team) for launch in launches)
+        compile_together(teamed, self.concurrency)
 
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
+        _, arguments = with_team((routine, arguments), self.least_n_for_a_team)
         run_rows = compiled(routine, arguments)
-        started = time.perf_counter()
         threads = max(1, min(self.concurrency, replicas))
         count = min(replicas, threads * _SHARES_PER_THREAD) if threads > 1 else 1
         shares: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -75,7 +78,9 @@ class CpuBackend(Backend):
                     share = shares.get_nowait()
                     run_rows(replicas * share // count, replicas * (share + 1) // count, arguments)
 
-        with ThreadPoolExecutor(threads) as pool:
+        spare_threads = self.concurrency - threads
+        with assisted(arguments, replicas, spare_threads), ThreadPoolExecutor(threads) as pool:
+            started = time.perf_counter()
             helpers = [pool.submit(work) for _ in range(threads - 1)]
             work()
             for helper in helpers:

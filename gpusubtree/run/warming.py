@@ -17,6 +17,10 @@ from gpusubtree.samplers.catalogue import one_of_each_sampler
 _LARGE_FILE = "1 2\n" * 2**16  # of more than a block, which is what needs compiled code
 
 
+class _ForLargeTrees(CpuBackend):
+    least_n_for_a_team = 0
+
+
 def warm(threads: int | None = None) -> None:
     """numba compiles one function at a time, so each core gets a process."""
     workers, tasks = CpuBackend(threads).concurrency, range(sum(1 for _ in one_of_each_sampler()))
@@ -38,6 +42,7 @@ def _run_briefly(wanted: range) -> None:
         if index in wanted:
             if sampler.kernel == "anneal":
                 sampler = plan_schedule(sampler, 0, 0, 1).sampler
-            batch = Batch(sampler, CpuBackend(1), stream_key(0, Purpose.SELF_CHECK), 1)
-            batch.run_to(1)
-            batch.observe()
+            for backend in (CpuBackend(1), _ForLargeTrees(2)):
+                batch = Batch(sampler, backend, stream_key(0, Purpose.SELF_CHECK), 1)
+                batch.run_to(1)
+                batch.observe()

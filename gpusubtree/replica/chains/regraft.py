@@ -10,18 +10,18 @@ Source: the cut-and-paste move of Janse van Rensburg and Madras (1992), sorted b
 from typing import Any, NamedTuple
 
 from gpusubtree.replica.chains.swaps import make_swaps
-from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, implements, inlined
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.core.random import below, halves, hashed, is_unbiased, next_bits, scale
 from gpusubtree.replica.geometry.sites import beside, field_bits
 from gpusubtree.replica.geometry.symmetries import Symmetries
 from gpusubtree.replica.state.branches import (
     Graft,
-    arm_to,
     clear_length,
     is_hopeless,
     lift_branch,
     list_branch,
+    near_arm_of,
     put_down,
 )
 from gpusubtree.replica.state.lattice_tree import (
@@ -39,6 +39,10 @@ SCALE, MOVES_DONE, SIZE, KEY, ATTEMPTS_DONE = range(5)
 BOOKMARK_CELLS = 5
 
 
+class Alone(NamedTuple):
+    """One thread has the replica to itself. The CPU gives a large tree a `Team`."""
+
+
 class Regraft(NamedTuple):
     """A step is a sweep: at each scale, `moves` draws of a vertex; swaps; a uniform new root."""
 
@@ -50,37 +54,61 @@ class Regraft(NamedTuple):
     keeps_stem: bool  # or else any edge into the branch's top may become its stem
     swaps: int
     renumbers: bool  # after each sweep; no move depends on which slot is which
+    team: Any = Alone()
 
 
 @inlined
-def _first_fit(
-    move: Regraft, tree: LatticeTree, size: int, key: int, first: int, last: int
-) -> tuple[Graft, int]:
-    """Make the attempts from `first` up to `last`. Return the first that fits, and the work done.
+def nth_graft(move: Regraft, tree: LatticeTree, stem: int, key: int, attempt: int) -> Graft:
+    """An attempt depends only on the key and its own number, so a warp can make 32 at once."""
+    turn_word, attachment_word = halves(hashed(key, attempt))
+    attachment = scale(attachment_word, tree.n)[0]
+    direction, turn_word = scale(turn_word, directions(tree))
+    symmetry = scale(turn_word, move.group.order)[0]
+    if move.keeps_stem:
+        direction = i64(move.group.directions[symmetry * directions(tree) + stem])
+    site = beside(tree.sites.vertex[attachment], direction, field_bits(tree.lattice))
+    return Graft(attachment, site, symmetry)
 
-    An attempt depends only on the key and its own number, so a warp can make 32 at once.
-    """
-    group, work = move.group, 0
-    stem, near_arm = stem_direction(tree, i64(tree.branch[0])), arm_to(tree, min(3, size - 1))
+
+@inlined
+def _is_fair(move: Regraft, tree: LatticeTree, key: int, attempt: int) -> bool:
+    """Nearly all are. Without the others, every graft is exactly as likely."""
+    turn_word, attachment_word = halves(hashed(key, attempt))
+    turns = directions(tree) * move.group.order
+    is_fair = is_unbiased(scale(attachment_word, tree.n)[1], tree.n)
+    return is_fair and is_unbiased(scale(turn_word, turns)[1], turns)
+
+
+@inlined
+def first_fit(move: Regraft, tree: LatticeTree, first: int, last: int) -> tuple[Graft, int, int]:
+    """Of the attempts from `first` up to `last`: the graft, its number or else `last`, the work."""
+    group, size, key, work = move.group, tree.bookmark[SIZE], tree.bookmark[KEY], 0
+    stem, near_arm = stem_direction(tree, i64(tree.branch[0])), near_arm_of(tree, size)
     for attempt in range(first, last):
-        turn_word, attachment_word = halves(hashed(key, attempt))
-        attachment, attachment_word = scale(attachment_word, tree.n)
-        direction, turn_word = scale(turn_word, directions(tree))
-        symmetry, turn_word = scale(turn_word, group.order)
-        if move.keeps_stem:
-            direction = i64(group.directions[symmetry * directions(tree) + stem])
-        site = beside(tree.sites.vertex[attachment], direction, field_bits(tree.lattice))
-        graft = Graft(attachment, site, symmetry)
-        if not (is_hopeless(tree, group, graft, near_arm) or is_lifted(tree.sites, attachment)):
-            clear = clear_length(tree, group, graft, size)
-            work += clear
-            if (
-                clear == size
-                and is_unbiased(attachment_word, tree.n)
-                and is_unbiased(turn_word, directions(tree) * group.order)
-            ):
-                return graft, work + attempt - first
-    return Graft(NONE, tree.sites.vertex[tree.branch[0]], 0), work + last - first
+        graft = nth_graft(move, tree, stem, key, attempt)
+        if is_hopeless(tree, group, graft, near_arm) or is_lifted(tree.sites, graft.attachment):
+            continue
+        clear = clear_length(tree, group, graft, size)
+        work += clear
+        if clear == size and _is_fair(move, tree, key, attempt):
+            return graft, attempt, work + attempt - first
+    return Graft(NONE, 0, 0), last, work + last - first
+
+
+@dispatched
+def search(team: Any, move: Regraft, tree: Any, first: int, last: int) -> tuple[Graft, int, int]:
+    """As `first_fit`."""
+    raise NotImplementedError
+
+
+@dispatched
+def swap(team: Any, tree: LatticeTree, key: int, first: int, last: int) -> int:
+    """As `make_swaps`."""
+    raise NotImplementedError
+
+
+implements(search, Alone)(lambda team, move, tree, first, last: first_fit(move, tree, first, last))
+implements(swap, Alone)(lambda team, tree, key, first, last: make_swaps(tree, key, first, last))
 
 
 @inlined
@@ -103,13 +131,15 @@ def place_branch(move: Regraft, tree: LatticeTree, budget: int) -> tuple[int, bo
     mark = tree.bookmark
     first, allowed = mark[ATTEMPTS_DONE], move.attempts[mark[SCALE]]
     last = mark[ATTEMPTS_DONE] = min(allowed, first + budget)
-    graft, work = _first_fit(move, tree, mark[SIZE], mark[KEY], first, last)
-    if graft.attachment != NONE:
+    graft, attempt, work = search(move.team, move, tree, first, last)
+    if attempt < last:
         set_parent(tree, i64(tree.branch[0]), graft.attachment)
-    if graft.attachment != NONE or last == allowed:
+    else:
+        graft = Graft(NONE, tree.sites.vertex[tree.branch[0]], 0)
+    if attempt < last or last == allowed:
         put_down(tree, move.group, graft, mark[SIZE])
         mark[SIZE] = 0
-    return work, graft.attachment != NONE
+    return work, attempt < last
 
 
 @implements(step, Regraft)
@@ -129,7 +159,7 @@ def _sweep(move: Regraft, tree: LatticeTree, rng: Row, budget: int) -> tuple[int
             if first == 0:
                 mark[KEY] = i64(next_bits(rng))
             last = mark[MOVES_DONE] = min(move.swaps, first + budget - work)
-            work += make_swaps(tree, mark[KEY], first, last)
+            work += swap(move.team, tree, mark[KEY], first, last)
         else:
             mark[SCALE] = mark[MOVES_DONE] = 0
             work += turn_path(tree, below(rng, tree.n), NONE, tree.n)

@@ -39,14 +39,21 @@ def _heights(tree: LatticeTree, tail: int, head: int) -> tuple[int, int]:
 
 
 @inlined
+def nth_arc(tree: LatticeTree, key: int, number: int) -> tuple[int, int, int, int]:
+    """A slot, a site beside it, and what is left of the words that chose each."""
+    edge_word, arc_word = halves(hashed(key, number))
+    tail, arc_word = scale(arc_word, tree.n)
+    direction, edge_word = scale(edge_word, directions(tree))
+    site = beside(tree.sites.vertex[tail], direction, field_bits(tree.lattice))
+    return tail, site, arc_word, edge_word
+
+
+@inlined
 def make_swaps(tree: LatticeTree, key: int, first: int, last: int) -> int:
     """Each depends only on the key and its own number. Return the work done."""
     work = last - first
     for number in range(first, last):
-        edge_word, arc_word = halves(hashed(key, number))
-        tail, arc_word = scale(arc_word, tree.n)
-        direction, edge_word = scale(edge_word, directions(tree))
-        site = beside(tree.sites.vertex[tail], direction, field_bits(tree.lattice))
+        tail, site, arc_word, edge_word = nth_arc(tree, key, number)
         head = likely_slot(tree.sites, site)
         is_held = tree.sites.vertex[head] == site
         if not all_of(is_held, tree.parent[tail] != head, tree.parent[head] != tail):

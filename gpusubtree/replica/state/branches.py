@@ -42,13 +42,19 @@ def lift_branch(tree: Any, size: int) -> None:
 
 
 @inlined
-def arm_to(tree: LatticeTree, index: int) -> int:
+def _arm_to(tree: LatticeTree, index: int) -> int:
     """The vector from the branch's top to one of its entries."""
     return difference(tree.sites.vertex[tree.branch[index]], tree.sites.vertex[tree.branch[0]])
 
 
 @inlined
-def _end_of(tree: LatticeTree, group: Symmetries, graft: Graft, arm: int) -> int:
+def near_arm_of(tree: LatticeTree, size: int) -> int:
+    """To the fourth entry, whose site says more of a graft than one beside the top would."""
+    return _arm_to(tree, min(3, size - 1))
+
+
+@inlined
+def end_of(tree: LatticeTree, group: Symmetries, graft: Graft, arm: int) -> int:
     return shifted(graft.site, turn_vector(tree.lattice, group, graft.symmetry, arm))
 
 
@@ -57,7 +63,7 @@ def is_hopeless(tree: LatticeTree, group: Symmetries, graft: Graft, near_arm: in
     """A test with no jumps in it, which stops most of the grafts that do not fit."""
     hopeless = is_plainly_held(tree.sites, graft.site)
     if near_arm:
-        hopeless |= is_plainly_held(tree.sites, _end_of(tree, group, graft, near_arm))
+        hopeless |= is_plainly_held(tree.sites, end_of(tree, group, graft, near_arm))
     return hopeless
 
 
@@ -65,7 +71,7 @@ def is_hopeless(tree: LatticeTree, group: Symmetries, graft: Graft, near_arm: in
 def clear_length(tree: LatticeTree, group: Symmetries, graft: Graft, size: int) -> int:
     """How many entries miss the rest of the tree. They run outwards, as collisions do."""
     for index in range(size):
-        if slot_at(tree.sites, _end_of(tree, group, graft, arm_to(tree, index))) != NONE:
+        if slot_at(tree.sites, end_of(tree, group, graft, _arm_to(tree, index))) != NONE:
             return index
     return size
 
@@ -76,5 +82,5 @@ def put_down(tree: LatticeTree, group: Symmetries, graft: Graft, size: int) -> N
     for index in range(size):
         slot = i64(tree.branch[index])
         occupy(
-            tree.sites, slot, _end_of(tree, group, graft, difference(tree.sites.vertex[slot], top))
+            tree.sites, slot, end_of(tree, group, graft, difference(tree.sites.vertex[slot], top))
         )

@@ -68,7 +68,7 @@ def _lattice_multiplier(dimension: int, bits: int) -> int:
 
 
 @inlined
-def _bucket(table: Occupancy, vertex: int) -> int:
+def bucket_of(table: Occupancy, vertex: int) -> int:
     return i64(u64(vertex) * u64(table.multiplier) >> u64(table.shift))
 
 
@@ -81,13 +81,13 @@ def clear(table: Occupancy) -> None:
 @inlined
 def empty_bucket(table: Occupancy, vertex: int) -> None:
     """Done for every vertex that the table holds, this clears it."""
-    table.first[_bucket(table, vertex)] = NONE
+    table.first[bucket_of(table, vertex)] = NONE
 
 
 @inlined
 def slot_at(table: Occupancy, vertex: int) -> int:
     """The slot that holds a vertex, or NONE."""
-    slot = i64(table.first[_bucket(table, vertex)])
+    slot = i64(table.first[bucket_of(table, vertex)])
     while slot != NONE and table.vertex[slot] != vertex:
         slot = i64(table.next[slot])
     return slot
@@ -96,7 +96,7 @@ def slot_at(table: Occupancy, vertex: int) -> int:
 @inlined
 def likely_slot(table: Occupancy, vertex: int) -> int:
     """The slot that holds a vertex, or else any slot. Only a shared bucket takes a jump."""
-    slot = max(0, i64(table.first[_bucket(table, vertex)]))
+    slot = max(0, i64(table.first[bucket_of(table, vertex)]))
     while all_of(table.vertex[slot] != vertex, table.next[slot] != NONE):
         slot = i64(table.next[slot])
     return slot
@@ -105,13 +105,13 @@ def likely_slot(table: Occupancy, vertex: int) -> int:
 @inlined
 def is_plainly_held(table: Occupancy, vertex: int) -> bool:
     """Whether it is first in its bucket, as most vertices are."""
-    slot = i64(table.first[_bucket(table, vertex)])
+    slot = i64(table.first[bucket_of(table, vertex)])
     return (slot != NONE) & (table.vertex[max(slot, 0)] == vertex)
 
 
 @inlined
 def occupy(table: Occupancy, slot: int, vertex: int) -> None:
-    bucket = _bucket(table, vertex)
+    bucket = bucket_of(table, vertex)
     table.vertex[slot] = vertex
     table.next[slot] = table.first[bucket]
     table.first[bucket] = slot
@@ -120,7 +120,7 @@ def occupy(table: Occupancy, slot: int, vertex: int) -> None:
 @inlined
 def lift(table: Occupancy, slot: int) -> None:
     """Free a slot's vertex. The slot remembers it until the next `occupy`."""
-    bucket = _bucket(table, table.vertex[slot])
+    bucket = bucket_of(table, table.vertex[slot])
     before = i64(table.first[bucket])
     if before == slot:
         table.first[bucket] = table.next[slot]
