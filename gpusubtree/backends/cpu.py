@@ -13,7 +13,7 @@ import numpy as np
 
 from gpusubtree.backends.base import Backend, Launch, Routine
 from gpusubtree.backends.cpu_compiler import compile_together, compiled
-from gpusubtree.backends.cpu_teams import assisted, with_team
+from gpusubtree.backends.cpu_teams import Helpers, with_team
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
 from gpusubtree.replica.core.layout import PerReplica, leaves, row_bytes
@@ -32,6 +32,7 @@ class CpuBackend(Backend):
         threads = _usable_cores() if threads is None else threads
         self.concurrency = whole_number("threads", threads, 1, 4096)
         self.description = f"the CPU ({threads} thread{'s' * (threads > 1)})"
+        self._helpers = Helpers()
 
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> np.ndarray:
         return np.zeros(shape, dtype)
@@ -65,7 +66,6 @@ class CpuBackend(Backend):
 
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         _, arguments = with_team((routine, arguments), self.least_n_for_a_team)
-        run_rows = compiled(routine, arguments)
         threads = max(1, min(self.concurrency, replicas))
         count = min(replicas, threads * _SHARES_PER_THREAD) if threads > 1 else 1
         shares: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -78,13 +78,13 @@ class CpuBackend(Backend):
                     share = shares.get_nowait()
                     run_rows(replicas * share // count, replicas * (share + 1) // count, arguments)
 
-        spare_threads = self.concurrency - threads
-        with assisted(arguments, replicas, spare_threads), ThreadPoolExecutor(threads) as pool:
+        work_order = compiled(routine, arguments), arguments, replicas, self.concurrency - threads
+        with self._helpers.assisting(*work_order) as run_rows, ThreadPoolExecutor(threads) as pool:
             started = time.perf_counter()
-            helpers = [pool.submit(work) for _ in range(threads - 1)]
+            others = [pool.submit(work) for _ in range(threads - 1)]
             work()
-            for helper in helpers:
-                helper.result()
+            for other in others:
+                other.result()
         return time.perf_counter() - started
 
 

@@ -2,7 +2,8 @@
 
 import contextlib
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -13,7 +14,10 @@ from gpusubtree.replica.chains.regraft_team import Team, assist, new_team
 from gpusubtree.replica.core.lifecycle import advance
 
 _MOST_HELPERS = 7  # for one tree, whose moves are mostly too short to share among more
-_NAP_SECONDS = 2e-4
+_NAP_SECONDS, _REST_SECONDS = 2e-4, 3.0
+_BEARABLE_SECONDS, _BEARABLE_SHARE = 0.01, 0.05  # that a launch's threads may wait for a core
+
+RunRows = Callable[[int, int, tuple[Any, ...]], None]
 
 
 def with_team(launch: Launch, least_n: int) -> Launch:
@@ -23,25 +27,48 @@ def with_team(launch: Launch, least_n: int) -> Launch:
     return launch
 
 
-@contextlib.contextmanager
-def assisted(arguments: tuple[Any, ...], replicas: int, spare_threads: int) -> Iterator[None]:
-    """If the move has a team. A helper that is slow to come costs nothing but its help."""
-    has_team = isinstance(arguments[0], Regraft) and isinstance(arguments[0].team, Team)
-    count = min(spare_threads, _MOST_HELPERS * replicas) if has_team else 0
-    if count <= 0:
-        yield
-        return
-    run_rows, is_over = compiled(assist, arguments[:2]), threading.Event()
+class Helpers:
+    """A team waits for whichever member has lost its core, so on a busy machine helpers rest."""
 
-    def stand_by(row: int) -> None:
-        while not is_over.wait(_NAP_SECONDS):
-            run_rows(row, row + 1, arguments[:2])
+    def __init__(self) -> None:
+        self._rests_until = self._started = self._lost = 0.0
 
-    with ThreadPoolExecutor(count) as pool:
-        try:
-            helpers = [pool.submit(stand_by, helper % replicas) for helper in range(count)]
-            yield
-        finally:
-            is_over.set()
-    for helper in helpers:
-        helper.result()
+    @contextlib.contextmanager
+    def assisting(
+        self, run_rows: RunRows, arguments: tuple[Any, ...], replicas: int, spare_threads: int
+    ) -> Iterator[RunRows]:
+        """If the move has a team. Yield what to call in place of `run_rows`."""
+        has_team = isinstance(arguments[0], Regraft) and isinstance(arguments[0].team, Team)
+        count = min(spare_threads, _MOST_HELPERS * replicas)
+        if not (has_team and count) or self._is_resting():
+            yield run_rows
+            return
+        join_in, is_over = self._timed(compiled(assist, arguments[:2])), threading.Event()
+        self._started, self._lost = time.perf_counter(), 0.0
+
+        def stand_by(row: int) -> None:
+            while not (is_over.wait(_NAP_SECONDS) or self._is_resting()):
+                join_in(row, row + 1, arguments[:2])
+
+        with ThreadPoolExecutor(count) as pool:
+            try:
+                helpers = [pool.submit(stand_by, helper % replicas) for helper in range(count)]
+                yield self._timed(run_rows)
+            finally:
+                is_over.set()
+        for helper in helpers:
+            helper.result()
+
+    def _is_resting(self) -> bool:
+        return time.perf_counter() < self._rests_until
+
+    def _timed(self, run_rows: RunRows) -> RunRows:
+        def timed(first: int, last: int, arguments: tuple[Any, ...]) -> None:
+            off_core = time.perf_counter() - time.thread_time()
+            run_rows(first, last, arguments)
+            now = time.perf_counter()
+            self._lost += now - time.thread_time() - off_core
+            if self._lost > _BEARABLE_SECONDS + _BEARABLE_SHARE * (now - self._started):
+                self._rests_until = now + _REST_SECONDS
+
+        return timed
