@@ -62,6 +62,7 @@ def rows(name: str, graph: object, model: gs.models.Model, warm_up: int, steps: 
     if warm_up:
         batch.run_to(warm_up)
     moves = sampler.move.moves.sum() if sampler.unit == "sweeps" else 1
+    moves += getattr(sampler.move, "swaps", 0)
     units = REPLICAS * steps * (sampler.width if sampler.direct else moves)
     with emulated_gpus() as machine:
         machine.build, machine.gpus[0].shared_bytes = COUNTING, 163 * 1024  # that of sm_80

@@ -1,17 +1,20 @@
-"""How regraft's cost grows with n, and one tree of a million vertices, on Z^2 and one core.
+"""How regraft's cost grows with n, and one tree of a million vertices, on Z^2.
 
 python -m benchmarks.large_trees growth
+python -m benchmarks.large_trees threads [-n 1e7]
 python -m benchmarks.large_trees million STORE [-n 1e7]
 """
 
 import argparse
 import math
+import time
 
 import numpy as np
 
 import gpusubtree as gs
 from benchmarks.commands import measured
 from benchmarks.traces import correlation, record
+from gpusubtree.backends import CpuBackend
 
 OBSERVABLES = ("width", "height", "distance", "leaves")
 REPLICAS = {1000: 16, 10_000: 2, 100_000: 1}
@@ -45,6 +48,23 @@ def growth() -> None:
     print(f"the cost grows like n^{power:.3f} (+-{error:.3f})")
 
 
+def threads(n: int) -> None:
+    """One default tree on one thread and on all, in turns."""
+    gs.sample("z2", gs.models.Uniform(CpuBackend.least_n_for_a_team), device="cpu")  # compile
+    for seed in range(max(1, 5_000_000 // n)):
+        seconds, parents = [], []
+        for count in (1, None):
+            started = time.perf_counter()
+            tree = gs.sample("z2", gs.models.Uniform(n), seed=seed, device="cpu", threads=count)
+            seconds.append(time.perf_counter() - started)
+            parents.append(tree.parents)
+        assert np.array_equal(*parents)
+        alone, helped = seconds
+        print(
+            f"{alone:.1f} s on one, {helped:.1f} s on all; ratio {alone / helped:.2f}", flush=True
+        )
+
+
 def million(store: str, n: float) -> None:
     gs.sample("z2", gs.models.Uniform(100), device="cpu")  # compile
     seconds, _, peak = measured(f"sample uniform -g z2 -n {n:.0f} --seed 1 --device cpu -o {store}")
@@ -55,8 +75,11 @@ def million(store: str, n: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["growth", "million"])
+    parser.add_argument("part", choices=["growth", "threads", "million"])
     parser.add_argument("store", nargs="?", default="million.zarr", help="it must be new")
     parser.add_argument("-n", type=float, default=1e6)
     options = parser.parse_args()
-    growth() if options.part == "growth" else million(options.store, options.n)
+    if options.part == "million":
+        million(options.store, options.n)
+    else:
+        growth() if options.part == "growth" else threads(int(options.n))

@@ -1,3 +1,4 @@
+import itertools
 import os
 import subprocess
 import sys
@@ -62,3 +63,9 @@ def synthetic(values, n=100, seed=0, thin=1):
 def assert_covers(hits, level):
     """Two-sided, so intervals that are too wide fail as well."""
     assert binomtest(int(np.sum(hits)), len(hits), level).pvalue > 1e-3, np.mean(hits)
+
+
+def open_square(side):
+    """The edges round a square of Z^2, but for the last."""
+    steps = np.repeat([(1, 0), (0, 1), (-1, 0), (0, -1)], side, axis=0)
+    return [*itertools.pairwise(map(tuple, np.cumsum(steps, axis=0).tolist()))]

@@ -43,7 +43,7 @@ def statistics(source: Source) -> "Statistics":
     >>> trees = gs.sample("z2", gs.models.Uniform(100), replicas=200, seed=1)
     >>> width = gs.statistics(trees).observables["width"]
     >>> print(f"{width.mean:.1f} ± {width.error:.1f}")
-    18.3 ± 0.3
+    19.0 ± 0.3
     """
     return Statistics(measured(source, distances=True))
 

@@ -37,7 +37,7 @@ class Ensemble:
     >>> ensemble.observe()["diameter"].tolist()
     [99, 99, 99]
     >>> ensemble.advance(30).observe()["diameter"].tolist()
-    [50, 51, 36]
+    [49, 36, 42]
     """
 
     def __init__(

@@ -101,7 +101,7 @@ def sample(
     >>> trees.parents.shape
     (8, 50)
     >>> trees[0].edges()[:2]
-    [((0, 0), (0, 1)), ((0, 0), (-1, 0))]
+    [((0, 0), (1, 0)), ((0, 0), (-1, 0))]
     """
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
@@ -161,7 +161,7 @@ def sample_observables(
     --------
     >>> observed = gs.sample_observables("z2", gs.models.Uniform(50), replicas=4, seed=1)
     >>> observed["leaves"].tolist()
-    [12, 13, 15, 15]
+    [12, 15, 14, 16]
     """
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)

@@ -83,10 +83,11 @@ class InfiniteLattice(Lattice):
 
     def coordinates(self, vertices: np.ndarray) -> np.ndarray:
         points = np.empty((*vertices.shape, self.dimension), np.int32)
-        spare = 64 - self.bits
-        for axis in range(self.dimension):
-            points[..., axis] = coordinate = (vertices << spare) >> spare
-            vertices = (vertices - coordinate) >> self.bits
+        spare, rest = 64 - self.bits, np.array(vertices, np.int64)
+        for axis in range(self.dimension):  # in place, or this would be a large tree's peak
+            points[..., axis] = (rest << spare) >> spare
+            rest -= points[..., axis]
+            rest >>= self.bits
         return points
 
     def tree_coordinates(self, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:

@@ -58,7 +58,7 @@ class Uniform(Sized):
     --------
     >>> trees = gs.sample("z2", gs.models.Uniform(100), replicas=3, seed=1)
     >>> trees.run.kernel, gs.observe(trees)["leaves"].tolist()
-    ('regraft', [31, 23, 25])
+    ('regraft', [27, 28, 33])
     """
 
     name = "uniform"

@@ -1,8 +1,8 @@
 """The hand-written kernels give the CPU's bits, and the sanitizers find no fault in them."""
 
+import dataclasses
 import re
 import subprocess
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -22,13 +22,19 @@ from gpusubtree.run.batch import Batch
 from gpusubtree.samplers.registry import recorded_sampler
 from gpusubtree.samplers.uniform import tuning
 from tests.emulated_gpu import raw_kernels
+from tests.helpers import open_square
 from tests.laws.graphs import GRAPHS
 
 
-def assert_advances_as_the_cpu(spec, model, replicas, steps, form="raw", budget=2**40, warm_up=0):
+def assert_advances_as_the_cpu(spec, model, *arguments, **options):
+    assert_sampler_advances_as_the_cpu(model.sampler(gs.graph(spec)), *arguments, **options)
+
+
+def assert_sampler_advances_as_the_cpu(
+    sampler, replicas, steps, form="raw", budget=2**40, warm_up=0
+):
     """The CPU starts and finishes each replica; the GPU takes it over in between."""
-    sampler, cpu = model.sampler(gs.graph(spec)), CpuBackend()
-    gpu = choose_backend("cuda", None, form)
+    cpu, gpu = CpuBackend(), choose_backend("cuda", None, form)
     plain, mixed = (Batch(sampler, cpu, stream_key(7, Purpose.SAMPLE), replicas) for _ in range(2))
     if warm_up:
         mixed.run_to(warm_up)
@@ -61,6 +67,14 @@ def test_regraft(gpu, form, spec):
         assert_advances_as_the_cpu(spec, Uniform(n, start=start), 3, 6, form)
     assert_advances_as_the_cpu(spec, Uniform(90), 3, 2, form, budget=300)
     assert_advances_as_the_cpu(spec, Uniform(12), 67, 3, form)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_swaps_on_both_sides_of_the_longest_cycle(gpu, form):
+    for side in (32, 33):
+        chain = Uniform(4 * side, start=open_square(side)).sampler(gs.graph("z2"))
+        swaps = dataclasses.replace(chain, move=chain.move._replace(moves=0 * chain.move.moves))
+        assert_sampler_advances_as_the_cpu(swaps, 8, 6, form)
 
 
 @pytest.mark.parametrize("size", ["under 48 KB", "the last that fits", "the first that does not"])
@@ -122,8 +136,8 @@ def test_wilson(gpu, form):
     [("torus:20", Spanning(), "wilson"), ("z2", Uniform(90), "regraft")],
 )
 def test_version_2_of_a_stored_run(gpu, form, spec, model, kernel):
-    recorded = SimpleNamespace(sampler=lambda graph: recorded_sampler(model, graph, kernel, 2))
-    assert_advances_as_the_cpu(spec, recorded, 3, 2, form, budget=700)
+    recorded = recorded_sampler(model, gs.graph(spec), kernel, 2)
+    assert_sampler_advances_as_the_cpu(recorded, 3, 2, form, budget=700)
 
 
 def test_dla(gpu):

@@ -36,11 +36,11 @@ _BLOCK = 32
 _LEAST_SHARED = 48  # vertices of a branch; a shorter search ends before another core hears of it
 _PATIENCE = 2**16  # looks at a closed board, after which a helper gives its core back
 
-# A board holds the next block that is free, how many are finished, and the lowest attempt that fits
-# so far. Once it is closed, its first cell stays high however many threads add to it.
+# A search's board holds the next block that is free, how many are finished, the lowest attempt that
+# fits so far, and the first to make. On a closed board the next block stays high, whoever takes it.
 _NEXT, _FINISHED, _BEST, _FIRST = range(4)
 _CLOSED = 2**62
-_WATCHED, _UNWATCHED, _CELLS = 0, 16, 32  # a replica's two boards, on cache lines of their own
+_WATCHED, _UNWATCHED, _CELLS = 0, 16, 32  # a board that helpers watch, and one for short searches
 
 
 class Team(NamedTuple):

@@ -31,15 +31,15 @@ def spanning_sampler(
     if move := _reinsertion(model, walked, rates, root, kernel):
         sampler = direct_sampler(graph, "elimination", move, order, root)
     else:
-        spanner = spanner_for(walked, root, rates, only_wilson=model.algorithm == "wilson")
-        # Version 3 is faster for wasting bits, and differs only where a word makes 16 steps.
-        wastes = version == 3 and model.algorithm == "wilson" and _walks_on_words(spanner)
-        walks = SpanningTree(
-            spanner._replace(spares_bits=not wastes), ALGORITHMS.index(model.algorithm)
-        )
+        is_wilson = model.algorithm == "wilson"
+        spanner = spanner_for(walked, root, rates, only_wilson=is_wilson)
+        # Version 3 takes a fresh word for each walk. Where no word makes 16 steps, it is version 2.
+        is_new = is_wilson and version == 3 and _walks_on_words(spanner)
+        spanner = spanner._replace(spares_bits=not is_new)
+        walks = SpanningTree(spanner, ALGORITHMS.index(model.algorithm))
         sampler = direct_sampler(graph, model.algorithm, walks, order, root)
         stall = f"{TRAPS} Or try the algorithm elimination." * (rates is not None)
-        sampler = dataclasses.replace(sampler, stall=stall, version=3 * wastes)
+        sampler = dataclasses.replace(sampler, stall=stall, version=3 if is_new else 2)
     state, view = without_look_ups(sampler.state), OrderedView(sampler.view.placement)
     return dataclasses.replace(sampler, state=state, view=view)
 

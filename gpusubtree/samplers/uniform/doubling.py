@@ -23,11 +23,8 @@ _WIDTHS_ACROSS = 2.5  # of a torus, so that a doubled tree hardly ever meets its
 
 def can_double(chain: Sampler) -> bool:
     graph, n = chain.graph, chain.width
-    if (
-        (chain.kernel, chain.version + 1) not in DOUBLED_VERSIONS
-        or n < _LEAST_N
-        or chain.calibration is None
-    ):
+    has_doubled_version = (chain.kernel, chain.version + 1) in DOUBLED_VERSIONS
+    if not has_doubled_version or n < _LEAST_N or chain.calibration is None:
         return False
     if not (is_implicit_lattice(graph) and graph.has_translations):
         return False
