@@ -26,13 +26,13 @@ from gpusubtree.replica.state.branches import (
 )
 from gpusubtree.replica.state.lattice_tree import (
     LatticeTree,
+    bring_into_cache,
     directions,
     renumber,
     stem_direction,
     turn_path,
 )
 from gpusubtree.replica.state.links import set_parent
-from gpusubtree.replica.state.occupancy import is_lifted
 
 # The cells of a tree's bookmark. SIZE is 0 unless a branch is lifted, in search of a place.
 SCALE, MOVES_DONE, SIZE, KEY, ATTEMPTS_DONE = range(5)
@@ -86,7 +86,7 @@ def first_fit(move: Regraft, tree: LatticeTree, first: int, last: int) -> tuple[
     stem, near_arm = stem_direction(tree, i64(tree.branch[0])), near_arm_of(tree, size)
     for attempt in range(first, last):
         graft = nth_graft(move, tree, stem, key, attempt)
-        if is_hopeless(tree, group, graft, near_arm) or is_lifted(tree.sites, graft.attachment):
+        if is_hopeless(tree, group, graft, near_arm):
             continue
         clear = clear_length(tree, group, graft, size)
         work += clear
@@ -145,6 +145,8 @@ def place_branch(move: Regraft, tree: LatticeTree, budget: int) -> tuple[int, bo
 @implements(step, Regraft)
 def _sweep(move: Regraft, tree: LatticeTree, rng: Row, budget: int) -> tuple[int, bool]:
     mark, work = tree.bookmark, 0
+    if mark[SCALE] == mark[MOVES_DONE] == 0:
+        bring_into_cache(tree)
     while work < budget:
         if mark[SIZE]:
             work += place_branch(move, tree, budget - work)[0]

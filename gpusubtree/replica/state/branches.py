@@ -7,7 +7,7 @@ from gpusubtree.replica.geometry.sites import difference, shifted
 from gpusubtree.replica.geometry.symmetries import Symmetries, turn_vector
 from gpusubtree.replica.state.lattice_tree import LatticeTree
 from gpusubtree.replica.state.links import first_child, next_sibling
-from gpusubtree.replica.state.occupancy import is_plainly_held, lift, occupy, slot_at
+from gpusubtree.replica.state.occupancy import is_lifted, is_plainly_held, lift, occupy, slot_at
 
 
 class Graft(NamedTuple):
@@ -61,7 +61,7 @@ def end_of(tree: LatticeTree, group: Symmetries, graft: Graft, arm: int) -> int:
 @inlined
 def is_hopeless(tree: LatticeTree, group: Symmetries, graft: Graft, near_arm: int) -> bool:
     """A test with no jumps in it, which stops most of the grafts that do not fit."""
-    hopeless = is_plainly_held(tree.sites, graft.site)
+    hopeless = is_lifted(tree.sites, graft.attachment) | is_plainly_held(tree.sites, graft.site)
     if near_arm:
         hopeless |= is_plainly_held(tree.sites, end_of(tree, group, graft, near_arm))
     return hopeless

@@ -25,6 +25,7 @@ SEARCH_OVERRUN = 32  # a warp may queue a slot for each lane before it sees that
 LONGEST_CYCLE = 128  # of a swap, in edges
 
 _MOST_DIRECTIONS = 8
+_MOST_CACHED = 8192  # vertices, in a core's own cache
 
 
 class LatticeTree(NamedTuple):
@@ -65,6 +66,19 @@ def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -
 @inlined
 def directions(tree: Any) -> int:
     return 2 * len(tree.lattice.units)
+
+
+@inlined
+def bring_into_cache(tree: LatticeTree) -> None:
+    """Other replicas have had it. A sweep would read all of this too, but a miss at a time."""
+    if tree.n <= _MOST_CACHED:
+        total, sites = 0, tree.sites
+        for bucket in range(0, 1 << (64 - sites.shift), 16):
+            total ^= sites.first[bucket]
+        for slot in range(0, tree.n, 8):
+            total ^= sites.vertex[slot] ^ sites.next[slot] ^ tree.parent[slot]
+            total ^= tree.links[2 * slot] ^ tree.holder[slot]
+        tree.trail[0] = total  # so that the reads are kept
 
 
 @inlined
