@@ -12,6 +12,7 @@ from gpusubtree.backends.cpu_compiler import compiled
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.chains.regraft_team import Team, assist, new_team
 from gpusubtree.replica.core.lifecycle import advance
+from gpusubtree.replica.state.lattice_tree import DepthFirst
 
 _MOST_HELPERS = 7  # for one tree, whose moves are mostly too short to share among more
 _NAP_SECONDS, _REST_SECONDS = 2e-4, 3.0
@@ -22,7 +23,8 @@ RunRows = Callable[[int, int, tuple[Any, ...]], None]
 
 def with_team(launch: Launch, least_n: int) -> Launch:
     routine, (move, *others) = launch
-    if routine is advance and isinstance(move, Regraft) and others[0].state.n >= least_n:
+    is_large = isinstance(move, Regraft) and isinstance(move.order, DepthFirst)
+    if routine is advance and is_large and others[0].state.n >= least_n:
         return routine, (move._replace(team=new_team(len(others[0].steps))), *others)
     return launch
 

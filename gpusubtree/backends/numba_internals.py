@@ -51,6 +51,13 @@ def compile_inlining(dispatcher: Any, signature: tuple[Any, ...], helpers: Conta
     from numba.core.compiler_lock import global_compiler_lock
 
     class Unfinished(JITCodeLibrary):
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
+            for function in module.functions:
+                if not function.is_declaration:
+                    passes, builder = self._codegen._function_pass_manager()
+                    passes.run(function, builder)
+
         def _optimize_final_module(self) -> None:
             pass
 

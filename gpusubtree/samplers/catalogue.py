@@ -1,6 +1,7 @@
 """Small samplers that between them use every compiled kernel."""
 
 import contextlib
+import dataclasses
 import itertools
 from collections.abc import Iterator
 
@@ -11,6 +12,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, CompleteGraph, InfiniteLattice, SparseGraph
 from gpusubtree.models import Model
 from gpusubtree.models.uniform import KERNELS, Uniform
+from gpusubtree.replica.state.lattice_tree import DepthFirst
 from gpusubtree.samplers.registry import recorded_sampler
 from gpusubtree.samplers.sampler import Sampler
 
@@ -49,4 +51,6 @@ def one_of_each_sampler() -> Iterator[Sampler]:
     yield recorded_sampler(models.DLA(4), BoxLattice((3, 3), periodic=True), "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
     yield from (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4, 5))
+    for small in (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4)):
+        yield dataclasses.replace(small, move=small.move._replace(order=DepthFirst()))
     yield from (recorded_sampler(Uniform(4), InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

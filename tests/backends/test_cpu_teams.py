@@ -9,6 +9,7 @@ import gpusubtree as gs
 from gpusubtree.backends import CpuBackend, cpu_teams
 from gpusubtree.models import Uniform
 from gpusubtree.replica.chains.regraft_team import new_team
+from gpusubtree.samplers.uniform import tuning
 from tests.helpers import Cramped, assert_same_trees, may_warn
 
 
@@ -33,6 +34,7 @@ class CrampedTeams(Teamed, Cramped):
 )
 def test_the_trees_are_those_of_one_thread(spec, model, replicas, monkeypatch):
     monkeypatch.setattr(cpu_teams, "_REST_SECONDS", 0)
+    monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
     alone = gs.sample(spec, model, replicas=replicas, seed=1, device=CpuBackend(1))
     for backend in (Teamed(1), Teamed(2), Teamed(9), CrampedTeams(4)):
         assert_same_trees(gs.sample(spec, model, replicas=replicas, seed=1, device=backend), alone)

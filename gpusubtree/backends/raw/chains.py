@@ -18,7 +18,7 @@ from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.geometry.port_maps import PortLattice
 from gpusubtree.replica.geometry.symmetries import symmetries_of
 from gpusubtree.replica.geometry.topology import BOX, LATTICE
-from gpusubtree.replica.state.lattice_tree import SEARCH_OVERRUN, LatticeTree
+from gpusubtree.replica.state.lattice_tree import SEARCH_OVERRUN, DepthFirst, LatticeTree
 from gpusubtree.replica.state.occupancy import compact_bits, hash_function
 from gpusubtree.replica.state.parent_tree import ParentTree
 from gpusubtree.replica.state.port_tree import PortTree
@@ -57,10 +57,10 @@ def _regraft_variant(dimension: int, form: str) -> Variant:
 
 def regraft_plans(gpu: DeviceLimits, move: Regraft, tree: LatticeTree) -> Iterator[Plan]:
     dimension, needed = len(tree.lattice.units), shared_bytes_for(tree.n)
-    arguments = _sweep(move, tree) | fields_of(move, "keeps_stem swaps renumbers")
-    arguments["trail"] = tree.trail
+    arguments = _sweep(move, tree) | fields_of(move, "keeps_stem swaps")
+    arguments |= {"trail": tree.trail, "renumbers": isinstance(move.order, DepthFirst)}
     extras: Tensors = {"symmetries": _packed_symmetries(dimension), "cursors": _CURSORS}
-    fits = needed <= gpu.shared_bytes and tree.n < 2**14 and not move.renumbers
+    fits = needed <= gpu.shared_bytes and tree.n < 2**14 and not arguments["renumbers"]
     for form in FORMS:
         if fits or form != "shared":
             shared = needed * (form == "shared")

@@ -26,9 +26,9 @@ from gpusubtree.replica.state.branches import (
 )
 from gpusubtree.replica.state.lattice_tree import (
     LatticeTree,
+    arrange_slots,
     bring_into_cache,
     directions,
-    renumber,
     stem_direction,
     turn_path,
 )
@@ -53,7 +53,7 @@ class Regraft(NamedTuple):
     attempts: Row
     keeps_stem: bool  # or else any edge into the branch's top may become its stem
     swaps: int
-    renumbers: bool  # after each sweep; no move depends on which slot is which
+    order: Any  # of the slots, after each sweep; no move depends on which slot is which
     team: Any = Alone()
 
 
@@ -165,7 +165,5 @@ def _sweep(move: Regraft, tree: LatticeTree, rng: Row, budget: int) -> tuple[int
         else:
             mark[SCALE] = mark[MOVES_DONE] = 0
             work += turn_path(tree, below(rng, tree.n), NONE, tree.n)
-            if move.renumbers:
-                renumber(tree)
-            return work + move.renumbers * tree.n, True
+            return work + arrange_slots(move.order, tree), True
     return work, False

@@ -31,7 +31,7 @@ def _heights(tree: LatticeTree, tail: int, head: int) -> tuple[int, int]:
         trail[place] = slot
         if slot != NONE:
             noted = min(max(0, i64(notes[slot])), place)
-            if all_of(noted < place, trail[noted] == slot):
+            if all_of(noted < place, trail[noted] == slot, True):
                 return (noted >> 1, place >> 1) if place & 1 else (place >> 1, noted >> 1)
             notes[slot], slot = place, i64(tree.parent[slot])
         slot, other = other, slot

@@ -34,7 +34,7 @@ def inlined(function: F) -> F:
 
 
 @inlined
-def all_of(first: bool, second: bool, third: bool = True) -> bool:
+def all_of(first: bool, second: bool, third: bool) -> bool:
     """For one jump. LLVM makes one of each `&` in a condition, and a CPU must guess them all."""
     return i64(first) + i64(second) + i64(third) == 3
 

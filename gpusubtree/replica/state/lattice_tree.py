@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusubtree.graphs import InfiniteLattice
-from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
+from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, implements, inlined
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, write_out
 from gpusubtree.replica.geometry.placement import Placement, choose_root
@@ -47,6 +47,14 @@ class LatticeStart(NamedTuple):
 
 class LatticeView(NamedTuple):
     placement: Placement
+
+
+class AnyOrder(NamedTuple):
+    """Slots keep their numbers. As a type, it spares a small tree the compiling of the other."""
+
+
+class DepthFirst(NamedTuple):
+    """Slots are renumbered, so that each branch lies together in memory."""
 
 
 def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -> LatticeTree:
@@ -105,9 +113,17 @@ def _add_leaf(tree: LatticeTree, slot: int, parent: int, direction: int) -> None
     adopt(tree, parent, slot)
 
 
-@inlined
-def renumber(tree: LatticeTree) -> None:
-    """Plant the same tree again, depth first, so that each branch lies together in memory."""
+@dispatched
+def arrange_slots(order: Any, tree: LatticeTree) -> int:
+    """Return the work done."""
+    raise NotImplementedError
+
+
+implements(arrange_slots, AnyOrder)(lambda order, tree: 0)
+
+
+@implements(arrange_slots, DepthFirst)
+def _plant_again(order: DepthFirst, tree: LatticeTree) -> int:
     # A stem is a parent's new slot and the direction from it. The stack spoils what is rebuilt.
     stems, stacked_slots, stacked_stems = tree.branch, tree.holder, tree.sites.next
     stacked_slots[0], top = root_slot(tree), 0
@@ -122,6 +138,7 @@ def renumber(tree: LatticeTree) -> None:
     _begin_at_origin(tree)
     for slot in range(1, tree.n):
         _add_leaf(tree, slot, stems[slot] // _MOST_DIRECTIONS, stems[slot] % _MOST_DIRECTIONS)
+    return tree.n
 
 
 @implements(set_first_tree, LatticeStart)

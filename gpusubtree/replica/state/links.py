@@ -33,7 +33,7 @@ def _put(tree: Any, cell: int, slot: int) -> None:
 def adopt(tree: Any, parent: int, slot: int) -> None:
     """For a slot that has no parent yet."""
     cell = 2 * (tree.n if parent == NONE else parent)
-    _put(tree, 2 * slot + 1, tree.links[cell])
+    _put(tree, 2 * slot + 1, i64(tree.links[cell]))
     _put(tree, cell, slot)
     tree.parent[slot] = parent
 

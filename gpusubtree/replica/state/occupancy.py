@@ -97,7 +97,7 @@ def slot_at(table: Occupancy, vertex: int) -> int:
 def likely_slot(table: Occupancy, vertex: int) -> int:
     """The slot that holds a vertex, or else any slot. Only a shared bucket takes a jump."""
     slot = max(0, i64(table.first[bucket_of(table, vertex)]))
-    while all_of(table.vertex[slot] != vertex, table.next[slot] != NONE):
+    while all_of(table.vertex[slot] != vertex, table.next[slot] != NONE, True):
         slot = i64(table.next[slot])
     return slot
 

@@ -10,6 +10,7 @@ from gpusubtree.graphs.explicit import is_implicit_lattice
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.geometry.symmetries import symmetries_of
+from gpusubtree.replica.state.lattice_tree import AnyOrder, DepthFirst
 from gpusubtree.samplers.sampler import Calibration
 
 
@@ -69,7 +70,7 @@ def regraft_move(lattice: InfiniteLattice, n: int, version: int) -> Regraft:
         attempts=_ATTEMPTS * (largest + 1),
         keeps_stem=recipe.keeps_stem,
         swaps=int(recipe.swaps * n),
-        renumbers=n >= LEAST_N_TO_RENUMBER,
+        order=DepthFirst() if n >= LEAST_N_TO_RENUMBER else AnyOrder(),
     )
 
 
@@ -78,7 +79,8 @@ def first_regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
     largest = _scales(n // 2)
     moves = np.ceil(n**0.26 * (n / (2 * largest)) ** 0.7).astype(np.int64)
     attempts = np.ceil(20 * largest ** (1 + 0.26)).astype(np.int64)
-    return Regraft(symmetries_of(lattice), len(largest), largest, moves, attempts, False, 0, False)
+    group = symmetries_of(lattice)
+    return Regraft(group, len(largest), largest, moves, attempts, False, 0, AnyOrder())
 
 
 class Terrain(NamedTuple):
