@@ -9,6 +9,7 @@ from typing import Any
 
 from gpusubtree.backends.base import Launch
 from gpusubtree.backends.cpu_compiler import compiled
+from gpusubtree.backends.numba_internals import checks_bounds
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.chains.regraft_team import Team, assist, new_team
 from gpusubtree.replica.core.lifecycle import advance
@@ -24,7 +25,7 @@ RunRows = Callable[[int, int, tuple[Any, ...]], None]
 def with_team(launch: Launch, least_n: int) -> Launch:
     routine, (move, *others) = launch
     is_large = isinstance(move, Regraft) and isinstance(move.order, DepthFirst)
-    if routine is advance and is_large and others[0].state.n >= least_n:
+    if routine is advance and is_large and others[0].state.n >= least_n and not checks_bounds():
         return routine, (move._replace(team=new_team(len(others[0].steps))), *others)
     return launch
 

@@ -24,6 +24,7 @@ from gpusubtree.replica.core.lifecycle import (
 )
 from gpusubtree.replica.core.streams import Purpose, StreamKey, stream_key
 from gpusubtree.replica.direct.cover import Trials, run_trials
+from gpusubtree.replica.state.lattice_tree import DepthFirst
 from gpusubtree.replica.state.measures import measure, measures_layout
 from gpusubtree.samplers.catalogue import one_of_each_sampler
 from gpusubtree.samplers.sampler import Sampler
@@ -103,5 +104,7 @@ def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any
 
 def _name_of(subject: Any) -> str:
     """By what it wraps, for the moves that wrap another."""
+    if isinstance(getattr(subject, "order", None), DepthFirst):
+        return "Regraft, renumbering,"
     subject = getattr(subject, "move", subject)
     return type(getattr(subject, "rule", subject)).__name__

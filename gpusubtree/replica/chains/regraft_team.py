@@ -20,14 +20,14 @@ from gpusubtree.replica.chains.regraft import (
 )
 from gpusubtree.replica.chains.swaps import make_swaps, nth_arc
 from gpusubtree.replica.core.compiled import Row, i64, implements, inlined
-from gpusubtree.replica.core.lifecycle import Replica
-from gpusubtree.replica.core.shared_memory import (
+from gpusubtree.replica.core.cpu_memory import (
     atomic_load,
     exchange,
     fetch_add,
     fetch_min,
     prefetch,
 )
+from gpusubtree.replica.core.lifecycle import Replica
 from gpusubtree.replica.state.branches import Graft, end_of, near_arm_of
 from gpusubtree.replica.state.lattice_tree import LatticeTree, stem_direction
 from gpusubtree.replica.state.occupancy import bucket_of

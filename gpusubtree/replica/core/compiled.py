@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload, register_jitable
 
@@ -44,7 +45,7 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     """Its place, in an int64 that is not 0."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], context.get_constant(types.boolean, True))
+        return builder.cttz(values[0], ir.IntType(1)(1))
 
     return types.int64(types.int64), generate
 
