@@ -116,6 +116,14 @@ def follow(graph: Topology, vertex: int, port: int) -> tuple[int, int]:
 
 
 @inlined
+def follow_on_cubes(graph: Topology, vertex: int, port: int) -> int:
+    """The head, on Z^d or a box. It compiles far sooner than `follow`."""
+    if graph.kind == BOX:
+        return _follow_in_box(graph, vertex, port)[0]
+    return beside(vertex, port, graph.bits)
+
+
+@inlined
 def random_vertex(graph: Topology, rng: Row) -> int:
     """A uniform vertex; the origin, on an infinite graph."""
     return below_wide(rng, graph.order) if graph.order else 0

@@ -10,7 +10,7 @@ from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, write_out
 from gpusubtree.replica.geometry.placement import Placement, choose_root
 from gpusubtree.replica.geometry.sites import Infinite, beside, field_bits
-from gpusubtree.replica.geometry.topology import follow
+from gpusubtree.replica.geometry.topology import follow_on_cubes
 from gpusubtree.replica.state.links import (
     adopt,
     first_child,
@@ -160,7 +160,8 @@ def _write_out(view: LatticeView, tree: LatticeTree, out: TreeRows, rng: Row, mo
         child = first_child(tree, slot)
         while child != NONE:
             order[length], out.parent[length] = child, index
-            out.vertex[length] = follow(graph, out.vertex[index], stem_direction(tree, child))[0]
+            direction = stem_direction(tree, child)
+            out.vertex[length] = follow_on_cubes(graph, out.vertex[index], direction)
             child, length = next_sibling(tree, child), length + 1
 
 
