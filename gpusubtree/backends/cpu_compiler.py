@@ -86,7 +86,6 @@ def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any,
 
 
 def _serve() -> None:
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # numba would load it, for BLAS
     for launch in pickle.load(sys.stdin.buffer):
         compiled(*launch)
     os._exit(0)  # tidying up would keep the parent waiting

@@ -5,6 +5,7 @@ pyproject.toml caps both at the versions on which tests/backends/test_numba_inte
 
 import contextlib
 import gc
+import importlib
 import operator
 from collections.abc import Callable, Container
 from types import SimpleNamespace
@@ -78,11 +79,23 @@ def compile_inlining(dispatcher: Any, signature: tuple[Any, ...], helpers: Conta
         was_collecting = gc.isenabled()
         gc.disable()  # which would take an eighth of the time, and free little
         try:
+            _load_array_library()
             return dispatcher.compile(signature)
         finally:
             del codegen.create_library, codegen.set_env
             if was_collecting:
                 gc.enable()
+
+
+def _load_array_library() -> None:
+    """numba would import SciPy's solvers, for a quarter of a second, to see that they are there."""
+    from numba.np import linalg
+
+    check, linalg.ensure_blas = linalg.ensure_blas, lambda: None
+    try:
+        importlib.import_module("numba.np.arraymath")
+    finally:
+        linalg.ensure_blas = check
 
 
 @intrinsic

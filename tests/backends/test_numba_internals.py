@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from gpusubtree.backends import numba_internals as internals
+from tests.helpers import python
 from tests.test_package import MODULES, imports_of
 
 DOCUMENTED = {"numba", "numba.cuda", "numba.types", "numba.extending"}
@@ -74,3 +75,13 @@ def test_numba_cuda_has_the_names(cuda_packages):
     assert "get_current_device()" in inspect.getsource(dispatcher.CUDADispatcher.compile_device)
     parameters = inspect.signature(compiler._compile_pyfunc_with_fixup).parameters
     assert {"device", "abi", "cc"} <= parameters.keys()
+
+
+def test_compiling_leaves_blas_unloaded_and_usable(tmp_path):
+    code = """if True:
+        import sys, numba, numpy as np, gpusubtree as gs
+        gs.sample("z2", gs.models.Uniform(1), device="cpu", threads=1)
+        assert "scipy.linalg" not in sys.modules
+        assert numba.njit(lambda x: np.correlate(x, x)[0] + x @ x)(np.ones(3)) == 6
+    """
+    python(code, NUMBA_CACHE_DIR=str(tmp_path))
