@@ -131,6 +131,7 @@ def test_the_work_in_a_launch_follows_its_duration(monkeypatch):
         return durations[-1]
 
     monkeypatch.setattr(backend, "launch", as_on_a_slow_gpu)
+    monkeypatch.setattr(backend, "brief_work", 0)  # as a GPU has it
     gs.Ensemble("z2", Uniform(1000), seed=1, device=backend).advance(30)
     assert max(durations) == pytest.approx(backend.launch_seconds, rel=0.01)
 
