@@ -13,7 +13,6 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros as trailing_zeros
 from numba.extending import intrinsic
 
 

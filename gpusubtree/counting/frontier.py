@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends.numba_internals import trailing_zeros
 from gpusubtree.counting.compiled import host_compiled
 from gpusubtree.counting.levels import End, Level
 from gpusubtree.progress import bar
+from gpusubtree.replica.core.compiled import lowest_bit
 
 DEAD, DONE, START = range(3)
 """The first two nodes of every level, and the only other one of the first level."""
@@ -84,7 +84,7 @@ def _after(state: int, end: End) -> int:
     others = _seats_with(state, label * _ONES)
     if others == 0:  # its component can grow no more, so it must be the whole tree
         return _DONE_STATE if state == 0 and end.may_finish else _DEAD_STATE
-    return int(state ^ others * (label ^ (trailing_zeros(others) // 4 + 1)))
+    return int(state ^ others * (label ^ (lowest_bit(others) // 4 + 1)))
 
 
 @host_compiled

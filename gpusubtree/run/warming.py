@@ -42,7 +42,8 @@ def _run_briefly(wanted: range) -> None:
         if index in wanted:
             if sampler.kernel == "anneal":
                 sampler = plan_schedule(sampler, 0, 0, 1).sampler
-            for backend in (CpuBackend(1), _ForLargeTrees(2)):
+            teamed = [_ForLargeTrees(2)] if sampler.kernel == "regraft" else []
+            for backend in (CpuBackend(1), *teamed):
                 batch = Batch(sampler, backend, stream_key(0, Purpose.SELF_CHECK), 1)
                 batch.run_to(1)
                 batch.observe()

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from gpusubtree.backends import numba_internals as internals
+from gpusubtree.replica.core.compiled import lowest_bit
 from tests.helpers import python
 from tests.test_package import MODULES, imports_of
 
@@ -63,8 +64,8 @@ def test_a_replica_sees_its_own_rows():
     assert arguments.batched.tolist() == [[0, 0], [0, 0], [0, 112]]
 
 
-def test_trailing_zeros():
-    assert numba.njit(lambda x: internals.trailing_zeros(x))(40) == 3
+def test_lowest_bit():
+    assert numba.njit(lambda x: lowest_bit(x))(40) == 3
 
 
 def test_numba_cuda_has_the_names(cuda_packages):
