@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gpusubtree.backends.base import Routine
-from gpusubtree.backends.numba_internals import checks_bounds
+from gpusubtree.backends.numba_internals.dispatchers import checks_bounds
 
-_COMPILED = "replica/**/*.py", "graphs/infinite_tree.py", "backends/numba_internals.py"
+_COMPILED = "replica/**/*.py", "graphs/infinite_tree.py", "backends/numba_internals/*.py"
 
 
 def kind_of(value: Any) -> Hashable:

@@ -76,7 +76,7 @@ class CpuBackend(Backend):
             with contextlib.suppress(queue.Empty):
                 while True:
                     share = shares.get_nowait()
-                    run_rows(replicas * share // count, replicas * (share + 1) // count, arguments)
+                    run_rows(replicas * share // count, replicas * (share + 1) // count)
 
         work_order = compiled(routine, arguments), arguments, replicas, self.concurrency - threads
         with self._helpers.assisting(*work_order) as run_rows, ThreadPoolExecutor(threads) as pool:

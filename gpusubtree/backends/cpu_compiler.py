@@ -10,7 +10,8 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any
 
 import numba
@@ -18,29 +19,28 @@ import numpy as np
 
 from gpusubtree.backends.base import Launch, Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
-from gpusubtree.backends.numba_internals import (
-    compile_inlining,
-    cpu_function,
-    has_cache,
-    load_from_cache,
-    rows_of,
-)
+from gpusubtree.backends.numba_internals.dispatchers import cpu_function, has_cache, load_from_cache
+from gpusubtree.backends.numba_internals.lean_compiler import compile_leanly
+from gpusubtree.backends.numba_internals.rows import packed, rows_of_packed
 from gpusubtree.processes import start_module
 from gpusubtree.replica.core.compiled import HELPER_NAMES
 from gpusubtree.replica.core.layout import map_leaves
 
 log = logging.getLogger(__name__)
 
+RunRows = Callable[[int, int], None]
+"""It takes the first row, and the row after the last."""
+
 _loaded: dict[tuple[Routine, Hashable], Any] = {}
 
 
-def compiled(routine: Routine, arguments: tuple[Any, ...]) -> Any:
-    """A function of the first row, the row after the last, and such arguments."""
+def compiled(routine: Routine, arguments: tuple[Any, ...]) -> RunRows:
+    """The routine on these arguments, which the caller must keep alive."""
     key = routine, kind_of(arguments)
     if key not in _loaded and not _is_ready(routine, arguments):
         log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
-        _loaded[key] = compile_inlining(*_driver(routine, arguments), HELPER_NAMES)
-    return _loaded[key]
+        _loaded[key] = compile_leanly(*_driver(routine, arguments), HELPER_NAMES)
+    return partial(_loaded[key], None, packed(arguments))  # a type has no value at run time
 
 
 def compile_together(launches: Iterable[Launch], cores: int) -> None:
@@ -76,12 +76,13 @@ def _is_ready(routine: Routine, arguments: tuple[Any, ...]) -> bool:
 
 
 def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
-    def run_rows(first: int, last: int, arguments: tuple[Any, ...]) -> None:
+    def run_rows(arguments_type: Any, cells: np.ndarray, first: int, last: int) -> None:
         for row in range(first, last):
-            routine(row, *rows_of(arguments, row))
+            routine(row, *rows_of_packed(arguments_type, cells, row))
 
     name_for_cache(run_rows, routine, kind_of(example))
-    signature = numba.int64, numba.int64, numba.typeof(example)
+    arguments_type = numba.types.TypeRef(numba.typeof(example))
+    signature = arguments_type, numba.int64[::1], numba.int64, numba.int64
     return cpu_function(run_rows, allocates=False), signature
 
 

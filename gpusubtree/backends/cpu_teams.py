@@ -3,13 +3,13 @@
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from gpusubtree.backends.base import Launch
-from gpusubtree.backends.cpu_compiler import compiled
-from gpusubtree.backends.numba_internals import checks_bounds
+from gpusubtree.backends.cpu_compiler import RunRows, compiled
+from gpusubtree.backends.numba_internals.dispatchers import checks_bounds
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.chains.regraft_team import Team, assist, new_team
 from gpusubtree.replica.core.lifecycle import advance
@@ -18,8 +18,6 @@ from gpusubtree.replica.state.lattice_tree import DepthFirst
 _MOST_HELPERS = 7  # for one tree, whose moves are mostly too short to share among more
 _NAP_SECONDS, _REST_SECONDS = 2e-4, 3.0
 _BEARABLE_SECONDS, _BEARABLE_SHARE = 0.01, 0.05  # that a launch's threads may wait for a core
-
-RunRows = Callable[[int, int, tuple[Any, ...]], None]
 
 
 def with_team(launch: Launch, least_n: int) -> Launch:
@@ -51,7 +49,7 @@ class Helpers:
 
         def stand_by(row: int) -> None:
             while not (is_over.wait(_NAP_SECONDS) or self._is_resting()):
-                join_in(row, row + 1, arguments[:2])
+                join_in(row, row + 1)
 
         with ThreadPoolExecutor(count) as pool:
             try:
@@ -66,9 +64,9 @@ class Helpers:
         return time.perf_counter() < self._rests_until
 
     def _timed(self, run_rows: RunRows) -> RunRows:
-        def timed(first: int, last: int, arguments: tuple[Any, ...]) -> None:
+        def timed(first: int, last: int) -> None:
             off_core = time.perf_counter() - time.thread_time()
-            run_rows(first, last, arguments)
+            run_rows(first, last)
             now = time.perf_counter()
             self._lost += now - time.thread_time() - off_core
             if self._lost > _BEARABLE_SECONDS + _BEARABLE_SHARE * (now - self._started):

@@ -14,7 +14,7 @@ from cupy.cuda.runtime import CUDARuntimeError
 from cupy_backends.cuda.api.driver import CUDADriverError
 from cupy_backends.cuda.libs.nvrtc import NVRTCError
 
-from gpusubtree.backends.numba_internals import cuda_failures
+from gpusubtree.backends.numba_internals.cuda import cuda_failures
 from gpusubtree.backends.raw.source import Status
 from gpusubtree.errors import DeviceError, DeviceMemoryError
 

@@ -10,7 +10,9 @@ from numba import cuda
 
 from gpusubtree.backends.base import Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
-from gpusubtree.backends.numba_internals import cached, cuda_performance_warning, rows_of
+from gpusubtree.backends.numba_internals.cuda import cuda_performance_warning
+from gpusubtree.backends.numba_internals.dispatchers import cached
+from gpusubtree.backends.numba_internals.rows import rows_of
 from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK
 from gpusubtree.backends.raw.source import Status
 

@@ -9,7 +9,7 @@ import numba
 from cuda.core import Linker, LinkerOptions, ObjectCode, Program, ProgramOptions
 
 from gpusubtree.backends.base import Routine
-from gpusubtree.backends.numba_internals import cuda_lto_ir
+from gpusubtree.backends.numba_internals.cuda import cuda_lto_ir
 from gpusubtree.backends.numba_kernels import kernel_body
 from gpusubtree.backends.raw.source import Variant
 

@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from gpusubtree.backends.numba_internals import cpu_function
+from gpusubtree.backends.numba_internals.dispatchers import cpu_function
 from gpusubtree.replica.core.compiled import F
 
 

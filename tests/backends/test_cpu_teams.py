@@ -51,7 +51,7 @@ def test_helpers_rest_while_threads_wait_for_a_core(monkeypatch):
     def is_helped():
         stints.clear()
         with helpers.assisting(lambda *_: time.sleep(0.3), arguments, 1, 1) as run_rows:
-            run_rows(0, 1, arguments)
+            run_rows(0, 1)
         return bool(stints)
 
     assert is_helped()

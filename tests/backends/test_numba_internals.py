@@ -1,6 +1,8 @@
 """The private names of numba and numba-cuda. If one of these fails after an upgrade, mend
-gpusubtree/backends/numba_internals.py before raising the caps in pyproject.toml."""
+gpusubtree/backends/numba_internals/ before raising the caps in pyproject.toml."""
 
+import ast
+import builtins
 import importlib.util
 import inspect
 from typing import Any, NamedTuple
@@ -9,8 +11,10 @@ import numba
 import numpy as np
 import pytest
 
-from gpusubtree.backends import numba_internals as internals
-from gpusubtree.replica.core.compiled import lowest_bit
+from gpusubtree.backends import CpuBackend, numba_internals
+from gpusubtree.backends.numba_internals import cuda, dispatchers
+from gpusubtree.backends.numba_internals.rows import rows_of
+from gpusubtree.replica.core.compiled import i64, inlined, lowest_bit
 from tests.helpers import python
 from tests.test_package import MODULES, imports_of
 
@@ -26,7 +30,7 @@ class Arguments(NamedTuple):
 
 
 def test_no_other_module_uses_a_private_name():
-    for module in MODULES.keys() - {internals.__name__}:
+    for module in (name for name in MODULES if not name.startswith(numba_internals.__name__)):
         imported = {name for name in imports_of(module) if name.split(".")[0] == "numba"}
         assert imported <= DOCUMENTED, module
         code = MODULES[module].read_text("utf-8")
@@ -40,28 +44,40 @@ def test_reference_counts_can_be_turned_off_in_a_function_and_its_helpers():
 
     assert numba.njit(lambda: allocating())() == 0
     with pytest.raises(Exception, match="NRT"):
-        internals.cpu_function(lambda: allocating(), allocates=False)()
+        dispatchers.cpu_function(lambda: allocating(), allocates=False)()
 
 
 def test_a_cached_function_can_be_loaded_directly(tmp_path):
     (source := tmp_path / "double.py").write_text("def double(x):\n    return 2 * x\n")
     spec = importlib.util.spec_from_file_location("tests", source)
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-    first, second = (internals.cpu_function(module.double, allocates=False) for _ in range(2))
-    assert internals.load_from_cache(first, (numba.int64,)) is None
+    first, second = (dispatchers.cpu_function(module.double, allocates=False) for _ in range(2))
+    assert dispatchers.load_from_cache(first, (numba.int64,)) is None
     first(1)
-    assert internals.load_from_cache(second, (numba.int64,))(21) == 42
+    assert dispatchers.load_from_cache(second, (numba.int64,))(21) == 42
 
 
-def test_a_replica_sees_its_own_rows():
-    @numba.njit(_nrt=False)
-    def add(arguments, replica):
-        own = internals.rows_of(arguments, replica)
-        own.batched[1] = own.shared[2] + own.nested[0] + own.nested[1][0][0]
+@inlined
+def add(row, own):
+    number, flag, fraction, (small, rows) = own.nested
+    own.batched[1] = own.shared[2] + number + 4 * flag + i64(16 * fraction) + small + rows[0]
 
-    arguments = Arguments(np.zeros((3, 2), np.int32), np.arange(3), (10, (100 * np.eye(3, 1, -2),)))
-    add(arguments, 2)
-    assert arguments.batched.tolist() == [[0, 0], [0, 0], [0, 112]]
+
+def on_a_cpu(*arguments):
+    CpuBackend(1).launch(add, 3, *arguments)
+
+
+@numba.njit(_nrt=False)
+def as_on_a_gpu(*arguments):
+    for row in range(3):
+        add(row, *rows_of(arguments, row))
+
+
+@pytest.mark.parametrize("launch", [on_a_cpu, as_on_a_gpu])
+def test_a_replica_sees_its_own_rows(launch):
+    nested = 1000, True, 0.5, (np.int8(-16), np.array([[10], [20], [30]], np.uint8))
+    launch(arguments := Arguments(np.zeros((3, 2), np.int32), np.arange(3), nested))
+    assert arguments.batched.tolist() == [[0, 1008], [0, 1018], [0, 1028]]
 
 
 def test_lowest_bit():
@@ -71,18 +87,35 @@ def test_lowest_bit():
 def test_numba_cuda_has_the_names(cuda_packages):
     from numba.cuda import compiler, dispatcher
 
-    assert all(issubclass(failure, Exception) for failure in internals.cuda_failures())
-    assert issubclass(internals.cuda_performance_warning(), Warning)
+    assert all(issubclass(failure, Exception) for failure in cuda.cuda_failures())
+    assert issubclass(cuda.cuda_performance_warning(), Warning)
     assert "get_current_device()" in inspect.getsource(dispatcher.CUDADispatcher.compile_device)
     parameters = inspect.signature(compiler._compile_pyfunc_with_fixup).parameters
     assert {"device", "abi", "cc"} <= parameters.keys()
 
 
-def test_compiling_leaves_blas_unloaded_and_usable(tmp_path):
+def test_numba_is_whole_after_and_between_lean_compilations(tmp_path):
     code = """if True:
         import sys, numba, numpy as np, gpusubtree as gs
         gs.sample("z2", gs.models.Uniform(1), device="cpu", threads=1)
-        assert "scipy.linalg" not in sys.modules
-        assert numba.njit(lambda x: np.correlate(x, x)[0] + x @ x)(np.ones(3)) == 6
+        assert "numba.np.linalg" not in sys.modules
+        own = lambda x: np.correlate(x, x)[0] + min(len("text"), 9) + sum([x @ x for _ in range(2)])
+        assert numba.njit(own)(np.ones(3)) == 13
+        assert gs.sample("cycle:5", gs.models.Spanning(), device="cpu", threads=1).sizes == [5]
     """
     python(code, NUMBA_CACHE_DIR=str(tmp_path))
+
+
+def test_replica_code_keeps_to_the_lean_compilers_library():
+    """No other test can tell, since their process loads all of numba's."""
+    used = set()
+    for source in MODULES.values():
+        for node in ast.walk(ast.parse(source.read_text("utf-8"))):
+            decorators = " ".join(map(ast.unparse, getattr(node, "decorator_list", [])))
+            if decorators.startswith(("inlined", "implements")):
+                names = [x for line in node.body for x in ast.walk(line) if isinstance(x, ast.Name)]
+                own = {name.id for name in names if isinstance(name.ctx, ast.Store)}
+                own |= {parameter.arg for parameter in node.args.args}
+                used |= {name.id for name in names} - own
+    foreign = used & {"np", "math", *vars(builtins)}
+    assert foreign == {"abs", "divmod", "len", "max", "min", "range"}
