@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from gpusubtree.memory import free_host_memory, require_memory
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
+
+Columns: TypeAlias = dict[str, np.ndarray]
 
 SLOTS_PER_BATCH = 2**19
 
@@ -39,7 +41,7 @@ def total_of(column: Column, rows: range) -> int:
 
 def columns_of(
     graph: Graph, parents: np.ndarray, vertices: np.ndarray, copies: np.ndarray
-) -> dict[str, np.ndarray]:
+) -> Columns:
     """The columns that `Trees` keeps for this graph."""
     sizes = np.full(len(parents), parents.shape[1], np.int32)
     if (parents[:, -1] < 0).any():
@@ -61,11 +63,13 @@ def sites_column(lattice: Graph) -> str:
 
 def coordinates_of(graph: Graph, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
     coordinates = graph.tree_coordinates(parents, vertices)
-    coordinates[:, 1:][parents[:, 1:] < 0] = 0
+    if not (is_used := parents[:, 1:] >= 0).all():
+        for axis in range(graph.dimension):  # NumPy is slow along a short last axis
+            coordinates[:, 1:, axis] *= is_used
     return coordinates
 
 
-def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+def joined(batches: Iterable[Columns]) -> Columns:
     """The batches' columns end to end, padded to the widest. It empties them, to spare memory."""
     parts = list(batches)
     return {
@@ -74,20 +78,18 @@ def joined(batches: Iterable[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
     }
 
 
-def filled(batches: Iterable[dict[str, np.ndarray]], rows: int) -> dict[str, np.ndarray]:
-    """As `joined`, for batches of one width. Each is let go at once, so its memory is reused."""
-    whole: dict[str, np.ndarray] = {}
+def fill(whole: Columns, batches: Iterable[Columns], rows: int) -> None:
+    """As `joined`, for batches of one width. Those after the first may be written in place."""
     done = 0
     for batch in batches:
         if (length := len(batch["sizes"])) == rows:
-            whole = batch
+            whole |= batch
             continue
         for name, block in batch.items():
             if done == 0:
-                whole[name] = np.empty((rows, *block.shape[1:]), block.dtype)
-            whole[name][done : done + length] = block
+                whole[name] = np.zeros((rows, *block.shape[1:]), block.dtype)
+            whole[name][done : done + length] = block  # NumPy copies nothing on to itself
         done += length
-    return whole
 
 
 def _stacked(blocks: list[np.ndarray], name: str) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusubtree.columns import Columns
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.distances import sampled_distances, samples_per_tree
 from gpusubtree.estimators.observables import Observables, observe
@@ -13,7 +14,6 @@ from gpusubtree.estimators.units import Units, units_of
 from gpusubtree.graphs import Graph
 from gpusubtree.trees import Diagnostics, Run, Trees
 
-Columns = dict[str, np.ndarray]
 Source = Trees | Observables | str | os.PathLike[str]
 
 

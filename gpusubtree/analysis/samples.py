@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.analysis.measured import Columns, Measured
-from gpusubtree.columns import joined
+from gpusubtree.analysis.measured import Measured
+from gpusubtree.columns import Columns, joined
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.bootstrap import FEWEST_UNITS, Resampled, resampled
 from gpusubtree.estimators.columns import scalars

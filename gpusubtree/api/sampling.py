@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from gpusubtree.backends import Backend
-from gpusubtree.columns import filled, joined
+from gpusubtree.columns import Columns, fill, joined
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
@@ -110,9 +110,12 @@ def sample(
             require_result_memory(request.sampler, False, wanted, "Write to a store with out=.")
         execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
-            run, verdict, batches = streamed(request, execution, False)
-            is_ragged = request.sampler.sizes_vary or request.sampler.host_step
-            columns = joined(batches) if is_ragged else filled(batches, run.replicas * run.draws)
+            columns: Columns = {}
+            run, verdict, batches = streamed(request, execution, False, into=columns)
+            if request.sampler.sizes_vary or request.sampler.host_step:
+                columns = joined(batches)
+            else:
+                fill(columns, batches, run.trees)
             trees = Trees(request.sampler.graph, columns, run, verdict.diagnostics)
         else:
             trees = stored(request, execution, False, out, overwrite, checkpoint_every).trees()

@@ -54,6 +54,10 @@ class Backend(ABC):
     def prepare(self, launches: Iterable[Launch]) -> None:  # noqa: B027, since it is only a hint
         """Launches with such arguments will follow. The slowest to compile comes first."""
 
+    def hold(self, arguments: Iterable[Any]) -> object:
+        """These will be given to many launches, which may be quicker while the result is kept."""
+        return None
+
     @abstractmethod
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         """Run a routine once for each replica. Return the seconds of its longest unbroken wait."""

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from gpusubtree.backends.base import Backend, Launch, Routine
-from gpusubtree.backends.cpu_compiler import compile_together, compiled
+from gpusubtree.backends.cpu_arguments import packed
+from gpusubtree.backends.cpu_compiler import RunRows, compile_together, compiled
 from gpusubtree.backends.cpu_teams import Helpers, with_team
 from gpusubtree.errors import whole_number
 from gpusubtree.memory import free_host_memory
@@ -64,28 +65,39 @@ class CpuBackend(Backend):
         teamed = (with_team(launch, self.least_n_for_a_team) for launch in launches)
         compile_together(teamed, self.concurrency)
 
+    def hold(self, arguments: Iterable[Any]) -> object:
+        return [*map(packed, arguments)]
+
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         _, arguments = with_team((routine, arguments), self.least_n_for_a_team)
         threads = max(1, min(self.concurrency, replicas))
-        count = min(replicas, threads * _SHARES_PER_THREAD) if threads > 1 else 1
-        shares: queue.SimpleQueue[int] = queue.SimpleQueue()
-        for share in range(count):
-            shares.put(share)
-
-        def work() -> None:
-            with contextlib.suppress(queue.Empty):
-                while True:
-                    share = shares.get_nowait()
-                    run_rows(replicas * share // count, replicas * (share + 1) // count)
-
         work_order = compiled(routine, arguments), arguments, replicas, self.concurrency - threads
-        with self._helpers.assisting(*work_order) as run_rows, ThreadPoolExecutor(threads) as pool:
+        with self._helpers.assisting(*work_order) as run_rows:
             started = time.perf_counter()
-            others = [pool.submit(work) for _ in range(threads - 1)]
-            work()
-            for other in others:
-                other.result()
+            if threads == 1:
+                run_rows(0, replicas)
+            else:
+                _share_out(run_rows, replicas, threads)
         return time.perf_counter() - started
+
+
+def _share_out(run_rows: RunRows, replicas: int, threads: int) -> None:
+    count = min(replicas, threads * _SHARES_PER_THREAD)
+    shares: queue.SimpleQueue[int] = queue.SimpleQueue()
+    for share in range(count):
+        shares.put(share)
+
+    def work() -> None:
+        with contextlib.suppress(queue.Empty):
+            while True:
+                share = shares.get_nowait()
+                run_rows(replicas * share // count, replicas * (share + 1) // count)
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+    for other in others:
+        other.result()
 
 
 def _usable_cores() -> int:

@@ -19,9 +19,10 @@ import numpy as np
 
 from gpusubtree.backends.base import Launch, Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
+from gpusubtree.backends.cpu_arguments import packed
 from gpusubtree.backends.numba_internals.dispatchers import cpu_function, has_cache, load_from_cache
 from gpusubtree.backends.numba_internals.lean_compiler import compile_leanly
-from gpusubtree.backends.numba_internals.rows import packed, rows_of_packed
+from gpusubtree.backends.numba_internals.rows import rows_in_cells
 from gpusubtree.processes import start_module
 from gpusubtree.replica.core.compiled import HELPER_NAMES
 from gpusubtree.replica.core.layout import map_leaves
@@ -31,16 +32,17 @@ log = logging.getLogger(__name__)
 RunRows = Callable[[int, int], None]
 """It takes the first row, and the row after the last."""
 
-_loaded: dict[tuple[Routine, Hashable], Any] = {}
+_loaded: dict[Hashable, Any] = {}
 
 
 def compiled(routine: Routine, arguments: tuple[Any, ...]) -> RunRows:
     """The routine on these arguments, which the caller must keep alive."""
-    key = routine, kind_of(arguments)
-    if key not in _loaded and not _is_ready(routine, arguments):
+    parts = [*map(packed, arguments)]
+    if (key := _key(routine, arguments)) not in _loaded and not _is_ready(routine, arguments):
         log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
         _loaded[key] = compile_leanly(*_driver(routine, arguments), HELPER_NAMES)
-    return partial(_loaded[key], None, packed(arguments))  # a type has no value at run time
+    cells = np.frombuffer(bytearray().join(part.cells for part in parts), np.int64)
+    return partial(_loaded[key], None, cells)  # a type has no value at run time
 
 
 def compile_together(launches: Iterable[Launch], cores: int) -> None:
@@ -68,8 +70,12 @@ def _emptied(leaf: Any) -> Any:
     return np.zeros((0,) * leaf.ndim, leaf.dtype) if isinstance(leaf, np.ndarray) else leaf
 
 
+def _key(routine: Routine, arguments: tuple[Any, ...]) -> Hashable:
+    return routine, *(packed(argument).kind for argument in arguments)
+
+
 def _is_ready(routine: Routine, arguments: tuple[Any, ...]) -> bool:
-    key = routine, kind_of(arguments)
+    key = _key(routine, arguments)
     if key not in _loaded and (found := load_from_cache(*_driver(routine, arguments))):
         _loaded[key] = found
     return key in _loaded
@@ -78,7 +84,7 @@ def _is_ready(routine: Routine, arguments: tuple[Any, ...]) -> bool:
 def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
     def run_rows(arguments_type: Any, cells: np.ndarray, first: int, last: int) -> None:
         for row in range(first, last):
-            routine(row, *rows_of_packed(arguments_type, cells, row))
+            routine(row, *rows_in_cells(arguments_type, cells, row))
 
     name_for_cache(run_rows, routine, kind_of(example))
     arguments_type = numba.types.TypeRef(numba.typeof(example))

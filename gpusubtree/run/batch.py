@@ -8,11 +8,17 @@ import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.backends.base import Launch, Routine
-from gpusubtree.columns import BY_TREE, columns_of
+from gpusubtree.columns import BY_TREE, Columns, columns_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows
 from gpusubtree.memory import require_memory
-from gpusubtree.replica.core.layout import bytes_per_replica, is_batched, leaves, map_leaves
+from gpusubtree.replica.core.layout import (
+    PerReplica,
+    bytes_per_replica,
+    is_batched,
+    leaves,
+    map_leaves,
+)
 from gpusubtree.replica.core.lifecycle import (
     TreeRows,
     advance,
@@ -28,6 +34,7 @@ from gpusubtree.run.forecast import Stall
 from gpusubtree.run.host_steps import finished_on_host
 from gpusubtree.samplers.sampler import Doubling, Sampler
 
+_KEPT_AS = TreeRows("parents", "vertices", "copies")
 _MOST_GROWTH = 4
 _NARROWEST = 64  # so that on a small graph, rows of trees of varying size always have one width
 
@@ -60,7 +67,7 @@ class Batch:
         self._begin(sampler)
 
     def _begin(self, sampler: Sampler) -> None:
-        self._sampler, backend, start = sampler, self._backend, self._start
+        self.sampler, backend, start = sampler, self._backend, self._start
         require_memory(
             self.size * replica_bytes(sampler),
             backend.free_memory(),
@@ -73,9 +80,15 @@ class Batch:
         if start is None and sampler.doubling:
             start = self._doubled_start(sampler.doubling)
         arguments = sampler.move, sampler.view, sampler.start if start is None else start
-        self.replicas, self._move, self._view, start = backend.allocate(
-            (replica_layout(sampler.state), *arguments), self.size
-        )
+        layout = replica_layout(sampler.state), *arguments
+        *kept, start = backend.allocate(layout, self.size)
+        self.replicas, self._move, self._view = kept
+        self._held = backend.hold(kept)
+        self._to_zero = [
+            tensor
+            for leaf, tensor in zip(leaves(layout[:-1]), leaves(tuple(kept)), strict=True)
+            if isinstance(leaf, PerReplica) and not leaf.is_scratch
+        ]
         # A launch may copy each replica in and out, so it must do work in proportion.
         self._least_budget = max(256, 4 * sampler.width)
         self._budget = max(self._least_budget, backend.brief_work // self.size)
@@ -87,12 +100,17 @@ class Batch:
     def _launches(self, beginning: tuple[Any, ...]) -> Iterator[Launch]:
         yield advance, (self._move, self.replicas, 0, 0)
         yield begin, beginning
-        yield read, (self._view, self.replicas, self._blank_trees(0), self._key)
+        yield read, (self._view, self.replicas, self._blank_trees(0, None), self._key)
 
-    def _blank_trees(self, count: int) -> TreeRows:
+    def _blank_trees(self, count: int, into: Columns | None) -> TreeRows:
         """Each column apart, so that one that is kept does not keep the others."""
-        columns = tree_layout(self._sampler.width)
-        return TreeRows(*(self._backend.allocate(column, count) for column in columns))
+        columns = zip(_KEPT_AS, tree_layout(self.sampler.width), strict=True)
+        return TreeRows(
+            *(
+                into[name] if into and name in into else self._backend.allocate(column, count)
+                for name, column in columns
+            )
+        )
 
     def _doubled_start(self, doubling: Doubling) -> Any:
         start = doubling.start
@@ -101,6 +119,14 @@ class Batch:
             batch.run_to(stage.steps or 0)
             start = start._replace(half=batch.read())
         return start
+
+    def recycle(self, key: StreamKey) -> None:
+        """On the CPU: become other replicas of a direct sampler, in the same memory."""
+        for tensor in self._to_zero:
+            tensor.fill(0)
+        self._key, self._steps = key, 0
+        start = self._backend.allocate(self.sampler.start, self.size)
+        self._backend.launch(begin, self.size, start, self.replicas, key)
 
     def restart(self, row: int, start: Any) -> None:
         """Before any step, and on the CPU: give one replica a start of its own."""
@@ -116,7 +142,7 @@ class Batch:
         The work allowed to a launch follows the clock. It decides when a replica pauses, and
         never what it does.
         """
-        target, stall = steps + self._sampler.lead, Stall(self._sampler.stall)
+        target, stall = steps + self.sampler.lead, Stall(self.sampler.stall)
         while self._steps < target:
             arguments = self._move, self.replicas, target, self._budget
             seconds = self._backend.launch(advance, self.size, *arguments)
@@ -134,16 +160,16 @@ class Batch:
 
     def _attend_to(self, statuses: np.ndarray) -> None:
         if (statuses == OUT_OF_ATTEMPTS).any():
-            attempts = self._sampler.move
+            attempts = self.sampler.move
             raise InputError(
                 f"None of a replica's {attempts.most:,} attempts met the conditions. Widen sizes, "
                 "change the model's parameters, or raise attempts."
             )
         if (statuses == OUT_OF_CAPACITY).any():
-            assert self._sampler.widened is not None
+            assert self.sampler.widened is not None
             if self._rigid:
                 raise OutgrownError
-            self._begin(self._sampler.widened())
+            self._begin(self.sampler.widened())
 
     def launch(self, routine: Routine, *arguments: Any) -> None:
         """Run a routine of one's own, which takes a replica's move and the replica first."""
@@ -160,18 +186,19 @@ class Batch:
             lambda leaf: self._backend.upload(next(saved).copy()) if is_batched(leaf) else leaf,
             (self.replicas, self._move),
         )
+        self._held, self._to_zero = self._backend.hold((self.replicas, self._move, self._view)), []
 
-    def read(self, count: int | None = None) -> TreeRows:
+    def read(self, count: int | None = None, into: Columns | None = None) -> TreeRows:
         """A copy of the current trees, or of the first few, on the device."""
         count = count or self.size
-        trees = self._blank_trees(count)
+        trees = self._blank_trees(count, into)
         self._backend.launch(read, count, self._view, self.replicas, trees, self._key)
         return trees
 
-    def observe(self) -> dict[str, np.ndarray]:
+    def observe(self) -> Columns:
         """The current trees' observables. The trees themselves stay on the device."""
-        graph = self._sampler.graph
-        if self._sampler.host_step:
+        graph = self.sampler.graph
+        if self.sampler.host_step:
             return observe_rows(graph, self.fetch(), CpuBackend())
         observed = observe_rows(graph, self.read(), self._backend)
         if not graph.dimension:
@@ -179,34 +206,34 @@ class Batch:
             observed["degree_counts"] = observed["degree_counts"][:, :degrees]
         return observed | self._attempts() | self._records(None)
 
-    def fetch(self, count: int | None = None) -> TreeRows:
+    def fetch(self, count: int | None = None, into: Columns | None = None) -> TreeRows:
         """The current trees on the host."""
-        trees = TreeRows(*map(self._backend.hand_over, self.read(count)))
-        if self._sampler.host_step:
-            return finished_on_host(self._sampler.host_step, trees, self._key, self._steps)
+        trees = TreeRows(*map(self._backend.hand_over, self.read(count, into)))
+        if self.sampler.host_step:
+            return finished_on_host(self.sampler.host_step, trees, self._key, self._steps)
         return trees
 
-    def columns(self) -> dict[str, np.ndarray]:
-        """The current trees on the host, as `Trees` keeps them."""
-        trees = self.fetch()
-        if self._sampler.sizes_vary:
+    def columns(self, into: Columns | None = None) -> Columns:
+        """The current trees on the host, as `Trees` keeps them. A CPU writes on any zeros given."""
+        trees = self.fetch(into=into)
+        if self.sampler.sizes_vary:
             width = self._width_for(self._backend.fetch(self.replicas.state.size))
             trees = TreeRows(*(np.ascontiguousarray(column[:, :width]) for column in trees))
-        columns = columns_of(self._sampler.graph, *trees) | self._attempts()
+        columns = columns_of(self.sampler.graph, *trees) | self._attempts()
         columns |= self._records(columns["parents"])
-        if self._sampler.labelled:
+        if self.sampler.labelled:
             columns["edge_labels"] = _ranks(self._backend.fetch(self._view.stamps))
         return columns
 
-    def _attempts(self) -> dict[str, np.ndarray]:
-        if not self._sampler.rejects:
+    def _attempts(self) -> Columns:
+        if not self.sampler.rejects:
             return {}
         return {"attempts": self._backend.fetch(self._move.taken)[:, 0]}
 
-    def _records(self, parents: np.ndarray | None) -> dict[str, np.ndarray]:
+    def _records(self, parents: np.ndarray | None) -> Columns:
         """Those by slot only for trees that have just been read, whose `parents` these are."""
         found = {}
-        for name, place in self._sampler.records.items():
+        for name, place in self.sampler.records.items():
             if name in BY_TREE:
                 found[name] = self._backend.fetch(attrgetter(place)(self._move))[:, 0]
             elif parents is not None:
@@ -218,7 +245,7 @@ class Batch:
         return found
 
     def _width_for(self, sizes: np.ndarray) -> int:
-        return min(self._sampler.width, max(_NARROWEST, int(sizes.max())))
+        return min(self.sampler.width, max(_NARROWEST, int(sizes.max())))
 
 
 def _ranks(stamps: np.ndarray) -> np.ndarray:

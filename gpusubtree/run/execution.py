@@ -5,9 +5,10 @@ from collections.abc import Generator
 from typing import Any
 
 from gpusubtree.backends import Backend, CpuBackend, check_names, choose_backend
+from gpusubtree.columns import Columns
 from gpusubtree.errors import InputError
 from gpusubtree.run.checkpoints import Checkpoints
-from gpusubtree.run.job import Columns, Job, run_batches
+from gpusubtree.run.job import Job, run_batches
 from gpusubtree.run.parallel.assignment import Assignment
 from gpusubtree.run.parallel.cluster import is_client, on_cluster
 from gpusubtree.run.parallel.gpus import on_gpus

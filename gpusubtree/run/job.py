@@ -3,17 +3,18 @@
 import logging
 from collections.abc import Generator
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from gpusubtree.backends import Backend
-from gpusubtree.columns import joined
+from gpusubtree.columns import Columns, joined
 from gpusubtree.errors import DeviceMemoryError
 from gpusubtree.memory import free_host_memory, require_memory
 from gpusubtree.progress import Report, bar
 from gpusubtree.replica.core.streams import Purpose, stream_key
-from gpusubtree.run.batch import Batch, OutgrownError, replica_bytes
+from gpusubtree.run.batch import OutgrownError, replica_bytes
+from gpusubtree.run.batch_supply import BatchSupply
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.forecast import Forecast, duration
 from gpusubtree.run.own_replicas import as_traces, record_times
@@ -23,8 +24,6 @@ from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Run
 
 log = logging.getLogger(__name__)
-
-Columns: TypeAlias = dict[str, np.ndarray]
 
 HOST_BYTES_PER_BATCH = 2**29
 
@@ -37,6 +36,8 @@ class Job(NamedTuple):
     observables_only: bool
     watched: range = range(0)
     """The replicas, from the first that is run, whose burn-in is recorded."""
+    into: Columns | None = None
+    """The whole run's columns, as zeros, from when the caller has made them."""
 
 
 def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = None) -> int:
@@ -60,7 +61,7 @@ def run_batches(
     """The run's rows in order, one batch after another, leaving out its first `done` replicas."""
     check_once(job.sampler, backend)
     run, checkpoints = job.run, checkpoints or Checkpoints()
-    size = _batch_size(job, backend)
+    size, supply = _batch_size(job, backend), BatchSupply(backend, run.replicas)
     with bar(f"Sampling with {run.kernel}", run.replicas) as shown:
         report = Forecast(shown, run.replicas, partial(_notice, job.sampler))
         while done < run.replicas:
@@ -72,7 +73,7 @@ def run_batches(
                 job = _widened(job)
                 size = min(size, _batch_size(job, backend))
             try:
-                columns = _run_batch(job, backend, part, report, checkpoints, saved)
+                columns = _run_batch(job, supply, part, report, checkpoints, saved)
             except DeviceMemoryError:
                 if (size := len(part) // 2) == 0:
                     raise
@@ -111,7 +112,7 @@ def _batch_size(job: Job, backend: Backend) -> int:
 
 def _run_batch(
     job: Job,
-    backend: Backend,
+    supply: BatchSupply,
     part: range,
     report: Report,
     checkpoints: Checkpoints,
@@ -124,11 +125,14 @@ def _run_batch(
     watched = len(range(first, min(first + len(part), job.watched.stop)))
     if saved and saved.width != sampler.width:
         saved = None
-    batch = Batch(sampler, backend, key, len(part), sampler.start if saved else None, rigid=True)
+    batch = (
+        supply.restored(sampler, key, part, saved.state)
+        if saved
+        else supply.begun(sampler, key, part)
+    )
     taken: list[Columns] = []
     if saved:
         log.info("Going on from a checkpoint.")
-        batch.restore(saved.state)
         taken, watched = [*saved.taken], saved.watched
     records = record_times(run.steps) if watched else []
     times = [*records, *range(run.steps, run.steps + run.draws * run.thin, run.thin)]
@@ -144,8 +148,10 @@ def _run_batch(
             batch.run_to(time, after_launch)
             if len(taken) < len(records):
                 taken.append(watch(sampler, batch.fetch(watched)))
+            elif job.observables_only:
+                taken.append(batch.observe())
             else:
-                taken.append(batch.observe() if job.observables_only else batch.columns())
+                taken.append(batch.columns(supply.rows(job.into if run.draws == 1 else None, part)))
     traces = as_traces(taken[: len(records)]) if watched else {}
     return _by_replica(taken[len(records) :], len(part)) | traces
 

@@ -9,13 +9,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from gpusubtree.columns import joined
+from gpusubtree.columns import Columns, joined
 from gpusubtree.estimators.diagnostics import R_HAT_LIMIT, autocorrelation_time, draws_needed, r_hat
 from gpusubtree.estimators.rounding import roughly
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Diagnostics, Run
-
-Columns = dict[str, np.ndarray]
 
 MOST_WATCHED, FEWEST_WATCHED = 32, 4
 

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from gpusubtree.columns import Columns
 from gpusubtree.errors import ConvergenceWarning, real_number
 from gpusubtree.graphs import Graph
 from gpusubtree.run.burn_in import plan_schedule
 from gpusubtree.run.checkpoints import Checkpoints, checkpoints_in
 from gpusubtree.run.execution import ExecutionOptions
-from gpusubtree.run.job import Columns, Job, require_result_memory
+from gpusubtree.run.job import Job, require_result_memory
 from gpusubtree.run.own_replicas import Verdict
 from gpusubtree.run.request import Request
 from gpusubtree.samplers.registry import sampler_of
@@ -37,7 +38,10 @@ class _Plan(NamedTuple):
 
 
 def streamed(
-    request: Request, execution: ExecutionOptions, observables_only: bool
+    request: Request,
+    execution: ExecutionOptions,
+    observables_only: bool,
+    into: Columns | None = None,
 ) -> tuple[Run, Verdict, Iterator[Columns]]:
     """The verdict is final once the batches have all been taken."""
     _require_memory_for_one(request, observables_only)
@@ -45,7 +49,7 @@ def streamed(
     verdict = Verdict(sampler, run, diagnostics)
     if not verdict.watched:
         _warn_unless_converged(diagnostics)
-    batches = execution.batches(Job(sampler, run, observables_only, verdict.watched))
+    batches = execution.batches(Job(sampler, run, observables_only, verdict.watched, into))
     return run, verdict, verdict.sifted(batches, _tell)
 
 

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.analysis.measured import Columns
 from gpusubtree.analysis.samples import Sample
 from gpusubtree.api.sampling import sample
 from gpusubtree.backends import Backend
-from gpusubtree.columns import joined
+from gpusubtree.columns import Columns, joined
 from gpusubtree.estimators.distances import sampled_distances
 from gpusubtree.estimators.observables import observe
 from gpusubtree.io.replacing import replacing

@@ -44,22 +44,19 @@ def rows_of(_: Any, arguments: Any, replica: Any) -> Any:
     return _type_seen(arguments)(arguments, replica), generate
 
 
-def packed(arguments: tuple[Any, ...]) -> np.ndarray:
-    """For a CPU, and good while the arguments live.
-
-    numba's own code to unpack nested tuples takes longer to compile than most routines do.
-    """
-    return np.frombuffer(bytearray().join(map(_packed_leaf, leaves(arguments))), np.int64)
+def cells_of(arguments: Any) -> bytes:
+    """For a CPU: numba's own unpacking of nested tuples takes longer to compile than most moves."""
+    return b"".join(map(_cells_of_leaf, leaves(arguments)))
 
 
-def _packed_leaf(leaf: Any) -> bytes:
+def _cells_of_leaf(leaf: Any) -> bytes:
     if isinstance(leaf, np.ndarray):
         return _ARRAY.pack(leaf.ctypes.data, leaf.strides[0] * (leaf.ndim == 2), leaf.shape[-1])
     return _INTEGER.pack(leaf) if type(leaf) is int else np.array(leaf).tobytes().ljust(_ARRAY.size)
 
 
 @intrinsic
-def rows_of_packed(_: Any, arguments_type: Any, cells: Any, replica: Any) -> Any:
+def rows_in_cells(_: Any, arguments_type: Any, cells: Any, replica: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first_cell = context.make_array(cells)(context, builder, values[1]).data
         starts = itertools.count(0, _CELLS_PER_LEAF)
@@ -81,7 +78,10 @@ def rows_of_packed(_: Any, arguments_type: Any, cells: Any, replica: Any) -> Any
                 return row
             array = context.make_array(_type_seen(kind))(context, builder)
             size = ir.IntType(64)(context.get_abi_sizeof(row.type.pointee))
-            context.populate_array(array, row, [load(types.int64, start + 2)], [size], size, None)
+            shape = [load(types.int64, start + 2)]
+            context.populate_array(
+                array, data=row, shape=shape, strides=[size], itemsize=size, meminfo=None
+            )
             return array._getvalue()
 
         return _assembled(context, builder, arguments_type.instance_type, seen)

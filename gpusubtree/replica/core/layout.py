@@ -1,7 +1,7 @@
 """Describing a replica's state before it is allocated."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,6 +13,8 @@ class PerReplica:
 
     width: int
     dtype: type[np.generic] = np.int32
+    is_scratch: bool = False
+    """If so, what another replica left in it does as well as zeros."""
     ndim: ClassVar[int] = 2
 
 
@@ -31,6 +33,13 @@ def leaves(nested: Any) -> list[Any]:
     for field in nested:
         found += leaves(field) if isinstance(field, tuple) else [field]
     return found
+
+
+def as_scratch(layout: Any) -> Any:
+    return map_leaves(
+        lambda leaf: replace(leaf, is_scratch=True) if isinstance(leaf, PerReplica) else leaf,
+        layout,
+    )
 
 
 def is_batched(leaf: Any) -> bool:

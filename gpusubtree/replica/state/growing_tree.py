@@ -9,7 +9,7 @@ import numpy as np
 
 from gpusubtree.graphs import Graph
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
-from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.layout import PerReplica, as_scratch
 from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, write_out
 from gpusubtree.replica.geometry.placement import Placement, choose_root
 from gpusubtree.replica.state.occupancy import clear, empty_bucket, occupy
@@ -55,7 +55,7 @@ def growing_tree_layout(
 ) -> GrowingTree:
     tree = parent_tree_layout(graph, slots, pinned=pinned, degree_sums=False)
     cell, mark = PerReplica(1, np.int64), PerReplica(_MARK_CELLS, np.int64)
-    return GrowingTree(tree, cell, cell, cell, mark, stamps)
+    return GrowingTree(as_scratch(tree), cell, cell, cell, mark, stamps)
 
 
 def without_look_ups(growing: GrowingTree) -> GrowingTree:

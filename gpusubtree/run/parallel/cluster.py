@@ -8,9 +8,10 @@ from functools import partial
 from typing import Any
 
 from gpusubtree.backends import why_no_cuda
+from gpusubtree.columns import Columns
 from gpusubtree.errors import InputError
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
-from gpusubtree.run.job import Columns, Job
+from gpusubtree.run.job import Job
 from gpusubtree.run.parallel.assignment import Assignment
 from gpusubtree.run.parallel.parts import Workers, in_order
 

@@ -17,10 +17,11 @@ from typing import Any
 
 import psutil
 
+from gpusubtree.columns import Columns
 from gpusubtree.errors import DeviceError, InputError
 from gpusubtree.processes import start_module
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
-from gpusubtree.run.job import Columns, Job
+from gpusubtree.run.job import Job
 from gpusubtree.run.parallel.assignment import Assignment
 from gpusubtree.run.parallel.parts import Workers, in_order
 

@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
 
+from gpusubtree.columns import Columns
 from gpusubtree.memory import free_host_memory
 from gpusubtree.progress import bar
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
-from gpusubtree.run.job import HOST_BYTES_PER_BATCH, Columns, Job, host_bytes
+from gpusubtree.run.job import HOST_BYTES_PER_BATCH, Job, host_bytes
 from gpusubtree.run.parallel.assignment import Flag
 
 _BYTES_PER_CPU_PART = 2**26

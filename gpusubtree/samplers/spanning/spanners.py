@@ -8,7 +8,8 @@ import numpy as np
 from gpusubtree.graphs import BoxLattice, Graph, SparseGraph
 from gpusubtree.graphs.explicit import explicit
 from gpusubtree.memory import free_host_memory, require_memory
-from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.core.layout import PerReplica, as_scratch
+from gpusubtree.replica.core.lifecycle import tree_layout
 from gpusubtree.replica.direct.extracted.extraction import Extraction
 from gpusubtree.replica.direct.walks.spanning import OUTSIDE, OUTSIDE_AND_USUAL, Spanner
 from gpusubtree.replica.geometry.topology import SPARSE, Topology
@@ -36,10 +37,9 @@ def spanner_for(
         usual, unreached = _usual_steps(rows, is_simple=not (walk.weighted or rows.is_multigraph))
         # Other components are as if in the tree already, so that no walk starts there.
         unreached[rows.components != rows.components[busiest if root is None else root]] = 0
-    cells, mark = PerReplica(order), PerReplica(5, np.int64)
-    copies, top = PerReplica(order if graph.is_multigraph else 1), busiest if root is None else root
-    path = PerReplica(1 if only_wilson else order)
-    return Spanner(walk, top, len(usual), usual, True, unreached, cells, cells, copies, path, mark)
+    cells, mark = PerReplica(order, is_scratch=True), PerReplica(5, np.int64)
+    copies, top = cells if graph.is_multigraph else PerReplica(1), busiest if root is None else root
+    return Spanner(walk, top, len(usual), usual, True, unreached, cells, cells, copies, mark)
 
 
 def _usual_steps(graph: SparseGraph, *, is_simple: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -83,7 +83,7 @@ def _on_boundary(box: BoxLattice) -> tuple[Walk, np.ndarray, np.ndarray]:
 
 
 def source_layout(order: int) -> SourceTree:
-    return SourceTree(order, PerReplica(order), PerReplica(order, np.int64), PerReplica(order))
+    return as_scratch(SourceTree(order, *tree_layout(order)))
 
 
 def extraction(

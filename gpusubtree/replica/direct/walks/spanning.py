@@ -34,11 +34,10 @@ class Spanner(NamedTuple):
     n_usual: int
     usual: Row
     spares_bits: bool  # that a walk leaves of a word; if so, a budget is an exact number of steps
-    unreached: Row  # by vertex, as are the next four: its slot at the start
+    unreached: Row  # by vertex, as are the next three: its slot at the start
     slot: Row
     arrow: Row
     copy: Row
-    path: Row  # only for popping cycles
     mark: Row
 
 
@@ -87,16 +86,19 @@ def stop_walk(spanner: Spanner, forest: SourceTree) -> None:
 
 
 @inlined
-def _attach_path(spanner: Spanner, tree: SourceTree, size: int, start: int, end: int) -> None:
-    """Arrows lead from `start` to `end`, which is in the tree. `size` counts the path already."""
-    vertex, slot = start, size
-    while vertex != end:
-        above, slot = i64(spanner.arrow[vertex]), slot - 1
-        tree.parent[slot] = spanner.slot[end] if above == end else slot - 1
-        tree.vertex[slot], spanner.slot[vertex] = vertex, slot
-        if spanner.walk.graph.has_parallel_edges:
-            tree.copy[slot] = spanner.copy[vertex]
-        vertex = above
+def _attach_path(spanner: Spanner, tree: SourceTree, first: int, size: int, end: int) -> None:
+    """The slots from `first` up to `size` list a path to `end`. Turn it round, so parents lead."""
+    low, high = first, size - 1
+    if low <= high:
+        while low <= high:
+            outer, inner = tree.vertex[low], tree.vertex[high]
+            tree.vertex[low], tree.vertex[high] = inner, outer
+            spanner.slot[inner], spanner.slot[outer] = low, high
+            tree.parent[low], tree.parent[high] = low - 1, high - 1
+            low, high = low + 1, high - 1
+        tree.parent[first] = spanner.slot[end]
+        for slot in range(first, size if spanner.walk.graph.has_parallel_edges else 0):
+            tree.copy[slot] = spanner.copy[tree.vertex[slot]]
 
 
 @inlined
@@ -142,11 +144,12 @@ def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[i
             work += steps
         if spanner.slot[here] < 0:
             break
-        vertex = start
+        vertex, first = start, size
         while vertex != here:
             outside &= ~(1 << min(u64(vertex - base), u64(_WINDOW)))
+            tree.vertex[size] = vertex
             vertex, size = i64(spanner.arrow[vertex]), size + 1
-        _attach_path(spanner, tree, size, start, here)
+        _attach_path(spanner, tree, first, size, here)
         if size < tree.order:
             while outside == 0:
                 base, outside = _next_window(spanner, base)
@@ -163,17 +166,16 @@ def _pop_cycles(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tu
     while size < tree.order and work < budget:
         work += 1
         if spanner.slot[here] >= 0:
-            size += length
-            _attach_path(spanner, tree, size, start, here)
-            start, here, length = start + 1, start + 1, 0
+            _attach_path(spanner, tree, size, size + length, here)
+            size, start, here, length = size + length, start + 1, start + 1, 0
         elif spanner.slot[here] != _ON_PATH:
-            spanner.slot[here], spanner.path[length] = _ON_PATH, here
+            spanner.slot[here], tree.vertex[size + length] = _ON_PATH, here
             here, length = i64(spanner.arrow[here]), length + 1
         else:
             while spanner.slot[here] == _ON_PATH:
                 length -= 1
-                spanner.slot[spanner.path[length]] = OUTSIDE
-                _point(spanner, i64(spanner.path[length]), rng)
+                spanner.slot[tree.vertex[size + length]] = OUTSIDE
+                _point(spanner, tree.vertex[size + length], rng)
     mark[_SIZE], mark[_START], mark[_HERE], mark[_LENGTH] = size, start, here, length
     return work, size == tree.order
 
