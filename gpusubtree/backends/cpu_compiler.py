@@ -24,7 +24,6 @@ from gpusubtree.backends.numba_internals.dispatchers import cpu_function, has_ca
 from gpusubtree.backends.numba_internals.lean_compiler import compile_leanly
 from gpusubtree.backends.numba_internals.rows import rows_in_cells
 from gpusubtree.processes import start_module
-from gpusubtree.replica.core.compiled import HELPER_NAMES
 from gpusubtree.replica.core.layout import map_leaves
 
 log = logging.getLogger(__name__)
@@ -40,7 +39,7 @@ def compiled(routine: Routine, arguments: tuple[Any, ...]) -> RunRows:
     parts = [*map(packed, arguments)]
     if (key := _key(routine, arguments)) not in _loaded and not _is_ready(routine, arguments):
         log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
-        _loaded[key] = compile_leanly(*_driver(routine, arguments), HELPER_NAMES)
+        _loaded[key] = compile_leanly(*_driver(routine, arguments))
     cells = np.frombuffer(bytearray().join(part.cells for part in parts), np.int64)
     return partial(_loaded[key], None, cells)  # a type has no value at run time
 

@@ -7,7 +7,7 @@ from gpusubtree.replica.core.compiled import F
 
 
 def host_compiled(function: F, *, allocates: bool = True) -> F:
-    """numba's cache watches one file, so such a function may call helpers of its own file only."""
+    """numba's cache watches one file, so such a function's `inlined` helpers must be in its own."""
     return cast(F, cpu_function(function, allocates=allocates))
 
 

@@ -12,6 +12,7 @@ from gpusubtree.counting.levels import Level, plan_levels
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.region import Region
 from gpusubtree.progress import bar
+from gpusubtree.replica.core.compiled import inlined
 from gpusubtree.replica.core.probabilities import CERTAIN
 
 _BITS = 62  # of a digit, so that two and a carry add within an int64
@@ -109,7 +110,7 @@ def _lookahead(levels: list[Level]) -> np.ndarray:
     return np.minimum(ends, np.arange(len(levels)) + 256)
 
 
-@host_compiled
+@inlined
 def _add_shifted(source: np.ndarray, shift: int, target: np.ndarray) -> None:
     first, last = max(0, -shift), min(len(target), len(source) - shift)
     for k in range(first, last):

@@ -13,7 +13,7 @@ import numpy as np
 from gpusubtree.counting.compiled import host_compiled
 from gpusubtree.counting.levels import End, Level
 from gpusubtree.progress import bar
-from gpusubtree.replica.core.compiled import lowest_bit
+from gpusubtree.replica.core.compiled import inlined, lowest_bit
 
 DEAD, DONE, START = range(3)
 """The first two nodes of every level, and the only other one of the first level."""
@@ -47,7 +47,7 @@ def build_diagram(
     return diagram
 
 
-@host_compiled
+@inlined
 def _seats_with(state: int, labels: int) -> int:
     """The lowest bit of each seat whose label is the one that `labels` has there."""
     differs = state ^ labels
@@ -55,12 +55,12 @@ def _seats_with(state: int, labels: int) -> int:
     return ~(differs | differs >> 2) & _ONES
 
 
-@host_compiled
+@inlined
 def _components(state: int) -> int:
     return _seats_with(state, _OWN_LABELS) * _ONES >> 56 & 15
 
 
-@host_compiled
+@inlined
 def _joined(state: int, tail: int, head: int) -> int:
     for seat in (tail, head):
         if state >> 4 * seat & 15 == 0:
@@ -71,7 +71,7 @@ def _joined(state: int, tail: int, head: int) -> int:
     return state ^ _seats_with(state, max(a, b) * _ONES) * (a ^ b)
 
 
-@host_compiled
+@inlined
 def _after(state: int, end: End) -> int:
     if state < 0 or not end.leaves:
         return state

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpusubtree.counting.compiled import host_compiled, in_place
+from gpusubtree.counting.compiled import host_compiled
+from gpusubtree.replica.core.compiled import inlined
 
 if TYPE_CHECKING:
     import networkx
@@ -66,7 +67,7 @@ def treelet_codes(parents: np.ndarray) -> np.ndarray:
     return codes
 
 
-@in_place
+@inlined
 def _code(parents: np.ndarray, n: int, links: np.ndarray, codes: np.ndarray) -> int:
     """Peel the leaves, layer by layer, down to the centre."""
     degree, others, queue, size, first = links[0], links[1], links[2], links[3], links[4]
@@ -101,7 +102,7 @@ def _code(parents: np.ndarray, n: int, links: np.ndarray, codes: np.ndarray) -> 
     return _enclosed(centre, links, codes)
 
 
-@in_place
+@inlined
 def _attach(branch: int, vertex: int, links: np.ndarray, codes: np.ndarray) -> None:
     """Keep the vertex's list of branches in order."""
     size, first, following = links[3], links[4], links[5]
@@ -116,7 +117,7 @@ def _attach(branch: int, vertex: int, links: np.ndarray, codes: np.ndarray) -> N
     size[vertex] += size[branch]
 
 
-@in_place
+@inlined
 def _enclosed(vertex: int, links: np.ndarray, codes: np.ndarray) -> int:
     size, first, following = links[3], links[4], links[5]
     code, branch = np.uint64(1), first[vertex]

@@ -29,6 +29,7 @@ from gpusubtree.replica.core.lifecycle import (
 )
 from gpusubtree.replica.core.streams import StreamKey, stage_key
 from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_CAPACITY, GrowingTree
+from gpusubtree.replica.state.measures import measure, measures_layout
 from gpusubtree.run.annealing.populations import annealed_start
 from gpusubtree.run.forecast import Stall
 from gpusubtree.run.host_steps import finished_on_host
@@ -100,7 +101,10 @@ class Batch:
     def _launches(self, beginning: tuple[Any, ...]) -> Iterator[Launch]:
         yield advance, (self._move, self.replicas, 0, 0)
         yield begin, beginning
-        yield read, (self._view, self.replicas, self._blank_trees(0, None), self._key)
+        yield read, (self._view, self.replicas, trees := self._blank_trees(0, None), self._key)
+        if self.sampler.calibration is None:  # so that its burn-in will be watched
+            layout = measures_layout(self.sampler.graph, self.sampler.width)
+            yield measure, (trees, *self._backend.allocate(layout, 0))
 
     def _blank_trees(self, count: int, into: Columns | None) -> TreeRows:
         """Each column apart, so that one that is kept does not keep the others."""

@@ -6,6 +6,8 @@ from typing import Any
 
 import numba
 
+from gpusubtree.backends.numba_internals.inlining import inline_helpers
+
 
 def checks_bounds() -> bool:
     return bool(numba.config.BOUNDSCHECK)
@@ -13,7 +15,9 @@ def checks_bounds() -> bool:
 
 def cpu_function(function: Callable[..., Any], *, allocates: bool) -> Any:
     """Unless it allocates, neither it nor its helpers count references, which triples a step."""
-    return cached(numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=allocates)(function))
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=allocates)(function)
+    inline_helpers(dispatcher)
+    return cached(dispatcher)
 
 
 def cached(dispatcher: Any) -> Any:

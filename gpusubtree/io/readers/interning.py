@@ -4,6 +4,7 @@ import numpy as np
 
 from gpusubtree.counting.compiled import in_place
 from gpusubtree.errors import InputError
+from gpusubtree.replica.core.compiled import inlined
 
 _KEY, _ENTRY = 0, 1  # an entry is 1 + the field's number, above its place in the pool
 _PLACE_BITS = 32
@@ -48,17 +49,17 @@ class Interner:
             self._table = larger
 
 
-@in_place
+@inlined
 def _home(key: int, table: np.ndarray) -> int:
     return int((key ^ key >> 29) * 0x1E3779B97F4A7C15 >> 24 & (len(table) - 1))
 
 
-@in_place
+@inlined
 def _place(entry: int) -> int:
     return entry & (1 << _PLACE_BITS) - 1
 
 
-@in_place
+@inlined
 def _key(data: np.ndarray, start: int, stop: int) -> int:
     key = 0
     if stop - start <= 7:
@@ -70,7 +71,7 @@ def _key(data: np.ndarray, start: int, stop: int) -> int:
     return key | _LONG
 
 
-@in_place
+@inlined
 def _holds(pool: np.ndarray, place: int, data: np.ndarray, start: int, size: int) -> bool:
     if place + size >= len(pool):
         return False

@@ -10,6 +10,7 @@ import numpy as np
 
 from gpusubtree.counting.compiled import in_place
 from gpusubtree.graphs import SparseGraph
+from gpusubtree.replica.core.compiled import inlined
 from gpusubtree.samplers.port_maps.order import PortOrder
 
 _UNKNOWN = -1
@@ -29,9 +30,10 @@ def by_shortest_cycles(graph: SparseGraph) -> PortOrder | None:
     degree = graph.max_degree
     if graph.is_multigraph or degree < 3 or np.mean(graph.degrees == degree) < _LEAST_INTERIOR:
         return None
+    heads = graph.heads.astype(np.int64)  # or each helper would be compiled for both widths
     for length in (4, 6) if degree == 3 else (4,):
         port = np.full(len(graph.heads), _UNKNOWN)
-        frames = _Frames(graph.offsets, graph.heads, degree, length, port)
+        frames = _Frames(graph.offsets, heads, degree, length, port)
         is_settled, queue = np.zeros(graph.n_vertices, bool), np.zeros(graph.n_vertices, np.int64)
         ports, settled = _develop(frames, is_settled, queue, np.zeros_like(port))
         if 2 * settled > graph.n_vertices:
@@ -41,12 +43,12 @@ def by_shortest_cycles(graph: SparseGraph) -> PortOrder | None:
     return None
 
 
-@in_place
+@inlined
 def _arcs(frames: _Frames, vertex: int) -> range:
     return range(frames.offsets[vertex], frames.offsets[vertex + 1])
 
 
-@in_place
+@inlined
 def _are_adjacent(frames: _Frames, a: int, b: int) -> bool:
     for arc in _arcs(frames, a):  # noqa: SIM110, since numba has no generator expressions
         if frames.heads[arc] == b:
@@ -54,7 +56,7 @@ def _are_adjacent(frames: _Frames, a: int, b: int) -> bool:
     return False
 
 
-@in_place
+@inlined
 def _far_side(frames: _Frames, a: int, u: int, v: int) -> int:
     """The arc by which the one cycle through a, u and v leaves v."""
     heads, found, cycles = frames.heads, _UNKNOWN, 0
@@ -73,7 +75,7 @@ def _far_side(frames: _Frames, a: int, u: int, v: int) -> int:
     return found if cycles == 1 else _UNKNOWN
 
 
-@in_place
+@inlined
 def _seed(frames: _Frames, u: int, opposite: np.ndarray) -> tuple[int, int]:
     """Order a vertex's arcs, of which two with no cycle in common are opposite.
 
@@ -102,7 +104,7 @@ def _seed(frames: _Frames, u: int, opposite: np.ndarray) -> tuple[int, int]:
     return (2 * axes, axes) if pairs else (axes, 0)
 
 
-@in_place
+@inlined
 def _claim(frames: _Frames, vertex: int, arc: int, port: int) -> None:
     """Unless the arc has a port, or the port an arc. So each order is valid, whatever the graph."""
     if frames.port[arc] == _UNKNOWN:
@@ -112,7 +114,7 @@ def _claim(frames: _Frames, vertex: int, arc: int, port: int) -> None:
         frames.port[arc] = port
 
 
-@in_place
+@inlined
 def _carry(frames: _Frames, u: int, arc: int, ports: int, half_turn: int) -> bool:
     """Take a settled vertex's order along an arc, and say whether that settles its head."""
     v, ahead = frames.heads[arc], frames.port[arc]
@@ -133,7 +135,7 @@ def _carry(frames: _Frames, u: int, arc: int, ports: int, half_turn: int) -> boo
     return unknown == 0
 
 
-@in_place
+@inlined
 def _fill(frames: _Frames, vertex: int, ports: int) -> None:
     """Give the arcs that have no port any that is free."""
     for arc in _arcs(frames, vertex):

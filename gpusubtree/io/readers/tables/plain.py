@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusubtree.counting.compiled import in_place
 from gpusubtree.io.readers.tables.rows import SPACE
+from gpusubtree.replica.core.compiled import inlined
 
 _COMMENT = re.compile(r"^[ \t]*(#|%|//)", re.MULTILINE)
 _ODD_SPACES = [x for x in map(chr, range(0x3001)) if x.isspace() and x not in " \t\n"]
@@ -103,7 +104,7 @@ def _trim(data: np.ndarray, spans: np.ndarray, columns: np.ndarray, names: np.nd
     return True
 
 
-@in_place
+@inlined
 def _has_quote_or_tab(data: np.ndarray, start: int, stop: int) -> bool:
     found = False
     for place in range(np.uintp(start), np.uintp(stop)):
