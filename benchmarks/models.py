@@ -12,6 +12,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 
 import gpusubtree as gs
@@ -23,10 +24,10 @@ ROUNDS = 5
 DEGREE_SHARES = [0.2945449, 0.4469901, 0.2223850, 0.0360800]  # on Z^2
 
 
-def side_by_side(*jobs) -> list[float]:
+def side_by_side(*jobs, rounds: int = ROUNDS) -> list[float]:
     """The median seconds of each, taken in turns."""
-    rounds = [[seconds(job) for job in jobs] for _ in range(ROUNDS)]
-    return [*map(statistics.median, zip(*rounds, strict=True))]
+    times = [[seconds(job) for job in jobs] for _ in range(rounds)]
+    return [*map(statistics.median, zip(*times, strict=True))]
 
 
 def mean_and_error(values: np.ndarray, digits: int = 2) -> str:
@@ -35,12 +36,23 @@ def mean_and_error(values: np.ndarray, digits: int = 2) -> str:
 
 
 def wilson() -> None:
-    """Ours is the whole of `gs.sample`. NetworKit samples its trees to count their edges."""
+    """Ours is the whole of `gs.sample`. NetworKit counts its trees' edges, and keeps no tree.
+
+    Ours runs twice a round. A virtual machine may take back idle memory during NetworKit's turn,
+    and the first call then waits for the pages of its result.
+    """
     import networkit
 
     networkit.setNumberOfThreads(1)
-    for side, trees in [(100, 1000), (1000, 10)]:
-        graph = gs.graph(f"torus:{side}")
+    for graph, trees, rounds in [
+        (gs.graph("torus:100"), 1000, 31),
+        (gs.graph("torus:1000"), 10, ROUNDS),
+        (gs.graph("grid:100"), 1000, ROUNDS),
+        (gs.graph("torus:30"), 10_000, ROUNDS),
+        (gs.graph("torus:20x20x20"), 1000, ROUNDS),
+        (gs.graph("honeycomb:70"), 1000, ROUNDS),
+        (gs.graph(nx.barabasi_albert_graph(10_000, 3, seed=1)), 1000, ROUNDS),
+    ]:
         ends = np.ascontiguousarray(graph.edge_table()[:, :2].T, np.uint64)
         rival = networkit.GraphFromCoo((ends[0], ends[1]), n=graph.n_vertices)
         rival.indexEdges()
@@ -50,13 +62,15 @@ def wilson() -> None:
         assert round(1 / np.diff(shares).min()) == trees, "NetworKit drew another number of trees"
         ours = partial(gs.sample, graph, models.Spanning(), replicas=trees, **ONE_CORE)
         shares = gs.observe(ours())["degree_counts"][:, 1:] / graph.n_vertices
-        own, theirs = side_by_side(ours, lambda counts=counts: counts().run())
-        each, rivals = 1e3 * own / trees, 1e3 * theirs / trees
+        times = side_by_side(ours, ours, lambda counts=counts: counts().run(), rounds=rounds)
+        first, again, theirs = (1e3 * time / trees for time in times)
         print(
-            f"{graph.name}: {each:.2f} ms a tree, NetworKit {rivals:.2f}, ratio {theirs / own:.2f}"
+            f"{graph.name}: {first:.3f} ms a tree, and {again:.3f} straight after; "
+            f"NetworKit {theirs:.3f}; ratios {theirs / first:.2f} and {theirs / again:.2f}"
         )
-        for found, exact in zip(shares.T, DEGREE_SHARES, strict=True):
-            print(f"  degree share {mean_and_error(found, 5)}, on Z^2 {exact:.5f}")
+        if graph.name == "torus:100x100":
+            for found, exact in zip(shares.T, DEGREE_SHARES, strict=True):
+                print(f"  degree share {mean_and_error(found, 5)}, on Z^2 {exact:.5f}")
 
 
 def dla() -> None:

@@ -19,7 +19,7 @@ import numpy as np
 
 from gpusubtree.backends.base import Launch, Routine
 from gpusubtree.backends.compile_cache import kind_of, name_for_cache
-from gpusubtree.backends.cpu_arguments import packed
+from gpusubtree.backends.cpu_arguments import Packed, packed
 from gpusubtree.backends.numba_internals.dispatchers import cpu_function, has_cache, load_from_cache
 from gpusubtree.backends.numba_internals.lean_compiler import compile_leanly
 from gpusubtree.backends.numba_internals.rows import rows_in_cells
@@ -37,7 +37,8 @@ _loaded: dict[Hashable, Any] = {}
 def compiled(routine: Routine, arguments: tuple[Any, ...]) -> RunRows:
     """The routine on these arguments, which the caller must keep alive."""
     parts = [*map(packed, arguments)]
-    if (key := _key(routine, arguments)) not in _loaded and not _is_ready(routine, arguments):
+    key = _key(routine, parts)
+    if key not in _loaded and not _is_ready(routine, arguments):
         log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
         _loaded[key] = compile_leanly(*_driver(routine, arguments))
     cells = np.frombuffer(bytearray().join(part.cells for part in parts), np.int64)
@@ -69,12 +70,12 @@ def _emptied(leaf: Any) -> Any:
     return np.zeros((0,) * leaf.ndim, leaf.dtype) if isinstance(leaf, np.ndarray) else leaf
 
 
-def _key(routine: Routine, arguments: tuple[Any, ...]) -> Hashable:
-    return routine, *(packed(argument).kind for argument in arguments)
+def _key(routine: Routine, parts: Iterable[Packed]) -> Hashable:
+    return routine, *(part.kind for part in parts)
 
 
 def _is_ready(routine: Routine, arguments: tuple[Any, ...]) -> bool:
-    key = _key(routine, arguments)
+    key = _key(routine, map(packed, arguments))
     if key not in _loaded and (found := load_from_cache(*_driver(routine, arguments))):
         _loaded[key] = found
     return key in _loaded

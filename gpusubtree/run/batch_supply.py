@@ -20,6 +20,7 @@ class BatchSupply:
         self._backend, self._replicas = backend, replicas
         self._is_cpu = isinstance(backend, CpuBackend)
         self._spare: Batch | None = None
+        self._unkept: np.ndarray = np.zeros(0)  # a simple graph's copies, which stay 0
 
     def begun(self, sampler: Sampler, key: StreamKey, part: range) -> Batch:
         if self._spare and self._spare.sampler is sampler and self._spare.size == len(part):
@@ -41,5 +42,9 @@ class BatchSupply:
 
     def rows(self, whole: Columns | None, part: range) -> Columns:
         """Those that a batch can write itself."""
-        columns = whole if whole and self._is_cpu else {}
-        return {name: column[part.start : part.stop] for name, column in columns.items()}
+        if not (whole and self._is_cpu):
+            return {}
+        rows = {name: column[part.start : part.stop] for name, column in whole.items()}
+        if self._unkept.shape != rows["parents"].shape:
+            self._unkept = np.zeros(rows["parents"].shape, rows["parents"].dtype)
+        return {"copies": self._unkept} | rows
