@@ -38,3 +38,16 @@ def test_every_kernel_stays_in_bounds(tmp_path):
     """
     environment = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1"}
     assert "in bounds" in python(code, PYTHONPATH=str(PACKAGE.parent), **environment).stdout
+
+
+@pytest.mark.slow
+def test_after_warming_no_model_compiles(tmp_path):
+    code = """if True:
+        import gpusubtree as gs
+        from tests.model_cases import MODEL_CASES, UNIFORM_CASES
+        for graph, model in UNIFORM_CASES + MODEL_CASES:
+            gs.sample_observables(graph, model, replicas=2, seed=1, device="cpu", progress=True)
+    """
+    environment = {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(PACKAGE.parent)}
+    python("from gpusubtree.run.warming import warm; warm()", **environment)
+    assert "Compiling" not in python(code, **environment).stderr

@@ -109,7 +109,9 @@ def test_numba_is_whole_after_and_between_lean_compilations(tmp_path):
 def test_replica_code_keeps_to_the_lean_compilers_library():
     """No other test can tell, since their process loads all of numba's."""
     used = set()
-    for source in MODULES.values():
+    for module, source in MODULES.items():
+        if not module.startswith(("gpusubtree.replica", "gpusubtree.graphs")):
+            continue
         for node in ast.walk(ast.parse(source.read_text("utf-8"))):
             decorators = " ".join(map(ast.unparse, getattr(node, "decorator_list", [])))
             if decorators.startswith(("inlined", "implements")):
