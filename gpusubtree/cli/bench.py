@@ -28,8 +28,8 @@ def bench(
     """Time the CPU and the GPU, if there is one, against n and the number of replicas."""
     from gpusubtree.plot import draw_throughput, picture_path, save_figure
     from gpusubtree.progress import bar, showing
-    from gpusubtree.run.machine_report import machine_report
-    from gpusubtree.run.throughput import available_backends, measure_throughput
+    from gpusubtree.run.machine.machine_report import machine_report
+    from gpusubtree.run.machine.throughput import available_backends, measure_throughput
 
     out = None if out is None else picture_path(out)
     models = [gs.models.Uniform(n, kernel=kernel) for n in _numbers("--sizes", sizes)]

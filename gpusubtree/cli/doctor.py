@@ -54,7 +54,7 @@ def _check_gpu(index: int) -> bool:
 
 def _compile(only: str) -> bool:
     from gpusubtree.backends.architectures import ARCHITECTURES
-    from gpusubtree.run.kernel_report import EXAMPLE_N, every_kernel
+    from gpusubtree.run.machine.kernel_report import EXAMPLE_N, every_kernel
 
     kernels = [kernel for kernel in every_kernel() if only.lower() in kernel.name.lower()]
     if not kernels:

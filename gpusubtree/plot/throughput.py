@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 if TYPE_CHECKING:
-    from gpusubtree.run.throughput import Throughput
+    from gpusubtree.run.machine.throughput import Throughput
 
 _STYLES = ("o-", "s--", "^:", "v:", "x-.", "d-.")
 

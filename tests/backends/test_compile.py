@@ -13,7 +13,7 @@ from cuda.pathfinder import find_nvidia_header_directory
 from gpusubtree.backends import offline
 from gpusubtree.backends.architectures import ARCHITECTURES
 from gpusubtree.backends.raw.source import Variant
-from gpusubtree.run.kernel_report import every_kernel
+from gpusubtree.run.machine.kernel_report import every_kernel
 
 QUICK = ("numba advance Regraft z2", "numba advance ByDegree the graph")
 

@@ -49,5 +49,5 @@ def test_after_warming_no_model_compiles(tmp_path):
             gs.sample_observables(graph, model, replicas=2, seed=1, device="cpu", progress=True)
     """
     environment = {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(PACKAGE.parent)}
-    python("from gpusubtree.run.warming import warm; warm()", **environment)
+    python("from gpusubtree.run.machine.warming import warm; warm()", **environment)
     assert "Compiling" not in python(code, **environment).stderr
