@@ -81,15 +81,10 @@ class Batch:
         if start is None and sampler.doubling:
             start = self._doubled_start(sampler.doubling)
         arguments = sampler.move, sampler.view, sampler.start if start is None else start
-        layout = replica_layout(sampler.state), *arguments
-        *kept, start = backend.allocate(layout, self.size)
-        self.replicas, self._move, self._view = kept
-        self._held = backend.hold(kept)
-        self._to_zero = [
-            tensor
-            for leaf, tensor in zip(leaves(layout[:-1]), leaves(tuple(kept)), strict=True)
-            if isinstance(leaf, PerReplica) and not leaf.is_scratch
-        ]
+        self.replicas, self._move, self._view, start = backend.allocate(
+            (replica_layout(sampler.state), *arguments), self.size
+        )
+        self._held = backend.hold((self.replicas, self._move, self._view))
         # A launch may copy each replica in and out, so it must do work in proportion.
         self._least_budget = max(256, 4 * sampler.width)
         self._budget = max(self._least_budget, backend.brief_work // self.size)
@@ -126,8 +121,11 @@ class Batch:
 
     def recycle(self, key: StreamKey) -> None:
         """On the CPU: become other replicas of a direct sampler, in the same memory."""
-        for tensor in self._to_zero:
-            tensor.fill(0)
+        layout = leaves((replica_layout(self.sampler.state), self.sampler.move, self.sampler.view))
+        tensors = leaves((self.replicas, self._move, self._view))
+        for leaf, tensor in zip(layout, tensors, strict=True):
+            if isinstance(leaf, PerReplica) and not leaf.is_scratch:
+                tensor.fill(0)
         self._key, self._steps = key, 0
         start = self._backend.allocate(self.sampler.start, self.size)
         self._backend.launch(begin, self.size, start, self.replicas, key)
@@ -190,7 +188,7 @@ class Batch:
             lambda leaf: self._backend.upload(next(saved).copy()) if is_batched(leaf) else leaf,
             (self.replicas, self._move),
         )
-        self._held, self._to_zero = self._backend.hold((self.replicas, self._move, self._view)), []
+        self._held = self._backend.hold((self.replicas, self._move, self._view))
 
     def read(self, count: int | None = None, into: Columns | None = None) -> TreeRows:
         """A copy of the current trees, or of the first few, on the device."""

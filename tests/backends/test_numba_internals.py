@@ -98,6 +98,7 @@ def test_numba_is_whole_after_and_between_lean_compilations(tmp_path):
     code = """if True:
         import sys, numba, numpy as np, gpusubtree as gs
         gs.sample("z2", gs.models.Uniform(1), device="cpu", threads=1)
+        assert "scipy.linalg" not in sys.modules
         assert "numba.np.linalg" not in sys.modules
         own = lambda x: np.correlate(x, x)[0] + min(len("text"), 9) + sum([x @ x for _ in range(2)])
         assert numba.njit(own)(np.ones(3)) == 13

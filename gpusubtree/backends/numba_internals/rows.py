@@ -51,7 +51,7 @@ def cells_of(arguments: Any) -> bytes:
 
 def _cells_of_leaf(leaf: Any) -> bytes:
     if isinstance(leaf, np.ndarray):
-        return _ARRAY.pack(leaf.ctypes.data, leaf.strides[0] * (leaf.ndim == 2), leaf.shape[-1])
+        return _ARRAY.pack(leaf.ctypes.data, leaf.strides[0], leaf.shape[-1])
     return _INTEGER.pack(leaf) if type(leaf) is int else np.array(leaf).tobytes().ljust(_ARRAY.size)
 
 

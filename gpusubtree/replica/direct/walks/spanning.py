@@ -89,16 +89,17 @@ def stop_walk(spanner: Spanner, forest: SourceTree) -> None:
 def _attach_path(spanner: Spanner, tree: SourceTree, first: int, size: int, end: int) -> None:
     """The slots from `first` up to `size` list a path to `end`. Turn it round, so parents lead."""
     low, high = first, size - 1
-    if low <= high:
-        while low <= high:
-            outer, inner = tree.vertex[low], tree.vertex[high]
-            tree.vertex[low], tree.vertex[high] = inner, outer
-            spanner.slot[inner], spanner.slot[outer] = low, high
-            tree.parent[low], tree.parent[high] = low - 1, high - 1
-            low, high = low + 1, high - 1
-        tree.parent[first] = spanner.slot[end]
-        for slot in range(first, size if spanner.walk.graph.has_parallel_edges else 0):
-            tree.copy[slot] = spanner.copy[tree.vertex[slot]]
+    if low > high:
+        return
+    while low <= high:
+        outer, inner = tree.vertex[low], tree.vertex[high]
+        tree.vertex[low], tree.vertex[high] = inner, outer
+        spanner.slot[inner], spanner.slot[outer] = low, high
+        tree.parent[low], tree.parent[high] = low - 1, high - 1
+        low, high = low + 1, high - 1
+    tree.parent[first] = spanner.slot[end]
+    for slot in range(first, size if spanner.walk.graph.has_parallel_edges else 0):
+        tree.copy[slot] = spanner.copy[tree.vertex[slot]]
 
 
 @inlined
