@@ -9,6 +9,9 @@ import numpy as np
 
 import gpusubtree as gs
 
+SLOW_OBSERVABLES = ("width", "distance", "diameter", "leaves", "perimeter", "gyration2")
+"""An independent sample must be so in each of these, and in the count of each degree."""
+
 
 class Correlation(NamedTuple):
     records: float
@@ -42,3 +45,12 @@ def record(
         observed = ensemble.observe()
         rows.append([observed[name] for name in names])
     return np.array(rows, float).transpose(1, 2, 0), seconds
+
+
+def slowest_observable(ensemble: gs.Ensemble, records: int) -> tuple[Correlation, str]:
+    """The longest autocorrelation time of an ensemble in equilibrium, in steps, and its name."""
+    observed = [ensemble.advance(1).observe() for _ in range(records)]
+    traces = {name: np.array([x[name] for x in observed], float).T for name in SLOW_OBSERVABLES}
+    degrees = np.array([x["degree_counts"] for x in observed], float).T
+    traces |= {f"degree {k}": degrees[k] for k in range(2, len(degrees))}
+    return max((correlation(trace), name) for name, trace in traces.items())

@@ -126,7 +126,7 @@ extern "C" __global__ void paper_moves(i64 first_row, i64 last_row, i64 target, 
                                        // the packed copy, with a row for each thread of this launch
                                        i64 packed_multiplier, int packed_shift, u64* nodes,
                                        u16* buckets) {
-  i64 thread = team::number(), row = first_row + thread;
+  i64 thread = thread_number(), row = first_row + thread;
   if (row >= last_row) return;
   StoredTree stored = {u64(multiplier),  shift,
                        vertex + row * n, first + (row << (64 - shift)),

@@ -1,14 +1,10 @@
-// Regraft by ports, with LANES for each replica: `advance` of replica/chains/ports.py and
+// Regraft by ports, with a warp for each replica: `advance` of replica/chains/ports.py and
 // port_jumps.py. LATTICE chooses the kind of port map.
 #include "port_tree.cuh"
 #include "sweep.cuh"
 
-#ifndef TURNS_SIDE_BY_SIDE  // tuned with benchmarks/lanes.py, as is the next
-#define TURNS_SIDE_BY_SIDE 8
-#endif
-#ifndef SWAPS_SIDE_BY_SIDE
-#define SWAPS_SIDE_BY_SIDE 8
-#endif
+constexpr int TURNS_SIDE_BY_SIDE = 8;
+constexpr int SWAPS_SIDE_BY_SIDE = 8;
 
 constexpr int JUMP_ATTEMPTS = 8;
 

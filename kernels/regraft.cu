@@ -1,14 +1,11 @@
-// Regraft on Z^DIMENSION, with LANES for each replica: `advance` of replica/chains/regraft.py.
+// Regraft on Z^DIMENSION, with a warp for each replica: `advance` of replica/chains/regraft.py.
 //
 // With SHARED, a block is one warp, and its tree lives in shared memory during the launch.
 #include "lattice_tree.cuh"
 #include "swaps.cuh"
 #include "sweep.cuh"
 
-#ifndef SITES_SIDE_BY_SIDE  // tuned with benchmarks/lanes.py
-#define SITES_SIDE_BY_SIDE 8
-#endif
-
+constexpr int SITES_SIDE_BY_SIDE = 8;
 constexpr int SYMMETRIES = DIMENSION == 2 ? 8 : DIMENSION == 3 ? 48 : 384;
 constexpr int SEARCH_OVERRUN = 32;
 

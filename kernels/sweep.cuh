@@ -120,19 +120,15 @@ struct Sweep {
 
   // Lists all below the top, or stops past the limit. A lane takes one link of one entry.
   INLINE bool list_branch() {
-    constexpr int ENTRIES = LANES > 1 ? LANES / 2 : 1;
     while (at.index < at.size && at.size <= at.limit) {
       if (!may_go_on()) return false;
-      int end = smaller(at.size, at.index + ENTRIES);
-      for (int task = team::lane(); task < 2 * ENTRIES; task += LANES) {
-        int entry = at.index + task / 2, is_sibling = task & 1;
-        int linked = tree.links[2 * tree.branch[smaller(entry, end - 1)] + is_sibling];
-        bool is_new = (linked != NONE) & (entry < end) & (entry > 0 || !is_sibling);
-        u32 found = team::ballot(is_new);
-        if (is_new) tree.branch[at.size + team::count_below(found)] = linked;
-        at.size += __popc(found);
-      }
-      at.index = end;
+      int end = smaller(at.size, at.index + LANES / 2);
+      int entry = at.index + team::lane() / 2, is_sibling = team::lane() & 1;
+      int linked = tree.links[2 * tree.branch[smaller(entry, end - 1)] + is_sibling];
+      bool is_new = (linked != NONE) & (entry < end) & (entry > 0 || !is_sibling);
+      u32 found = team::ballot(is_new);
+      if (is_new) tree.branch[at.size + team::count_below(found)] = linked;
+      at.size += __popc(found), at.index = end;
       team::sync();
     }
     at.budget -= 2 * at.size;

@@ -1,4 +1,4 @@
-// The lanes that share one replica: a whole warp, or a lone thread when LANES is 1.
+// What all kernels share, and the *team*: the lanes of a warp, working on one task together.
 #pragma once
 
 // NVRTC has no <cstdint>.
@@ -11,7 +11,7 @@ typedef long long i64;
 
 #define INLINE __device__ __forceinline__
 
-constexpr int NONE = -1;
+constexpr int NONE = -1, LANES = 32;
 
 // What a kernel leaves in a replica's cell of the status array. The host knows these numbers.
 enum Status { UNFINISHED, FINISHED, BAD_LAUNCH, BAD_STATE, PAUSED };
@@ -30,7 +30,6 @@ INLINE i64 thread_number() { return i64(blockIdx.x) * blockDim.x + threadIdx.x; 
 
 namespace team {
 
-static_assert(LANES == 1 || LANES == 32, "a team is a thread or a warp");
 constexpr u32 EVERYONE = 0xffffffffu;
 
 INLINE int lane() { return threadIdx.x % LANES; }
@@ -38,17 +37,25 @@ INLINE i64 number() { return thread_number() / LANES; }
 INLINE bool leads() { return lane() == 0; }
 
 // Only this orders memory between lanes: votes and shuffles do not.
-INLINE void sync() {
-  if (LANES > 1) __syncwarp();
-}
+INLINE void sync() { __syncwarp(); }
 
-INLINE u32 ballot(bool vote) { return LANES > 1 ? __ballot_sync(EVERYONE, vote) : vote; }
+INLINE u32 ballot(bool vote) { return __ballot_sync(EVERYONE, vote); }
 INLINE int lowest(u32 lanes) { return __ffs(lanes) - 1; }
 INLINE int count_below(u32 lanes) { return __popc(lanes & ((1u << lane()) - 1)); }
 
 template <class T>
 INLINE T from_lane(int source, T value) {
-  return LANES > 1 ? __shfl_sync(EVERYONE, value, source) : value;
+  return __shfl_sync(EVERYONE, value, source);
+}
+
+INLINE int sum(int value) {
+#if __CUDA_ARCH__ >= 800  // which has an instruction for it
+  return __reduce_add_sync(EVERYONE, value);
+#else
+  for (int distance = 1; distance < LANES; distance *= 2)
+    value += from_lane(lane() ^ distance, value);
+  return value;
+#endif
 }
 
 // The lanes that have this lane's key.
@@ -58,7 +65,7 @@ INLINE u32 peers(int key) {
   for (int other = 0; other < LANES; other++) found |= u32(from_lane(other, key) == key) << other;
   return found;
 #else
-  return LANES > 1 ? __match_any_sync(EVERYONE, key) : 1;
+  return __match_any_sync(EVERYONE, key);
 #endif
 }
 

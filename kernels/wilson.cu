@@ -1,5 +1,5 @@
-// Wilson's algorithm where most vertices have the same four offsets to their neighbours, with LANES
-// for each replica: `advance` of replica/direct/walks/spanning.py.
+// Wilson's algorithm where most vertices have the same four offsets to their neighbours, with a
+// warp for each replica: `advance` of replica/direct/walks/spanning.py.
 //
 // Two bits make a step, so a lane finds where the walk will be after its own number of steps by a
 // prefix sum. The lanes then look at all those places at once, and keep the steps up to the first

@@ -27,6 +27,7 @@ class Architecture(NamedTuple):
 ARCHITECTURES = {
     75: Architecture(32, 16, 64 * 1024, 0, 256),
     80: Architecture(64, 32, 164 * 1024, 1024, 128),
+    86: Architecture(48, 16, 100 * 1024, 1024, 128),
     90: Architecture(64, 32, 228 * 1024, 1024, 128),
     120: Architecture(48, 24, 100 * 1024, 1024, 128),
 }

@@ -15,7 +15,7 @@ from gpusubtree.backends.cpu import CpuBackend
 from gpusubtree.backends.cuda_errors import check_status, translated_errors
 from gpusubtree.backends.cuda_setup import why_unsupported
 from gpusubtree.backends.numba_kernels import numba_launcher
-from gpusubtree.backends.raw.launcher import RawLauncher
+from gpusubtree.backends.raw.launcher import RawLauncher, resident_rows
 from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan
 from gpusubtree.backends.raw.plans import plans_for
 from gpusubtree.backends.raw.source import Status
@@ -25,7 +25,6 @@ from gpusubtree.replica.core.lifecycle import Replica, advance
 from gpusubtree.replica.direct.attempts import Attempts
 
 _THREADS_PER_MULTIPROCESSOR = 1024
-_ROWS_PER_THREAD = 8  # for a kernel that takes them from a queue
 # Besides the work in its budget, a launch passes over its rows a few times. Under a watchdog,
 # bounding their bytes bounds that time; and a kernel that can pause has an allowance of rounds.
 _BYTES_PER_LAUNCH = 2**29
@@ -46,7 +45,7 @@ class CudaBackend(Backend):
             raise DeviceError(f"Cannot use {self.description}: {obstacle}")
         self.concurrency = self._gpu.multiprocessors * _THREADS_PER_MULTIPROCESSOR
         self.launch_seconds = 0.1 if self._gpu.has_watchdog else 1.0  # a watchdog allows about 2
-        self._limits = DeviceLimits(self.concurrency, self._gpu.shared_bytes)
+        self._limits = DeviceLimits(self._gpu.shared_bytes)
 
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Any:
         with self._current():
@@ -71,7 +70,7 @@ class CudaBackend(Backend):
     def forms(self, move: Any, replica: Replica) -> list[str]:
         if self.kernels not in ("auto", "raw"):
             return []
-        return [plan.form for plan in self._plans(move, replica, 1)]
+        return [plan.form for plan in self._plans(move, replica)]
 
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         plan = self._plan(replicas, *arguments[:2]) if routine is advance else None
@@ -100,11 +99,11 @@ class CudaBackend(Backend):
         self, routine: Routine, plan: Plan | None, replicas: int, arguments: tuple[Any, ...]
     ) -> float:
         status, longest = self.zeros((replicas,), np.int32), 0.0
-        rows = self._rows_at_once(plan, arguments)
+        may_pause = self._gpu.has_watchdog and bool(plan and plan.variant.takes("allowance"))
         with self._current():
+            rows = self._rows_at_once(plan, replicas, arguments)
             if plan:
-                enqueue = self._raw_launcher(plan, min(rows, replicas), status, *arguments[1:])
-                rows *= _ROWS_PER_THREAD if plan.variant.takes("queue") else 1
+                enqueue = self._raw_launcher(plan, rows, status, *arguments[1:])
             else:
                 enqueue = numba_launcher(routine, self._device.id, status, arguments)
             for first in range(0, replicas, rows):
@@ -112,9 +111,9 @@ class CudaBackend(Backend):
                 while is_paused:
                     enqueue(first, min(first + rows, replicas))
                     self._device.synchronize()
-                    is_paused = Status.PAUSED in (statuses := status.get())
+                    is_paused = may_pause and Status.PAUSED in status[first : first + rows].get()
                 longest = max(longest, time.perf_counter() - started)
-        check_status(statuses, routine.__name__, self.name)
+            check_status(status.get(), routine.__name__, self.name)
         return longest
 
     def _raw_launcher(
@@ -122,7 +121,10 @@ class CudaBackend(Backend):
     ) -> Callable[[int, int], None]:
         common = {"target": target, "budget": budget, "rng": replica.rng, "steps": replica.steps}
         common["allowance"] = _ROUNDS_PER_LAUNCH if self._gpu.has_watchdog else 2**62
-        return RawLauncher(plan, rows * plan.lanes, self.allocate, status=status, **common)
+        if plan.variant.takes("queue"):
+            rows = min(rows, self._wave(plan))
+        multiprocessors = self._gpu.multiprocessors
+        return RawLauncher(plan, rows, multiprocessors, self.allocate, status=status, **common)
 
     def _run_on_host(self, routine: Routine, replicas: int, arguments: tuple[Any, ...]) -> float:
         """For one pass over trees so large that a lone GPU thread would outlast the watchdog."""
@@ -134,17 +136,26 @@ class CudaBackend(Backend):
                     tensor.set(copy)
         return seconds
 
-    def _rows_at_once(self, plan: Plan | None, arguments: tuple[Any, ...]) -> int:
-        rows = self.concurrency // (plan.lanes if plan else 1)
-        if self._gpu.has_watchdog and not (plan and plan.variant.takes("allowance")):
-            rows = min(rows, max(1, _BYTES_PER_LAUNCH // bytes_per_replica(arguments)))
-        return rows
+    def _rows_at_once(self, plan: Plan | None, replicas: int, arguments: tuple[Any, ...]) -> int:
+        """All of them if possible: the GPU then starts a new block whenever another one ends."""
+        if not self._gpu.has_watchdog:
+            return replicas
+        if plan and plan.variant.takes("allowance"):  # which bounds the time of one wave
+            return min(replicas, self._wave(plan))
+        rows = max(1, _BYTES_PER_LAUNCH // bytes_per_replica(arguments))
+        if plan and rows < replicas and rows > (wave := self._wave(plan)):
+            return rows // wave * wave
+        return min(rows, replicas)
+
+    def _wave(self, plan: Plan) -> int:
+        """How many replicas the whole GPU runs at once."""
+        return self._gpu.multiprocessors * resident_rows(plan)
 
     def _is_too_large(self, arguments: tuple[Any, ...], lanes: int) -> bool:
         return self._gpu.has_watchdog and bytes_per_replica(arguments) > lanes * _BYTES_PER_THREAD
 
-    def _plans(self, move: Any, replica: Replica, rows: int) -> list[Plan]:
-        plans = plans_for(self._limits, move, replica.state, rows)
+    def _plans(self, move: Any, replica: Replica) -> list[Plan]:
+        plans = plans_for(self._limits, move, replica.state)
         return [
             plan
             for plan in plans
@@ -152,7 +163,7 @@ class CudaBackend(Backend):
         ]
 
     def _plan(self, rows: int, move: Any, replica: Replica) -> Plan | None:
-        plans = [] if self.kernels == "numba" else self._plans(move, replica, rows)
+        plans = [] if self.kernels == "numba" else self._plans(move, replica)
         if self.kernels == "auto" and len(plans) > 1 and form_trials.MOST_SECONDS:
             rows = min(rows, self.concurrency)
             sizes = plans[0].arguments["n"], rows
@@ -173,7 +184,7 @@ class CudaBackend(Backend):
         """One more step of a copy of the first rows, in launches of growing budget."""
         with self._current():
             move, replica = map_leaves(lambda x: _copy(x, rows), (move, replica))
-        plan = next(x for x in self._plans(move, replica, rows) if x.form == plan.form)
+        plan = next(x for x in self._plans(move, replica) if x.form == plan.form)
         target, budget = int(self.fetch(replica.steps).min()) + 1, 4 * plan.arguments["n"]
         self._run(advance, plan, rows, (move, replica, 0, 0))  # which compiles it
         while self.fetch(replica.steps).min() < target:

@@ -17,6 +17,7 @@ KERNELS = (
     "auto",
     "exact",
     "cover",
+    "batched",
     "regraft",
     "ports",
     "by-degree",

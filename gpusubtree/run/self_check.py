@@ -90,9 +90,9 @@ def _main_cases(shared_bytes: int) -> list[tuple[str, Graph, Model]]:
     plane, torus = InfiniteLattice(2), BoxLattice((20, 20), periodic=True)
     largest = max(n for n in range(2, 2**14) if shared_bytes_for(n) <= shared_bytes)
     table, ports = explicit(BoxLattice((12, 12), periodic=False)), Uniform(40, kernel="ports")
-    in_both_forms = [(plane, Uniform(40)), (torus, ports), (table, ports), (torus, Spanning())]
+    by_warps = [(plane, Uniform(40)), (torus, ports), (table, ports), (torus, Spanning())]
     return [
-        *((form, *case) for case in in_both_forms for form in ("warp", "thread")),
+        *(("warp", *case) for case in by_warps),
         ("shared", plane, Uniform(largest)),
         ("thread", plane, Uniform(300, kernel="cycle-break")),
         ("thread", torus, DLA(40)),

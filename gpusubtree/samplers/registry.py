@@ -54,6 +54,7 @@ REGISTRY = {
         "uniform.auto.uniform_sampler",
         {
             "anneal": 3,
+            "batched": 1,
             "by-degree": 1,
             "cover": 1,
             "cycle-break": 1,

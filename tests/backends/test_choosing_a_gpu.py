@@ -76,7 +76,7 @@ def test_the_install_line_suits_the_gpus(emulated_gpu, monkeypatch, capabilities
     assert f"[{extra}]" in cuda_setup.install_line()
 
 
-@pytest.mark.parametrize("winner", ["warp", "shared", "thread"])
+@pytest.mark.parametrize("winner", ["warp", "shared"])
 def test_the_fastest_form_is_kept_and_remembered(emulated_gpu, monkeypatch, winner):
     backend, timed = choose_backend("cuda"), []
     trial = backend._trial
@@ -89,13 +89,9 @@ def test_the_fastest_form_is_kept_and_remembered(emulated_gpu, monkeypatch, winn
     monkeypatch.setattr(form_trials, "MOST_SECONDS", 10)
     for _ in range(2):
         assert_same_trees(sample(backend), sample("cpu"))
-        last = emulated_gpu.raw_launches[-1]
-        assert (last.shared > 0, "-DLANES=1" in last.options) == (
-            winner == "shared",
-            winner == "thread",
-        )
+        assert (emulated_gpu.raw_launches[-1].shape.shared_bytes > 0) == (winner == "shared")
         form_trials._chosen.clear()  # as in another process
-    assert sorted(timed) == ["shared", "thread", "warp"]
+    assert sorted(timed) == ["shared", "warp"]
     assert [*json.loads(form_trials._path().read_text()).values()] == [winner]
 
 

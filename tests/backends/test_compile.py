@@ -39,7 +39,7 @@ def test_it_builds_with_no_spills(kernel, targets):
 
 
 def test_a_spill_would_be_seen(monkeypatch):
-    variant = Variant("regraft", ("DIMENSION=2", "LANES=32", "SHARED=0"))
+    variant = Variant("regraft", ("DIMENSION=2", "SHARED=0"))
     starved = variant.source.replace("__global__ void", "__global__ void __maxnreg__(24)")
     monkeypatch.setattr(Variant, "source", starved)
     assert next(offline.build_raw(variant, [80])).spilled_bytes > 0
@@ -52,8 +52,8 @@ def test_cupys_own_compiler_accepts_the_source(monkeypatch):
         compiler, "_get_arch_for_options_for_nvrtc", lambda arch: (f"-arch=sm_{arch}", "cubin")
     )
     for variant in (
-        Variant("regraft", ("DIMENSION=2", "LANES=32", "SHARED=1")),
-        Variant("paper_moves", ("MOVE=CYCLE_BREAK", "DIMENSION=2", "FINITE=1", "LANES=1")),
+        Variant("regraft", ("DIMENSION=2", "SHARED=1")),
+        Variant("paper_moves", ("MOVE=CYCLE_BREAK", "DIMENSION=2", "FINITE=1")),
     ):
         cubin, _ = compiler.compile_using_nvrtc(variant.source, variant.options, arch="80")
         assert variant.name.encode() in cubin

@@ -57,9 +57,9 @@ def test_batches_are_sized_from_free_memory(emulated_gpu, caplog):
     assert "short of memory" not in caplog.text
 
 
-@pytest.mark.parametrize("kernels", ["thread", "numba"])
-def test_a_batch_is_halved_when_a_launch_lacks_memory(emulated_gpu, caplog, kernels):
-    emulated_gpu.gpus[0].launch_error = lambda threads: OUT_OF_MEMORY * (threads > 64)
+@pytest.mark.parametrize(("kernels", "most"), [("warp", 64 * 32), ("numba", 64)])
+def test_a_batch_is_halved_when_a_launch_lacks_memory(emulated_gpu, caplog, kernels, most):
+    emulated_gpu.gpus[0].launch_error = lambda threads: OUT_OF_MEMORY * (threads > most)
     with caplog.at_level("INFO", "gpusubtree"):
         on_gpu = sample("cuda", replicas=200, cuda_kernels=kernels)
     assert_same_trees(on_gpu, sample("cpu", replicas=200))
@@ -110,15 +110,28 @@ def test_a_failure_to_build_a_numba_kernel_becomes_a_device_error(emulated_gpu, 
         sample("cuda")
 
 
-def test_many_replicas_take_several_launches(emulated_gpu):
-    emulated_gpu.gpus[0].multiprocessors = 1
-    for n, replicas in [(3, 1100), (60, 40)]:  # a thread each, and a warp each
-        on_gpu, on_cpu = (
-            gs.Ensemble("z2", Uniform(n), replicas=replicas, seed=1, device=device).advance(1)
-            for device in ("cuda", "cpu")
-        )
-        assert_same_trees(on_gpu.trees(), on_cpu.trees())
-    assert max(launch.threads for launch in emulated_gpu.raw_launches) == 1024
+@pytest.mark.parametrize("has_watchdog", [False, True])
+def test_a_launch_takes_every_replica_or_under_a_watchdog_those_that_fit(
+    emulated_gpu, has_watchdog
+):
+    emulated_gpu.gpus[0].multiprocessors, emulated_gpu.gpus[0].has_watchdog = 1, has_watchdog
+    on_gpu, on_cpu = (
+        gs.Ensemble("z2", Uniform(60), replicas=50, seed=1, device=device, cuda_kernels="warp")
+        for device in ("cuda", "cpu")
+    )
+    emulated_gpu.launches.clear()
+    assert_same_trees(on_gpu.advance(1).trees(), on_cpu.advance(1).trees())
+    assert emulated_gpu.raw_launches[0].threads == 32 * (20 if has_watchdog else 50)
+
+
+@pytest.mark.parametrize(("n", "is_shared"), [(10, True), (200, True), (1000, False)])
+@pytest.mark.parametrize("kernels", ["raw", "thread"])
+def test_regraft_gets_a_warp_and_shared_memory_if_enough_trees_fit(
+    emulated_gpu, kernels, n, is_shared
+):
+    gs.Ensemble("z2", Uniform(n), replicas=2, device="cuda", cuda_kernels=kernels).advance(1)
+    last = emulated_gpu.raw_launches[-1]
+    assert (last.threads, last.shape.shared_bytes > 0) == (2 * 32, is_shared)
 
 
 def test_the_work_in_a_launch_follows_its_duration(monkeypatch):

@@ -2,54 +2,22 @@
 
 import dataclasses
 import re
-import subprocess
 
 import networkx as nx
-import numpy as np
 import pytest
 
 import gpusubtree as gs
 from benchmarks.networks import mesh
-from gpusubtree.backends import CpuBackend, choose_backend, inventory
+from gpusubtree.backends import inventory
 from gpusubtree.backends.raw.chains import shared_bytes_for
-from gpusubtree.backends.raw.plan import FORMS
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.models import DLA, Spanning, Uniform
-from gpusubtree.replica.core.layout import is_batched, leaves
-from gpusubtree.replica.core.lifecycle import advance
-from gpusubtree.replica.core.streams import Purpose, stream_key
-from gpusubtree.run.batch import Batch
 from gpusubtree.samplers.registry import recorded_sampler
 from gpusubtree.samplers.uniform import tuning
+from tests.backends.agreement import assert_advances_as_the_cpu, assert_sampler_advances_as_the_cpu
 from tests.emulated_gpu import raw_kernels
 from tests.helpers import open_square
 from tests.laws.graphs import GRAPHS
-
-
-def assert_advances_as_the_cpu(spec, model, *arguments, **options):
-    assert_sampler_advances_as_the_cpu(model.sampler(gs.graph(spec)), *arguments, **options)
-
-
-def assert_sampler_advances_as_the_cpu(
-    sampler, replicas, steps, form="raw", budget=2**40, warm_up=0
-):
-    """The CPU starts and finishes each replica; the GPU takes it over in between."""
-    cpu, gpu = CpuBackend(), choose_backend("cuda", None, form)
-    plain, mixed = (Batch(sampler, cpu, stream_key(7, Purpose.SAMPLE), replicas) for _ in range(2))
-    if warm_up:
-        mixed.run_to(warm_up)
-    cpu.launch(advance, replicas, mixed._move, mixed.replicas, warm_up + 1, 40)  # stops in mid-step
-    target = warm_up + steps
-    move, state = gpu.allocate((mixed._move, mixed.replicas), replicas)
-    assert gpu.with_kernels("raw").forms(move, state)
-    while gpu.fetch(state.steps).min() < target + sampler.lead:
-        gpu.launch(advance, replicas, move, state, target + sampler.lead, budget)
-    mixed.restore([gpu.fetch(x) for x in leaves((state, move)) if is_batched(x)])
-    for time in (target, target + steps):
-        for batch in (plain, mixed):
-            batch.run_to(time)
-        np.testing.assert_equal(mixed.columns(), plain.columns())
-        np.testing.assert_array_equal(mixed.replicas.rng, plain.replicas.rng)
 
 
 @pytest.fixture
@@ -60,7 +28,7 @@ def pausing_gpu(emulated_gpu, monkeypatch):
     return emulated_gpu
 
 
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", ["warp", "shared"])
 @pytest.mark.parametrize("spec", ["z2", "z3", "z4"])
 def test_regraft(gpu, form, spec):
     for n, start in [(2, "line"), (3, "line"), (8, "line"), (34, "rectangle"), (150, "line")]:
@@ -69,7 +37,7 @@ def test_regraft(gpu, form, spec):
     assert_advances_as_the_cpu(spec, Uniform(12), 67, 3, form)
 
 
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", ["warp", "shared"])
 def test_swaps_on_both_sides_of_the_longest_cycle(gpu, form):
     for side in (32, 33):
         chain = Uniform(4 * side, start=open_square(side)).sampler(gs.graph("z2"))
@@ -84,8 +52,8 @@ def test_regraft_on_both_sides_of_the_shared_memory_limits(gpu, size):
     n = {"under 48 KB": 1000, "the last that fits": last}.get(size, last + 1)
     assert_advances_as_the_cpu("z2", Uniform(n), 3, 2, "shared", warm_up=20)
     if gpu:
-        assert (gpu.raw_launches[-1].shared > 0) == (n <= last)
-        assert (gpu.raw_launches[-1].shared > 48 * 1024) == (n == last)
+        assert (gpu.raw_launches[-1].shape.shared_bytes > 0) == (n <= last)
+        assert (gpu.raw_launches[-1].shape.shared_bytes > 48 * 1024) == (n == last)
 
 
 def by_ports(n, root=None):
@@ -114,30 +82,27 @@ PORTS_CASES = {
 }
 
 
-@pytest.mark.parametrize("form", ["warp", "thread"])
 @pytest.mark.parametrize("kind", PORTS_CASES)
-def test_ports(gpu, form, kind):
+def test_ports(gpu, kind):
     for graph, model in PORTS_CASES[kind]:
-        assert_advances_as_the_cpu(graph, model, 3, 8, form)
-        assert_advances_as_the_cpu(graph, model, 35, 1, form, budget=200)
+        assert_advances_as_the_cpu(graph, model, 3, 8)
+        assert_advances_as_the_cpu(graph, model, 35, 1, budget=200)
 
 
-@pytest.mark.parametrize("form", ["warp", "thread"])
-def test_wilson(gpu, form):
+def test_wilson(gpu):
     apart = nx.disjoint_union(nx.grid_2d_graph(22, 22), nx.path_graph(3))
     for graph, root in [("torus:20", None), ("grid:40x17", (3, 0)), ("torus:3", None), (apart, 7)]:
-        assert_advances_as_the_cpu(graph, Spanning(root=root), 3, 1, form)
-        assert_advances_as_the_cpu(graph, Spanning(root=root), 3, 1, form, budget=700)
+        assert_advances_as_the_cpu(graph, Spanning(root=root), 3, 1)
+        assert_advances_as_the_cpu(graph, Spanning(root=root), 3, 1, budget=700)
 
 
-@pytest.mark.parametrize("form", ["warp", "thread"])
 @pytest.mark.parametrize(
     ("spec", "model", "kernel"),
     [("torus:20", Spanning(), "wilson"), ("z2", Uniform(90), "regraft")],
 )
-def test_version_2_of_a_stored_run(gpu, form, spec, model, kernel):
+def test_version_2_of_a_stored_run(gpu, spec, model, kernel):
     recorded = recorded_sampler(model, gs.graph(spec), kernel, 2)
-    assert_sampler_advances_as_the_cpu(recorded, 3, 2, form, budget=700)
+    assert_sampler_advances_as_the_cpu(recorded, 3, 2, "warp", budget=700)
 
 
 def test_dla(gpu):
@@ -165,7 +130,7 @@ def test_cover(gpu):
 def test_cover_takes_its_replicas_from_a_queue(emulated_gpu):
     emulated_gpu.gpus[0].multiprocessors = 1
     assert_advances_as_the_cpu(nx.karate_club_graph(), Uniform(6, kernel="cover"), 9000, 1)
-    assert [launch.threads for launch in emulated_gpu.raw_launches] == [1024, 832]
+    assert [launch.threads for launch in emulated_gpu.raw_launches] == [640]
 
 
 @pytest.mark.parametrize(
@@ -200,31 +165,20 @@ def test_the_clock_of_visits_wraps_round(gpu):
     )
 
 
-@pytest.fixture
-def racing_gpu(emulated_gpu):
-    """Lanes as threads under ThreadSanitizer, or where it cannot start, in shuffled orders."""
-    idle = raw_kernels.program_for("void idle() {}", "idle", (), raw_kernels.THREAD)
-    if subprocess.run([idle, "1", "32", "0"], input=b"", capture_output=True).returncode == 0:
-        emulated_gpu.build = raw_kernels.THREAD
-    return emulated_gpu
-
-
-@pytest.mark.parametrize("form", ["warp", "thread"])
-def test_renumbering(gpu, form, monkeypatch):
+def test_renumbering(gpu, monkeypatch):
     monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
     for spec, n in [("z2", 2), ("z2", 90), ("z3", 40), ("z4", 40)]:
-        assert_advances_as_the_cpu(spec, Uniform(n), 3, 4, form, budget=2000)
+        assert_advances_as_the_cpu(spec, Uniform(n), 3, 4, budget=2000)
 
 
-@pytest.mark.parametrize("form", ["warp", "thread"])
 @pytest.mark.parametrize(
     ("graph", "model"),
     [("z2", Uniform(80)), ("grid:14", by_ports(70)), (GRAPHS["star-and-path"].graph, by_ports(4))],
     ids=["regraft", "ports", "redraws"],
 )
-def test_a_launch_may_pause_anywhere(pausing_gpu, monkeypatch, graph, model, form):
+def test_a_launch_may_pause_anywhere(pausing_gpu, monkeypatch, graph, model):
     monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
-    assert_advances_as_the_cpu(graph, model, 2, 4, form, warm_up=5)
+    assert_advances_as_the_cpu(graph, model, 2, 4, warm_up=5)
     assert len(pausing_gpu.raw_launches) > 2 * model.n
 
 

@@ -30,20 +30,20 @@ def test_doctor_describes_and_checks_each_gpu(gpu, command):
     if gpu:
         gpu.gpus[1].is_busy, gpu.build = True, PLAIN
     printed = command("doctor", status=1 if gpu else 0).out
-    assert printed.count("equal to the CPU") >= 14
+    assert printed.count("equal to the CPU") >= 10
     if gpu:
         assert "cuda:0: Emulated sm_80, sm_80, 1.0 GiB, 2 multiprocessors\n" in printed
         assert "not usable: cuda:1 is in exclusive mode" in printed
-        assert max(launch.shared for launch in gpu.raw_launches) > 48 * 1024
+        assert max(launch.shape.shared_bytes for launch in gpu.raw_launches) > 48 * 1024
 
 
 def test_doctor_compiles(cuda_packages, command):
-    printed = command("doctor --compile --only 'regraft DIMENSION=2 LANES=32 SHARED=1'").out
+    printed = command("doctor --compile --only 'regraft DIMENSION=2 SHARED=1'").out
     assert re.search(r"SHARED=1 +\d{5}( +\d+ 0 +\d+%){4}\n1 kernels built; 0 spill", printed)
 
 
 def test_bench_compares_every_backend(gpu, command):
-    kinds = "auto", "warp", "shared", "thread", "numba"
+    kinds = "auto", "warp", "shared", "numba"
     line = "bench -n 10,20 --replicas 1,3 --seconds 0.01"
     results = json.loads(command(f"{line} --json -o bench.png").out)["results"]
     assert {row["backend"] for row in results} == {"cpu", *(f"cuda {kind}" for kind in kinds)}

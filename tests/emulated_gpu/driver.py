@@ -6,7 +6,14 @@ from ctypes import c_char_p, c_int, c_size_t, c_void_p
 from cuda.bindings import __version__ as bindings_version
 from cuda.bindings.driver import CUdevice_attribute, CUfunction_attribute, CUresult
 
-from tests.emulated_gpu.machine import INVALID_VALUE, NO_DEVICE, CudaFailure, Function, require
+from tests.emulated_gpu.machine import (
+    INVALID_VALUE,
+    NO_DEVICE,
+    CudaFailure,
+    Function,
+    Shape,
+    require,
+)
 
 _FIRST_CONTEXT = 0x1000
 _DEFAULT_STREAMS = (0, 1)
@@ -139,10 +146,23 @@ class Driver:
     def cuKernelGetAttribute(self, out):
         put(out, 0)
 
-    def cuLaunchKernel(self, function, x, y, z, threads, up, deep, shared, stream, parameters):
+    def cuOccupancyMaxActiveBlocksPerMultiprocessor(self, out, function, threads, shared):
+        put(out, self._machine.gpu(self._machine.current).resident_blocks(low(threads), shared))
+
+    def _launch(self, function, sizes, stream, parameters, is_cooperative):
+        x, y, z, threads, up, deep, shared = map(low, sizes)
         assert stream in _DEFAULT_STREAMS, "CuPy and numba must share the default stream"
-        assert {*map(low, (y, z, up, deep))} == {1}
-        self._machine.launch(self._objects[function], *map(low, (x, threads, shared)), parameters)
+        assert {y, z, up, deep} == {1}
+        shape = Shape(x, threads, shared, is_cooperative)
+        self._machine.launch(self._objects[function], shape, parameters)
+
+    def cuLaunchKernel(self, function, x, y, z, threads, up, deep, shared, stream, parameters):
+        self._launch(function, (x, y, z, threads, up, deep, shared), stream, parameters, False)
+
+    def cuLaunchCooperativeKernel(
+        self, function, x, y, z, threads, up, deep, shared, stream, parameters
+    ):
+        self._launch(function, (x, y, z, threads, up, deep, shared), stream, parameters, True)
 
     def cuLaunchKernelEx(self, configuration, function, parameters):
         shape = (c_int * 7).from_address(configuration)

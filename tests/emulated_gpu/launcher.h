@@ -1,4 +1,4 @@
-// Makes a kernel a program: `program BLOCKS THREADS SHARED_BYTES`.
+// Makes a kernel a program: `program BLOCKS THREADS SHARED_BYTES IS_COOPERATIVE`.
 //
 // Each argument comes on standard input as (is it an array, bytes per item, items, the bytes), and
 // must match the kernel's C++ parameter. Arrays get allocations of their exact size, so that
@@ -47,7 +47,7 @@ int run(void (*kernel)(Parameters...), char** shape) {
   static auto function = kernel;
   static std::tuple<Parameters...> arguments{read_argument<Parameters>()...};
   require(getchar() == EOF, "too many arguments");
-  shim::run_grid(atoi(shape[0]), atoi(shape[1]), atoi(shape[2]),
+  shim::run_grid(atoi(shape[0]), atoi(shape[1]), atoi(shape[2]), atoi(shape[3]),
                  [] { std::apply(function, arguments); });
   for (Buffer array : arrays) fwrite(array.data, 1, array.bytes, stdout);
   return 0;

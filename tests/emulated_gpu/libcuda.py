@@ -12,8 +12,8 @@ import subprocess
 
 from cuda.bindings import driver as bindings
 
+from tests.emulated_gpu.compiler import built
 from tests.emulated_gpu.machine import UNKNOWN, CudaFailure
-from tests.emulated_gpu.raw_kernels import built
 
 _MOST_ARGUMENTS = 11  # each an integer or a pointer
 _HANDLER = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.POINTER(ctypes.c_uint64))

@@ -27,6 +27,7 @@ def watch(machine):
 
     def allocate(size):
         memory = pool.malloc(size)
+        machine.extents.pop(memory.ptr, None)  # so that they stay in order of age
         machine.extents[memory.ptr] = size
         return memory
 

@@ -5,16 +5,38 @@ import ctypes
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from tests.emulated_gpu import raw_kernels
+from tests.emulated_gpu import ptx, raw_kernels
 
 # The driver's codes, which the runtime shares.
 INVALID_VALUE, OUT_OF_MEMORY, UNAVAILABLE, NO_DEVICE, INVALID_DEVICE = 1, 2, 46, 100, 101
 INVALID_CONTEXT, INVALID_HANDLE, ILLEGAL_ADDRESS, TIMEOUT, UNKNOWN = 201, 400, 700, 702, 999
 
+TOO_LARGE_TO_COOPERATE = 720
+
 DEFAULT_SHARED_BYTES = 48 * 1024
+INTERPRETED = "the PTX itself"
+"""In the place of a host build: every kernel runs in the interpreter, and is counted."""
+
+
+class Shape(NamedTuple):
+    blocks: int
+    threads_per_block: int
+    shared_bytes: int
+    is_cooperative: bool = False
+
+
+class Launch(NamedTuple):
+    code: object
+    shape: Shape
+    counts: ptx.Counts | None
+
+    @property
+    def threads(self):
+        return self.shape.blocks * self.shape.threads_per_block
 
 
 class CudaFailure(Exception):
@@ -40,6 +62,10 @@ class Gpu:
     """In exclusive mode, with another process on it."""
     launch_error: Callable[[int], int] = lambda threads: 0
 
+    def resident_blocks(self, threads, shared_bytes):
+        """On one multiprocessor, as if every kernel had the registers for 20 warps."""
+        return max(1, min(640 // threads, self.shared_bytes // max(1, shared_bytes)))
+
     def attribute(self, name):
         return {
             "COMPUTE_CAPABILITY_MAJOR": self.capability // 10,
@@ -63,10 +89,13 @@ class Function:
 class Machine:
     gpus: list[Gpu] = field(default_factory=list)
     build: raw_kernels.Build = raw_kernels.ADDRESS
-    raw_launches: list = field(default_factory=list)
+    launches: list[Launch] = field(default_factory=list)
     crashes: list[BaseException] = field(default_factory=list)
     """What the sanitizers found, or the stand-in itself raised."""
     bytes_fetched: int = 0
+    bytes_uploaded: int = 0
+    seconds_emulating: float = 0
+    """The time spent in launches and copies, which on a GPU would not be the host's."""
     contexts: set[int] = field(default_factory=set)
     """The GPUs on which one has ever been made."""
     blocks: dict[int, tuple[int, np.ndarray]] = field(default_factory=dict)
@@ -77,9 +106,13 @@ class Machine:
     def __post_init__(self):
         self._thread, self._lock = threading.local(), threading.RLock()
 
+    @property
+    def raw_launches(self):
+        return [launch for launch in self.launches if isinstance(launch.code, raw_kernels.RawCode)]
+
     def plug(self, capabilities):
         self.gpus = [Gpu(int(capability)) for capability in capabilities.split(",")]
-        self.build, self.raw_launches, self.crashes = raw_kernels.ADDRESS, [], []
+        self.build, self.launches, self.crashes = raw_kernels.ADDRESS, [], []
 
     @contextlib.contextmanager
     def plugged(self, capabilities):
@@ -131,9 +164,27 @@ class Machine:
                 return block[address - start :][:size]
         raise CudaFailure(ILLEGAL_ADDRESS)
 
-    def launch(self, function, blocks, threads, shared_bytes, parameters):
+    def launch(self, function, shape, parameters):
+        gpu, counts = self.gpu(self.current), None
         require(function.ordinal in (None, self.current), INVALID_HANDLE)
-        require(blocks > 0 and shared_bytes <= function.shared_bytes, INVALID_VALUE)
-        code = self.gpu(self.current).launch_error(blocks * threads)
+        require(shape.blocks > 0 and shape.shared_bytes <= function.shared_bytes, INVALID_VALUE)
+        fits = shape.blocks <= gpu.multiprocessors * gpu.resident_blocks(*shape[1:3])
+        require(fits or not shape.is_cooperative, TOO_LARGE_TO_COOPERATE)
+        code = gpu.launch_error(shape.blocks * shape.threads_per_block)
         require(code == 0, code)
-        function.code.run(self, (blocks, threads, shared_bytes), parameters)
+        if self.build == INTERPRETED:
+            counts = ptx.interpret(function.code.ptx(), shape, parameters, self._arrays())
+        else:
+            function.code.run(self, shape, parameters)
+        self.launches.append(Launch(function.code, shape, counts))
+
+    def _arrays(self):
+        """The address and the length of each, less those that were freed and overwritten."""
+        live = []
+        for address, size in reversed(self.extents.items()):
+            if not any(
+                address < start + length and start < address + size for start, length in live
+            ):
+                live.append((address, size))
+        self.extents = dict(reversed(live))
+        return live

@@ -6,6 +6,8 @@ import itertools
 
 import llvmlite.binding as llvm
 
+from tests.emulated_gpu.ptx import TARGET
+
 _C_TYPES = {"i1": ctypes.c_bool, "i8": ctypes.c_int8, "i32": ctypes.c_int32, "i64": ctypes.c_int64}
 _C_TYPES |= {"ptr": ctypes.c_void_p, "double": ctypes.c_double}
 _REGISTERS = ("tid", "ctaid", "ntid")
@@ -43,7 +45,7 @@ class HostKernel:
         self._address = self._engine.get_function_address(library._entry_name)
 
     def run(self, machine, shape, parameters):
-        blocks, threads, _ = shape
+        blocks, threads, *_ = shape
         places = (ctypes.c_void_p * len(self._types)).from_address(parameters)
         values = [kind.from_address(at) for kind, at in zip(self._types, places, strict=True)]
         for value in values:
@@ -65,8 +67,14 @@ _host_kernel = functools.cache(HostKernel)
 
 class NumbaCode:
     def __init__(self, library):
-        self._library = library
+        self._library, self.name = library, library.name
 
     def named(self, name):
         assert name == self._library._entry_name
-        return _host_kernel(self._library)
+        return self
+
+    def ptx(self):
+        return self._library.get_asm_str(cc=divmod(TARGET, 10))
+
+    def run(self, machine, shape, parameters):
+        _host_kernel(self._library).run(machine, shape, parameters)

@@ -77,6 +77,7 @@ class Runtime:
             if low(kind) != is_on_host:
                 self._active().bytes_at(address, size)
         self._machine.bytes_fetched += size * (low(kind) == _TO_HOST)
+        self._machine.bytes_uploaded += size * (low(kind) == _TO_DEVICE)
         ctypes.memmove(target, source, size)
 
     def cudaMemcpyAsync(self, target, source, size, kind, stream):

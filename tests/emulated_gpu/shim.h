@@ -1,5 +1,5 @@
-// Lets g++ compile the real .cu files, with warps that keep their meaning: 32 lanes that run apart
-// and meet at each vote, shuffle and sync. Only __syncwarp orders memory.
+// Lets g++ compile the real .cu files, with warps and blocks that keep their meaning: threads that
+// run apart, and meet at each vote, shuffle and sync. Only a sync or a fence orders memory.
 #pragma once
 #include <cstddef>
 
@@ -11,7 +11,7 @@
 namespace shim {
 
 constexpr int WARP = 32;
-enum Meeting { SYNC, BALLOT, SHUFFLE, MATCH, EXIT };
+enum Meeting { SYNC, BALLOT, SHUFFLE, MATCH, BLOCK_SYNC };
 struct Index {
   unsigned x;
 };
@@ -21,12 +21,11 @@ Index thread_index(), block_index(), block_size();
 // Waits for all lanes, and returns this lane's result.
 unsigned meet(Meeting kind, unsigned mask, unsigned value = 0, int source = 0);
 
-void run_grid(unsigned blocks, unsigned threads, size_t shared_bytes, void (*kernel)());
+// Orders memory, and lets the other threads run, as one that waits in a loop must.
+void fence();
 
-// For a tool that watches the lanes.
-bool is_on_a_lanes_stack(const void* address), is_shared(const void* address);
-int running_lane();  // or -1
-__attribute__((weak)) void lanes_have_met();
+void run_grid(unsigned blocks, unsigned threads, size_t shared_bytes, bool is_cooperative,
+              void (*kernel)());
 
 }  // namespace shim
 
@@ -49,7 +48,25 @@ __forceinline__ unsigned __match_any_sync(unsigned mask, int value) {
 }
 __forceinline__ int __popc(unsigned bits) { return __builtin_popcount(bits); }
 __forceinline__ int __clzll(long long bits) { return bits ? __builtin_clzll(bits) : 64; }
-__forceinline__ int atomicAdd(int* cell, int value) {
+__forceinline__ int __clz(int bits) { return bits ? __builtin_clz(bits) : 32; }
+__forceinline__ int __ffs(int bits) { return __builtin_ffs(bits); }
+__forceinline__ unsigned __umulhi(unsigned a, unsigned b) { return 1ull * a * b >> 32; }
+__forceinline__ void __syncthreads() { shim::meet(shim::BLOCK_SYNC, ~0u); }
+__forceinline__ void __threadfence() { shim::fence(); }
+
+template <class T>
+__forceinline__ T atomicAdd(T* cell, T value) {
   return __atomic_fetch_add(cell, value, __ATOMIC_RELAXED);
 }
-__forceinline__ int __ffs(int bits) { return __builtin_ffs(bits); }
+__forceinline__ int atomicExch(int* cell, int value) {
+  return __atomic_exchange_n(cell, value, __ATOMIC_RELAXED);
+}
+template <class T>
+__forceinline__ T atomicCAS(T* cell, T expected, T value) {
+  __atomic_compare_exchange_n(cell, &expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+  return expected;
+}
+__forceinline__ void atomicMin(int* cell, int value) {
+  for (int seen = __atomic_load_n(cell, __ATOMIC_RELAXED); value < seen;)
+    seen = atomicCAS(cell, seen, value);
+}

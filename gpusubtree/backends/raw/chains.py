@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan, Tensors, fields_of
+from gpusubtree.backends.architectures import WARP
+from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK, DeviceLimits, Plan, Tensors, fields_of
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.chains.cycle_break import CycleBreak
@@ -26,16 +27,17 @@ from gpusubtree.replica.state.port_tree import PortTree
 PAPER_MOVES = {Exchange: "EXCHANGE", Leaf: "LEAF", CycleBreak: "CYCLE_BREAK"}
 
 _DIMENSIONS = (2, 3, 4)
+_LEAST_SHARED_WARPS = 7  # on a multiprocessor; so many hide more latency than 20 in global memory
 _CURSORS = PerReplica(10, np.int64)  # as in kernels/sweep.cuh
 
 
 def chain_variants() -> Iterator[Variant]:
     for dimension in _DIMENSIONS:
-        yield from (_regraft_variant(dimension, form) for form in FORMS)
+        yield from (_regraft_variant(dimension, is_shared) for is_shared in (False, True))
         for move in PAPER_MOVES:
             kinds = [True] if move is Exchange else [False, True]
             yield from (_paper_variant(move, dimension, finite) for finite in kinds)
-    yield from (_ports_variant(kind, form) for kind in (True, False) for form in ("warp", "thread"))
+    yield from map(_ports_variant, (True, False))
 
 
 def shared_bytes_for(n: int) -> int:
@@ -51,8 +53,8 @@ def _sweep(move: Regraft | Ports, tree: LatticeTree | PortTree) -> dict[str, Any
     )
 
 
-def _regraft_variant(dimension: int, form: str) -> Variant:
-    return Variant.of("regraft", DIMENSION=dimension, LANES=FORMS[form], SHARED=form == "shared")
+def _regraft_variant(dimension: int, is_shared: bool) -> Variant:
+    return Variant.of("regraft", DIMENSION=dimension, SHARED=is_shared)
 
 
 def regraft_plans(gpu: DeviceLimits, move: Regraft, tree: LatticeTree) -> Iterator[Plan]:
@@ -61,12 +63,18 @@ def regraft_plans(gpu: DeviceLimits, move: Regraft, tree: LatticeTree) -> Iterat
     arguments |= {"trail": tree.trail, "renumbers": isinstance(move.order, DepthFirst)}
     extras: Tensors = {"symmetries": _packed_symmetries(dimension), "cursors": _CURSORS}
     fits = needed <= gpu.shared_bytes and tree.n < 2**14 and not arguments["renumbers"]
-    for form in FORMS:
-        if fits or form != "shared":
-            shared = needed * (form == "shared")
-            variant = _regraft_variant(dimension, form)
-            own = arguments | {"shared_bytes": shared}
-            yield Plan(form, variant, own, extras, shared, pauses_anywhere=True)
+    is_roomy = _LEAST_SHARED_WARPS * needed <= gpu.shared_bytes
+    for shared_bytes in ([needed, 0] if is_roomy else [0, needed]) if fits else [0]:
+        yield Plan(
+            "shared" if shared_bytes else "warp",
+            _regraft_variant(dimension, shared_bytes > 0),
+            arguments | {"shared_bytes": shared_bytes},
+            extras,
+            shared_bytes,
+            lanes=WARP,
+            threads_per_block=WARP if shared_bytes else THREADS_PER_BLOCK,
+            pauses_anywhere=True,
+        )
 
 
 @functools.cache
@@ -75,8 +83,8 @@ def _packed_symmetries(dimension: int) -> np.ndarray:
     return (images @ 16 ** np.arange(2 * dimension, dtype=np.int64)).astype(np.uint32)
 
 
-def _ports_variant(is_lattice: bool, form: str) -> Variant:
-    return Variant.of("ports", LATTICE=is_lattice, LANES=FORMS[form])
+def _ports_variant(is_lattice: bool) -> Variant:
+    return Variant.of("ports", LATTICE=is_lattice)
 
 
 def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan]:
@@ -92,14 +100,12 @@ def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan
         arguments |= fields_of(graph.second, "field brink wrap", "second_")
     else:
         arguments |= fields_of(graph, "port_counts head", "graph_")
-    for form in ("warp", "thread"):
-        variant = _ports_variant(isinstance(graph, PortLattice), form)
-        yield Plan(form, variant, arguments, {"cursors": _CURSORS})
+    variant = _ports_variant(isinstance(graph, PortLattice))
+    yield Plan("warp", variant, arguments, {"cursors": _CURSORS}, lanes=WARP)
 
 
 def _paper_variant(move: type, dimension: int, finite: bool) -> Variant:
-    macros = {"MOVE": PAPER_MOVES[move], "DIMENSION": dimension, "FINITE": finite}
-    return Variant.of("paper_moves", **macros, LANES=1)
+    return Variant.of("paper_moves", MOVE=PAPER_MOVES[move], DIMENSION=dimension, FINITE=finite)
 
 
 def paper_plans(gpu: DeviceLimits, move: Any, tree: ParentTree) -> Iterator[Plan]:

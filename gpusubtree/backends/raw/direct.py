@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan, Tensors, fields_of
+from gpusubtree.backends.architectures import WARP
+from gpusubtree.backends.raw.plan import DeviceLimits, Plan, Tensors, fields_of
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.direct.attempts import Attempts
@@ -12,12 +13,11 @@ from gpusubtree.replica.direct.walks.spanning import WILSON
 from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.occupancy import compact_bits, hash_function
 
-_WILSON = {form: Variant.of("wilson", LANES=FORMS[form]) for form in ("warp", "thread")}
-_DLA, _COVER = (Variant.of(name, LANES=FORMS["warp"]) for name in ("dla", "cover"))
+_WILSON, _DLA, _COVER = map(Variant.of, ("wilson", "dla", "cover"))
 
 
 def direct_variants() -> list[Variant]:
-    return [*_WILSON.values(), _DLA, _COVER]
+    return [_WILSON, _DLA, _COVER]
 
 
 def wilson_plans(gpu: DeviceLimits, attempts: Attempts, growing: GrowingTree) -> Iterator[Plan]:
@@ -30,8 +30,7 @@ def wilson_plans(gpu: DeviceLimits, attempts: Attempts, growing: GrowingTree) ->
     arguments["path"] = tree.tail_path
     arguments |= fields_of(growing, "size mark")
     arguments |= {"walk": spanner.mark, "vertex": tree.sites.vertex, "taken": attempts.taken}
-    for form, variant in _WILSON.items():
-        yield Plan(form, variant, arguments)
+    yield Plan("warp", _WILSON, arguments, lanes=WARP)
 
 
 def dla_plans(gpu: DeviceLimits, attempts: Attempts, growing: GrowingTree) -> Iterator[Plan]:

@@ -5,20 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends.architectures import WARP
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.replica.core.layout import PerReplica
 
 THREADS_PER_BLOCK = 64  # small blocks spread a few thousand replicas over every multiprocessor
 
-FORMS = {"warp": WARP, "shared": WARP, "thread": 1}
-"""The threads that each gives a replica. `shared` keeps its tree in shared memory."""
+FORMS = ("warp", "shared", "thread")
+"""The forms that a user may ask for. A kernel that lacks that form runs in its likeliest."""
 
 Tensors = dict[str, np.ndarray | PerReplica]
 
 
 class DeviceLimits(NamedTuple):
-    threads: int  # that keep it busy
     shared_bytes: int  # the most that a block may ask for
 
 
@@ -31,16 +29,13 @@ class Plan:
     extras: Tensors = field(default_factory=dict)
     """Tables to upload, and scratch to allocate for the rows of one launch."""
     shared_bytes: int = 0
+    lanes: int = 1
+    """The threads that share a replica, within a block."""
+    threads_per_block: int = THREADS_PER_BLOCK
+    most_blocks: int = 1
+    """How many blocks a replica can use, if there are too few replicas to fill the GPU."""
     pauses_anywhere: bool = False
-    """Whether its allowance of rounds bounds a launch, however large the tree."""
-
-    @property
-    def lanes(self) -> int:
-        return FORMS[self.form]
-
-    @property
-    def threads_per_block(self) -> int:
-        return WARP if self.shared_bytes else THREADS_PER_BLOCK
+    """Whether a launch can be kept short, however large the tree."""
 
 
 def fields_of(named: Any, names: str, prefix: str = "") -> dict[str, Any]:

@@ -50,3 +50,12 @@ def unlink_all(tree: Any) -> None:
     for cell in range(2 * tree.n + 1):
         tree.links[cell] = NONE
     adopt(tree, NONE, 0)
+
+
+@inlined
+def link_all(tree: Any) -> None:
+    """Make the links anew from the parents, in an order that depends on nothing else."""
+    for cell in range(2 * tree.n + 1):
+        tree.links[cell] = NONE
+    for slot in range(tree.n):
+        adopt(tree, i64(tree.parent[slot]), slot)

@@ -17,6 +17,7 @@ from gpusubtree.samplers.capacity import require_slots, start_components, start_
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
+from gpusubtree.samplers.uniform.batched import batched_chain
 from gpusubtree.samplers.uniform.chains import first_regraft, regraft_chain, uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler
 from gpusubtree.samplers.uniform.doubling import DOUBLED_VERSIONS, can_double, grown_by_doubling
@@ -177,6 +178,8 @@ def _exact(graph: Graph, n: int, root: int | None, limits: Limits, *, lists: boo
 def _chain(
     model: Uniform, kernel: str, graph: Graph, root: int | None, start_vertices: np.ndarray
 ) -> Sampler:
+    if kernel == "batched":
+        return batched_chain(model, graph, root)
     set_up = {"ports": ports_chain, "anneal": annealed_chain}.get(kernel, uniform_chain)
     chain = set_up(dataclasses.replace(model, kernel=kernel), graph, root, start_vertices)
     if (

@@ -111,23 +111,32 @@ def regraft_chain(model: Uniform, graph: Graph, root: int | None, version: int =
     _require_suitable("regraft", graph, model.n)
     assert isinstance(graph, Lattice)
     lattice, n = InfiniteLattice(graph.dimension), model.n
-    first = first_tree("rectangle" if model.start is None else model.start, graph, n, root)
-    vectors = graph.displacement(first.vertex[first.parent], first.vertex)
-    direction = 2 * np.abs(vectors).argmax(axis=1) + (vectors.min(axis=1) < 0)
+    start, view = lattice_start_and_view(model, graph, root)
     return Sampler(
         graph=graph,
         kernel="regraft",
         version=version,
         width=n,
         state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
-        start=LatticeStart(first.parent, direction.astype(np.uint8)),
+        start=start,
         move=regraft_move(lattice, n, version),
-        view=LatticeView(_placement(graph, first, root, pinned=False)),
+        view=view,
         unit="sweeps",
         brief_run=2,
         calibration=sweeps_calibration(n),
         translated=True,
     )
+
+
+def lattice_start_and_view(
+    model: Uniform, graph: Lattice, root: int | None
+) -> tuple[LatticeStart, LatticeView]:
+    """The first tree of a chain that runs on Z^d, and the way back from there to the graph."""
+    first = first_tree("rectangle" if model.start is None else model.start, graph, model.n, root)
+    vectors = graph.displacement(first.vertex[first.parent], first.vertex)
+    direction = 2 * np.abs(vectors).argmax(axis=1) + (vectors.min(axis=1) < 0)
+    placement = _placement(graph, first, root, pinned=False)
+    return LatticeStart(first.parent, direction.astype(np.uint8)), LatticeView(placement)
 
 
 def _local_chain(

@@ -79,17 +79,19 @@ def ports_chain(
         brief_run=2,
         calibration=calibration if calibrated else None,
         dispersed_start=grown,
-        pilot=PilotPlan(
-            chains=16,
-            warm_up=16,
-            shortest=64,
-            budget=max(_LEAST_PILOT_BUDGET, 1 << (_PILOT_VERTICES_SWEPT // n).bit_length() - 1),
-            least=calibration.steps,
-            scouts=lambda: [*map(given, scout_trees(graph, n, root))],
+        pilot=pilot_of_sweeps(n)._replace(
+            scouts=lambda: [*map(given, scout_trees(graph, n, root))]
         ),
         translated=translated,
         advice="" if calibrated else _advice(graph, n, root, components),
     )
+
+
+def pilot_of_sweeps(n: int) -> PilotPlan:
+    """The pilot run of a chain that counts sweeps, which do far more than local steps."""
+    budget = max(_LEAST_PILOT_BUDGET, 1 << (_PILOT_VERTICES_SWEPT // n).bit_length() - 1)
+    least = sweeps_calibration(n).steps
+    return PilotPlan(chains=16, warm_up=16, shortest=64, budget=budget, least=least)
 
 
 def own_starts(graph: Graph, trees: TreeRows) -> PortStart:

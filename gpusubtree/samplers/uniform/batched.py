@@ -1,0 +1,98 @@
+"""Setting up the kernel `batched`."""
+
+from typing import Any
+
+import numpy as np
+
+from gpusubtree.errors import InputError
+from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice, Lattice
+from gpusubtree.graphs.lattices import looks_like_zd
+from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.chains.batched.grown_start import GrownOnTorus
+from gpusubtree.replica.chains.batched.pieces import Batch, pieces_layout
+from gpusubtree.replica.chains.batched.places import Torus, Unwrapped
+from gpusubtree.replica.chains.batched.sweep import (
+    AT_ONCE,
+    BOOKMARK_CELLS,
+    LONGEST_TWIG,
+    SQUARES,
+    Batched,
+    BatchedView,
+)
+from gpusubtree.replica.core.layout import PerReplica
+from gpusubtree.replica.geometry.symmetries import symmetries_of
+from gpusubtree.replica.state.lattice_tree import LatticeTree, lattice_tree_layout
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform.batched_sweep import batches_of_a_sweep
+from gpusubtree.samplers.uniform.chains import lattice_start_and_view
+from gpusubtree.samplers.uniform.ports import pilot_of_sweeps
+from gpusubtree.samplers.uniform.tuning import is_calibrated, sweeps_calibration
+
+_MOST_VERTICES = 2**26  # one 32-bit word draws a vertex and one of Z^3's 48 symmetries
+
+
+def why_not_batched(graph: Graph, n: int) -> str:
+    """What keeps the kernel from this graph, or nothing."""
+    is_torus = isinstance(graph, BoxLattice) and graph.periodic and min(graph.sides) >= 3
+    if graph.dimension not in (2, 3) or not (is_torus or isinstance(graph, InfiniteLattice)):
+        return "z2, z3, or a torus of 2 or 3 dimensions whose sides are all at least 3"
+    return f"n of at most {_MOST_VERTICES:,}" if n > _MOST_VERTICES else ""
+
+
+def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
+    if need := why_not_batched(graph, n := model.n):
+        raise InputError(f"The kernel batched needs {need}. On {graph.name}, use the kernel auto.")
+    assert isinstance(graph, Lattice)
+    lattice, wrap = InfiniteLattice(graph.dimension), _wrap(graph, n)
+    start, view = lattice_start_and_view(model, graph, root)
+    calibration = sweeps_calibration(n)
+    calibrated = is_calibrated(graph, n)
+    return Sampler(
+        graph=graph,
+        kernel="batched",
+        version=1,
+        width=n,
+        state=_tree_layout(lattice, n),
+        start=start,
+        move=batched_move(lattice, n, wrap, batches_of_a_sweep(graph.dimension, n)),
+        view=BatchedView(view),
+        steps=model.steps,
+        thin=model.thin,
+        unit="sweeps",
+        brief_run=2,
+        calibration=calibration if calibrated else None,
+        dispersed_start=GrownOnTorus(wrap),
+        pilot=pilot_of_sweeps(n),
+        translated=True,
+        advice="" if calibrated else "the kernel ports (a crowded tree has little room to regraft)",
+    )
+
+
+def batched_move(lattice: InfiniteLattice, n: int, wrap: Any, batches: list[Batch]) -> Batched:
+    group, table = symmetries_of(lattice), np.array(batches, np.int32).ravel()
+    cuts = {batch: -(-n // batch.spacing) for batch in batches if batch.kind != SQUARES}
+    long = [cuts[batch] for batch in cuts if batch.kind == AT_ONCE and batch.limit > LONGEST_TWIG]
+    return Batched(
+        group=group,
+        wrap=wrap,
+        batches=len(batches),
+        table=table,
+        least_fraction=2**32 % (n * group.order),
+        pieces=pieces_layout(n, max(cuts.values())),
+        most_cuts=max(cuts.values()),
+        most_long_movers=max(long, default=0),
+    )
+
+
+def _wrap(lattice: Lattice, n: int) -> Any:
+    if looks_like_zd(lattice, n):
+        return Unwrapped()
+    sides = np.minimum(lattice.sides, n).astype(np.int64)  # no tree reaches round a longer one
+    return Torus(sides, 2**32 // sides, -(-n // sides) * sides)
+
+
+def _tree_layout(lattice: InfiniteLattice, n: int) -> LatticeTree:
+    """The hash table has room for the sites that a batch proposes, after those of the slots."""
+    tree, entries = lattice_tree_layout(lattice, n, BOOKMARK_CELLS), n + n // 2
+    sites = tree.sites._replace(vertex=PerReplica(entries, np.int64), next=PerReplica(entries))
+    return tree._replace(sites=sites, trail=PerReplica(1))
