@@ -1,44 +1,49 @@
 // The kernel `batched` on Z^DIMENSION or a TORUS: `advance` of replica/chains/batched/sweep.py.
 //
 // A group of threads copies a tree's sites and parents to a workspace, sweeps it, and copies them
-// back. With SHARED the group is a block, and the workspace is its shared memory. Otherwise the
-// workspace is in global memory, and the group may be several blocks.
+// back. SHARED says how much of the workspace is in shared memory. If none of it is, the group may
+// be several blocks.
 #include "batched_regrafts.cuh"
 #include "batched_squares.cuh"
 
 enum Kind { SQUARES, AT_ONCE, IN_TURN };
 
-#if SHARED
-extern __shared__ u64 shared_memory[];
-#endif
+// Addresses in global memory take more registers, which leaves room for fewer threads.
+constexpr int MOST_THREADS = SHARED == NOTHING ? 640 : 1024;
 
-// Cuts arrays from the workspace, in the order that backends/raw/batched.py adds up.
-struct Workspace {
-  char* start;
-  i64 used;
+extern __shared__ u64 shared_memory[];
+
+// Memory from which arrays are cut.
+struct Arena {
+  u64* start;
+  i64 words, used;
 
   template <class T>
   INLINE void take(T*& array, int length) {
-    array = reinterpret_cast<T*>(start + used), used += (length * sizeof(T) + 7) / 8 * 8;
-  }
-
-  INLINE void lay_out(Regrafts& chain, ListCursor& cursor, int most_pieces, int ring_cells) {
-    Tree& tree = chain.tree;
-    Pieces& pieces = chain.pieces;
-    int entries = tree.n + tree.n / 2;
-    take(tree.parent, tree.n + most_pieces), take(pieces.of_slot, tree.n + most_pieces);
-    take(tree.first, tree.buckets), take(tree.next, entries);
-    // The proposed sites, and the members after them, are free while a batch climbs.
-    take(tree.site, entries), take(chain.members, larger(tree.n / 2, most_pieces + 1));
-    pieces.spare = reinterpret_cast<Slot*>(tree.site + tree.n);
-    take(pieces.top, most_pieces), take(pieces.foot, most_pieces), take(pieces.role, most_pieces);
-    take(chain.begin, most_pieces), take(chain.attachment, most_pieces);
-    take(pieces.size, most_pieces), take(chain.end, most_pieces), take(chain.best, most_pieces);
-    take(pieces.carries, most_pieces), take(pieces.is_firm, most_pieces);
-    take(chain.stays, most_pieces), take(chain.ring_sizes, ring_cells);
-    take(chain.axes, SYMMETRIES * DIMENSION), take(cursor.counter, 1);
+    array = reinterpret_cast<T*>(start + used), used += (length * sizeof(T) + 7) / 8;
   }
 };
+
+// backends/raw/batched.py adds up the same arrays.
+INLINE void lay_out(Regrafts& chain, ListCursor& cursor, int most_pieces, int ring_cells,
+                    Arena& for_table, Arena& arena) {
+  Tree& tree = chain.tree;
+  Pieces& pieces = chain.pieces;
+  int entries = tree.n + tree.n / 2, climbers = tree.n + most_pieces;
+  arena.take(tree.parent, climbers), arena.take(pieces.of_slot, climbers);
+  for_table.take(tree.first, tree.buckets), for_table.take(tree.next, entries);
+  for_table.take(tree.site, entries);
+  // The members, and the proposed sites if they lie just before, are free while a batch climbs.
+  arena.take(chain.members, SHARED == PIECES ? climbers : larger(tree.n / 2, most_pieces + 1));
+  pieces.spare = SHARED == PIECES ? chain.members : reinterpret_cast<Slot*>(tree.site + tree.n);
+  arena.take(pieces.top, most_pieces), arena.take(pieces.foot, most_pieces);
+  arena.take(pieces.role, most_pieces), arena.take(pieces.size, most_pieces);
+  arena.take(pieces.carries, most_pieces), arena.take(pieces.is_firm, most_pieces);
+  arena.take(chain.begin, most_pieces), arena.take(chain.end, most_pieces);
+  arena.take(chain.attachment, most_pieces), arena.take(chain.best, most_pieces);
+  arena.take(chain.stays, most_pieces), arena.take(chain.ring_sizes, ring_cells);
+  arena.take(chain.axes, SYMMETRIES * DIMENSION), arena.take(cursor.counter, 1);
+}
 
 INLINE void copy_in(Regrafts& chain, const i64* vertex, const int* parent, const i64* axes,
                     int most_pieces, u32* counter) {
@@ -67,33 +72,20 @@ INLINE void make_batch(Regrafts& chain, ListCursor& cursor) {
     chain.make_in_turn(cuts);
 }
 
-extern "C" __global__ void batched(i64 first_row, i64 target, i64 budget, int* status,
-                                   // the sweep
-                                   int batches, const int* table, const i64* axes,
-                                   u32 least_fraction, const i64* sides, const i64* reciprocals,
-                                   const i64* offsets,
-                                   // the replicas
-                                   u32* rng, i64* steps, i64* bookmark, int n, i64* vertex,
-                                   int* parent,
-                                   // the workspace
-                                   u64 multiplier, int buckets, int most_pieces, int ring_cells,
-#if SHARED
-                                   i64 workspace_bytes
-#else
-                                   i64 workspace_bytes, u64* workspaces, int blocks_per_tree,
-                                   u32* arrivals
-#endif
-) {
-#if SHARED
-  i64 row = first_row + blockIdx.x;
-  Regrafts chain = {{int(threadIdx.x), int(blockDim.x), 1}};
-  Workspace workspace = {reinterpret_cast<char*>(shared_memory)};
-#else
-  int number = blockIdx.x / blocks_per_tree, size = blocks_per_tree * blockDim.x;
+extern "C" __launch_bounds__(MOST_THREADS, 1) __global__ void batched(
+    i64 first_row, i64 target, i64 budget, int* status,
+    // the sweep
+    int batches, const int* table, const i64* axes, u32 least_fraction, const i64* sides,
+    const i64* reciprocals, const i64* offsets,
+    // the replicas
+    u32* rng, i64* steps, i64* bookmark, int n, i64* vertex, int* parent,
+    // the workspace
+    u64 multiplier, int buckets, int most_pieces, int ring_cells, int shared_words,
+    i64 global_words, u64* workspaces, int blocks_per_tree, u32* arrivals) {
+  int blocks = SHARED == NOTHING ? blocks_per_tree : 1, number = blockIdx.x / blocks;
   i64 row = first_row + number;
-  Regrafts chain = {{int(thread_number() % size), size, blocks_per_tree, arrivals + number}};
-  Workspace workspace = {reinterpret_cast<char*>(workspaces) + number * workspace_bytes};
-#endif
+  int rank = blockIdx.x % blocks * blockDim.x + threadIdx.x;
+  Regrafts chain = {{rank, int(blocks * blockDim.x), blocks, arrivals + number}};
   const ThreadGroup& group = chain.group;
   Tree& tree = chain.tree;
   tree.n = n, tree.multiplier = Site(multiplier), tree.buckets = buckets;
@@ -103,14 +95,16 @@ extern "C" __global__ void batched(i64 first_row, i64 target, i64 budget, int* s
     tree.wrap.offsets[axis] = offsets[axis];
   }
   ListCursor cursor;
-  workspace.lay_out(chain, cursor, most_pieces, ring_cells);
+  Arena shared = {shared_memory, shared_words};
+  Arena global = {workspaces + number * global_words, global_words};
+  lay_out(chain, cursor, most_pieces, ring_cells, SHARED == EVERYTHING ? shared : global,
+          SHARED == NOTHING ? global : shared);
 
   Random random = Random::load(rng + 4 * row);
   i64 sweeps = steps[row];
   int done = int(bookmark[row]);
-  Status outcome = workspace.used > workspace_bytes ? BAD_LAUNCH
-                   : u32(done) > u32(batches)       ? BAD_STATE
-                                                    : FINISHED;
+  bool has_room = shared.used <= shared.words && global.used <= global.words;
+  Status outcome = !has_room ? BAD_LAUNCH : u32(done) > u32(batches) ? BAD_STATE : FINISHED;
   if (group.rank == 0) status[row] = outcome;
   if (outcome != FINISHED || sweeps >= target) return;
 

@@ -10,7 +10,8 @@ struct Batch {
 
 // The roles of a skeleton's pieces. A piece that moves has the number of its mover's top piece.
 constexpr int ANCHOR = 0, ZONE = -1;
-constexpr int HOPS = 8;  // that a thread climbs in one pass
+// A thread climbs so many edges in one pass. More passes make fewer scattered loads in all.
+constexpr int HOPS = SHARED == NOTHING ? 2 : 8;
 
 // Piece 0 is the root's, and stands too for what lies so deep in a piece that it cannot move.
 struct Pieces {

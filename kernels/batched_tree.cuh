@@ -5,13 +5,18 @@
 #include "random.cuh"
 #include "thread_group.cuh"
 
+// The values of SHARED. The hash table is the first thing to leave shared memory.
+#define NOTHING 0
+#define PIECES 1
+#define EVERYTHING 2
+
 // Shared memory holds fewer than 2^14 vertices, so narrower numbers do there.
-#if SHARED
+#if SHARED != NOTHING
 typedef short Slot;
 #else
 typedef int Slot;
 #endif
-#if SHARED && DIMENSION == 2
+#if SHARED != NOTHING && DIMENSION == 2
 typedef u32 Site;
 typedef int SignedSite;
 #else

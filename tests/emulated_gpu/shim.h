@@ -7,6 +7,7 @@
 #define __device__
 #define __forceinline__ inline __attribute__((always_inline))
 #define __shared__
+#define __launch_bounds__(threads, blocks)
 
 namespace shim {
 

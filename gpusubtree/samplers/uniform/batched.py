@@ -8,7 +8,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice, Lattice
 from gpusubtree.graphs.lattices import looks_like_zd
 from gpusubtree.models.uniform import Uniform
-from gpusubtree.replica.chains.batched.grown_start import GrownOnTorus
+from gpusubtree.replica.chains.batched.starts import Grown
 from gpusubtree.replica.chains.batched.pieces import Batch, pieces_layout
 from gpusubtree.replica.chains.batched.places import Torus, Unwrapped
 from gpusubtree.replica.chains.batched.sweep import (
@@ -61,7 +61,7 @@ def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
         unit="sweeps",
         brief_run=2,
         calibration=calibration if calibrated else None,
-        dispersed_start=GrownOnTorus(wrap),
+        dispersed_start=Grown(wrap),
         pilot=pilot_of_sweeps(n),
         translated=True,
         advice="" if calibrated else "the kernel ports (a crowded tree has little room to regraft)",
@@ -72,14 +72,15 @@ def batched_move(lattice: InfiniteLattice, n: int, wrap: Any, batches: list[Batc
     group, table = symmetries_of(lattice), np.array(batches, np.int32).ravel()
     cuts = {batch: -(-n // batch.spacing) for batch in batches if batch.kind != SQUARES}
     long = [cuts[batch] for batch in cuts if batch.kind == AT_ONCE and batch.limit > LONGEST_TWIG]
+    most_cuts = max(cuts.values(), default=0)
     return Batched(
         group=group,
         wrap=wrap,
         batches=len(batches),
         table=table,
         least_fraction=2**32 % (n * group.order),
-        pieces=pieces_layout(n, max(cuts.values())),
-        most_cuts=max(cuts.values()),
+        pieces=pieces_layout(n, most_cuts),
+        most_cuts=most_cuts,
         most_long_movers=max(long, default=0),
     )
 

@@ -1,20 +1,24 @@
 """Setting up chains from a start that is grown by doubling, which needs a far shorter burn-in."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
 from gpusubtree.graphs import InfiniteLattice, Lattice
 from gpusubtree.graphs.explicit import is_implicit_lattice
+from gpusubtree.graphs.lattices import looks_like_zd
 from gpusubtree.models.uniform import Uniform
+from gpusubtree.replica.chains.batched.starts import Doubled
 from gpusubtree.replica.core.lifecycle import tree_layout
 from gpusubtree.replica.state.doubled_start import DoubledByPorts, DoubledStart
 from gpusubtree.samplers.sampler import Calibration, Doubling, Sampler
+from gpusubtree.samplers.uniform.batched import batched_chain
 from gpusubtree.samplers.uniform.chains import regraft_chain
 from gpusubtree.samplers.uniform.ports import ports_chain
 from gpusubtree.samplers.uniform.tuning import doubling_sweeps, trees_across
 
-DOUBLED_VERSIONS = {("regraft", 3), ("regraft", 5), ("ports", 2)}
+DOUBLED_VERSIONS = {("regraft", 3), ("regraft", 5), ("ports", 2), ("batched", 2)}
 """Each is the version before it, from a doubled start."""
 
 _LEAST_N = 32
@@ -28,9 +32,8 @@ def can_double(chain: Sampler) -> bool:
         return False
     if not (is_implicit_lattice(graph) and graph.has_translations):
         return False
-    return chain.kernel == "regraft" or (
-        graph.dimension > 1 and trees_across(graph, n) >= _WIDTHS_ACROSS
-    )
+    is_wide = graph.dimension > 1 and trees_across(graph, n) >= _WIDTHS_ACROSS
+    return is_wide or (chain.kernel != "ports" and looks_like_zd(graph, n))
 
 
 def grown_by_doubling(chain: Sampler) -> Sampler:
@@ -41,11 +44,10 @@ def grown_by_doubling(chain: Sampler) -> Sampler:
         _stage(chain, n >> halvings, doubling_sweeps(n, halvings))
         for halvings in range(n.bit_length() - 2, 0, -1)
     )
-    start = DoubledStart(tree_layout(1)) if chain.kernel == "regraft" else _by_ports(graph)
     return dataclasses.replace(
         chain,
         version=chain.version + 1,
-        doubling=Doubling(stages, start),
+        doubling=Doubling(stages, _doubled_start(chain, graph)),
         calibration=Calibration(doubling_sweeps(n, 0), chain.calibration.thin),
     )
 
@@ -54,9 +56,18 @@ def _stage(chain: Sampler, n: int, sweeps: int) -> Sampler:
     model, graph = Uniform(n, kernel=chain.kernel), chain.graph
     if chain.kernel == "regraft":
         stage = regraft_chain(model, InfiniteLattice(graph.dimension), 0, chain.version)
+    elif chain.kernel == "batched":  # which moves on the run's own torus, and is read unwrapped
+        stage = batched_chain(model, InfiniteLattice(graph.dimension), 0)
+        stage = dataclasses.replace(stage, move=stage.move._replace(wrap=chain.move.wrap))
     else:
         stage = ports_chain(model, graph, 0, np.zeros(1, np.int64))
     return dataclasses.replace(stage, start=None, steps=sweeps)
+
+
+def _doubled_start(chain: Sampler, lattice: Lattice) -> Any:
+    if chain.kernel == "batched":
+        return Doubled(tree_layout(1), chain.move.wrap)
+    return DoubledStart(tree_layout(1)) if chain.kernel == "regraft" else _by_ports(lattice)
 
 
 def _by_ports(lattice: Lattice) -> DoubledByPorts:
