@@ -15,9 +15,8 @@ import warnings
 import numpy as np
 
 import gpusubtree as gs
-from benchmarks.traces import correlation, record
+from benchmarks.traces import correlation, record, slow_observables
 
-OBSERVABLES = ("width", "leaves", "distance", "diameter", "gyration2", "perimeter")
 RECORDS_PER_BURN_IN = 50
 LENGTH = 4  # in default burn-ins
 GOAL = 0.001
@@ -53,14 +52,16 @@ def calibrate(kernel: str, case: str, n: int, chains: int, threads: int | None) 
     if default is None:
         return f"| {kernel} | {case} | {n:,} | a pilot run decides |"
     gap = max(1, default.steps // RECORDS_PER_BURN_IN)
-    records = default.steps // gap
+    records, names = default.steps // gap, slow_observables(graph)
     for seed, (name, start) in enumerate(starts(kernel, graph, n).items()):
         model = gs.models.Uniform(n, root or None, kernel, start=start)
         ensemble = gs.Ensemble(graph, model, replicas=chains, seed=seed, threads=threads)
-        traces[name] = record(ensemble, gap, LENGTH * records, OBSERVABLES)[0]
+        traces[name] = record(ensemble, gap, LENGTH * records, names)[0]
     late = np.concatenate([*traces.values()], axis=1)[:, :, LENGTH * records // 2 :]
-    # A width that nearly always fills its torus has no standard deviation to measure by.
-    varies = [x != "width" or own.std() > 0.5 for x, own in zip(OBSERVABLES, late, strict=True)]
+    # A width that nearly always fills its torus has no standard deviation to measure by, and nor
+    # has the count of a rare degree.
+    is_count = [x.startswith(("width", "degree")) for x in names]
+    varies = [not x or own.std() > 0.5 for x, own in zip(is_count, late, strict=True)]
     late, traces = late[varies], {name: trace[varies] for name, trace in traces.items()}
     mean, spread = late.mean(axis=(1, 2))[:, None], late.std(axis=(1, 2))[:, None]
     tau, noise = max(correlation(trace).records for trace in late), 1 / math.sqrt(chains)

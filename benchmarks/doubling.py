@@ -1,12 +1,12 @@
 """Default trees of a lattice, grown by doubling, against long runs from a line and from a box.
 
-python -m benchmarks.doubling z2:1000:20000 ...    (lattice, n and trees)
+python -m benchmarks.doubling [--kernel batched] z2:1000:20000 ...    (lattice, n and trees)
 
 The long runs have twice the burn-in of those starts, and then a draw every six sweeps. A cell is
 a difference of means in standard deviations of one tree, and then the ratio of standard deviations.
 """
 
-import sys
+import argparse
 from functools import partial
 
 import numpy as np
@@ -23,8 +23,8 @@ def thin_start(lattice: gs.Graph, n: int) -> str:
     return starts("regraft", lattice, n)["line"]
 
 
-def compare(spec: str, n: int, trees: int) -> None:
-    own = gs.sample_observables(spec, gs.models.Uniform(n), replicas=trees, seed=1)
+def compare(spec: str, n: int, trees: int, kernel: str) -> None:
+    own = gs.sample_observables(spec, gs.models.Uniform(n, kernel=kernel), replicas=trees, seed=1)
     chain = partial(gs.models.Uniform, n, kernel=own.run.kernel)
     steps = 2 * chain().stepper(own.graph).calibration.steps
     options = {"replicas": CHAINS, "draws": trees // CHAINS}
@@ -45,6 +45,10 @@ def compare(spec: str, n: int, trees: int) -> None:
 
 
 if __name__ == "__main__":
-    for case in sys.argv[1:]:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="+", metavar="LATTICE:N:TREES")
+    parser.add_argument("--kernel", default="auto")
+    options = parser.parse_args()
+    for case in options.cases:
         spec, *numbers = case.rsplit(":", 2)
-        compare(spec, *map(int, numbers))
+        compare(spec, *map(int, numbers), options.kernel)

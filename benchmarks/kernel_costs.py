@@ -38,7 +38,8 @@ class Cost(NamedTuple):
 
     @property
     def _rate_of_a_warp(self) -> float:
-        return _RATE_IN_SHARED_MEMORY if self.shared_bytes else _RATE_IN_GLOBAL_MEMORY
+        is_shared = self.counts.shared_requests > self.counts.sectors
+        return _RATE_IN_SHARED_MEMORY if is_shared else _RATE_IN_GLOBAL_MEMORY
 
     @property
     def cycles(self) -> float:
@@ -47,9 +48,10 @@ class Cost(NamedTuple):
 
     @property
     def cautious_cycles(self) -> float:
-        """The cycles if warps at a barrier hide no latency, and each bank conflict takes one."""
+        """The cycles if warps at a barrier hide no latency, and memory makes one pass a cycle."""
+        passes = self.counts.shared_requests + self.counts.bank_conflicts + self.counts.sectors
         waiting = self.counts.held_slots / (self._rate_of_a_warp * self.warps)
-        return max(self.cycles, waiting, self.counts.shared_requests + self.counts.bank_conflicts)
+        return max(self.cycles, waiting, passes)
 
     def as_numbers(self) -> dict[str, int]:
         counts = {name: round(count) for name, count in self.counts._asdict().items()}

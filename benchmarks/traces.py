@@ -9,9 +9,6 @@ import numpy as np
 
 import gpusubtree as gs
 
-SLOW_OBSERVABLES = ("width", "distance", "diameter", "leaves", "perimeter", "gyration2")
-"""An independent sample must be so in each of these, and in the count of each degree."""
-
 
 class Correlation(NamedTuple):
     records: float
@@ -33,6 +30,18 @@ def correlation(traces: np.ndarray) -> Correlation:
     return Correlation(sums[window[0]], math.sqrt(2 * (2 * window[0] + 1) / traces.size))
 
 
+def with_degrees(observed: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Add the count of each degree past the leaves', as "degree 2" and so on."""
+    counts = observed["degree_counts"].T
+    return observed | {f"degree {k}": counts[k] for k in range(2, len(counts))}
+
+
+def slow_observables(graph: gs.Graph) -> list[str]:
+    """An independent sample must be independent in each of these."""
+    sizes = ["width", "distance", "diameter", "leaves", "perimeter", "gyration2"]
+    return sizes + [f"degree {k}" for k in range(2, graph.max_degree + 1)]
+
+
 def record(
     ensemble: gs.Ensemble, gap: int, records: int, names: Sequence[str]
 ) -> tuple[np.ndarray, float]:
@@ -42,15 +51,12 @@ def record(
         started = time.process_time()
         ensemble.advance(gap)
         seconds += time.process_time() - started
-        observed = ensemble.observe()
+        observed = with_degrees(ensemble.observe())
         rows.append([observed[name] for name in names])
     return np.array(rows, float).transpose(1, 2, 0), seconds
 
 
 def slowest_observable(ensemble: gs.Ensemble, records: int) -> tuple[Correlation, str]:
     """The longest autocorrelation time of an ensemble in equilibrium, in steps, and its name."""
-    observed = [ensemble.advance(1).observe() for _ in range(records)]
-    traces = {name: np.array([x[name] for x in observed], float).T for name in SLOW_OBSERVABLES}
-    degrees = np.array([x["degree_counts"] for x in observed], float).T
-    traces |= {f"degree {k}": degrees[k] for k in range(2, len(degrees))}
-    return max((correlation(trace), name) for name, trace in traces.items())
+    names = slow_observables(ensemble.graph)
+    return max(zip(map(correlation, record(ensemble, 1, records, names)[0]), names, strict=True))

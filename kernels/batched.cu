@@ -36,19 +36,17 @@ INLINE void lay_out(Regrafts& chain, ListCursor& cursor, int most_pieces, int ri
   // The members, and the proposed sites if they lie just before, are free while a batch climbs.
   arena.take(chain.members, SHARED == PIECES ? climbers : larger(tree.n / 2, most_pieces + 1));
   pieces.spare = SHARED == PIECES ? chain.members : reinterpret_cast<Slot*>(tree.site + tree.n);
-  arena.take(pieces.top, most_pieces), arena.take(pieces.foot, most_pieces);
-  arena.take(pieces.role, most_pieces), arena.take(pieces.size, most_pieces);
-  arena.take(pieces.carries, most_pieces), arena.take(pieces.is_firm, most_pieces);
-  arena.take(chain.begin, most_pieces), arena.take(chain.end, most_pieces);
-  arena.take(chain.attachment, most_pieces), arena.take(chain.best, most_pieces);
-  arena.take(chain.stays, most_pieces), arena.take(chain.ring_sizes, ring_cells);
-  arena.take(chain.axes, SYMMETRIES * DIMENSION), arena.take(cursor.counter, 1);
+  arena.take(pieces.all, most_pieces), arena.take(pieces.role, most_pieces);
+  arena.take(chain.ring_sizes, ring_cells), arena.take(chain.axes, SYMMETRIES * DIMENSION);
+  arena.take(cursor.counter, 1);
+  arena.take(chain.finalist, chain.group.blocks), chain.finalist += blockIdx.x % chain.group.blocks;
 }
 
 INLINE void copy_in(Regrafts& chain, const i64* vertex, const int* parent, const i64* axes,
                     int most_pieces, u32* counter) {
   Tree& tree = chain.tree;
   if (chain.group.rank == 0) chain.pieces.role[0] = ANCHOR;
+  if (threadIdx.x == 0) chain.finalist->thread = NO_FIT;
   chain.group.for_each(SYMMETRIES * DIMENSION, [&](int i) { chain.axes[i] = narrowed(axes[i]); });
   chain.group.for_each(tree.n + most_pieces, [&](int slot) {
     int above = slot < tree.n ? parent[slot] : slot;
@@ -72,27 +70,27 @@ INLINE void make_batch(Regrafts& chain, ListCursor& cursor) {
     chain.make_in_turn(cuts);
 }
 
-extern "C" __launch_bounds__(MOST_THREADS, 1) __global__ void batched(
-    i64 first_row, i64 target, i64 budget, int* status,
-    // the sweep
-    int batches, const int* table, const i64* axes, u32 least_fraction, const i64* sides,
-    const i64* reciprocals, const i64* offsets,
-    // the replicas
-    u32* rng, i64* steps, i64* bookmark, int n, i64* vertex, int* parent,
-    // the workspace
-    u64 multiplier, int buckets, int most_pieces, int ring_cells, int shared_words,
-    i64 global_words, u64* workspaces, int blocks_per_tree, u32* arrivals) {
+extern "C" __launch_bounds__(MOST_THREADS, 1) __global__
+    void batched(i64 first_row, i64 target, i64 budget, int* status,
+                 // the sweep
+                 int batches, const int* table, const i64* axes, u32 least_fraction,
+                 const i64* sides, const i64* reciprocals,
+                 // the replicas
+                 u32* rng, i64* steps, i64* bookmark, int n, i64* vertex, int* parent,
+                 // the workspace
+                 u64 multiplier, int buckets, int most_pieces, int ring_cells, int shared_words,
+                 i64 global_words, u64* workspaces, int blocks_per_tree, u32* arrivals) {
   int blocks = SHARED == NOTHING ? blocks_per_tree : 1, number = blockIdx.x / blocks;
   i64 row = first_row + number;
   int rank = blockIdx.x % blocks * blockDim.x + threadIdx.x;
-  Regrafts chain = {{rank, int(blocks * blockDim.x), blocks, arrivals + number}};
+  Regrafts chain = {};
+  chain.group = {rank, int(blocks * blockDim.x), blocks, arrivals + number};
   const ThreadGroup& group = chain.group;
   Tree& tree = chain.tree;
   tree.n = n, tree.multiplier = Site(multiplier), tree.buckets = buckets;
   chain.least_fraction = least_fraction;
   for (int axis = 0; axis < DIMENSION * TORUS; axis++) {
     tree.wrap.sides[axis] = sides[axis], tree.wrap.reciprocals[axis] = reciprocals[axis];
-    tree.wrap.offsets[axis] = offsets[axis];
   }
   ListCursor cursor;
   Arena shared = {shared_memory, shared_words};
@@ -101,17 +99,17 @@ extern "C" __launch_bounds__(MOST_THREADS, 1) __global__ void batched(
           SHARED == NOTHING ? global : shared);
 
   Random random = Random::load(rng + 4 * row);
-  i64 sweeps = steps[row];
+  int wanted = int(smaller(larger(target - steps[row], 0ll), 1ll << 30)), sweeps = 0;
   int done = int(bookmark[row]);
   bool has_room = shared.used <= shared.words && global.used <= global.words;
   Status outcome = !has_room ? BAD_LAUNCH : u32(done) > u32(batches) ? BAD_STATE : FINISHED;
   if (group.rank == 0) status[row] = outcome;
-  if (outcome != FINISHED || sweeps >= target) return;
+  if (outcome != FINISHED || wanted == 0) return;
 
   vertex += row * (n + n / 2), parent += row * n;
   copy_in(chain, vertex, parent, axes, most_pieces, cursor.counter);
   cursor.start = tree.root;
-  while (sweeps < target && budget > 0) {
+  while (sweeps < wanted && budget > 0) {
     tree.index(group);
     for (; done < batches && budget > 0; done++, budget -= n) {
       chain.batch = reinterpret_cast<const Batch*>(table)[done], chain.key = random.next_bits();
@@ -123,5 +121,5 @@ extern "C" __launch_bounds__(MOST_THREADS, 1) __global__ void batched(
     vertex[slot] = i64(widened(tree.site[slot]));
     parent[slot] = slot == tree.root ? NONE : tree.parent[slot];
   });
-  if (group.rank == 0) random.save(rng + 4 * row), steps[row] = sweeps, bookmark[row] = done;
+  if (group.rank == 0) random.save(rng + 4 * row), steps[row] += sweeps, bookmark[row] = done;
 }

@@ -13,16 +13,28 @@ constexpr int ANCHOR = 0, ZONE = -1;
 // A thread climbs so many edges in one pass. More passes make fewer scattered loads in all.
 constexpr int HOPS = SHARED == NOTHING ? 2 : 8;
 
+struct Piece {
+  int size;
+  Slot top, foot;         // the ends of its stem
+  bool carries, is_firm;  // if it carries any piece; and any that is no twig
+
+  // The rest is for the top piece of a mover.
+  bool stays;
+  Slot begin, attachment;
+  int end;   // of the mover's part of the list of members
+  int best;  // the least number of a draw that fits
+
+  INLINE int members() const { return end - begin; }
+};
+
 // Piece 0 is the root's, and stands too for what lies so deep in a piece that it cannot move.
 struct Pieces {
+  Piece* all;
+  Slot* role;  // by piece
   Slot* of_slot;
   Slot* spare;  // as long as `of_slot`, for the passes that climb
 
-  // By piece. Its stem leads from its `foot` to its `top`.
-  Slot *top, *foot, *role;
-  int* size;
-  u8 *carries, *is_firm;
-
+  INLINE Piece& operator[](int piece) const { return all[piece]; }
   INLINE int role_of(int slot) const { return role[of_slot[slot]]; }
 
   // Cuts the tree, labels its slots, and counts the pieces up to the limit. The cuts stay open.
@@ -32,11 +44,12 @@ struct Pieces {
                   u64 key) const {
     group.for_each(cuts, [&](int run) {
       u32 word = u32(hashed(key, run));
-      int slot = run * batch.spacing + scale(word, batch.spacing), piece = run + 1;
+      int slot = run * batch.spacing + scale(word, batch.spacing);
       slot = slot < tree.n ? slot : tree.root;
-      top[piece] = Slot(slot), foot[piece] = tree.parent[slot];
-      size[piece] = carries[piece] = is_firm[piece] = 0;
-      if (slot != tree.root) tree.parent[slot] = Slot(tree.n + piece);
+      Piece& piece = all[run + 1];
+      piece.top = Slot(slot), piece.foot = tree.parent[slot];
+      piece.size = 0, piece.carries = piece.is_firm = false;
+      if (slot != tree.root) tree.parent[slot] = Slot(tree.n + run + 1);
     });
     int passes = 1;
     for (int reach = HOPS; reach <= batch.limit; reach *= HOPS) passes++;
@@ -54,29 +67,31 @@ struct Pieces {
     group.for_each(tree.n, [&](int slot) {
       int piece = larger(climb(slot) - tree.n, 0);
       of_slot[slot] = Slot(piece);
-      if (piece) atomicAdd(size + piece, 1);
+      if (piece) atomicAdd(&all[piece].size, 1);
     });
   }
 
   // Closes the cuts, and notes which pieces carry others.
   INLINE void rejoin(const ThreadGroup& group, const Tree& tree, int cuts) const {
     group.for_each(cuts, [&](int run) {
-      if (int piece = run + 1; size[piece])
-        tree.parent[top[piece]] = foot[piece], racy(carries[of_slot[foot[piece]]]) = true;
+      if (const Piece& piece = all[run + 1]; piece.size)
+        tree.parent[piece.top] = piece.foot, racy(all[of_slot[piece.foot]].carries) = true;
     });
   }
 
   // Gives each piece its role, and calls `enlist` on each mover.
   template <class Enlist>
   INLINE void find_movers(const ThreadGroup& group, Batch batch, int cuts, Enlist enlist) const {
-    auto is_twig = [&](int piece) { return size[piece] <= batch.limit && !carries[piece]; };
-    auto is_zone = [&](int piece) { return piece && size[piece] <= batch.limit && !is_firm[piece]; };
+    auto is_small = [&](int piece) { return piece && all[piece].size <= batch.limit; };
+    auto is_twig = [&](int piece) { return is_small(piece) && !all[piece].carries; };
+    auto is_zone = [&](int piece) { return is_small(piece) && !all[piece].is_firm; };
+    auto carrier_of = [&](int piece) { return of_slot[all[piece].foot]; };
     group.for_each(cuts, [&](int run) {
-      if (!is_twig(run + 1)) racy(is_firm[of_slot[foot[run + 1]]]) = true;
+      if (!is_twig(run + 1)) racy(all[carrier_of(run + 1)].is_firm) = true;
     });
     group.for_each(cuts, [&](int run) {
       int piece = run + 1;
-      bool moves = is_twig(piece) && size[piece] >= batch.least && !is_zone(of_slot[foot[piece]]);
+      bool moves = is_twig(piece) && all[piece].size >= batch.least && !is_zone(carrier_of(piece));
       role[piece] = Slot(moves ? piece : is_zone(piece) ? ZONE : ANCHOR);
       if (moves) enlist(piece);
     });
@@ -93,8 +108,8 @@ struct PieceTree {
 
   INLINE PieceTree(const Pieces& pieces, int cuts) {
     int piece = team::lane() + 1;
-    size = piece <= cuts ? pieces.size[piece] : 0, line = 1u << team::lane();
-    int above = size ? pieces.of_slot[pieces.foot[piece]] : 0;
+    size = piece <= cuts ? pieces[piece].size : 0, line = 1u << team::lane();
+    int above = size ? pieces.of_slot[pieces[piece].foot] : 0;
     for (int reach = 1; reach < LANES; reach *= 2) {
       line |= line_of(above);
       int higher = team::from_lane(above - 1, above);

@@ -28,7 +28,8 @@ constexpr int SITE_BITS = 8 * sizeof(Site), FIELD_BITS = SITE_BITS / DIMENSION;
 
 // Returns one coordinate of a vector, and leaves the vector of the others.
 INLINE int take_coordinate(Site& vector) {
-  SignedSite coordinate = SignedSite(vector << (SITE_BITS - FIELD_BITS)) >> (SITE_BITS - FIELD_BITS);
+  SignedSite coordinate =
+      SignedSite(vector << (SITE_BITS - FIELD_BITS)) >> (SITE_BITS - FIELD_BITS);
   vector = Site(SignedSite(vector - coordinate) >> FIELD_BITS);
   return int(coordinate);
 }
@@ -44,16 +45,17 @@ INLINE u64 widened(Site site) {
 }
 
 struct Wrap {
-  u32 sides[DIMENSION], reciprocals[DIMENSION], offsets[DIMENSION];
+  u32 sides[DIMENSION], reciprocals[DIMENSION];
 
   INLINE Site place_of(Site site) const {
     if (!TORUS) return site;
     Site place = 0;
 #pragma unroll
     for (int axis = 0; axis < DIMENSION; axis++) {
-      u32 coordinate = take_coordinate(site) + offsets[axis];
-      coordinate -= sides[axis] * __umulhi(coordinate, reciprocals[axis]);
-      place += Site(smaller(coordinate, coordinate - sides[axis])) << FIELD_BITS * axis;
+      int coordinate = take_coordinate(site);
+      u32 side = sides[axis], rest = coordinate - side * __mulhi(coordinate, reciprocals[axis]);
+      // It may be a side out either way, and without a sign a negative number is large.
+      place += Site(smaller(rest, smaller(rest + side, rest - side))) << FIELD_BITS * axis;
     }
     return place;
   }

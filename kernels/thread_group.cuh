@@ -1,4 +1,5 @@
-// The threads that share one replica in `batched`: a block, or several blocks of a cooperative grid.
+// The threads that share one replica in `batched`: a block, or several blocks of a cooperative
+// grid.
 #pragma once
 #include "team.cuh"
 

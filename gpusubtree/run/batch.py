@@ -114,7 +114,8 @@ class Batch:
     def _doubled_start(self, doubling: Doubling) -> Any:
         start = doubling.start
         for number, stage in enumerate(doubling.stages):
-            batch = Batch(stage, self._backend, stage_key(self._key, number), self.size, start)
+            key = stage_key(self._key, number)
+            batch = Batch(stage, self._backend, key, self.size, stage.start or start)
             batch.run_to(stage.steps or 0)
             start = start._replace(half=batch.read())
         return start

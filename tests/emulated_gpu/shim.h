@@ -52,6 +52,7 @@ __forceinline__ int __clzll(long long bits) { return bits ? __builtin_clzll(bits
 __forceinline__ int __clz(int bits) { return bits ? __builtin_clz(bits) : 32; }
 __forceinline__ int __ffs(int bits) { return __builtin_ffs(bits); }
 __forceinline__ unsigned __umulhi(unsigned a, unsigned b) { return 1ull * a * b >> 32; }
+__forceinline__ int __mulhi(int a, int b) { return 1ll * a * b >> 32; }
 __forceinline__ void __syncthreads() { shim::meet(shim::BLOCK_SYNC, ~0u); }
 __forceinline__ void __threadfence() { shim::fence(); }
 

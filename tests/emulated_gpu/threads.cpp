@@ -29,6 +29,7 @@ void __tsan_release(void*), __tsan_acquire(void*);
 void __tsan_volatile_read1(void*) {}
 void __tsan_volatile_read4(void*) {}
 void __tsan_volatile_write1(void*) {}
+void __tsan_volatile_write4(void*) {}
 }
 
 namespace shim {
@@ -76,7 +77,8 @@ void settle(Barrier& warp) {
       result[i] = result[0];
     else if (mine.kind == BALLOT || mine.kind == MATCH)
       for (int j = 0; j < WARP; j++)
-        result[i] |= unsigned(warp.arrivals[j].value == (mine.kind == BALLOT ? 1 : mine.value)) << j;
+        result[i] |= unsigned(warp.arrivals[j].value == (mine.kind == BALLOT ? 1 : mine.value))
+                     << j;
   }
 }
 
@@ -98,7 +100,8 @@ void wait_at(Barrier& barrier, unsigned meeting) {
 void run_together(std::vector<Thread>& threads) {
   std::vector<pthread_t> handles(threads.size());
   auto body = [](void* own) -> void* { return running = (Thread*)own, kernel_body(), nullptr; };
-  for (size_t i = 0; i < threads.size(); i++) pthread_create(&handles[i], nullptr, body, &threads[i]);
+  for (size_t i = 0; i < threads.size(); i++)
+    pthread_create(&handles[i], nullptr, body, &threads[i]);
   for (pthread_t handle : handles) pthread_join(handle, nullptr);
 }
 

@@ -17,11 +17,11 @@ from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.state.lattice_tree import LatticeTree
 from gpusubtree.replica.state.occupancy import hash_function
 
-VERTICES_PER_THREAD = 8  # with fewer, the blocks that share a tree would mostly wait at barriers
+VERTICES_PER_BLOCK = 5120  # with fewer, the blocks that share a tree would mostly wait at barriers
 _BUSY_WARPS = 16  # so many on a multiprocessor hide the latency of shared memory
 _RESERVED_BYTES = 1024  # of shared memory, which the driver takes from each block
 _BUCKETS_PER_VERTEX = 2.5
-_RINGS = 16  # as in kernels/batched_regrafts.cuh
+_RINGS = 16  # as in kernels/batched_movers.cuh
 _MOST_SHARED_VERTICES = 2**14  # so that every entry has a 16-bit number
 
 
@@ -53,6 +53,10 @@ class Workspace(NamedTuple):
         plain = cls(tree.n, len(tree.lattice.units), move.most_cuts + 1, rings)
         spaces = [plain._replace(shared=x) for x in Shared if tree.n < _MOST_SHARED_VERTICES]
         return [plain, *(x for x in spaces if 8 * x.shared_words <= shared_bytes)][-1]
+
+    @property
+    def most_blocks(self) -> int:
+        return 1 if self.shared else max(1, self.n // VERTICES_PER_BLOCK)
 
     @property
     def buckets(self) -> int:
@@ -93,10 +97,10 @@ class Workspace(NamedTuple):
         members = climbers if self.shared == Shared.PIECES else max(self.n // 2, pieces + 1)
         axes = 2**self.dimension * math.factorial(self.dimension) * self.dimension
         return (
-            _words(self._slot_bytes, climbers, climbers, members, *[pieces] * 5)
+            _words(self._slot_bytes, climbers, climbers, members, pieces)
             + _words(self._site_bytes, axes)
-            + _words(4, *[pieces] * 3, self.ring_cells, 1)
-            + _words(1, *[pieces] * 3)
+            + _words(4, self.ring_cells, 1, 3 * self.most_blocks)
+            + _words(16 + 4 * self._slot_bytes, pieces)  # each a `Piece`
         )
 
 
@@ -142,6 +146,6 @@ def batched_plans(gpu: DeviceLimits, move: Batched, tree: LatticeTree) -> Iterat
         shared_bytes=8 * space.shared_words,
         lanes=threads,
         threads_per_block=threads,
-        most_blocks=1 if space.shared else max(1, tree.n // (VERTICES_PER_THREAD * threads)),
+        most_blocks=space.most_blocks,
         pauses_anywhere=True,
     )

@@ -108,7 +108,7 @@ def parameters_of(
     def chosen(branches: re.Match[str]) -> str:
         return branches[2] if f"-D{branches[1]}=1" in options else branches[3]
 
-    declared = re.search(rf"(?s)__global__ void {name}\((.*?)\)", re.sub(r"//.*", "", source))
+    declared = re.search(rf"(?s)__global__\s+void\s+{name}\((.*?)\)", re.sub(r"//.*", "", source))
     listed = re.sub(r"(?s)#if (\w+)(.*?)#else(.*?)#endif", chosen, declared[1] if declared else "")
     words = [text.replace("const ", "").replace("*", " * ").split() for text in listed.split(",")]
     return {parameter[-1]: (_DTYPES[parameter[0]], "*" in parameter) for parameter in words}

@@ -8,9 +8,9 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import BoxLattice, Graph, InfiniteLattice, Lattice
 from gpusubtree.graphs.lattices import looks_like_zd
 from gpusubtree.models.uniform import Uniform
-from gpusubtree.replica.chains.batched.starts import Grown
 from gpusubtree.replica.chains.batched.pieces import Batch, pieces_layout
 from gpusubtree.replica.chains.batched.places import Torus, Unwrapped
+from gpusubtree.replica.chains.batched.starts import Grown
 from gpusubtree.replica.chains.batched.sweep import (
     AT_ONCE,
     BOOKMARK_CELLS,
@@ -26,9 +26,10 @@ from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.batched_sweep import batches_of_a_sweep
 from gpusubtree.samplers.uniform.chains import lattice_start_and_view
 from gpusubtree.samplers.uniform.ports import pilot_of_sweeps
-from gpusubtree.samplers.uniform.tuning import is_calibrated, sweeps_calibration
+from gpusubtree.samplers.uniform.tuning import batched_calibration, trees_across
 
 _MOST_VERTICES = 2**26  # one 32-bit word draws a vertex and one of Z^3's 48 symmetries
+_WIDTHS_ACROSS = 2  # of a torus; on a narrower one large branches seldom fit, and a pilot decides
 
 
 def why_not_batched(graph: Graph, n: int) -> str:
@@ -45,8 +46,7 @@ def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
     assert isinstance(graph, Lattice)
     lattice, wrap = InfiniteLattice(graph.dimension), _wrap(graph, n)
     start, view = lattice_start_and_view(model, graph, root)
-    calibration = sweeps_calibration(n)
-    calibrated = is_calibrated(graph, n)
+    calibrated = isinstance(wrap, Unwrapped) or trees_across(graph, n) >= _WIDTHS_ACROSS
     return Sampler(
         graph=graph,
         kernel="batched",
@@ -60,7 +60,7 @@ def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
         thin=model.thin,
         unit="sweeps",
         brief_run=2,
-        calibration=calibration if calibrated else None,
+        calibration=batched_calibration(n) if calibrated else None,
         dispersed_start=Grown(wrap),
         pilot=pilot_of_sweeps(n),
         translated=True,
@@ -89,7 +89,7 @@ def _wrap(lattice: Lattice, n: int) -> Any:
     if looks_like_zd(lattice, n):
         return Unwrapped()
     sides = np.minimum(lattice.sides, n).astype(np.int64)  # no tree reaches round a longer one
-    return Torus(sides, 2**32 // sides, -(-n // sides) * sides)
+    return Torus(sides, 2**32 // sides)
 
 
 def _tree_layout(lattice: InfiniteLattice, n: int) -> LatticeTree:

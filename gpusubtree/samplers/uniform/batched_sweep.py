@@ -9,34 +9,45 @@ from typing import NamedTuple
 
 from gpusubtree.replica.chains.batched.pieces import Batch
 from gpusubtree.replica.chains.batched.squares import PARITIES
-from gpusubtree.replica.chains.batched.sweep import AT_ONCE, IN_TURN, SQUARES
+from gpusubtree.replica.chains.batched.sweep import AT_ONCE, IN_TURN, MOST_TURNS, SQUARES
 
 
 class _Mix(NamedTuple):
     boards: tuple[int, ...]  # of squares; each sweep has a new origin, so all parities get a turn
-    twig_batches: int = 5
-    twig_spacing: int = 11
-    twig_limit: int = 6
-    twig_trials: int = 2
-    batches_of_a_scale: int = 3
-    turns: int = 16
+    twig_batches: int
+    twig_trials: int
+    rarity: float
+    """A branch passes k vertices with probability like k^-rarity."""
+    middle_batches: float
+    """A sweep has this x k^rarity batches of branches with up to k vertices."""
+    turns: float
+    """It makes this x n^rarity cuts in turn."""
 
 
-_MIXES = {2: _Mix(boards=(0, 3)), 3: _Mix(boards=(0, PARITIES + 3, 2 * PARITIES))}
+_MIXES = {
+    2: _Mix((0, 3, 1), 5, 2, rarity=0.26, middle_batches=1.1, turns=2.65),
+    3: _Mix((0, PARITIES + 3, 2 * PARITIES), 5, 1, rarity=0.35, middle_batches=0.75, turns=2.3),
+}
+_LONGEST_TWIG, _WIDEST_TWIG_SPACING = 6, 11
 _SCALE_RATIO = 8
+_FEWEST_TURNS = 10
 _FEWEST_CUTS = 20  # of a batch at once; larger branches move in turn
 
 
 def batches_of_a_sweep(dimension: int, n: int) -> list[Batch]:
     """Twigs move most often, for the perimeter's sake, and the largest branches seldom."""
     mix, half = _MIXES[dimension], n // 2
-    spacing, limit = min(mix.twig_spacing, max(2, half)), min(mix.twig_limit, half)
+    spacing = min(_WIDEST_TWIG_SPACING, max(2, 2 * math.isqrt(n) // 3))
+    limit = min(_LONGEST_TWIG, max(1, n // 8))
     kinds = [[Batch(AT_ONCE, spacing, 1, limit, mix.twig_trials)] * mix.twig_batches]
-    for limit in _middle_scales(mix.twig_limit, n // _FEWEST_CUTS):
+    for limit in _middle_scales(_LONGEST_TWIG, n // _FEWEST_CUTS):
         batch = Batch(AT_ONCE, 5 * limit // 6, max(1, limit // 32), limit, trials=1)
-        kinds.append([batch] * mix.batches_of_a_scale)
+        kinds.append([batch] * round(mix.middle_batches * limit**mix.rarity))
     if limit < half:
-        kinds.append([Batch(IN_TURN, -(-n // mix.turns), limit + 1, half, trials=1)])
+        turns = max(_FEWEST_TURNS, round(mix.turns * n**mix.rarity))
+        count = math.ceil(turns / MOST_TURNS)
+        spacing = math.ceil(n / (turns // count))
+        kinds.append([Batch(IN_TURN, spacing, limit + 1, half, trials=1)] * count)
     kinds.append([Batch(SQUARES, board) for board in mix.boards])
     return _interleaved(kinds)
 

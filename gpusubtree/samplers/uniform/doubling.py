@@ -22,6 +22,7 @@ DOUBLED_VERSIONS = {("regraft", 3), ("regraft", 5), ("ports", 2), ("batched", 2)
 """Each is the version before it, from a doubled start."""
 
 _LEAST_N = 32
+_SMALLEST_BATCHED = 16  # stage, which starts from a box: a smaller tree's sweeps are no cheaper
 _WIDTHS_ACROSS = 2.5  # of a torus, so that a doubled tree hardly ever meets itself round it
 
 
@@ -40,9 +41,10 @@ def grown_by_doubling(chain: Sampler) -> Sampler:
     graph, n = chain.graph, chain.width
     assert isinstance(graph, Lattice)
     assert chain.calibration is not None
+    smallest = _SMALLEST_BATCHED if chain.kernel == "batched" else 2
     stages = tuple(
         _stage(chain, n >> halvings, doubling_sweeps(n, halvings))
-        for halvings in range(n.bit_length() - 2, 0, -1)
+        for halvings in range(n.bit_length() - smallest.bit_length(), 0, -1)
     )
     return dataclasses.replace(
         chain,
@@ -53,15 +55,16 @@ def grown_by_doubling(chain: Sampler) -> Sampler:
 
 
 def _stage(chain: Sampler, n: int, sweeps: int) -> Sampler:
-    model, graph = Uniform(n, kernel=chain.kernel), chain.graph
+    model, graph, start = Uniform(n, kernel=chain.kernel), chain.graph, None
     if chain.kernel == "regraft":
         stage = regraft_chain(model, InfiniteLattice(graph.dimension), 0, chain.version)
     elif chain.kernel == "batched":  # which moves on the run's own torus, and is read unwrapped
         stage = batched_chain(model, InfiniteLattice(graph.dimension), 0)
         stage = dataclasses.replace(stage, move=stage.move._replace(wrap=chain.move.wrap))
+        start = stage.start if n < 2 * _SMALLEST_BATCHED else None
     else:
         stage = ports_chain(model, graph, 0, np.zeros(1, np.int64))
-    return dataclasses.replace(stage, start=None, steps=sweeps)
+    return dataclasses.replace(stage, start=start, steps=sweeps)
 
 
 def _doubled_start(chain: Sampler, lattice: Lattice) -> Any:

@@ -52,48 +52,85 @@ inline u64 result_of(const Instruction& now, const u64 (&raw)[4]) {
   u64 a = typed(raw[0]), b = typed(raw[1]), shift = uint32_t(raw[1]);
   u64 length = a ? 64 - __builtin_clzll(a) : 0, pair = b << 32 | uint32_t(a);
   switch (now.operation) {
-    case MOV: return a;
-    case CVT: return extended(a, now.bits, now.is_signed);
-    case SELP: return raw[2] & 1 ? a : b;
-    case ADD: return a + b;
-    case SUB: return a - b;
-    case NEG: return -a;
-    case ABS: return whole(a) < 0 ? -a : a;
-    case MIN: return std::min(whole(a), whole(b));
-    case MAX: return std::max(whole(a), whole(b));
+    case MOV:
+      return a;
+    case CVT:
+      return extended(a, now.bits, now.is_signed);
+    case SELP:
+      return raw[2] & 1 ? a : b;
+    case ADD:
+      return a + b;
+    case SUB:
+      return a - b;
+    case NEG:
+      return -a;
+    case ABS:
+      return whole(a) < 0 ? -a : a;
+    case MIN:
+      return std::min(whole(a), whole(b));
+    case MAX:
+      return std::max(whole(a), whole(b));
     case MUL_LO:
-    case MUL_WIDE: return a * b + raw[2];  // a `mad` has the third
-    case MUL_HI: return u64((unsigned __int128)whole(a) * whole(b) >> bits) + raw[2];
-    case DIV: return b ? whole(a) / whole(b) : -1;
-    case REM: return b ? whole(a) % whole(b) : -1;
-    case ADD_FLOAT: return with_same_bits<u64>(with_same_bits<double>(a) + with_same_bits<double>(b));
-    case CVT_FLOAT: return with_same_bits<u64>(double(whole(a)));
-    case AND: return a & b;
-    case OR: return a | b;
-    case XOR: return a ^ b;
-    case NOT: return ~a;
-    case SHL: return shift < 64 ? a << shift : 0;
-    case SHR: return whole(a) >> std::min<u64>(shift, 64);
-    case SHF_L: return pair << (raw[2] & 31) >> 32;
-    case SHF_R: return pair >> (raw[2] & 31);
-    case BFE: return extended(a >> (shift & 0xff), raw[2] & 0xff, now.is_signed);
+    case MUL_WIDE:
+      return a * b + raw[2];  // a `mad` has the third
+    case MUL_HI:
+      return u64((unsigned __int128)whole(a) * whole(b) >> bits) + raw[2];
+    case DIV:
+      return b ? whole(a) / whole(b) : -1;
+    case REM:
+      return b ? whole(a) % whole(b) : -1;
+    case ADD_FLOAT:
+      return with_same_bits<u64>(with_same_bits<double>(a) + with_same_bits<double>(b));
+    case CVT_FLOAT:
+      return with_same_bits<u64>(double(whole(a)));
+    case AND:
+      return a & b;
+    case OR:
+      return a | b;
+    case XOR:
+      return a ^ b;
+    case NOT:
+      return ~a;
+    case SHL:
+      return shift < 64 ? a << shift : 0;
+    case SHR:
+      return whole(a) >> std::min<u64>(shift, 64);
+    case SHF_L:
+      return pair << (raw[2] & 31) >> 32;
+    case SHF_R:
+      return pair >> (raw[2] & 31);
+    case BFE:
+      return extended(a >> (shift & 0xff), raw[2] & 0xff, now.is_signed);
     case BFI: {
       u64 place = raw[2] & 0xff, field = low_bits(raw[3] & 0xff) << place;
       return (b & ~field) | (a << place & field);
     }
-    case PRMT: return permuted_bytes(pair, raw[2]);
-    case POPC: return __builtin_popcountll(a);
-    case CLZ: return bits - length;
-    case BREV: return reversed(a, bits);
-    case BFIND: return length - 1;
-    case BFIND_SHIFTAMT: return a ? bits - length : -1;
-    case SETP_EQ: return a == b;
-    case SETP_NE: return a != b;
-    case SETP_LT: return whole(a) < whole(b);
-    case SETP_LE: return whole(a) <= whole(b);
-    case SETP_GT: return whole(a) > whole(b);
-    case SETP_GE: return whole(a) >= whole(b);
-    default: __builtin_trap();
+    case PRMT:
+      return permuted_bytes(pair, raw[2]);
+    case POPC:
+      return __builtin_popcountll(a);
+    case CLZ:
+      return bits - length;
+    case BREV:
+      return reversed(a, bits);
+    case BFIND:
+      return length - 1;
+    case BFIND_SHIFTAMT:
+      return a ? bits - length : -1;
+    case SETP_EQ:
+      return a == b;
+    case SETP_NE:
+      return a != b;
+    case SETP_LT:
+      return whole(a) < whole(b);
+    case SETP_LE:
+      return whole(a) <= whole(b);
+    case SETP_GT:
+      return whole(a) > whole(b);
+    case SETP_GE:
+      return whole(a) >= whole(b);
+    default:
+      __builtin_trap();
   }
 }
 
@@ -114,10 +151,15 @@ inline void calculate(const Instruction& now, u64* registers, int stride) {
 inline u64 after_atomic(const Instruction& now, u64 old, u64 operand, u64 replacement) {
   operand = extended(operand, now.bits, now.is_signed);
   switch (now.operation) {
-    case ATOM_ADD: return old + operand;
-    case ATOM_OR: return old | operand;
-    case ATOM_MIN: return std::min<int64_t>(old, operand);  // of at most 32 bits, so extended
-    case ATOM_CAS: return old == operand ? replacement : old;
-    default: return operand;
+    case ATOM_ADD:
+      return old + operand;
+    case ATOM_OR:
+      return old | operand;
+    case ATOM_MIN:
+      return std::min<int64_t>(old, operand);  // of at most 32 bits, so extended
+    case ATOM_CAS:
+      return old == operand ? replacement : old;
+    default:
+      return operand;
   }
 }

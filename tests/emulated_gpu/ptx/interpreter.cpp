@@ -96,7 +96,8 @@ struct Interpreter {
     if (!now.is_shared) return void(counts.sectors += pieces.size());
     int passes[BANKS] = {};
     for (u64 word : pieces) passes[word % BANKS]++;
-    counts.shared_requests++, counts.bank_conflicts += *std::max_element(passes, passes + BANKS) - 1;
+    counts.shared_requests++,
+        counts.bank_conflicts += *std::max_element(passes, passes + BANKS) - 1;
   }
 
   void access_memory(const Instruction& now, Block& block, Warp& warp, uint32_t lanes) {
@@ -107,7 +108,8 @@ struct Interpreter {
       u64 address = warp[now.source[0]][lane] + warp[now.source[1]][lane];
       if (now.is_shared) address = uint32_t(address);
       char* cell = checked(block, now.is_shared, address, bytes * now.parts);
-      for (u64 at = address; at < address + bytes * now.parts; at += unit) pieces.push_back(at / unit);
+      for (u64 at = address; at < address + bytes * now.parts; at += unit)
+        pieces.push_back(at / unit);
       for (int part = 0; part < now.parts; part++, cell += bytes) {
         u64 old = 0, &value = warp[now.result[part]][lane];
         memcpy(&old, cell, bytes);
@@ -182,7 +184,8 @@ struct Interpreter {
       is_left |= !warp.paths.empty(), busiest = std::max(busiest, warp.issued);
     }
     if (has_run) return true;
-    for (Warp& warp : block.warps) counts.held_slots += busiest, warp.issued = 0, warp.waits = false;
+    for (Warp& warp : block.warps)
+      counts.held_slots += busiest, warp.issued = 0, warp.waits = false;
     return is_left;
   }
 

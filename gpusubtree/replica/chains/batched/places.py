@@ -22,7 +22,6 @@ class Torus(NamedTuple):
 
     sides: Row
     reciprocals: Row  # 2^32 // side
-    offsets: Row  # a multiple of the side that makes every coordinate positive
 
 
 @dispatched
@@ -39,9 +38,9 @@ def _remainders(wrap: Torus, tree: LatticeTree, site: int) -> int:
     place, bits = 0, field_bits(tree.lattice)
     for axis in range(len(tree.lattice.units)):
         coordinate, site = first_coordinate(site, bits)
-        coordinate, side = coordinate + wrap.offsets[axis], wrap.sides[axis]
-        coordinate -= side * (coordinate * wrap.reciprocals[axis] >> 32)  # may leave one side over
-        place += coordinate - side * (coordinate >= side) << bits * axis
+        side = wrap.sides[axis]
+        rest = coordinate - side * (coordinate * wrap.reciprocals[axis] >> 32)  # or a side out
+        place += rest + side * (i64(rest < 0) - i64(rest >= side)) << bits * axis
     return place
 
 
