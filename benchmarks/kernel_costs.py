@@ -11,7 +11,6 @@ import numpy as np
 
 from gpusubtree.backends import CpuBackend, choose_backend
 from gpusubtree.backends.architectures import ARCHITECTURES
-from gpusubtree.backends.offline import build_raw
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.replica.core.layout import is_batched, leaves
 from gpusubtree.replica.core.lifecycle import advance, replica_layout
@@ -21,10 +20,12 @@ from gpusubtree.samplers.sampler import Sampler
 from tests.emulated_gpu import emulated_gpus
 from tests.emulated_gpu.machine import INTERPRETED, Launch, Machine
 from tests.emulated_gpu.ptx import TARGET, Counts
+from tests.emulated_gpu.raw_kernels import RawCode
 
 MULTIPROCESSORS, HERTZ = 46, 1.13e9  # of the simulated RTX 3070 that the rates below come from
 _RATE_IN_SHARED_MEMORY, _RATE_IN_GLOBAL_MEMORY = 0.14, 0.045  # instructions a cycle, for each warp
 _HIGHEST_RATE = 2.3
+_WARPS_OF_NUMBA = 20  # assumed, since its kernels get their registers only as they are linked
 
 
 class Cost(NamedTuple):
@@ -76,12 +77,15 @@ def total(launches: list[Launch]) -> Counts:
 
 
 def cost_of(launches: list[Launch], steps: float) -> Cost:
-    """The mean cost of a step, for launches of one hand-written kernel that made so many."""
-    code, shape, _ = launches[0]
+    """The mean cost of a step, for launches of one kernel that made so many."""
+    from gpusubtree.backends.offline import build_raw  # numba.cuda must load after the stand-in
+
+    (code, shape, _), counts = launches[0], Counts(*(count / steps for count in total(launches)))
+    if not isinstance(code, RawCode):
+        return Cost(counts, _WARPS_OF_NUMBA, 0, 0)
     variant = Variant(code.name, tuple(macro.removeprefix("-D") for macro in code.macros))
     registers = next(build_raw(variant, [TARGET])).registers
     warps = ARCHITECTURES[TARGET].resident_warps(registers, *shape[1:3])
-    counts = Counts(*(count / steps for count in total(launches)))
     return Cost(counts, warps, registers, shape.shared_bytes)
 
 

@@ -43,17 +43,25 @@ def columns_of(
     graph: Graph, parents: np.ndarray, vertices: np.ndarray, copies: np.ndarray
 ) -> Columns:
     """The columns that `Trees` keeps for this graph."""
-    sizes = np.full(len(parents), parents.shape[1], np.int32)
-    if (parents[:, -1] < 0).any():
-        sizes = (parents >= 0).sum(axis=1, dtype=np.int32) + 1
-    columns = {"parents": parents, "sizes": sizes}
-    if graph.n_vertices is None and graph.dimension:
+    columns = {"parents": parents, "sizes": sizes_of(parents)}
+    if has_coordinates(graph):
         columns[sites_column(graph)] = coordinates_of(graph, parents, vertices)
     else:
         columns["vertices"] = vertices
     if graph.is_multigraph:
         columns["copies"] = copies
     return columns
+
+
+def sizes_of(parents: np.ndarray) -> np.ndarray:
+    if (parents[:, -1] < 0).any():
+        return np.asarray((parents >= 0).sum(axis=1, dtype=np.int32) + 1)
+    return np.full(len(parents), parents.shape[1], np.int32)
+
+
+def has_coordinates(graph: Graph) -> bool:
+    """Whether trees keep coordinates in place of vertex numbers, as on an infinite lattice."""
+    return graph.n_vertices is None and graph.dimension > 0
 
 
 def sites_column(lattice: Graph) -> str:

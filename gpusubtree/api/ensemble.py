@@ -81,6 +81,24 @@ class Ensemble:
         self._batch.run_to(self.steps)  # in case `advance` was interrupted
         return self._batch.observe()
 
+    def tree_arrays(self) -> dict[str, Any]:
+        """Copy the current trees to new arrays on their own device, with a row for each replica.
+
+        The keys are ``"parents"`` and ``"vertices"``, as in `Trees`. An infinite lattice has
+        ``"positions"`` in place of the latter, or ``"coordinates"`` if its axes are oblique, and a
+        multigraph has ``"copies"`` too.
+
+        A GPU gives CuPy arrays, which PyTorch and JAX share with no copy, through DLPack or the
+        CUDA array interface. The CPU gives NumPy arrays, which also have DLPack.
+        """
+        self._batch.run_to(self.steps)
+        return self._batch.device_columns()
+
+    def observable_arrays(self) -> dict[str, Any]:
+        """What `observe` gives, as arrays on the ensemble's device, like those of `tree_arrays`."""
+        observed = self.observe().items()
+        return {name: self._backend.upload(np.ascontiguousarray(x)) for name, x in observed}
+
     def trees(self) -> Trees:
         """Copy the current trees to the host. Their diagnostics are worked out when first read."""
         self._batch.run_to(self.steps)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.backends.base import Launch, Routine
-from gpusubtree.columns import BY_TREE, Columns, columns_of
+from gpusubtree.columns import BY_TREE, Columns, columns_of, sizes_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows
 from gpusubtree.memory import require_memory
@@ -31,6 +31,7 @@ from gpusubtree.replica.core.streams import StreamKey, stage_key
 from gpusubtree.replica.state.growing_tree import OUT_OF_ATTEMPTS, OUT_OF_CAPACITY, GrowingTree
 from gpusubtree.replica.state.measures import measure, measures_layout
 from gpusubtree.run.annealing.populations import annealed_start
+from gpusubtree.run.device_columns import device_columns
 from gpusubtree.run.forecast import Stall
 from gpusubtree.run.host_steps import finished_on_host
 from gpusubtree.samplers.sampler import Doubling, Sampler
@@ -218,15 +219,29 @@ class Batch:
 
     def columns(self, into: Columns | None = None) -> Columns:
         """The current trees on the host, as `Trees` keeps them. A CPU writes on any zeros given."""
+        sampler, backend = self.sampler, self._backend
+        if isinstance(backend, CpuBackend) or sampler.sizes_vary or sampler.host_step:
+            columns = self._made_on_host(into)
+        else:  # one core would take longer to make them than a GPU takes to sample
+            columns = {name: backend.fetch(x) for name, x in self.device_columns().items()}
+            columns["sizes"] = sizes_of(columns["parents"])
+        columns |= self._attempts() | self._records(columns["parents"])
+        if sampler.labelled:
+            columns["edge_labels"] = _ranks(backend.fetch(self._view.stamps))
+        return columns
+
+    def _made_on_host(self, into: Columns | None) -> Columns:
         trees = self.fetch(into=into)
         if self.sampler.sizes_vary:
             width = self._width_for(self._backend.fetch(self.replicas.state.size))
             trees = TreeRows(*(np.ascontiguousarray(column[:, :width]) for column in trees))
-        columns = columns_of(self.sampler.graph, *trees) | self._attempts()
-        columns |= self._records(columns["parents"])
-        if self.sampler.labelled:
-            columns["edge_labels"] = _ranks(self._backend.fetch(self._view.stamps))
-        return columns
+        return columns_of(self.sampler.graph, *trees)
+
+    def device_columns(self) -> dict[str, Any]:
+        """The current trees' parents and vertices, as tensors that stay on the device."""
+        backend = self._backend
+        trees = backend.allocate(self.fetch(), self.size) if self.sampler.host_step else self.read()
+        return device_columns(self.sampler.graph, trees, backend)
 
     def _attempts(self) -> Columns:
         if not self.sampler.rejects:

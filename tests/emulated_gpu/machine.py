@@ -94,8 +94,6 @@ class Machine:
     """What the sanitizers found, or the stand-in itself raised."""
     bytes_fetched: int = 0
     bytes_uploaded: int = 0
-    seconds_emulating: float = 0
-    """The time spent in launches and copies, which on a GPU would not be the host's."""
     contexts: set[int] = field(default_factory=set)
     """The GPUs on which one has ever been made."""
     blocks: dict[int, tuple[int, np.ndarray]] = field(default_factory=dict)

@@ -12,6 +12,7 @@ from gpusubtree.backends.compile_cache import kind_of
 from gpusubtree.backends.raw.chains import shared_bytes_for
 from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK
 from gpusubtree.backends.raw.plans import every_variant
+from gpusubtree.columns import has_coordinates
 from gpusubtree.replica.chains.annealing import Ancestors, Stage, anneal, factors_layout
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import (
@@ -24,8 +25,10 @@ from gpusubtree.replica.core.lifecycle import (
 )
 from gpusubtree.replica.core.streams import Purpose, StreamKey, stream_key
 from gpusubtree.replica.direct.cover import Trials, run_trials
+from gpusubtree.replica.state.coordinates import locate
 from gpusubtree.replica.state.lattice_tree import DepthFirst
 from gpusubtree.replica.state.measures import measure, measures_layout
+from gpusubtree.run.device_columns import locating_layout
 from gpusubtree.samplers.catalogue import one_of_each_sampler
 from gpusubtree.samplers.sampler import Sampler
 
@@ -69,6 +72,8 @@ def _numba_kernels() -> Iterator[Kernel]:
             (read, sampler.view, (replica, trees, key)),
             (measure, trees, measures_layout(sampler.graph, sampler.width)),
         ]
+        if has_coordinates(sampler.graph):
+            launches.append((locate, trees, locating_layout(sampler.graph, sampler.width)))
         if sampler.doubling:
             launches.append((begin, sampler.doubling.start, (replica, key)))
         if sampler.kernel == "anneal":
