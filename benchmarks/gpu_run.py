@@ -24,6 +24,7 @@ from gpusubtree.replica.core.lifecycle import advance
 from tests.emulated_gpu.machine import Machine
 
 COUNTED_REPLICAS = 32
+REPEATS = 3  # of the timed run, since memory that was never used can be far slower to write
 _DEVICE_WORK = ("cudaMalloc", "cudaMemsetAsync")  # which the stand-in does on the host
 
 
@@ -89,16 +90,19 @@ def host_seconds(machine: Machine, run: Callable[[], Any]) -> float:
 
 
 def report(machine: Machine, sample: Callable[..., Any], n: int, trees: int) -> None:
-    run, skipping = partial(sample, "z2", Uniform(n, kernel="batched"), seed=1), Pretence()
-    cycles = cycles_of_a_tree(machine, run)
-    machine.bytes_fetched = machine.bytes_uploaded = 0
-    on_host = host_seconds(machine, partial(run, replicas=trees, device=gpu_that_calls(skipping)))
+    run = partial(sample, "z2", Uniform(n, kernel="batched"), seed=1)
+    cycles, on_host = cycles_of_a_tree(machine, run), []
+    for _ in range(REPEATS):
+        skipping, machine.bytes_fetched, machine.bytes_uploaded = Pretence(), 0, 0
+        whole_run = partial(run, replicas=trees, device=gpu_that_calls(skipping))
+        on_host.append(f"{host_seconds(machine, whole_run):.2f}")
     seconds = {name: trees * x / (MULTIPROCESSORS * HERTZ) for name, x in cycles.items()}
     parts = ", ".join(f"{name} {x:.2f}" for name, x in seconds.items())
     print(
         f"{sample.__name__}: {skipping.launches} launches, {machine.bytes_fetched / 1e6:,.0f} MB "
-        f"fetched and {machine.bytes_uploaded / 1e6:.1f} uploaded. The host took {on_host:.2f} s, "
-        f"and the kernels would take about {sum(seconds.values()):.2f} s ({parts})."
+        f"fetched and {machine.bytes_uploaded / 1e6:.1f} uploaded. The host took "
+        f"{', '.join(on_host)} s, and the kernels would take about {sum(seconds.values()):.2f} s "
+        f"({parts})."
     )
 
 

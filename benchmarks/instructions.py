@@ -25,7 +25,7 @@ from tests.emulated_gpu.machine import Machine
 
 SWEEPING_KERNELS = ("regraft", "batched")
 SWEEPS = [("z2", 100), ("z2", 1000), ("z2", 8100), ("z3", 1000), ("z3", 8100)]
-_VERTICES_COUNTED = 64_000  # over all sweeps and replicas; it gives the counts to about 2%
+_VERTICES_COUNTED = 256_000  # over all sweeps and replicas; it gives a count to 1% at n = 1000
 _RECORDS = 500  # of each chain whose autocorrelation is measured
 
 
@@ -62,7 +62,7 @@ def other_kernels() -> list[tuple[str, Sampler, int]]:
     """A name, a sampler, and how many of its steps are counted."""
     z2, network = gs.graph("z2"), gs.graph(mesh(2000))
     return [
-        *((f"regraft, n = {n}", Uniform(n).stepper(z2), 4) for n in (10, 100, 300, 1000)),
+        *((f"regraft, n = {n}", Uniform(n).stepper(z2), 8) for n in (100, 300, 1000)),
         ("ports, honeycomb, n = 1000", Uniform(1000).stepper(gs.graph("honeycomb")), 1),
         ("ports, a mesh, n = 200", Uniform(200, kernel="ports").stepper(network), 2),
         ("Wilson, torus:100", Spanning().stepper(gs.graph("torus:100")), 1),
@@ -78,7 +78,8 @@ def report_forms(machine: Machine) -> None:
     for name, sampler, steps in other_kernels():
         warm_up = 60 if sampler.unit == "sweeps" else 0
         for form in forms_of(sampler):
-            cost = cost_of_a_step(machine, sampler, form, WARP, warm_up, steps)
+            replicas = WARP if form == "thread" else 8
+            cost = cost_of_a_step(machine, sampler, form, replicas, warm_up, steps)
             counts = cost.counts.instructions, cost.counts.sectors, cost.registers, cost.warps
             _print_row([name, form, *counts, cost.cycles])
 

@@ -12,6 +12,8 @@ LATTICE_CASES = [
     ("z2", Uniform(60)),
     ("z3", Uniform(30, steps=3, start="line")),
     ("torus:30", Uniform(30, root=(3, 4), steps=3)),
+    ("z2", Uniform(70, kernel="batched")),
+    ("torus:5x4x6", Uniform(30, (3, 1, 4), "batched", steps=3)),
     ("z2", Uniform(30, kernel="cycle-break", steps=3000, thin=500)),
     ("grid:5x4", Uniform(9, kernel="exchange", steps=2000)),
 ]

@@ -39,7 +39,7 @@ def traces_of(source: Measured, most_trees: int | None = None) -> Traces:
         {name: values.reshape(replicas, -1) for name, values in joined(parts).items()},
         run.first_replica + rows.start // run.draws + np.arange(replicas),
         run.steps + run.thin * np.arange(run.draws),
-        "sweeps" if run.kernel == "regraft" else "steps",
+        "sweeps" if run.kernel in ("regraft", "batched", "ports") else "steps",
     )
 
 

@@ -59,6 +59,7 @@ class Ensemble:
         self.graph, self.model, self.device = request.sampler.graph, model, self._backend.name
         self.replicas, self.seed, self.steps = request.replicas, request.seed, 0
         self.sampler = request.sampler
+        request.suggest_kernel(self.device)
         if self.sampler.kernel == "anneal":  # its first trees need a size of population
             self.sampler = plan_schedule(self.sampler, self.seed, 0, threads).sampler
         check_once(self.sampler, self._backend)

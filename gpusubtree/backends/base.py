@@ -38,9 +38,9 @@ class Backend(ABC):
     def fetch(self, tensor: Any) -> np.ndarray:
         """A host copy of a tensor."""
 
-    def hand_over(self, tensor: Any) -> np.ndarray:
-        """As `fetch`, for a tensor that is not used again."""
-        return self.fetch(tensor)
+    @abstractmethod
+    def hand_over(self, tensor: Any, into: np.ndarray | None = None) -> np.ndarray:
+        """As `fetch`, for a tensor that is not used again. If it must be copied, it goes `into`."""
 
     def forms(self, move: Any, replica: Any) -> list[str]:
         """The values of `kernels` among which it may choose, for such replicas."""

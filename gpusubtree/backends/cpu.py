@@ -52,7 +52,7 @@ class CpuBackend(Backend):
     def fetch(self, tensor: np.ndarray) -> np.ndarray:
         return tensor.copy()
 
-    def hand_over(self, tensor: np.ndarray) -> np.ndarray:
+    def hand_over(self, tensor: np.ndarray, into: np.ndarray | None = None) -> np.ndarray:
         return tensor
 
     def free_memory(self) -> int:

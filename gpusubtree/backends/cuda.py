@@ -56,8 +56,11 @@ class CudaBackend(Backend):
             return cupy.asarray(array, order="C", blocking=True)
 
     def fetch(self, tensor: Any) -> np.ndarray:
+        return self.hand_over(tensor)
+
+    def hand_over(self, tensor: Any, into: np.ndarray | None = None) -> np.ndarray:
         with self._current():
-            return tensor.get()
+            return tensor.get(out=into)
 
     def free_memory(self) -> int:
         with self._current():

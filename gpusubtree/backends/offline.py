@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numba
+import numpy as np
 from cuda.core import Linker, LinkerOptions, ObjectCode, Program, ProgramOptions
 
 from gpusubtree.backends.base import Routine
 from gpusubtree.backends.numba_internals.cuda import cuda_lto_ir
 from gpusubtree.backends.numba_kernels import kernel_body
-from gpusubtree.backends.raw.source import Variant
+from gpusubtree.backends.raw.source import Variant, parameters_of
+from gpusubtree.replica.core.layout import leaves
 
 
 class Resources(NamedTuple):
@@ -54,6 +56,17 @@ def build_numba(
         linker = Linker(ObjectCode.from_ltoir(code), options=options)
         cubin = linker.link("cubin").code
         yield _resources(target, cubin, linker.get_info_log())
+
+
+def raw_parameter_bytes(variant: Variant) -> int:
+    """The most that a kernel's parameters can take, however they are aligned."""
+    return 8 * len(parameters_of(variant.source, variant.name, variant.options))
+
+
+def numba_parameter_bytes(example: tuple[Any, ...]) -> int:
+    """Likewise. numba passes an array as five words, and its shape and strides."""
+    arguments = 0, 0, np.zeros(1), *leaves(example)  # the rows and their statuses come first
+    return 8 * sum(5 + 2 * x.ndim if isinstance(x, np.ndarray) else 1 for x in arguments)
 
 
 def _resources(target: int, cubin: bytes, log: str) -> Resources:

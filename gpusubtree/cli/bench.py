@@ -14,7 +14,7 @@ REPORT = "gpusubtree-report.json"
 
 def bench(
     graph: Annotated[str, Option("--graph", "-g", help="The spec of a lattice.")] = "z2",
-    kernel: Annotated[str, Option(help="regraft, ports, by-degree, B or C.")] = "regraft",
+    kernel: Annotated[str, Option(help="regraft, batched, ports, by-degree, B or C.")] = "regraft",
     sizes: Annotated[str, Option("-n", "--sizes", help="Sizes, with commas.")] = "100,1000,8100",
     replicas: Annotated[str, Option(help="Counts, with commas.")] = "1,8,64,512,4096,32768",
     seconds: Annotated[float, Option(min=0.001, max=3600, help="About how long to time each.")] = 1,

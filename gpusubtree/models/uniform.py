@@ -44,7 +44,8 @@ class Uniform(Sized):
         A vertex that every tree must contain. On an infinite graph, the origin by default.
     kernel
         The sampler. ``"auto"`` chooses among the exact ones, ``"exact"`` and ``"cover"``, and the
-        Markov chains ``"regraft"``, ``"ports"``, ``"by-degree"`` and ``"anneal"``. The paper's are
+        Markov chains ``"regraft"``, ``"ports"``, ``"by-degree"`` and ``"anneal"``. On Z^2, Z^3 and
+        their tori, ``"batched"`` is made for GPUs, and is slower on a CPU. The paper's are
         ``"exchange"`` (A), ``"leaf"`` (B), ``"cycle-break"`` (C) and ``"walk"``.
     steps, thin
         The burn-in, and the gap between draws. By default they are chosen and checked.
@@ -67,12 +68,14 @@ class Uniform(Sized):
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     kernel: str = parameter(
         "word",
-        "auto, exact, cover, regraft, ports, by-degree, anneal, or the paper's exchange (A), "
-        "leaf (B), cycle-break (C) or walk (Botet and Jullien's, modified).",
+        "auto, exact, cover, regraft, batched (for GPUs), ports, by-degree, anneal, or the "
+        "paper's exchange (A), leaf (B), cycle-break (C) or walk (Botet and Jullien's, modified).",
         "auto",
     )
     steps: int | None = parameter(
-        "count", "The burn-in, in steps (sweeps for regraft and ports). By default, enough.", None
+        "count",
+        "The burn-in, in steps (sweeps for regraft, batched and ports). By default, enough.",
+        None,
     )
     thin: int | None = parameter("count", "The gap between draws, in the same unit.", None)
     start: Any = parameter(

@@ -10,7 +10,8 @@ from gpusubtree.errors import InputError
 from gpusubtree.estimators.growth import Measurement
 from gpusubtree.graphs import Graph
 from gpusubtree.progress import bar
-from gpusubtree.replica.chains.acceptance import count_changes, count_grafts
+from gpusubtree.replica.chains.acceptance import count_changes, count_grafts, count_movers
+from gpusubtree.replica.chains.batched.sweep import Batched, batch_numbered
 from gpusubtree.replica.chains.edge_regraft import EdgeRegraft
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
@@ -42,11 +43,17 @@ def acceptance_rates(graph: Graph, run: Run) -> dict[str, Measurement]:
     if isinstance(sampler.move, Regraft | Ports):
         names = [f"grafts, branch size up to {size:,}" for size in sampler.move.largest]
         routine, steps = count_grafts, _VERTICES_SWEPT // sampler.width + 1
+    elif isinstance(sampler.move, Batched):
+        limits = (batch_numbered(sampler.move, i).limit for i in range(sampler.move.batches))
+        names = [f"branches moved, of size up to {size:,}" if size else "" for size in limits]
+        routine, steps = count_movers, _VERTICES_SWEPT // sampler.width + 1
     else:
         names, routine, steps = ["steps"], count_changes, _SLOTS_WATCHED // sampler.width + 1
     tried, took = np.zeros((2, _REPLICAS, len(names)), np.int64)
     batch.launch(routine, steps, tried, took)
+    distinct = [*dict.fromkeys(filter(None, names))]  # counts under one name are added up
+    tried, took = np.array([tried, took]) @ np.equal.outer(names, distinct)
     totals = np.maximum(1, tried.sum(axis=0))
     rates = took.sum(axis=0) / totals
     errors = np.sqrt(_REPLICAS) * (took - rates * tried).std(axis=0, ddof=1) / totals
-    return dict(zip(names, map(Measurement, rates.tolist(), errors.tolist()), strict=True))
+    return dict(zip(distinct, map(Measurement, rates.tolist(), errors.tolist()), strict=True))

@@ -218,12 +218,13 @@ class Batch:
         return trees
 
     def columns(self, into: Columns | None = None) -> Columns:
-        """The current trees on the host, as `Trees` keeps them. A CPU writes on any zeros given."""
+        """The current trees on the host, as `Trees` keeps them, written on any zeros given."""
         sampler, backend = self.sampler, self._backend
-        if isinstance(backend, CpuBackend) or sampler.sizes_vary or sampler.host_step:
-            columns = self._made_on_host(into)
+        if (is_cpu := isinstance(backend, CpuBackend)) or sampler.sizes_vary or sampler.host_step:
+            columns = self._made_on_host(into if is_cpu else None)
         else:  # one core would take longer to make them than a GPU takes to sample
-            columns = {name: backend.fetch(x) for name, x in self.device_columns().items()}
+            made, into = self.device_columns(), into or {}
+            columns = {name: backend.hand_over(made[name], into.get(name)) for name in made}
             columns["sizes"] = sizes_of(columns["parents"])
         columns |= self._attempts() | self._records(columns["parents"])
         if sampler.labelled:

@@ -42,7 +42,7 @@ class BatchSupply:
 
     def rows(self, whole: Columns | None, part: range) -> Columns:
         """Those that a batch can write itself."""
-        if not (whole and self._is_cpu):
+        if not whole:
             return {}
         rows = {name: column[part.start : part.stop] for name, column in whole.items()}
         if self._unkept.shape != rows["parents"].shape:

@@ -96,6 +96,7 @@ def stored(
 
 
 def _new_plan(request: Request, execution: ExecutionOptions) -> _Plan:
+    request.suggest_kernel(execution.name)
     sampler, steps, thin, diagnostics = plan_schedule(
         request.sampler, request.seed, request.sampler.steps, execution.threads, at_once=True
     )

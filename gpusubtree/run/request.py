@@ -1,15 +1,18 @@
 """Checking what every entry point is asked for."""
 
+import logging
 import secrets
 import warnings
 from typing import Any
 
 from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
 from gpusubtree.io.sources import graph as as_graph
-from gpusubtree.models import Model
+from gpusubtree.models import Model, Uniform
 from gpusubtree.replica.core.streams import MAX_REPLICAS
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Run
+
+log = logging.getLogger(__name__)
 
 
 def checked_seed(seed: int | None) -> int:
@@ -42,6 +45,20 @@ class Request:
         )
         if self.sampler.caution:
             warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
+
+    def suggest_kernel(self, device: str) -> None:
+        """Tell a GPU's user of `batched`, which `auto` cannot take on one device alone."""
+        model, sampler = self.model, self.sampler
+        if device.startswith("cuda") and isinstance(model, Uniform) and model.kernel == "auto":
+            from gpusubtree.samplers.uniform.batched import is_calibrated_on
+
+            if sampler.unit == "sweeps" and is_calibrated_on(sampler.graph, model.n):
+                log.warning(
+                    "The kernel batched is made for GPUs. From n = 100 to several thousand it "
+                    "should be several times as fast as %s. Choose it with kernel='batched', or "
+                    "--kernel batched. A seed then gives other trees, of the same law.",
+                    sampler.kernel,
+                )
 
     def run(self, sampler: Sampler, steps: int, thin: int, device: str) -> Run:
         """`sampler` is this request's as planned: a pilot run may have changed it."""

@@ -94,6 +94,7 @@ def _main_cases(shared_bytes: int) -> list[tuple[str, Graph, Model]]:
     return [
         *(("warp", *case) for case in by_warps),
         ("shared", plane, Uniform(largest)),
+        *(("block", plane, Uniform(n, kernel="batched")) for n in (1000, 6000, 20_000)),
         ("thread", plane, Uniform(300, kernel="cycle-break")),
         ("thread", torus, DLA(40)),
         ("thread", table, Uniform(8, kernel="cover")),

@@ -51,6 +51,11 @@ def one_of_each_sampler() -> Iterator[Sampler]:
     yield recorded_sampler(models.DLA(4), BoxLattice((3, 3), periodic=True), "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
     yield from (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4, 5))
+    for dimension in (2, 3):
+        torus = BoxLattice((31,) * dimension, periodic=True)
+        yield from (
+            Uniform(32, kernel="batched").sampler(x) for x in (InfiniteLattice(dimension), torus)
+        )
     for small in (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4)):
         yield dataclasses.replace(small, move=small.move._replace(order=DepthFirst()))
     yield from (recorded_sampler(Uniform(4), InfiniteLattice(d), "regraft", 1) for d in (2, 3, 4))

@@ -84,6 +84,18 @@ def test_regrafts_acceptance_at_two_vertices():
     assert abs(rate - 0.5) < 5 * error < 0.01
 
 
+def test_the_acceptance_of_batched_is_given_by_size_of_branch():
+    """A lone leaf on Z^2 fails only if all 8 of its draws pick itself, which is 1 time in 256."""
+    lone, larger = (
+        gs.diagnose(gs.sample("z2", Uniform(n, kernel="batched"), seed=1)).acceptance_rates
+        for n in (2, 1000)
+    )
+    ((rate, error),) = lone.values()
+    assert abs(rate - 255 / 256) < 5 * error < 0.01
+    assert sorted(larger) == [f"branches moved, of size up to {size}" for size in (50, 500, 6)]
+    assert all(0.2 < rate < 1 for rate, _ in larger.values())
+
+
 def test_a_direct_sampler_passes_with_its_share_of_attempts():
     trees = gs.sample("torus:20", Kruskal(10, sizes=(10, 12)), replicas=50, seed=1)
     found = gs.diagnose(trees)

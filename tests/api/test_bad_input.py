@@ -35,6 +35,10 @@ TWO_TRIANGLES = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
         ("torus:2", {"n": 5}, {}, "has 4 vertices. Lower n"),
         ("torus:3", {"root": (3, 0)}, {}, "between 0,0 and 2,2"),
         ("grid:9", {"kernel": "regraft"}, {}, "use the kernel ports or auto"),
+        *(
+            (x, {"kernel": "batched"}, {}, "needs z2, z3, or a torus")
+            for x in ("z4", "grid:9", "torus:2x9", "honeycomb")
+        ),
         ("tree:2", {"kernel": "ports"}, {}, "infinite tree. Use the kernel auto"),
         (nx.star_graph(200), {"kernel": "ports"}, {}, "degree 200, and the most is 127"),
         ("triangular:2", {}, {}, "at least 3"),

@@ -38,6 +38,12 @@ def test_it_builds_with_no_spills(kernel, targets):
         assert kernel.occupancy(built) > 0
 
 
+def test_every_kernels_parameters_fit_in_4096_bytes():
+    """Older drivers and GPUs take no more, and numba passes many words for each array."""
+    sizes = {kernel.name: kernel.parameter_bytes for kernel in every_kernel()}
+    assert 2048 < max(sizes.values()) <= 4096, max(sizes, key=sizes.get)
+
+
 def test_a_spill_would_be_seen(monkeypatch):
     variant = Variant("regraft", ("DIMENSION=2", "SHARED=0"))
     starved = variant.source.replace("__global__ void", "__global__ void __maxnreg__(24)")

@@ -67,6 +67,90 @@ def test_an_ensemble_stays_on_the_gpu(gpu):
     np.testing.assert_array_equal(links, on_cpu.state.links)
 
 
+@pytest.mark.parametrize(
+    ("graph", "model", "names"),
+    [
+        ("z2", Uniform(20, kernel="batched"), {"parents", "positions"}),
+        ("honeycomb", Uniform(20), {"parents", "coordinates"}),
+        (
+            GRAPHS["doubled"].graph,
+            Uniform(3, kernel="cycle-break"),
+            {"parents", "vertices", "copies"},
+        ),
+    ],
+    ids=str,
+)
+def test_an_ensemble_offers_its_trees_as_device_arrays(gpu, graph, model, names):
+    import cupy
+
+    on_gpu, on_cpu = (
+        gs.Ensemble(graph, model, replicas=50, seed=3, device=device).advance(2)
+        for device in ("cuda", "cpu")
+    )
+    fetched = gpu.bytes_fetched if gpu else 0
+    arrays = on_gpu.tree_arrays()
+    assert arrays.keys() == names
+    assert not gpu or gpu.bytes_fetched - fetched <= 2 * 4 * 50  # each launch's statuses
+    arrays |= on_gpu.observable_arrays()
+    expected = on_cpu.observe() | {name: getattr(on_cpu.trees(), name) for name in names}
+    on_gpu.advance(1)  # which must leave the arrays as they were
+    for name, array in arrays.items():
+        assert array.__cuda_array_interface__["data"][0] == array.data.ptr
+        assert cupy.from_dlpack(array).data.ptr == array.data.ptr
+        np.testing.assert_array_equal(array.get(), expected[name], strict=True)
+    for name, array in (on_cpu.tree_arrays() | on_cpu.observable_arrays()).items():
+        np.testing.assert_array_equal(np.from_dlpack(array), expected[name], strict=True)
+
+
+def test_far_sites_have_their_coordinates_on_the_device_too():
+    """In eight dimensions a coordinate has 8 bits, which this line overruns."""
+    line = [((x, *[0] * 7), (x + 1, *[0] * 7)) for x in range(-60, 60)]
+    ensemble = gs.Ensemble("z8", Uniform(121, start=line), replicas=20, seed=1, device="cpu")
+    for steps in (0, 1):
+        positions = ensemble.advance(steps).tree_arrays()["positions"]
+        np.testing.assert_array_equal(positions, ensemble.trees().positions)
+
+
+def test_a_default_run_of_batched_stays_on_the_gpu(emulated_gpu, monkeypatch):
+    """Once the self-check has passed, the CPU runs no routine, and only the trees come back."""
+    options = {"graph": "z2", "model": Uniform(130, kernel="batched"), "replicas": 6, "seed": 1}
+    expected = gs.sample(**options, device="cpu")
+    gs.sample(**options | {"replicas": 1})
+    monkeypatch.delattr("gpusubtree.backends.cpu.compiled")
+    emulated_gpu.bytes_fetched = 0
+    trees = gs.sample(**options)
+    assert emulated_gpu.bytes_fetched < 1.25 * (trees.parents.nbytes + trees.positions.nbytes)
+    monkeypatch.undo()
+    assert_same_trees(trees, expected)
+
+
+def test_later_batches_are_fetched_straight_into_the_result(gpu, monkeypatch):
+    monkeypatch.setattr("gpusubtree.run.job._batch_size", lambda *_: 3)
+    for graph in ("z2", "torus:20"):
+        on_gpu, on_cpu = (
+            gs.sample(graph, Uniform(12), replicas=8, seed=1, device=x) for x in ("cuda", "cpu")
+        )
+        assert_same_trees(on_gpu, on_cpu)
+
+
+@pytest.mark.parametrize(
+    ("graph", "kernel", "device", "is_told"),
+    [
+        ("z2", "auto", "auto", True),
+        ("torus:19", "auto", "cuda", True),
+        ("z2", "auto", "cpu", False),
+        ("z2", "batched", "cuda", False),
+        ("z2", "regraft", "cuda", False),
+        ("honeycomb", "auto", "cuda", False),
+    ],
+)
+def test_a_run_on_a_gpu_tells_of_batched(gpu, caplog, graph, kernel, device, is_told):
+    for run in (gs.sample, gs.Ensemble):
+        caplog.clear()
+        run(graph, Uniform(20, kernel=kernel), device=device)
+        assert caplog.text.count("--kernel batched") == is_told
+
+
 def test_a_run_of_statistics_copies_no_trees_back(gpu):
     model, options = Uniform(2000, steps=2, thin=1), {"replicas": 3, "draws": 2, "seed": 1}
     with pytest.warns(gs.ConvergenceWarning):

@@ -114,6 +114,7 @@ GRAPHS = {
     "torus:3": box("torus:3", [3, 3], periodic=True),
     "torus:2x3": box("torus:2x3", [2, 3], periodic=True),
     "torus:4x5": box("torus:4x5", [4, 5], periodic=True),
+    "torus:3x3x4": box("torus:3x3x4", [3, 3, 4], periodic=True),
     "grid:13x9": box("grid:13x9", [13, 9], periodic=False),
     "torus:9x21": box("torus:9x21", [9, 21], periodic=True),
     "z2": infinite(2),

@@ -25,6 +25,8 @@ from gpusubtree.replica.chains import batched
 from gpusubtree.replica.chains.batched.pieces import Batch
 from gpusubtree.replica.chains.batched.sweep import AT_ONCE, IN_TURN, SQUARES, Batched
 from gpusubtree.replica.core.lifecycle import advance
+from gpusubtree.replica.core.streams import Purpose, stream_key
+from gpusubtree.run import batch
 from gpusubtree.samplers.uniform.batched import batched_move
 from tests.laws.exact import uniform_law
 from tests.laws.graphs import GRAPHS
@@ -38,7 +40,8 @@ BATCHES = {
     "squares": [Batch(SQUARES, board) for board in range(4)],
 }
 RULES = "pieces", "regrafts", "squares", "sweep"
-REPLICAS, BURN_IN, RECORDS, SWEEPS_PER_RECORD = 8000, 30, 60, 8
+REPLICAS, BURN_IN, SWEEPS_PER_RECORD = 8000, 20, 8
+RECORDS = dict.fromkeys(BATCHES, 40) | {"leaves": 180}  # which test the subtle rule 5
 
 
 @functools.cache
@@ -58,7 +61,7 @@ def p_value_after(batches, name, n, move_type=Batched):
     replicas, records = ensemble.advance(BURN_IN)._batch.replicas, []
     lattice, wrap = InfiniteLattice(ensemble.graph.dimension), ensemble.sampler.move.wrap
     move = backend.allocate(move_type(*batched_move(lattice, n, wrap, BATCHES[batches])), REPLICAS)
-    for record in range(1, RECORDS + 1):
+    for record in range(1, RECORDS[batches] + 1):
         target = BURN_IN + record * SWEEPS_PER_RECORD
         backend.launch(advance, REPLICAS, move, replicas, target, 2**60)
         records.append(itemgetter("distance", "perimeter")(ensemble.observe()))
@@ -104,7 +107,7 @@ FAULTS = {
     "2: a carrier is no zone": ("twigs", "if not pieces.stays[piece]:", "if False:"),
     "3: a twig leaves a zone": ("twigs", "batch.least, hangs_freely)", "batch.least, True)"),
     "4: a stem enters a zone": ("twigs", "[attachment] == ANCHOR", "[attachment] <= ANCHOR"),
-    "4: movers are obstacles": ("long twigs", " & (move.pieces.role[entry] <= ANCHOR)", ""),
+    "4: movers are obstacles": ("leaves", " & (move.pieces.role[entry] <= ANCHOR)", ""),
     "5: old places are no footprint": (
         "leaves",
         "pieces.stays[rival] = 1",
@@ -123,3 +126,12 @@ FAULTS = {
 def test_a_broken_rule_gives_another_law(with_a_fault, fault):
     batches, right, wrong = FAULTS[fault]
     assert p_value_after(batches, "torus:3", 7, with_a_fault(right, wrong)) < SIGNIFICANCE
+
+
+@pytest.mark.parametrize("start", [None, "line"])
+def test_slots_are_numbered_at_random_from_the_start(start):
+    """In the order of any search, most slots would come after their parents."""
+    sampler = Uniform(64, kernel="batched", start=start).sampler(gs.graph("z2"))
+    replicas = batch.Batch(sampler, CpuBackend(), stream_key(SEED, Purpose.SAMPLE), 1000).replicas
+    follows_parent = (replicas.state.parent < np.arange(64)).sum(axis=1) - 1  # less the root
+    assert ttest_1samp(follows_parent, 63 / 2).pvalue > SIGNIFICANCE

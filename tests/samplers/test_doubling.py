@@ -1,4 +1,4 @@
-"""The start that regraft and ports grow by doubling."""
+"""The start that regraft, batched and ports grow by doubling."""
 
 import numpy as np
 import pytest
@@ -34,20 +34,27 @@ def test_it_is_a_tree_with_a_centre_of_symmetry(spec, n):
 
 
 @pytest.mark.parametrize(
-    ("spec", "n"), [("z2", 33), ("z2", 150), ("z3", 100), ("z4", 64), ("honeycomb", 99), ("z6", 50)]
+    ("spec", "n", "kernel"),
+    [
+        *((spec, n, "auto") for spec, n in [("z2", 33), ("z2", 150), ("z3", 100), ("z4", 64)]),
+        *((spec, n, "auto") for spec, n in [("honeycomb", 99), ("z6", 50)]),
+        *((spec, n, "batched") for spec, n in [("z2", 33), ("torus:140", 140), ("z3", 100)]),
+    ],
 )
-def test_it_leads_to_the_law_of_a_long_run_from_a_line(spec, n):
+def test_it_leads_to_the_law_of_a_long_run_from_a_line(spec, n, kernel):
     grown, plain = (
         gs.sample_observables(spec, model, replicas=4000, seed=SEED + seed)
-        for seed, model in enumerate([Uniform(n), Uniform(n, start="line")])
+        for seed, model in enumerate(Uniform(n, None, kernel, start=x) for x in (None, "line"))
     )
     assert grown.run.sampler_version == plain.run.sampler_version + 1
     for name in ("width", "height", "distance", "diameter", "gyration2", "leaves", "perimeter"):
         assert ks_2samp(grown[name], plain[name], method="asymp").pvalue > SIGNIFICANCE, name
 
 
-def test_an_image_that_meets_its_tree_round_a_torus_is_made_up_with_leaves(monkeypatch):
+@pytest.mark.parametrize("kernel", ["ports", "batched"])
+def test_an_image_that_meets_its_tree_round_a_torus_is_made_up_with_leaves(monkeypatch, kernel):
+    monkeypatch.setattr("gpusubtree.samplers.uniform.batched._WIDTHS_ACROSS", 0)
     monkeypatch.setattr("gpusubtree.samplers.uniform.doubling._WIDTHS_ACROSS", 0)
-    trees = gs.sample("torus:9", Uniform(70, kernel="ports"), replicas=50, seed=1)
+    trees = gs.sample("torus:9", Uniform(70, kernel=kernel), replicas=50, seed=1)
     assert trees.run.sampler_version == 2
     assert all(len({*tree.nodes()}) == 70 for tree in trees)

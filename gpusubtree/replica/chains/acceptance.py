@@ -6,10 +6,12 @@ It has no move of its own: it runs the chain's, on replicas that are thrown away
 from typing import Any
 
 from gpusubtree.replica.chains import ports, regraft
+from gpusubtree.replica.chains.batched.regrafts import goes, regraft_at_once
+from gpusubtree.replica.chains.batched.sweep import SQUARES, batch_numbered, turns_of
 from gpusubtree.replica.chains.regraft import SCALE, SIZE, Regraft, draw_branch
 from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, implements, inlined, u64
 from gpusubtree.replica.core.lifecycle import Replica, step
-from gpusubtree.replica.core.random import hashed
+from gpusubtree.replica.core.random import hashed, next_bits
 from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.parent_tree import ParentTree, resized
 
@@ -40,6 +42,22 @@ def count_grafts(row: int, move: Any, replica: Replica, sweeps: int, tried: Row,
                 while tree.bookmark[SIZE]:
                     tried[scale] += 1
                     took[scale] += _attempt_graft(move, tree)
+
+
+@inlined
+def count_movers(row: int, move: Any, replica: Replica, sweeps: int, tried: Row, took: Row) -> None:
+    """Count the movers of each batch of a sweep of `batched`, and those that went."""
+    tree = replica.state
+    for _ in range(sweeps):
+        step(move, tree, replica.rng, _UNBOUNDED)
+        for number in range(move.batches):
+            batch, key = batch_numbered(move, number), i64(next_bits(replica.rng))
+            cuts, together = (0, 1) if batch.kind == SQUARES else turns_of(batch, tree.n)
+            for first in range(0, cuts, together):
+                movers = regraft_at_once(move, tree, batch, range(first, first + together), key)[1]
+                tried[number] += movers
+                for mover in range(movers):
+                    took[number] += goes(move.pieces, mover)
 
 
 @dispatched

@@ -10,9 +10,12 @@ from gpusubtree.backends import CpuBackend, offline
 from gpusubtree.backends.architectures import ARCHITECTURES, WARP
 from gpusubtree.backends.compile_cache import kind_of
 from gpusubtree.backends.raw.chains import shared_bytes_for
-from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK
-from gpusubtree.backends.raw.plans import every_variant
+from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK, DeviceLimits, fields_of
+from gpusubtree.backends.raw.plans import every_variant, plans_for
+from gpusubtree.backends.raw.source import Variant
 from gpusubtree.columns import has_coordinates
+from gpusubtree.graphs import InfiniteLattice
+from gpusubtree.models import Uniform
 from gpusubtree.replica.chains.annealing import Ancestors, Stage, anneal, factors_layout
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import (
@@ -33,12 +36,13 @@ from gpusubtree.samplers.catalogue import one_of_each_sampler
 from gpusubtree.samplers.sampler import Sampler
 
 EXAMPLE_N = 1000
-"""The size for which shared memory is reported."""
+"""The size for which shared memory is reported, but for variants that only larger trees use."""
 
 
 class Kernel(NamedTuple):
     name: str
     build: Callable[[list[int]], Iterator[offline.Resources]]
+    parameter_bytes: int
     threads_per_block: int = THREADS_PER_BLOCK
     shared_bytes: int = 0
 
@@ -54,12 +58,27 @@ def every_kernel() -> list[Kernel]:
 
 def _raw_kernels() -> Iterator[Kernel]:
     for variant in every_variant():
-        kernel = Kernel(f"raw {variant}", partial(offline.build_raw, variant))
-        macros = dict(macro.split("=") for macro in variant.macros)
-        if macros.get("SHARED") == "1":
+        kernel = Kernel(
+            f"raw {variant}",
+            partial(offline.build_raw, variant),
+            offline.raw_parameter_bytes(variant),
+        )
+        if variant.name == "batched":
+            kernel = kernel._replace(**_shape_of_batched(variant))
+        elif "SHARED=1" in variant.macros:
             shared_bytes = shared_bytes_for(EXAMPLE_N)
             kernel = kernel._replace(threads_per_block=WARP, shared_bytes=shared_bytes)
         yield kernel
+
+
+def _shape_of_batched(variant: Variant) -> dict[str, Any]:
+    """The block of the first of some sizes that takes this variant, on the smallest GPU."""
+    lattice = InfiniteLattice(3 if "DIMENSION=3" in variant.macros else 2)
+    gpu = DeviceLimits(min(limits.shared_bytes for limits in ARCHITECTURES.values()))
+    samplers = (Uniform(n * EXAMPLE_N, kernel="batched").stepper(lattice) for n in (1, 5, 20))
+    plans = (plans_for(gpu, sampler.move, sampler.state)[0] for sampler in samplers)
+    plan = next(plan for plan in plans if plan.variant.macros[-1] == variant.macros[-1])
+    return fields_of(plan, "threads_per_block shared_bytes")
 
 
 def _numba_kernels() -> Iterator[Kernel]:
@@ -86,7 +105,11 @@ def _numba_kernels() -> Iterator[Kernel]:
             if (routine, kind_of(example)) not in seen:
                 seen.add((routine, kind_of(example)))
                 name = f"numba {routine.__name__} {_name_of(subject)} {sampler.graph.name}"
-                yield Kernel(name, partial(offline.build_numba, routine, example))
+                yield Kernel(
+                    name,
+                    partial(offline.build_numba, routine, example),
+                    offline.numba_parameter_bytes(example),
+                )
 
 
 def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any, tuple[Any, ...]]]:

@@ -10,7 +10,7 @@ from gpusubtree.graphs.lattices import looks_like_zd
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.batched.pieces import Batch, pieces_layout
 from gpusubtree.replica.chains.batched.places import Torus, Unwrapped
-from gpusubtree.replica.chains.batched.starts import Grown
+from gpusubtree.replica.chains.batched.starts import Given, Grown
 from gpusubtree.replica.chains.batched.sweep import (
     AT_ONCE,
     BOOKMARK_CELLS,
@@ -26,7 +26,7 @@ from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.batched_sweep import batches_of_a_sweep
 from gpusubtree.samplers.uniform.chains import lattice_start_and_view
 from gpusubtree.samplers.uniform.ports import pilot_of_sweeps
-from gpusubtree.samplers.uniform.tuning import batched_calibration, trees_across
+from gpusubtree.samplers.uniform.tuning import sweeps_calibration, trees_across
 
 _MOST_VERTICES = 2**26  # one 32-bit word draws a vertex and one of Z^3's 48 symmetries
 _WIDTHS_ACROSS = 2  # of a torus; on a narrower one large branches seldom fit, and a pilot decides
@@ -40,27 +40,35 @@ def why_not_batched(graph: Graph, n: int) -> str:
     return f"n of at most {_MOST_VERTICES:,}" if n > _MOST_VERTICES else ""
 
 
+def is_calibrated_on(graph: Graph, n: int) -> bool:
+    """Whether the kernel serves this graph, and needs no pilot run there."""
+    if why_not_batched(graph, n):
+        return False
+    assert isinstance(graph, Lattice)
+    return looks_like_zd(graph, n) or trees_across(graph, n) >= _WIDTHS_ACROSS
+
+
 def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
     if need := why_not_batched(graph, n := model.n):
         raise InputError(f"The kernel batched needs {need}. On {graph.name}, use the kernel auto.")
     assert isinstance(graph, Lattice)
     lattice, wrap = InfiniteLattice(graph.dimension), _wrap(graph, n)
     start, view = lattice_start_and_view(model, graph, root)
-    calibrated = isinstance(wrap, Unwrapped) or trees_across(graph, n) >= _WIDTHS_ACROSS
+    calibrated = is_calibrated_on(graph, n)
     return Sampler(
         graph=graph,
         kernel="batched",
         version=1,
         width=n,
         state=_tree_layout(lattice, n),
-        start=start,
+        start=Given(start),
         move=batched_move(lattice, n, wrap, batches_of_a_sweep(graph.dimension, n)),
         view=BatchedView(view),
         steps=model.steps,
         thin=model.thin,
         unit="sweeps",
         brief_run=2,
-        calibration=batched_calibration(n) if calibrated else None,
+        calibration=sweeps_calibration(n) if calibrated else None,
         dispersed_start=Grown(wrap),
         pilot=pilot_of_sweeps(n),
         translated=True,

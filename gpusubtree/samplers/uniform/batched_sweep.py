@@ -26,7 +26,7 @@ class _Mix(NamedTuple):
 
 _MIXES = {
     2: _Mix((0, 3, 1), 5, 2, rarity=0.26, middle_batches=1.1, turns=2.65),
-    3: _Mix((0, PARITIES + 3, 2 * PARITIES), 5, 1, rarity=0.35, middle_batches=0.75, turns=2.3),
+    3: _Mix((0, PARITIES + 3, 2 * PARITIES), 7, 1, rarity=0.35, middle_batches=0.8, turns=2.6),
 }
 _LONGEST_TWIG, _WIDEST_TWIG_SPACING = 6, 11
 _SCALE_RATIO = 8

@@ -146,14 +146,9 @@ def _cells(lattice: Lattice) -> tuple[int, ...]:
 
 
 def sweeps_calibration(n: int) -> Calibration:
-    """For `regraft` and `ports`. This and the next fit what benchmarks/calibrate.py measures."""
+    """For the chains that sweep. This and the next fit what benchmarks/calibrate.py measures."""
     steps = 10 + 0.4 * math.log(n) ** 2.4
     return Calibration(math.ceil(steps), math.ceil(steps / 4))
-
-
-def batched_calibration(n: int) -> Calibration:
-    """A sweep of `batched` does a little less than one of `regraft`, most of all on Z^3."""
-    return Calibration(*(math.ceil(5 * sweeps / 4) for sweeps in sweeps_calibration(n)))
 
 
 def local_calibration(kernel: str, n: int) -> Calibration:

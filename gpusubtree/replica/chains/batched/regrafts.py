@@ -4,10 +4,12 @@ Rules 1 to 3, in `pieces.py`, choose the movers. The rest of the tree is the *sk
 
 4. Each mover proposes the first of its trials that fits the skeleton, with its stem outside every
    zone. Given the skeleton, all such grafts are equally likely, the present one among them.
-5. A mover's *footprint* is its old places and its new. Movers whose footprints meet stay where they
-   were. The reverse batch has the same footprints, and so holds back the same movers.
+5. A mover's *footprint* is its old places and its new. If two footprints meet, the lesser mover
+   stays where it was. So does the greater, if it would land on the lesser. The reverse batch has
+   the same footprints and ranks, with the lesser unmoved, and so holds back the same movers.
 
 A graft is that of `regraft`: the branch is turned, and hung by its own stem from another vertex.
+A *trial* draws attachments and turns until the stem has room, a few times at most.
 """
 
 from typing import Any
@@ -81,7 +83,7 @@ def _first_fit(move: Any, tree: LatticeTree, key: int, mover: int, trials: int) 
 
 @inlined
 def _outranks(pieces: Pieces, mover: int, rival: int) -> bool:
-    """The larger mover does, whose regrafts are rarer. Of two alike, the one with the later top."""
+    """Size ranks movers, since a large one seldom finds a graft. Their tops break a tie."""
     size, other_size = pieces.size[mover], pieces.size[rival]
     return size > other_size if size != other_size else mover > rival
 
@@ -121,11 +123,17 @@ def _propose(move: Any, tree: LatticeTree, key: int, movers: int, trials: int) -
 
 
 @inlined
+def goes(pieces: Pieces, mover: int) -> bool:
+    """Whether a mover of the latest batch found a graft, and was not held back."""
+    return all_of(pieces.attachment[mover] != NONE, not pieces.stays[mover], True)
+
+
+@inlined
 def _carry_out(move: Any, tree: LatticeTree, movers: int) -> None:
     pieces, entry = move.pieces, tree.n
     for mover in range(movers):
         attachment, first, size = pieces.attachment[mover], pieces.first[mover], pieces.size[mover]
-        if all_of(attachment != NONE, not pieces.stays[mover], True):
+        if goes(pieces, mover):
             set_parent(tree, i64(pieces.members[first]), i64(attachment))
             for index in range(size):
                 slot = i64(pieces.members[first + index])
@@ -135,8 +143,10 @@ def _carry_out(move: Any, tree: LatticeTree, movers: int) -> None:
 
 
 @inlined
-def regraft_at_once(move: Any, tree: LatticeTree, batch: Batch, runs: range, key: int) -> int:
-    """Cut in these runs of slots, and move the movers. Return the work done."""
+def regraft_at_once(
+    move: Any, tree: LatticeTree, batch: Batch, runs: range, key: int
+) -> tuple[int, int]:
+    """Cut in these runs of slots, and move the movers. Return the work done, and their number."""
     pieces = move.pieces
     movers, listed, work = find_movers(tree, pieces, batch, runs, key)
     entries = _propose(move, tree, key, movers, batch.trials)
@@ -145,4 +155,4 @@ def regraft_at_once(move: Any, tree: LatticeTree, batch: Batch, runs: range, key
     _carry_out(move, tree, movers)
     for index in range(listed):
         pieces.role[pieces.members[index]] = ANCHOR
-    return 1 + work + 8 * (entries - tree.n)
+    return 1 + work + 8 * (entries - tree.n), movers

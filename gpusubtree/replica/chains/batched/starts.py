@@ -1,4 +1,8 @@
-"""First trees for `batched` that must not meet themselves round a torus."""
+"""The first trees of `batched`, whose slots are always numbered at random.
+
+A batch cuts once in each run of slots, so its law is uniform over *numbered* trees. A numbering
+that followed the tree would wear off far more slowly than its shape, and bias the trees meanwhile.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,8 +11,12 @@ from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree
 from gpusubtree.replica.core.random import below, next_word
 from gpusubtree.replica.geometry.sites import beside, difference, field_bits, shifted
-from gpusubtree.replica.state.lattice_tree import LatticeTree, directions
+from gpusubtree.replica.state.lattice_tree import LatticeStart, LatticeTree, directions
 from gpusubtree.replica.state.occupancy import clear
+
+
+class Given(NamedTuple):
+    tree: LatticeStart
 
 
 class Grown(NamedTuple):
@@ -22,6 +30,27 @@ class Doubled(NamedTuple):
 
     half: TreeRows  # the replica's own, unwrapped
     wrap: Any
+
+
+@inlined
+def _shuffle_slots(tree: LatticeTree, rng: Row) -> None:
+    """Only sites and parents are kept, as between two launches."""
+    sites, parent, old_slot, new_slot = tree.sites.vertex, tree.parent, tree.branch, tree.holder
+    for slot in range(tree.n):
+        other, old_slot[slot] = below(rng, slot + 1), slot
+        sites[slot], sites[other] = sites[other], sites[slot]
+        parent[slot], parent[other] = parent[other], parent[slot]
+        old_slot[slot], old_slot[other] = old_slot[other], old_slot[slot]
+    for slot in range(tree.n):
+        new_slot[old_slot[slot]] = slot
+    for slot in range(tree.n):
+        parent[slot] = NONE if parent[slot] == NONE else new_slot[parent[slot]]
+
+
+@implements(set_first_tree, Given)
+def _set_given_tree(start: Given, tree: LatticeTree, rng: Row) -> None:
+    set_first_tree(start.tree, tree, rng)
+    _shuffle_slots(tree, rng)
 
 
 @inlined
@@ -55,6 +84,7 @@ def _grow(wrap: Any, tree: LatticeTree, size: int, stringiness: int, rng: Row) -
 def _set_grown_tree(start: Grown, tree: LatticeTree, rng: Row) -> None:
     _plant_root(start.wrap, tree)
     _grow(start.wrap, tree, 1, i64(next_word(rng)), rng)
+    _shuffle_slots(tree, rng)
 
 
 @inlined
@@ -86,3 +116,4 @@ def _set_doubled_tree(start: Doubled, tree: LatticeTree, rng: Row) -> None:
         if image_of[slot] == NONE and parent != NONE and _try_leaf(wrap, tree, size, parent, site):
             image_of[slot], size = size, size + 1
     _grow(wrap, tree, size, 0, rng)
+    _shuffle_slots(tree, rng)

@@ -57,15 +57,25 @@ def _index(move: Batched, tree: LatticeTree) -> None:
 
 
 @inlined
-def _make_batch(move: Batched, tree: LatticeTree, number: int, key: int) -> int:
+def batch_numbered(move: Batched, number: int) -> Batch:
     table, at = move.table, number * _COLUMNS
-    batch = Batch(table[at], table[at + 1], table[at + 2], table[at + 3], table[at + 4])
+    return Batch(table[at], table[at + 1], table[at + 2], table[at + 3], table[at + 4])
+
+
+@inlined
+def turns_of(batch: Batch, n: int) -> tuple[int, int]:
+    """The cuts of a batch of regrafts, and how many of them are made together."""
+    cuts = (n + batch.spacing - 1) // batch.spacing
+    return cuts, cuts if batch.kind == AT_ONCE else 1
+
+
+@inlined
+def _make_batch(move: Batched, tree: LatticeTree, batch: Batch, key: int) -> int:
     if batch.kind == SQUARES:
         return swap_squares(move.wrap, tree, i64(batch.spacing), key)
-    runs, work = (tree.n + batch.spacing - 1) // batch.spacing, 0
-    together = runs if batch.kind == AT_ONCE else 1
-    for first in range(0, runs, together):
-        work += regraft_at_once(move, tree, batch, range(first, first + together), key)
+    (cuts, together), work = turns_of(batch, tree.n), 0
+    for first in range(0, cuts, together):
+        work += regraft_at_once(move, tree, batch, range(first, first + together), key)[0]
     return work
 
 
@@ -76,7 +86,7 @@ def _sweep(move: Batched, tree: LatticeTree, rng: Row, budget: int) -> tuple[int
     while tree.bookmark[0] < move.batches:
         if work >= budget:
             return work, False
-        work += _make_batch(move, tree, tree.bookmark[0], i64(next_bits(rng)))
+        work += _make_batch(move, tree, batch_numbered(move, tree.bookmark[0]), i64(next_bits(rng)))
         tree.bookmark[0] += 1
     tree.bookmark[0] = 0
     return work + turn_path(tree, below(rng, tree.n), NONE, tree.n), True
