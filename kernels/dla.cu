@@ -57,33 +57,45 @@ struct Plane {
   }
 };
 
+struct Map {  // of one level, wrapped on a square of 2^bits cells a side
+  u8* cells;
+  int bits;
+
+  INLINE u8& operator()(u32 column, u32 line) const {
+    u32 mask = (1u << bits) - 1;
+    return cells[u64(column & mask) << bits | (line & mask)];
+  }
+};
+
 struct Maps {
   int levels, bits;
   const i64* starts;
   u8* closeness;  // of every replica
 
-  INLINE u8& cell(i64 row, int level, i64 column, i64 line) const {
-    int side = larger(LEAST_MAP_BITS, bits - level), mask = (1 << side) - 1;
-    return closeness[row * starts[levels] + starts[level] +
-                     ((column & mask) << side | (line & mask))];
+  INLINE Map of(i64 row, int level) const {
+    return {closeness + row * starts[levels] + starts[level], larger(LEAST_MAP_BITS, bits - level)};
   }
 
   // The whole warp calls these two, with the same arguments.
   INLINE void clear(i64 row) const {
-    for (i64 i = team::lane(); i < starts[levels]; i += LANES)
-      closeness[row * starts[levels] + i] = 0;
+    u8* cells = of(row, 0).cells;
+    for (i64 i = team::lane(), end = starts[levels]; i < end; i += LANES) cells[i] = 0;
   }
 
   INLINE void note(i64 row, Point at) const {
     constexpr int SIDE = 2 * SIGHT;  // with a last line and column whose closeness is 0
+    int up = team::lane() % SIDE + 1 - SIGHT;
     for (int level = 0; level < levels; level++) {
-      i64 column = at.x >> LEVEL_BITS * level, line = at.y >> LEVEL_BITS * level;
-      bool is_known = cell(row, level, column, line) == SIGHT;
+      Map map = of(row, level);
+      u32 column = u32(at.x >> LEVEL_BITS * level), line = u32(at.y >> LEVEL_BITS * level);
+      bool is_known = map(column, line) == SIGHT;
       team::sync();
-      for (int i = team::lane(); i < SIDE * SIDE && !is_known; i += LANES) {
-        int across = i / SIDE + 1 - SIGHT, up = i % SIDE + 1 - SIGHT;
-        u8& own = cell(row, level, column + across, line + up);
-        own = larger(own, u8(SIGHT - larger(magnitude(across), magnitude(up))));
+      if (is_known) continue;
+#pragma unroll 4  // more would take registers from other warps
+      for (int first = 0; first < SIDE; first += LANES / SIDE) {
+        int across = first + team::lane() / SIDE + 1 - SIGHT;
+        u8& own = map(column + across, line + up);
+        own = u8(larger(int(own), SIGHT - larger(larger(across, -across), larger(up, -up))));
       }
     }
   }
@@ -107,7 +119,7 @@ struct Walker {
     for (int level = 0, closeness = 0; level < maps.levels && found <= near && !closeness;
          level++) {
       int shift = LEVEL_BITS * level;
-      closeness = maps.cell(row, level, at.x >> shift, at.y >> shift);
+      closeness = maps.of(row, level)(u32(at.x >> shift), u32(at.y >> shift));
       found = larger(found, (SIGHT - 1 - closeness) * (1ll << shift) + 1);
     }
     if (!plane.periodic) return found;

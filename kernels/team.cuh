@@ -58,6 +58,16 @@ INLINE int sum(int value) {
 #endif
 }
 
+INLINE int largest(int value) {
+#if __CUDA_ARCH__ >= 800
+  return __reduce_max_sync(EVERYONE, value);
+#else
+  for (int distance = 1; distance < LANES; distance *= 2)
+    value = larger(value, from_lane(lane() ^ distance, value));
+  return value;
+#endif
+}
+
 // The lanes that have this lane's key.
 INLINE u32 peers(int key) {
 #if __CUDA_ARCH__ && __CUDA_ARCH__ < 700  // which has no such instruction
@@ -72,10 +82,7 @@ INLINE u32 peers(int key) {
 // For lanes with a replica each: the task that most have next, or `none` if they all have that.
 template <class Task>
 INLINE Task commonest(Task own, Task none) {
-  int best = 0;
-#pragma unroll
-  for (int task = 0; task < none; task++)
-    best = larger(best, __popc(ballot(own == task)) * 8 + task);
+  int votes = __popc(peers(own)), best = largest(own == none ? 0 : votes * 8 + own);
   return best < 8 ? none : Task(best % 8);
 }
 

@@ -29,7 +29,7 @@ def build_raw(variant: Variant, targets: Sequence[int]) -> Iterator[Resources]:
         options = ProgramOptions(
             arch=f"sm_{target}",
             std="c++17",
-            define_macro=list(variant.macros),
+            define_macro=list(variant.macros) or None,
             device_as_default_execution_space=True,  # as CuPy does
             ptxas_options=["-v"],
             no_cache=True,  # a cached build prints no report

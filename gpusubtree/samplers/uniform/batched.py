@@ -26,7 +26,7 @@ from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.batched_sweep import batches_of_a_sweep
 from gpusubtree.samplers.uniform.chains import lattice_start_and_view
 from gpusubtree.samplers.uniform.ports import pilot_of_sweeps
-from gpusubtree.samplers.uniform.tuning import sweeps_calibration, trees_across
+from gpusubtree.samplers.uniform.tuning import batched_calibration, trees_across
 
 _MOST_VERTICES = 2**26  # one 32-bit word draws a vertex and one of Z^3's 48 symmetries
 _WIDTHS_ACROSS = 2  # of a torus; on a narrower one large branches seldom fit, and a pilot decides
@@ -68,7 +68,7 @@ def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
         thin=model.thin,
         unit="sweeps",
         brief_run=2,
-        calibration=sweeps_calibration(n) if calibrated else None,
+        calibration=batched_calibration(n) if calibrated else None,
         dispersed_start=Grown(wrap),
         pilot=pilot_of_sweeps(n),
         translated=True,

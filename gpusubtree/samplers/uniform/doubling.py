@@ -41,7 +41,9 @@ def grown_by_doubling(chain: Sampler) -> Sampler:
     graph, n = chain.graph, chain.width
     assert isinstance(graph, Lattice)
     assert chain.calibration is not None
-    smallest = _SMALLEST_BATCHED if chain.kernel == "batched" else 2
+    smallest, last_sweeps = 2, doubling_sweeps(n, 0)
+    if chain.kernel == "batched":  # whose perimeter settles more slowly on Z^3
+        smallest, last_sweeps = _SMALLEST_BATCHED, last_sweeps * graph.dimension // 2
     stages = tuple(
         _stage(chain, n >> halvings, doubling_sweeps(n, halvings))
         for halvings in range(n.bit_length() - smallest.bit_length(), 0, -1)
@@ -50,7 +52,7 @@ def grown_by_doubling(chain: Sampler) -> Sampler:
         chain,
         version=chain.version + 1,
         doubling=Doubling(stages, _doubled_start(chain, graph)),
-        calibration=Calibration(doubling_sweeps(n, 0), chain.calibration.thin),
+        calibration=Calibration(last_sweeps, chain.calibration.thin),
     )
 
 

@@ -151,6 +151,11 @@ def sweeps_calibration(n: int) -> Calibration:
     return Calibration(math.ceil(steps), math.ceil(steps / 4))
 
 
+def batched_calibration(n: int) -> Calibration:
+    """From a line, `batched` needs all of the other chains' burn-in, so it gets a margin."""
+    return Calibration(*(math.ceil(5 * sweeps / 4) for sweeps in sweeps_calibration(n)))
+
+
 def local_calibration(kernel: str, n: int) -> Calibration:
     steps = min(_LOCAL_STEPS[kernel] * n**2.7, 2**62)  # replicas count steps in an int64
     return Calibration(math.ceil(steps), math.ceil(steps / 2))

@@ -17,7 +17,7 @@ OPERATIONS = (
     *("popc", "clz", "brev", "bfind", "bfind_shiftamt"),
     *("setp_eq", "setp_ne", "setp_lt", "setp_le", "setp_gt", "setp_ge"),
     *("ld", "st", "atom_add", "atom_or", "atom_min", "atom_exch", "atom_cas"),
-    *("vote_ballot", "shfl_idx", "redux_add", "match_any", "bar_warp"),
+    *("vote_ballot", "shfl_idx", "redux_add", "redux_max", "match_any", "bar_warp"),
     *("bar", "bra", "ret", "nop"),
 )
 _SYNONYMS = {"cvta": "mov", "ld_param": "mov", "membar": "nop", "nanosleep": "nop", "exit": "ret"}

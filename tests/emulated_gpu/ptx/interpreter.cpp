@@ -128,10 +128,12 @@ struct Interpreter {
     if (lanes != EVERYONE) throw Failure{"lanes are missing from a vote, a shuffle or a sync"};
     u64 own[WARP], *other = warp[now.source[1]], *result = warp[now.result[0]];
     std::copy_n(warp[now.source[0]], WARP, own);
+    auto is_less = [](u64 a, u64 b) { return int32_t(a) < int32_t(b); };
     for (int lane = 0; lane < WARP; lane++) {
       uint32_t found = 0;
       if (now.operation == SHFL_IDX) found = own[other[lane] % WARP];
       for (int i = 0; i < WARP && now.operation == REDUX_ADD; i++) found += own[i];
+      if (now.operation == REDUX_MAX) found = *std::max_element(own, own + WARP, is_less);
       for (int i = 0; i < WARP && now.operation == VOTE_BALLOT; i++) found |= (own[i] & 1) << i;
       for (int i = 0; i < WARP && now.operation == MATCH_ANY; i++)
         found |= uint32_t(uint32_t(own[i]) == uint32_t(own[lane])) << i;
