@@ -1,7 +1,8 @@
 """Independent samples per second on one core, on Z^2: our kernels against the paper's in C.
 
 The contenders take turns, a fresh chain each in every round, so that a machine's drift hits all
-alike. A sample's cost is the autocorrelation time of the slowest of width, distance and leaves.
+alike. A sample's cost is the autocorrelation time of the slowest observable: a program of C
+reports the first five, and our kernels the diameter, the gyration and the degrees too.
 """
 
 import argparse
@@ -20,7 +21,10 @@ import numpy as np
 import gpusubtree as gs
 from benchmarks.traces import correlation, record
 
-OBSERVABLES = ("width", "height", "distance", "leaves")
+OBSERVABLES = (
+    *("width", "height", "distance", "leaves", "perimeter"),
+    *("diameter", "gyration2", "degree 2", "degree 3", "degree 4"),
+)
 MOST_FOR_THE_BASELINE = 2000  # vertices; its samples cost like n^2.4
 
 
@@ -64,7 +68,7 @@ def seconds_per_record(chains: list[Chain]) -> float:
 def report(name: str, chains: list[Chain]) -> float:
     """Print a contender's line, and return its independent samples per second."""
     traces = np.concatenate([c.trace[..., c.trace.shape[2] // 4 :] for c in chains], axis=1)
-    by_name = dict(zip(OBSERVABLES, traces, strict=False))  # a program may leave out the leaves
+    by_name = dict(zip(OBSERVABLES, traces, strict=False))  # a program prints only the first few
     by_name["width"] = np.concatenate([by_name["width"], by_name.pop("height")])
     (tau, error), slowest = max((correlation(trace), name) for name, trace in by_name.items())
     rate = 1 / (tau * seconds_per_record(chains))
@@ -86,11 +90,13 @@ def main() -> None:
         action="append",
         default=[],
         metavar=("NAME", "COMMAND"),
-        help="another program, with 'width height distance [leaves]' lines; {seed} is filled in",
+        help="another program, whose lines are the first 3 to 5 observables; {seed} is filled in",
     )
     options = parser.parse_args()
     n, gap = options.n, round(0.25 * options.n**2.4)
-    contenders = {"regraft": ours(n, "regraft", 1, 200, replicas=max(2, 64_000 // n))}
+    contenders = {
+        x: ours(n, x, 1, 200, replicas=max(2, 64_000 // n)) for x in ("regraft", "batched")
+    }
     contenders |= {name: program(command) for name, command in options.rival}
     with tempfile.TemporaryDirectory() as folder:
         if n <= MOST_FOR_THE_BASELINE and not options.no_baseline:
@@ -103,7 +109,7 @@ def main() -> None:
             for name, run in contenders.items():
                 chains[name].append(run(seed))
 
-    print(f"n = {n}; a record is one sweep of regraft, or {gap:,} steps of the baseline")
+    print(f"n = {n}; a record is one of our sweeps, or {gap:,} steps of the baseline")
     if "baseline" in chains:
         own, theirs = (gap / seconds_per_record(chains[k]) for k in ("cycle-break", "baseline"))
         print(f"cycle-break / baseline, in steps/s: {own:.3g} / {theirs:.3g} = {own / theirs:.2f}")

@@ -24,7 +24,7 @@ from gpusubtree.samplers.sampler import Sampler
 from tests.emulated_gpu.machine import Machine
 
 SWEEPING_KERNELS = ("regraft", "batched")
-SWEEPS = [("z2", 100), ("z2", 1000), ("z2", 8100), ("z3", 1000), ("z3", 8100)]
+SWEEPS = [*(("z2", n) for n in (100, 1000, 3000, 8100, 30_000)), ("z3", 1000), ("z3", 8100)]
 _VERTICES_COUNTED = 256_000  # over all sweeps and replicas; it gives a count to 1% at n = 1000
 _RECORDS = 500  # of each chain whose autocorrelation is measured
 
@@ -46,7 +46,7 @@ def report_sweeps(machine: Machine, cases: list[tuple[str, int]], chains: int) -
         for kernel in SWEEPING_KERNELS:
             cost, model = sweep_cost(machine, spec, n, kernel), Uniform(n, kernel=kernel)
             replicas = max(8, chains * 1000 // max(n, 1000))
-            ensemble = gs.Ensemble(spec, model, replicas=replicas, seed=1, device="cpu")
+            ensemble = gs.Ensemble(spec, model, replicas=replicas, seed=1, device="cpu", threads=1)
             ensemble.advance(ensemble.sampler.calibration.steps)
             (sweeps, error), slowest = slowest_observable(ensemble, _RECORDS)
             counts, cycles = cost.counts, sweeps * cost.cycles

@@ -13,10 +13,10 @@ import numpy as np
 
 import gpusubtree as gs
 from benchmarks.commands import measured
-from benchmarks.traces import correlation, record
+from benchmarks.traces import correlation, record, slow_observables
 from gpusubtree.backends import CpuBackend
 
-OBSERVABLES = ("width", "height", "distance", "leaves")
+OBSERVABLES = slow_observables(gs.graph("z2"))
 REPLICAS = {1000: 16, 10_000: 2, 100_000: 1}
 ROUNDS, SWEEPS = 12, 400
 

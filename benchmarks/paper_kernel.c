@@ -1,7 +1,8 @@
 // The baseline: the paper's kernel C on Z^2 in plain C, on one core, written to be quick.
 //
 // usage: paper_kernel N STEPS_PER_RECORD RECORDS SEED
-// Prints "width height distance" for each record, then the seconds spent stepping on stderr.
+// Prints "width height distance leaves perimeter" for each record, and then the seconds spent
+// stepping on stderr.
 //
 // Like the paper's program it keeps a dense torus, far wider than the tree, with each site's
 // direction to its parent. With -DDIRECT_LEAVES it draws the leaf itself, and not an arc to it: the
@@ -104,7 +105,7 @@ static inline void step(void) {
 }
 
 typedef struct {
-  int left, right, bottom, top;
+  int left, right, bottom, top, leaves, perimeter;
   double distances;
 } Shape;
 
@@ -114,6 +115,8 @@ static int survey(int site, int x, int y, Shape* shape) {  // returns the size o
   if (y < shape->bottom) shape->bottom = y;
   if (y > shape->top) shape->top = y;
   int size = 1;
+  shape->leaves += grid[site].degree == 1;
+  for (int d = EAST; d <= SOUTH; d++) shape->perimeter += grid[beside(site, d)].to_parent == EMPTY;
   for (int d = EAST; d <= SOUTH; d++)
     if (grid[beside(site, d)].to_parent == (d ^ 1))
       size += survey(beside(site, d), x + (d == EAST) - (d == WEST),
@@ -127,8 +130,8 @@ static void print_record(void) {
   while (grid[root].to_parent != ROOT) root = beside(root, grid[root].to_parent);
   Shape shape = {0};
   if (survey(root, 0, 0, &shape) != n) abort();
-  printf("%d %d %.4f\n", shape.right - shape.left + 1, shape.top - shape.bottom + 1,
-         shape.distances / n / n);
+  printf("%d %d %.4f %d %d\n", shape.right - shape.left + 1, shape.top - shape.bottom + 1,
+         shape.distances / n / n, shape.leaves, shape.perimeter);
 }
 
 int main(int argc, char** argv) {

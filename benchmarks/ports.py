@@ -64,7 +64,7 @@ def defaults(rounds: int, only: list[str] | None) -> None:
 
 
 class Chain(NamedTuple):
-    trace: np.ndarray  # by record: leaves, mean distance, and mean distance to vertex 0
+    trace: np.ndarray  # by record: leaves, mean distance, mean distance to vertex 0, and perimeter
     seconds: float
 
 
@@ -78,7 +78,9 @@ def our_chain(graph: gs.Graph, n: int, gap: int, records: int, seed: int) -> Cha
     for _ in range(records):
         observed = watched.advance(gap).observe()
         place = far[watched.trees().vertices].mean() if not graph.has_translations else 0
-        rows.append([observed["leaves"][0], observed["distance"][0], place])
+        rows.append(
+            [observed["leaves"][0], observed["distance"][0], place, observed["perimeter"][0]]
+        )
     started = time.process_time()
     timed.advance(gap * records)
     return Chain(np.array(rows), time.process_time() - started)
@@ -139,7 +141,7 @@ def main() -> None:
         "--rival",
         metavar="COMMAND",
         help="another program, with {n}, {sweeps} and {seed} filled in. It reads `port_file`, and "
-        "prints a chain's three observables after each sweep, and its CPU seconds on stderr",
+        "prints a chain's observables after each sweep, and its CPU seconds on stderr",
     )
     options = parser.parse_args()
     if options.study == "defaults":

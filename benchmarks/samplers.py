@@ -16,6 +16,7 @@ SECONDS = 2
 CASES = [
     ("z2", Uniform(1000)),
     ("z3", Uniform(1000)),
+    *((spec, Uniform(1000, kernel="batched")) for spec in ("z2", "z3")),
     ("honeycomb", Uniform(1000)),
     ("grid:100", Uniform(1000)),
     ("grid:8", Uniform(32)),
