@@ -33,7 +33,7 @@ def sweep_cost(machine: Machine, spec: str, n: int, kernel: str) -> Cost:
     """The cost of a sweep in equilibrium, in the form that a GPU takes when it times nothing."""
     sampler = Uniform(n, kernel=kernel).stepper(gs.graph(spec))
     assert sampler.calibration is not None
-    replicas, steps = max(1, min(WARP, _VERTICES_COUNTED // (8 * n))), 8
+    replicas, steps = max(2, min(WARP, _VERTICES_COUNTED // (8 * n))), 8
     return cost_of_a_step(machine, sampler, "raw", replicas, sampler.calibration.steps, steps)
 
 

@@ -68,7 +68,7 @@ def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
         thin=model.thin,
         unit="sweeps",
         brief_run=2,
-        calibration=batched_calibration(n) if calibrated else None,
+        calibration=batched_calibration(n, graph.dimension) if calibrated else None,
         dispersed_start=Grown(wrap),
         pilot=pilot_of_sweeps(n),
         translated=True,

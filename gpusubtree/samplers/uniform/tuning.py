@@ -151,9 +151,10 @@ def sweeps_calibration(n: int) -> Calibration:
     return Calibration(math.ceil(steps), math.ceil(steps / 4))
 
 
-def batched_calibration(n: int) -> Calibration:
-    """From a line, `batched` needs all of the other chains' burn-in, so it gets a margin."""
-    return Calibration(*(math.ceil(5 * sweeps / 4) for sweeps in sweeps_calibration(n)))
+def batched_calibration(n: int, dimension: int) -> Calibration:
+    """From a line, `batched` needs more sweeps than the other chains, most of all on Z^3."""
+    share = {2: 1.25, 3: 1.5}[dimension]
+    return Calibration(*(math.ceil(share * sweeps) for sweeps in sweeps_calibration(n)))
 
 
 def local_calibration(kernel: str, n: int) -> Calibration:
