@@ -89,9 +89,8 @@ extern "C" __launch_bounds__(MOST_THREADS, 1) __global__
   Tree& tree = chain.tree;
   tree.n = n, tree.multiplier = Site(multiplier), tree.buckets = buckets;
   chain.least_fraction = least_fraction;
-  for (int axis = 0; axis < DIMENSION * TORUS; axis++) {
+  for (int axis = 0; axis < DIMENSION * TORUS; axis++)
     tree.wrap.sides[axis] = sides[axis], tree.wrap.reciprocals[axis] = reciprocals[axis];
-  }
   ListCursor cursor;
   Arena shared = {shared_memory, shared_words};
   Arena global = {workspaces + number * global_words, global_words};

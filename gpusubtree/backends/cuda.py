@@ -30,6 +30,7 @@ _THREADS_PER_MULTIPROCESSOR = 1024
 _BYTES_PER_LAUNCH = 2**29
 _BYTES_PER_THREAD = 2**23
 _ROUNDS_PER_LAUNCH = 2**14
+_FEW_REPLICAS = 16  # one core should pass over so many trees before a GPU thread passes over one
 
 
 class CudaBackend(Backend):
@@ -77,14 +78,14 @@ class CudaBackend(Backend):
 
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         plan = self._plan(replicas, *arguments[:2]) if routine is advance else None
-        if plan or not self._is_too_large(arguments, 1):
-            return self._run(routine, plan, replicas, arguments)
-        if routine is advance:
+        if routine is not advance and self._suits_the_host(replicas, arguments):
+            return self._run_on_host(routine, replicas, arguments)
+        if not plan and self._is_too_large(arguments, 1):
             raise DeviceError(
                 f"{self.name} drives a display, whose watchdog could stop this sampler on a tree "
                 "so large. Use another GPU, or the device cpu."
             )
-        return self._run_on_host(routine, replicas, arguments)
+        return self._run(routine, plan, replicas, arguments)
 
     @contextlib.contextmanager
     def _current(self) -> Iterator[None]:
@@ -126,11 +127,15 @@ class CudaBackend(Backend):
         common["allowance"] = _ROUNDS_PER_LAUNCH if self._gpu.has_watchdog else 2**62
         if plan.variant.takes("queue"):
             rows = min(rows, self._wave(plan))
-        multiprocessors = self._gpu.multiprocessors
-        return RawLauncher(plan, rows, multiprocessors, self.allocate, status=status, **common)
+        cooperating = self._gpu.multiprocessors if self._gpu.can_cooperate else 1
+        return RawLauncher(plan, rows, cooperating, self.allocate, status=status, **common)
+
+    def _suits_the_host(self, replicas: int, arguments: tuple[Any, ...]) -> bool:
+        """Whether a GPU thread for each tree would outlast the watchdog, or a CPU's few cores."""
+        is_large = bytes_per_replica(arguments) > _BYTES_PER_THREAD
+        return is_large and (self._gpu.has_watchdog or replicas <= _FEW_REPLICAS)
 
     def _run_on_host(self, routine: Routine, replicas: int, arguments: tuple[Any, ...]) -> float:
-        """For one pass over trees so large that a lone GPU thread would outlast the watchdog."""
         copies = map_leaves(lambda x: self.fetch(x) if hasattr(x, "get") else x, arguments)
         seconds = CpuBackend().launch(routine, replicas, *copies)
         with self._current():

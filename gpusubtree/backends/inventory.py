@@ -20,6 +20,7 @@ class GpuInfo(NamedTuple):
     multiprocessors: int
     shared_bytes: int  # the most that a block may ask for
     has_watchdog: bool
+    can_cooperate: bool  # whether a launch's blocks may wait for one another
 
 
 def versions() -> dict[str, str]:
@@ -65,6 +66,7 @@ def _describe(driver: Any, index: int) -> GpuInfo:
         multiprocessors=attribute("MULTIPROCESSOR_COUNT"),
         shared_bytes=attribute("MAX_SHARED_MEMORY_PER_BLOCK_OPTIN"),
         has_watchdog=bool(attribute("KERNEL_EXEC_TIMEOUT")),
+        can_cooperate=bool(attribute("COOPERATIVE_LAUNCH")),
     )
 
 

@@ -12,6 +12,7 @@ from gpusubtree.models import Uniform
 from tests.backends.agreement import assert_advances_as_the_cpu, assert_sampler_advances_as_the_cpu
 from tests.emulated_gpu import raw_kernels
 from tests.emulated_gpu.machine import INTERPRETED
+from tests.helpers import assert_same_trees
 
 
 def chain(n, **options):
@@ -54,12 +55,15 @@ def test_from_a_line_whose_branches_are_too_long_for_a_warp_to_check(gpu, monkey
     assert_advances_as_the_cpu("z2", chain(2200, start="line"), 1, 3)
 
 
-@pytest.mark.parametrize(("replicas", "blocks"), [(1, 3), (2, 4), (5, 5)])
+@pytest.mark.parametrize(
+    ("replicas", "can_cooperate", "blocks"),
+    [(1, True, 3), (2, True, 4), (5, True, 5), (1, False, 1)],
+)
 def test_too_few_trees_to_fill_the_gpu_get_several_blocks(
-    emulated_gpu, monkeypatch, replicas, blocks
+    emulated_gpu, monkeypatch, replicas, can_cooperate, blocks
 ):
     keep_in_shared_memory(monkeypatch, Shared.NOTHING)
-    emulated_gpu.gpus[0].multiprocessors = 4
+    emulated_gpu.gpus[0].multiprocessors, emulated_gpu.gpus[0].can_cooperate = 4, can_cooperate
     assert_advances_as_the_cpu("z2", chain(300), replicas, 2, warm_up=5)
     shape = emulated_gpu.raw_launches[-1].shape
     assert (shape.blocks, shape.is_cooperative) == (blocks, blocks > replicas)
@@ -75,6 +79,17 @@ def test_the_ptx_at_sizes_that_need_each_kind_of_memory(emulated_gpu, n, shared,
     code, shape, _ = emulated_gpu.raw_launches[-1]
     assert f"-DSHARED={shared:d}" in code.macros
     assert (shape.blocks, shape.threads_per_block >= 512) == (blocks, True)
+
+
+@pytest.mark.parametrize("replicas", [2, 17])
+def test_a_few_large_trees_are_set_up_and_read_by_the_host(emulated_gpu, monkeypatch, replicas):
+    monkeypatch.setattr("gpusubtree.backends.cuda._BYTES_PER_THREAD", 1)
+    monkeypatch.setattr("gpusubtree.run.job.check_once", lambda *_: None)
+    on_gpu, on_cpu = (
+        gs.sample("z2", chain(20), replicas=replicas, seed=1, device=x) for x in ("cuda", "cpu")
+    )
+    assert_same_trees(on_gpu, on_cpu)
+    assert (emulated_gpu.launches == emulated_gpu.raw_launches) == (replicas == 2)
 
 
 def test_a_draw_that_would_be_unfair_is_passed_over(gpu):

@@ -58,6 +58,7 @@ class Gpu:
     multiprocessors: int = 2
     shared_bytes: int = 64 * 1024
     has_watchdog: bool = False
+    can_cooperate: bool = True
     is_busy: bool = False
     """In exclusive mode, with another process on it."""
     launch_error: Callable[[int], int] = lambda threads: 0
@@ -73,6 +74,7 @@ class Gpu:
             "MULTIPROCESSOR_COUNT": self.multiprocessors,
             "MAX_SHARED_MEMORY_PER_BLOCK_OPTIN": self.shared_bytes,
             "KERNEL_EXEC_TIMEOUT": self.has_watchdog,
+            "COOPERATIVE_LAUNCH": self.can_cooperate,
         }.get(name, 0)
 
 

@@ -23,12 +23,12 @@ class RawLauncher:
         self,
         plan: Plan,
         rows: int,
-        multiprocessors: int,
+        cooperating_multiprocessors: int,
         allocate: Callable[[Any, int], Any],
         **common: Any,
     ) -> None:
         # Blocks that share a tree wait for one another, so each needs a multiprocessor at once.
-        self._blocks_per_tree = max(1, min(plan.most_blocks, multiprocessors // rows))
+        self._blocks_per_tree = max(1, min(plan.most_blocks, cooperating_multiprocessors // rows))
         self._plan, self._kernel = plan, _ready(plan, is_cooperative=self._blocks_per_tree > 1)
         self._most_blocks = self._blocks_for(rows)
         common["blocks_per_tree"] = self._blocks_per_tree

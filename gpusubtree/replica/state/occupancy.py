@@ -118,9 +118,7 @@ def occupy(table: Occupancy, slot: int, vertex: int) -> None:
 
 
 @inlined
-def lift(table: Occupancy, slot: int) -> None:
-    """Free a slot's vertex. The slot remembers it until the next `occupy`."""
-    bucket = bucket_of(table, table.vertex[slot])
+def take_from_bucket(table: Occupancy, bucket: int, slot: int) -> None:
     before = i64(table.first[bucket])
     if before == slot:
         table.first[bucket] = table.next[slot]
@@ -128,6 +126,12 @@ def lift(table: Occupancy, slot: int) -> None:
         while table.next[before] != slot:
             before = i64(table.next[before])
         table.next[before] = table.next[slot]
+
+
+@inlined
+def lift(table: Occupancy, slot: int) -> None:
+    """Free a slot's vertex. The slot remembers it until the next `occupy`."""
+    take_from_bucket(table, bucket_of(table, table.vertex[slot]), slot)
     table.next[slot] = _LIFTED
 
 

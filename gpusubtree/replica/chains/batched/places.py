@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gpusubtree.replica.core.compiled import NONE, Row, all_of, dispatched, i64, implements, inlined
 from gpusubtree.replica.geometry.sites import field_bits, first_coordinate
 from gpusubtree.replica.state.lattice_tree import LatticeTree
-from gpusubtree.replica.state.occupancy import bucket_of
+from gpusubtree.replica.state.occupancy import bucket_of, take_from_bucket
 
 
 class Unwrapped(NamedTuple):
@@ -66,11 +66,4 @@ def file_entry(wrap: Any, tree: LatticeTree, entry: int, site: int) -> None:
 @inlined
 def remove_entry(wrap: Any, tree: LatticeTree, entry: int) -> None:
     table = tree.sites
-    bucket = bucket_of(table, place_of(wrap, tree, table.vertex[entry]))
-    before = i64(table.first[bucket])
-    if before == entry:
-        table.first[bucket] = table.next[entry]
-    else:
-        while table.next[before] != entry:
-            before = i64(table.next[before])
-        table.next[before] = table.next[entry]
+    take_from_bucket(table, bucket_of(table, place_of(wrap, tree, table.vertex[entry])), entry)
