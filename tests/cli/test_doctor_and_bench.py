@@ -39,7 +39,7 @@ def test_doctor_describes_and_checks_each_gpu(gpu, command):
 
 def test_doctor_compiles(cuda_packages, command):
     printed = command("doctor --compile --only 'regraft DIMENSION=2 SHARED=1'").out
-    assert re.search(r"SHARED=1 +\d{5}( +\d+ 0 +\d+%){4}\n1 kernels built; 0 spill", printed)
+    assert re.search(r"SHARED=1 +\d{5}( +\d+ 0 +\d+%){5}\n1 kernels built; 0 spill", printed)
 
 
 def test_bench_compares_every_backend(gpu, command):
