@@ -70,12 +70,12 @@ def test_an_ensemble_stays_on_the_gpu(gpu):
 @pytest.mark.parametrize(
     ("graph", "model", "names"),
     [
-        ("z2", Uniform(20, kernel="batched"), {"parents", "positions"}),
-        ("honeycomb", Uniform(20), {"parents", "coordinates"}),
+        ("z2", Uniform(20, kernel="batched"), ["parents", "positions"]),
+        ("honeycomb", Uniform(20), ["parents", "coordinates"]),
         (
             GRAPHS["doubled"].graph,
             Uniform(3, kernel="cycle-break"),
-            {"parents", "vertices", "copies"},
+            ["parents", "vertices", "copies"],
         ),
     ],
     ids=str,
@@ -89,7 +89,7 @@ def test_an_ensemble_offers_its_trees_as_device_arrays(gpu, graph, model, names)
     )
     fetched = gpu.bytes_fetched if gpu else 0
     arrays = on_gpu.tree_arrays()
-    assert arrays.keys() == names
+    assert arrays.keys() == {*names}
     assert not gpu or gpu.bytes_fetched - fetched <= 2 * 4 * 50  # each launch's statuses
     arrays |= on_gpu.observable_arrays()
     expected = on_cpu.observe() | {name: getattr(on_cpu.trees(), name) for name in names}
