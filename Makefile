@@ -37,8 +37,8 @@ compilers:
 	@command -v g++ >/dev/null || $(call missing,The tests need g++. On Debian: apt install g++)
 
 python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
-		|| $(call missing,This needs Python 3.11 or newer. Name one with: make PYTHON=python3.11)
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null \
+		|| $(call missing,This needs Python 3.11 to 3.14. Name one with: make PYTHON=python3.11)
 	@$(PYTHON) -c 'import ensurepip, venv' 2>/dev/null \
 		|| $(call missing,This Python lacks venv. On Debian: apt install python3-venv)
 

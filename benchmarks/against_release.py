@@ -1,6 +1,6 @@
 """Default runs beside those of another checkout, in turns and each in a process of its own.
 
-git worktree add ../released 36bed14
+git worktree add ../released REVISION
 python -m benchmarks.against_release ../released [rates] [first] [million]
 """
 

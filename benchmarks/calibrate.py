@@ -48,9 +48,10 @@ def starts(kernel: str, graph: gs.Graph, n: int) -> dict[str, str | None]:
 def calibrate(kernel: str, case: str, n: int, chains: int, threads: int | None) -> str:
     spec, _, root = case.partition("@")
     graph, needed, errors, traces = gs.graph(spec), [], [], {}
-    default = gs.models.Uniform(n, kernel=kernel).stepper(graph).calibration
-    if default is None:
+    schedule = gs.models.Uniform(n, kernel=kernel).stepper(graph).schedule
+    if schedule.is_watched:
         return f"| {kernel} | {case} | {n:,} | a pilot run decides |"
+    default = schedule.calibration
     gap = max(1, default.steps // RECORDS_PER_BURN_IN)
     records, names = default.steps // gap, slow_observables(graph)
     for seed, (name, start) in enumerate(starts(kernel, graph, n).items()):

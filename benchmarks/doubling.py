@@ -26,7 +26,7 @@ def thin_start(lattice: gs.Graph, n: int) -> str:
 def compare(spec: str, n: int, trees: int, kernel: str) -> None:
     own = gs.sample_observables(spec, gs.models.Uniform(n, kernel=kernel), replicas=trees, seed=1)
     chain = partial(gs.models.Uniform, n, kernel=own.run.kernel)
-    steps = 2 * chain().stepper(own.graph).calibration.steps
+    steps = 2 * chain().stepper(own.graph).usual_steps
     options = {"replicas": CHAINS, "draws": trees // CHAINS}
     runs = [
         gs.sample_observables(

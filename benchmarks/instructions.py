@@ -32,9 +32,8 @@ _RECORDS = 500  # of each chain whose autocorrelation is measured
 def sweep_cost(machine: Machine, spec: str, n: int, kernel: str) -> Cost:
     """The cost of a sweep in equilibrium, in the form that a GPU takes when it times nothing."""
     sampler = Uniform(n, kernel=kernel).stepper(gs.graph(spec))
-    assert sampler.calibration is not None
     replicas, steps = max(2, min(WARP, _VERTICES_COUNTED // (8 * n))), 8
-    return cost_of_a_step(machine, sampler, "raw", replicas, sampler.calibration.steps, steps)
+    return cost_of_a_step(machine, sampler, "raw", replicas, sampler.usual_steps, steps)
 
 
 def report_sweeps(machine: Machine, cases: list[tuple[str, int]], chains: int) -> None:
@@ -47,7 +46,7 @@ def report_sweeps(machine: Machine, cases: list[tuple[str, int]], chains: int) -
             cost, model = sweep_cost(machine, spec, n, kernel), Uniform(n, kernel=kernel)
             replicas = max(8, chains * 1000 // max(n, 1000))
             ensemble = gs.Ensemble(spec, model, replicas=replicas, seed=1, device="cpu", threads=1)
-            ensemble.advance(ensemble.sampler.calibration.steps)
+            ensemble.advance(ensemble.sampler.usual_steps)
             (sweeps, error), slowest = slowest_observable(ensemble, _RECORDS)
             counts, cycles = cost.counts, sweeps * cost.cycles
             cells = [
@@ -76,7 +75,7 @@ def report_forms(machine: Machine) -> None:
     """A step is a sweep of `regraft` or `ports`, a move of `cycle-break`, or else a whole tree."""
     print("| Kernel | Form | Instructions a step | Sectors | Registers | Warps | Cycles |")
     for name, sampler, steps in other_kernels():
-        warm_up = 60 if sampler.unit == "sweeps" else 0
+        warm_up = 60 if sampler.program.unit == "sweeps" else 0
         for form in forms_of(sampler):
             replicas = WARP if form == "thread" else 8
             cost = cost_of_a_step(machine, sampler, form, replicas, warm_up, steps)

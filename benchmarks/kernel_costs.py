@@ -69,7 +69,7 @@ def interpreting_gpu() -> Iterator[Machine]:
 
 
 def forms_of(sampler: Sampler) -> list[str]:
-    return choose_backend("cuda").forms(sampler.move, replica_layout(sampler.state))
+    return choose_backend("cuda").forms(sampler.program.move, replica_layout(sampler.program.state))
 
 
 def total(launches: list[Launch]) -> Counts:
@@ -96,9 +96,9 @@ def cost_of_a_step(
     key, gpu = stream_key(1, Purpose.SAMPLE), choose_backend("cuda", cuda_kernels=form)
     on_cpu, interpreted = (Batch(sampler, CpuBackend(), key, replicas) for _ in range(2))
     interpreted.run_to(warm_up)
-    move, state = gpu.allocate((sampler.move, interpreted.replicas), replicas)
+    move, state = gpu.allocate((sampler.program.move, interpreted.replicas), replicas)
     machine.launches.clear()
-    gpu.launch(advance, replicas, move, state, warm_up + steps + sampler.lead, 2**60)
+    gpu.launch(advance, replicas, move, state, warm_up + steps + sampler.program.lead, 2**60)
     interpreted.restore([gpu.fetch(x) for x in leaves((state, move)) if is_batched(x)])
     on_cpu.run_to(warm_up + steps)
     np.testing.assert_equal(interpreted.columns(), on_cpu.columns())

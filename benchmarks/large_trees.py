@@ -27,7 +27,7 @@ def growth() -> None:
     for n, replicas in REPLICAS.items():
         model = gs.models.Uniform(n)
         ensembles[n] = gs.Ensemble("z2", model, replicas=replicas, seed=1, device="cpu", threads=1)
-        ensembles[n].advance(ensembles[n].sampler.calibration.steps)
+        ensembles[n].advance(ensembles[n].sampler.usual_steps)
     rounds = [
         {n: record(ensemble, 1, SWEEPS, OBSERVABLES) for n, ensemble in ensembles.items()}
         for _ in range(ROUNDS)

@@ -55,7 +55,7 @@ def chains(threads: int | None) -> None:
     print("| kernel | start | trees | width | distance | leaf share | growth constant |")
     for seed, (model, replicas) in enumerate(runs):
         ensemble = gs.Ensemble("z2", model, replicas=replicas, seed=seed, threads=threads)
-        trees = ensemble.advance(model.steps or ensemble.sampler.calibration.steps).trees()
+        trees = ensemble.advance(model.steps or ensemble.sampler.usual_steps).trees()
         seen = gs.observe(trees)
         extent = (seen["width"] + seen["height"]) / 2
         means = map(mean_of, [extent, seen["distance"], seen["leaves"] / N])

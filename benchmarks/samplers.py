@@ -11,6 +11,7 @@ import networkx as nx
 import gpusubtree as gs
 from gpusubtree import models
 from gpusubtree.models import Uniform
+from gpusubtree.models.registry import examples
 
 SECONDS = 2
 CASES = [
@@ -48,6 +49,7 @@ CASES = [
     ("torus:100", models.Election(1000)),
     ("torus:100", models.Cutting(below=1000)),
 ]
+CASES += [case for case in examples() if case[1].name not in {model.name for _, model in CASES}]
 
 
 def timed(graph: gs.Graph, model: models.Model, replicas: int) -> tuple[float, str]:

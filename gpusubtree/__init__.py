@@ -1,15 +1,13 @@
 """Large ensembles of random subtrees of a graph, on CUDA GPUs and CPU cores."""
 
 import importlib
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from gpusubtree import hooks
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError, TooLargeError
 from gpusubtree.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from gpusubtree import exact, models, plot
+    from gpusubtree import exact, extend, models, plot
     from gpusubtree.analysis.description import describe
     from gpusubtree.analysis.diagnosis import diagnose
     from gpusubtree.analysis.scaling import exponents
@@ -50,6 +48,7 @@ __all__ = [
     "exact",
     "exponents",
     "export",
+    "extend",
     "film",
     "graph",
     "interface",
@@ -98,26 +97,11 @@ _MODULES = {
 }
 
 
-def _load(module: str, name: str) -> Any:
-    return getattr(importlib.import_module(f"gpusubtree.{module}"), name)
-
-
-def _loaded_when_called(module: str, name: str) -> Callable[..., Any]:
-    return lambda *arguments, **options: _load(module, name)(*arguments, **options)
-
-
-hooks.graph_from_edges = _loaded_when_called("graphs.labelled", "from_labelled_edges")
-hooks.graph_from_mask = _loaded_when_called("graphs.domains", "Domain")
-hooks.sampler_for = _loaded_when_called("samplers.registry", "sampler_for")
-hooks.tree_html = _loaded_when_called("plot.notebook", "tree_html")
-hooks.trees_html = _loaded_when_called("plot.notebook", "trees_html")
-
-
 def __getattr__(name: str) -> Any:
-    if name in ("exact", "models", "plot"):
+    if name in ("exact", "extend", "models", "plot"):
         return importlib.import_module(f"gpusubtree.{name}")
     if name in _MODULES:
-        return _load(_MODULES[name], name)
+        return getattr(importlib.import_module(f"gpusubtree.{_MODULES[name]}"), name)
     raise AttributeError(f"module 'gpusubtree' has no attribute {name!r}")
 
 

@@ -87,7 +87,7 @@ def joined(batches: Iterable[Columns]) -> Columns:
 
 
 def fill(whole: Columns, batches: Iterable[Columns], rows: int) -> None:
-    """As `joined`, for batches of one width. Those after the first may be written in place."""
+    """Join batches of one width into `whole`. Those after the first may be written in place."""
     done = 0
     for batch in batches:
         if (length := len(batch["sizes"])) == rows:

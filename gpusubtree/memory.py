@@ -11,7 +11,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def free_host_memory() -> int:
-    """Bytes this process can still use, within its container's limit if it has one."""
+    """The bytes that this process can still use, within its container's limit if it has one."""
     machine = psutil.virtual_memory()
     free = int(machine.available)
     for path in _CONTAINER_LIMITS:

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from gpusubtree import hooks
 from gpusubtree.columns import SLOTS_PER_BATCH, Column, coordinates_of, sites_column, total_of
 from gpusubtree.graphs import Graph, SparseGraph
 
 if TYPE_CHECKING:
     import networkx
+
+Method = Literal["direct", "calibration", "pilot", "anneal", "replicas", "unchecked"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Diagnostics:
     """Whether the burn-in can be trusted, and on what evidence."""
 
     converged: bool
-    method: Literal["direct", "calibration", "pilot", "anneal", "replicas", "unchecked"]
+    method: Method
     message: str
     r_hat: float | None = None
     """The worst R-hat of the chains that were watched; None with none, or if frozen apart."""
@@ -36,7 +37,7 @@ class Diagnostics:
 
 @dataclass(frozen=True)
 class Run:
-    """With the graph, all that it takes to make the same trees again."""
+    """The record of a run. With the graph, it is all that it takes to make the same trees again."""
 
     model: Any
     seed: int
@@ -49,7 +50,10 @@ class Run:
     thin: int
     device: str
     kin: int = 1
-    """Replicas whose numbers agree when divided by this come from one annealed population."""
+    """The members that each annealed population delivers.
+
+    Replicas whose numbers agree when divided by this come from one population.
+    """
     population_size: int = 0
 
     @property
@@ -96,22 +100,26 @@ class Trees:
 
     @cached_property
     def attempts(self) -> np.ndarray | None:
-        """(trees,): how many each tree took, if the model has conditions."""
+        """The attempts that each tree took, of shape (trees,), if the model has conditions."""
         return self._read("attempts") if "attempts" in self._columns else None
 
     @cached_property
     def edge_labels(self) -> np.ndarray | None:
-        """(trees, width): the label of the edge to each slot's parent, if the model gives them."""
+        """The label of the edge to each slot's parent, of shape (trees, width), if the model gives
+        them.
+        """
         return self._read("edge_labels") if "edge_labels" in self._columns else None
 
     @cached_property
     def edge_weights(self) -> np.ndarray | None:
-        """(trees, width): the weight of that edge, for `Prim`, `Kruskal` and `FirstPassage`."""
+        """The weight of the edge to each slot's parent, for the models that weigh edges."""
         return self._read("edge_weights") if "edge_weights" in self._columns else None
 
     @cached_property
     def arrival(self) -> np.ndarray | None:
-        """(trees, width): 0 for the root, 1 for the first edge and so on, if the tree grew."""
+        """When each slot arrived, if the tree grew: 0 for the root, 1 for the first edge, and so
+        on.
+        """
         ages, slots = self.run.model.ages, np.arange(self.width, dtype=np.int32)
         if ages == "slots":
             return np.tile(slots, (len(self), 1))
@@ -121,7 +129,7 @@ class Trees:
 
     @cached_property
     def cuts(self) -> np.ndarray | None:
-        """(trees,): how many edges `Cutting` cut, in the root's part or not."""
+        """The number of edges that `Cutting` cut for each tree, in the root's part or not."""
         return self._read("cuts") if "cuts" in self._columns else None
 
     @property
@@ -140,29 +148,37 @@ class Trees:
 
     @cached_property
     def parents(self) -> np.ndarray:
-        """(trees, width): each slot's parent slot, which comes earlier; -1 for the root, slot 0."""
+        """Each slot's parent slot, of shape (trees, width).
+
+        It comes earlier; the root, slot 0, has -1.
+        """
         return self._read("parents")
 
     @cached_property
     def sizes(self) -> np.ndarray:
-        """(trees,): the number of vertices."""
+        """The number of vertices of each tree."""
         return self._read("sizes")
 
     @cached_property
     def vertices(self) -> np.ndarray:
-        """(trees, width): vertex numbers, on a finite graph."""
+        """The number of the vertex in each slot, of shape (trees, width), on a finite graph."""
         if "vertices" not in self._columns:
             raise AttributeError(f"{self.graph.name} has no vertex numbers. Use .positions.")
         return self._read("vertices")
 
     @cached_property
     def positions(self) -> np.ndarray:
-        """(trees, width, d): where a lattice's vertices lie in space, if edges have length 1."""
+        """Where a lattice's vertices lie in space if edges have length 1, of shape (trees, width,
+        d).
+        """
         return self.graph.positions(self.coordinates)
 
     @cached_property
     def coordinates(self) -> np.ndarray:
-        """(trees, width, d): a lattice's labels. On square and cubic ones, they are `positions`."""
+        """A lattice's labels, of shape (trees, width, d).
+
+        On square and cubic ones they are `positions`.
+        """
         if not self.graph.dimension:
             raise AttributeError(f"{self.graph.name} is not a lattice. Use .vertices.")
         if "vertices" in self._columns:
@@ -171,7 +187,9 @@ class Trees:
 
     @cached_property
     def copies(self) -> np.ndarray:
-        """(trees, width): which parallel edge leads to each slot's parent; 0 on simple graphs."""
+        """Which parallel edge leads to each slot's parent, of shape (trees, width); 0 on simple
+        graphs.
+        """
         return self._read("copies") if "copies" in self._columns else np.zeros_like(self.parents)
 
     @property
@@ -181,11 +199,11 @@ class Trees:
 
     @property
     def replicas(self) -> np.ndarray:
-        """(trees,): the replica that each tree came from."""
+        """The replica that each tree came from."""
         return self.run.first_replica + np.array(self._rows, np.int64) // self.run.draws
 
     def vertex_keys(self) -> np.ndarray:
-        """(trees, width): vertices as the graph's methods take them, on any graph."""
+        """The vertices as the graph's methods take them, of shape (trees, width), on any graph."""
         if "vertices" in self._columns:
             return self.vertices
         return self.graph.vertices_at(self.coordinates)
@@ -219,7 +237,9 @@ class Trees:
         return f"<Trees: {len(self):,} from {self.run.model!r} on {self.graph.name}>"
 
     def _repr_html_(self) -> str:
-        return hooks.trees_html(self)
+        from gpusubtree.plot.notebook import trees_html
+
+        return trees_html(self)
 
     def _each(self) -> Iterator[Tree]:
         columns = [self.parents, self.vertex_keys(), self.copies]
@@ -255,17 +275,17 @@ class Tree:
     vertex_keys: np.ndarray
     copies: np.ndarray
     edge_labels: np.ndarray | None = None
-    """For walk-driven models, the label of the edge from each slot to its parent."""
+    """The label of the edge from each slot to its parent, for the models that a walk drives."""
     edge_weights: np.ndarray | None = None
     arrival: np.ndarray | None = None
-    """As in `Trees`, as are the weights."""
+    """When each slot arrived. This and the weights are as in `Trees`."""
 
     def nodes(self) -> list[Any]:
         """The root first, and each parent before its children."""
         return self.graph.tree_labels(self.parents, self.vertex_keys)
 
     def edges(self, *, keys: bool = False) -> list[tuple[Any, ...]]:
-        """(parent, child) pairs; with `keys`, each ends with which parallel edge it is."""
+        """The (parent, child) pairs. With `keys`, each ends with which parallel edge it is."""
         nodes = self.nodes()
         ends = [[nodes[parent] for parent in self.parents[1:].tolist()], nodes[1:]]
         return list(zip(*ends, *([self.copies[1:].tolist()] if keys else []), strict=True))
@@ -302,4 +322,6 @@ class Tree:
         return f"<Tree: {len(self):,} vertices of {self.graph.name}>"
 
     def _repr_html_(self) -> str:
-        return hooks.tree_html(self)
+        from gpusubtree.plot.notebook import tree_html
+
+        return tree_html(self)

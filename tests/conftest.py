@@ -1,4 +1,5 @@
 import shlex
+import sys
 
 import pytest
 from hypothesis import settings
@@ -6,6 +7,7 @@ from hypothesis import settings
 from gpusubtree.backends import why_no_cuda
 from gpusubtree.backends.cuda_setup import why_no_compilers
 from gpusubtree.cli import run
+from gpusubtree.models import registry
 from tests import emulated_gpu as emulation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -13,6 +15,18 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.laws.harness", "tests.helpers")
 if not (emulation.HAS_REAL_DRIVER or why_no_compilers()):
     emulation.install()  # before any library looks for a driver, and remembers that it has none
+
+
+@pytest.fixture(autouse=True)
+def only_our_models():
+    """Forget the models that a test registers, and the modules of its own that it wrote them in."""
+    before = dict(registry._registrations)
+    yield
+    for name in registry.MODELS.keys() - before.keys():
+        if not (module := registry.MODELS.pop(name).__module__).startswith("tests"):
+            sys.modules.pop(module, None)
+    registry._registrations.clear()
+    registry._registrations.update(before)
 
 
 @pytest.fixture

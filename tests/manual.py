@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
@@ -17,6 +18,7 @@ _BLOCK = re.compile(
     r"(?:\n```text\n(?P<printed>.*?)```)?",
     re.DOTALL,
 )
+_FILE = re.compile(r"```{code-block} python\n:caption: (\S+)\n\n(.*?)```", re.DOTALL)
 
 
 class Example(NamedTuple):
@@ -30,13 +32,23 @@ def examples(page):
     return [Example(*block.group(*Example._fields)) for block in found if not block["excuse"]]
 
 
+def files_of(page):
+    """The files that a page tells its reader to save, by their names."""
+    return dict(_FILE.findall(page.read_text("utf-8")))
+
+
 def outputs(page):
-    """Runs them in order in the current folder, and yields each with what it printed."""
+    """Run a page's examples in order in the current folder, and yield each with what it printed."""
     names = {}
+    for name, text in files_of(page).items():
+        Path(name).write_text(text)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for example in examples(page):
         if example.language == "python":
-            with contextlib.redirect_stdout(io.StringIO()) as printed:
+            with (
+                contextlib.redirect_stdout(io.StringIO()) as printed,
+                patch("sys.path", [os.getcwd(), *sys.path]),
+            ):
                 exec(example.code, names)
             yield example, printed.getvalue()
         else:

@@ -6,6 +6,7 @@ import gpusubtree as gs
 from benchmarks.networks import mesh
 from gpusubtree import models
 from gpusubtree.models import Uniform
+from gpusubtree.models.registry import examples
 from tests.laws.graphs import GRAPHS
 
 LATTICE_CASES = [
@@ -80,3 +81,5 @@ MODEL_CASES = [
     ("torus:4", models.Election(5, rule=max)),
     ("torus:9", models.Cutting(below=40)),
 ]
+_COVERED = {model.name for _, model in UNIFORM_CASES + MODEL_CASES}
+MODEL_CASES += [(graph, model) for graph, model in examples() if model.name not in _COVERED]

@@ -22,7 +22,8 @@ def public(module):
             yield pytest.param(thing, id=f"{module.__name__}.{name}")
 
 
-PUBLIC = [*public(gs), gs.Graph.from_edges, gs.Graph.from_mask]
+PIECES = [x for x in public(gs.extend) if x.values[0].__name__ not in ("register", "check_law")]
+PUBLIC = [*(x for x in public(gs) if x not in PIECES), gs.Graph.from_edges, gs.Graph.from_mask]
 MADE_BY_THE_PACKAGE = gs.Graph, gs.Trees, gs.Tree, gs.exact.Chain
 
 
@@ -56,7 +57,9 @@ def test_a_docstring_is_complete_and_its_example_runs(thing, tmp_path, monkeypat
     assert thing in MADE_BY_THE_PACKAGE or described == signature.parameters.keys()
     returns = not inspect.isclass(thing) and signature.return_annotation not in (None, "None")
     assert bool(sections["Returns"]) == returns
-    assert sections["References"]
+    assert re.search(r"arXiv|\(?\d{4}\)?|:doc:", " ".join(sections["References"]))
+    for page in re.findall(r":doc:`/([^`]+)`", text):
+        assert (ROOT / "docs" / f"{page}.md").exists()
     example = doctest.DocTestParser().get_doctest(text, {"gs": gs}, thing.__name__, None, None)
     failed, tried = doctest.DocTestRunner(optionflags=LOOSELY).run(example)
     assert (failed, tried > 0) == (0, True)

@@ -1,12 +1,15 @@
 """The package as a whole: its layers and its imports."""
 
 import ast
+import dataclasses
+import re
 from collections import Counter
 from pathlib import Path
 
 import networkx as nx
 
 import gpusubtree
+from gpusubtree.samplers.sampler import Sampler
 from tests.helpers import python
 
 PACKAGE = Path(gpusubtree.__file__).parent
@@ -14,6 +17,7 @@ LAYERS = [
     "cli",
     "__init__",
     "studies",
+    "extend",
     "api",
     "exact",
     "plot",
@@ -37,9 +41,18 @@ LAYERS = [
     "memory",
     "processes",
     "errors",
-    "hooks",
     "version",
 ]
+UPWARD = {
+    ("graphs.base", "graphs.domains"),
+    ("graphs.base", "graphs.labelled"),
+    ("models.base", "samplers.sampler"),
+    ("models.base", "samplers.set_up"),
+    ("models.uniform", "samplers.sampler"),
+    ("models.uniform", "samplers.set_up"),
+    ("trees", "plot.notebook"),
+}
+"""The imports by which a few public methods reach work above them. None runs on loading."""
 
 
 def module_name(source):
@@ -66,21 +79,57 @@ def layer_of(module):
     return layer
 
 
+IMPORTS = nx.DiGraph({module: MODULES.keys() & imports_of(module) for module in MODULES})
+EXCEPTIONS = [(f"gpusubtree.{lower}", f"gpusubtree.{upper}") for lower, upper in UPWARD]
+DOWNWARD = nx.restricted_view(IMPORTS, [], EXCEPTIONS)
+
+
 def test_imports_point_down_the_layers():
     for module in MODULES.keys() - {"gpusubtree", "gpusubtree.__main__", "gpusubtree.replica"}:
-        for imported in MODULES.keys() & imports_of(module):
+        for imported in DOWNWARD[module]:
             layer = LAYERS.index("__init__") if imported == "gpusubtree" else layer_of(imported)
             assert layer >= layer_of(module), f"{module} imports {imported}"
 
 
 def test_imports_have_no_cycle():
-    graph = nx.DiGraph({module: MODULES.keys() & imports_of(module) for module in MODULES})
-    assert next(nx.simple_cycles(graph), None) is None
+    assert next(nx.simple_cycles(DOWNWARD), None) is None
 
 
-def test_no_folder_is_crowded():
-    folders = Counter(source.parent for source in MODULES.values() if source.stem != "__init__")
-    assert max(folders.values()) <= 20, folders.most_common(1)
+def test_each_upward_import_is_used_and_waits_for_its_method():
+    for lower, upper in EXCEPTIONS:
+        assert IMPORTS.has_edge(lower, upper)
+        assert f"\nfrom {upper} " not in MODULES[lower].read_text("utf-8")
+
+
+def test_only_the_table_of_versions_imports_retired_code():
+    users = {user for user, used in IMPORTS.edges if ".retired." in used}
+    assert users == {"gpusubtree.samplers.versions"}
+
+
+def test_one_module_imports_numba_cuda():
+    users = [x for x in MODULES if any(name.startswith("numba.cuda") for name in imports_of(x))]
+    assert users == ["gpusubtree.backends.numba_internals.cuda"]
+
+
+def test_a_sampler_has_few_fields():
+    assert len(dataclasses.fields(Sampler)) <= 14
+
+
+def test_no_folder_is_crowded_and_no_file_long():
+    """Modules and subpackages count alike, since a reader has to scan both."""
+    entries = Counter(module.rpartition(".")[0] for module in MODULES)
+    assert [package for package, count in entries.items() if count > 24] == []
+    lengths = {module: len(source.read_bytes().splitlines()) for module, source in MODULES.items()}
+    assert [module for module, length in lengths.items() if length > 350] == []
+
+
+def test_every_docstring_names_its_subject():
+    """A docstring is read alone, in a tooltip."""
+    subjectless = (
+        r'^ *"""(It|Its|Of|For|They|Their|Those|These|That|As|By|From|With|In|If|None)\b.*'
+    )
+    sources = (source.read_text("utf-8") for source in MODULES.values())
+    assert [found[0] for text in sources for found in re.finditer(subjectless, text, re.M)] == []
 
 
 def test_importing_loads_nothing_heavy():

@@ -6,14 +6,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from gpusubtree.studies.gallery import EXAMPLES, draw_example
+from gpusubtree.models.registry import examples
+from gpusubtree.studies.gallery import draw_example
 from tests.manual import outputs
 
 HERE = Path(__file__).resolve().parent
 
 
 def gallery():
-    for graph, model in EXAMPLES:
+    for graph, model in examples():
         draw_example(graph, model, seed=1).savefig(HERE / f"{model.name}.png", dpi=100)
 
 
@@ -21,7 +22,8 @@ def tutorials():
     for page in (HERE.parent / "tutorials").glob("*.md"):
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             list(outputs(page))
-            shutil.copy(f"{page.stem}.png", HERE / f"tutorial-{page.stem}.png")
+            if Path(f"{page.stem}.png").exists():
+                shutil.copy(f"{page.stem}.png", HERE / f"tutorial-{page.stem}.png")
 
 
 for part in (gallery, tutorials):

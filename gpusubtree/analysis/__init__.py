@@ -1,1 +1,1 @@
-"""From a run to findings: its statistics, its diagnosis, and exponents across sizes."""
+"""The findings on a run: its statistics, its diagnosis, and exponents across sizes."""

@@ -26,12 +26,12 @@ class Frequency(NamedTuple):
     probability: float
     error: float
     subtrees: float
-    """Their estimated number; NaN if the total is not known."""
+    """The estimated number of subtrees that have the item. It is NaN if the total is not known."""
     subtrees_error: float
 
 
 class Frequencies(Mapping[Any, Frequency]):
-    """By label; or as arrays, in the order of `labels`."""
+    """The frequencies of some items, by label, or as arrays in the order of `labels`."""
 
     def __init__(
         self,
@@ -77,7 +77,7 @@ class Frequencies(Mapping[Any, Frequency]):
 
 class _EdgeFrequencies(Frequencies):
     def __getitem__(self, label: Any) -> Frequency:
-        """From either end."""
+        """The frequency of an edge, whichever end is named first."""
         is_turned = isinstance(label, tuple) and label not in self._places
         return super().__getitem__((*label[1::-1], *label[2:]) if is_turned else label)
 
@@ -87,9 +87,15 @@ class Census(Findings):
 
     vertices: Frequencies
     edges: Frequencies
-    """By pairs of labels; on a multigraph, with the copy. Both are empty on an infinite graph."""
+    """The frequency of each edge, by its ends' labels, and on a multigraph its copy.
+
+    On an infinite graph this and `vertices` are empty.
+    """
     treelets: Frequencies
-    """Those that were seen, from the commonest. Only trees of up to 32 vertices have one."""
+    """The frequency of each shape seen, commonest first.
+
+    Only trees of up to 32 vertices have one.
+    """
     total: CountEstimate | None
     """The number of all the subtrees, for a uniform law."""
 

@@ -14,7 +14,7 @@ _FIRST_EDGES = 5
 
 @dataclasses.dataclass(frozen=True)
 class Description:
-    """Counts are None on an infinite graph."""
+    """A summary of a graph. Its counts are None if the graph is infinite."""
 
     name: str
     read_as: str
@@ -29,7 +29,7 @@ class Description:
     repeats_merged: int
     weight_range: tuple[float, float] | None
     first_edges: list[tuple[Any, ...]]
-    """By their labels, and with their weights if there are any."""
+    """The first few edges, by their labels, and with their weights if there are any."""
 
     def to_json(self) -> str:
         return json.dumps(dataclasses.asdict(self), default=str) + "\n"

@@ -32,7 +32,7 @@ class Mixing(NamedTuple):
     r_hat: float
     effective_size: float
     autocorrelation_time: float
-    """In draws; 1 if they are independent."""
+    """The integrated autocorrelation time, in draws. It is 1 if they are independent."""
 
 
 def diagnose(
@@ -76,9 +76,12 @@ class Diagnosis(Findings):
     passed: bool
     message: str
     observables: dict[str, Mixing]
-    """Those that vary. With under four draws from each replica, none can be judged."""
+    """The mixing of each observable that varies.
+
+    None can be judged from under four draws a replica.
+    """
     steps_needed: int | None = None
-    """For each replica after its burn-in, if the run is too short."""
+    """The steps that each replica needs after its burn-in, if the run is too short."""
     acceptance_rates: dict[str, Measurement]
 
     def __init__(self, source: Measured, acceptance_rates: dict[str, Measurement]) -> None:
@@ -189,12 +192,15 @@ class Diagnosis(Findings):
 
 
 def _mixing(trace: np.ndarray, share: float) -> Mixing:
-    """In chains of a few draws, the estimators would rate independent ones at up to double."""
+    """The mixing of one trace.
+
+    In chains of a few draws, the plain estimators would rate independent ones at up to double.
+    """
     size = min(effective_size(trace), trace.size) / share
     return Mixing(r_hat(trace), size, max(1.0, autocorrelation_time(trace)))
 
 
 def _rate(attempts: np.ndarray) -> Measurement:
-    """Each tree took a geometric number of attempts."""
+    """The acceptance rate, given that each tree took a geometric number of attempts."""
     rate = 1 / float(attempts.mean())
     return Measurement(rate, rate * math.sqrt((1 - rate) / attempts.size))

@@ -11,18 +11,18 @@ from typing import Any
 
 
 class Findings(ABC):
-    """It prints as a table, in a notebook too."""
+    """The result of an analysis, which prints as a table, in a notebook too."""
 
     @abstractmethod
     def __str__(self) -> str: ...
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """Everything, in plain types."""
+        """All the findings, in plain Python types."""
 
     @abstractmethod
     def rows(self) -> list[dict[str, Any]]:
-        """One long table, as `pandas.DataFrame` takes it."""
+        """The findings as one long table, which `pandas.DataFrame` takes."""
 
     def to_json(self) -> str:
         return json.dumps(finite(self.to_dict()), indent=2) + "\n"
@@ -42,7 +42,7 @@ class Findings(ABC):
 
 
 def finite(value: Any) -> Any:
-    """With None for infinity and NaN, which JSON lacks."""
+    """The value with None in place of infinity and NaN, which JSON lacks."""
     if isinstance(value, dict):
         return {key: finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

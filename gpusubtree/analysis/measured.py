@@ -22,11 +22,11 @@ class Measured(NamedTuple):
     run: Run
     diagnostics: Diagnostics
     rows: range
-    """Among the run's."""
+    """The rows of the run that these trees are."""
     batches: Callable[[], Iterable[Columns]]
 
     def units(self, observables: Iterable[np.ndarray]) -> Units:
-        """Its observables, each over all rows, are read only if there are few replicas."""
+        """The run's independent units. The observables are read only if there are few replicas."""
         return units_of(self.run, self.rows, observables, self.diagnostics.method == "direct")
 
     def __str__(self) -> str:
@@ -37,7 +37,10 @@ class Measured(NamedTuple):
 
 
 def measured(source: Source, *, distances: bool = False) -> Measured:
-    """With `distances`, batches of trees also hold some for each, between random vertices."""
+    """A source of trees as batches of observables.
+
+    With `distances`, batches of trees also hold some distances between random vertices.
+    """
     if isinstance(source, str | os.PathLike):
         from gpusubtree.io.store import Store  # loads Zarr
 

@@ -16,15 +16,21 @@ _EXACT_MEANS = dict(zip(DISTANCES, ("distance", "depth"), strict=True))
 
 
 class Sample(NamedTuple):
-    """One run's."""
+    """The measurements of one run."""
 
     n: float
     values: Columns
-    """By observable, then by tree; `extent` and the two distances have several for each."""
+    """The values of each observable, by tree.
+
+    `extent` and the two distances have several a tree.
+    """
     labels: np.ndarray
-    """Each tree's independent unit."""
+    """The independent unit that each tree belongs to."""
     stream: tuple[int, ...]
-    """Runs with the same may be correlated: a DLA tree holds the smaller ones of its seed."""
+    """The run's random stream.
+
+    Runs that share one may be correlated: a DLA tree holds the smaller ones of its seed.
+    """
 
     def resampled(self, observable: str, resamples: int, seed: int) -> Resampled:
         means = self.values.get(_EXACT_MEANS.get(observable, ""))

@@ -129,9 +129,9 @@ class Scaling:
     sizes: list[float]
     means: list[Interval]
     pairs: dict[str, list[Interval]]
-    """By estimator, between each size and the next."""
+    """The exponent between each size and the next, by estimator."""
     fits: dict[str, Fit]
-    """`power`, and with three sizes or more, `corrected`."""
+    """The fits over all sizes: `power`, and with three sizes or more, `corrected`."""
 
     def __init__(
         self,
@@ -214,7 +214,7 @@ class Scaling:
 
 
 class Exponents(Findings):
-    """Index it by observable for a `Scaling`."""
+    """The scaling exponents of some runs. Index it by an observable's name for its `Scaling`."""
 
     def __init__(self, title: str, scalings: dict[str, Scaling], caveats: list[str]) -> None:
         self.title, self.scalings, self.caveats = title, scalings, caveats

@@ -24,11 +24,14 @@ class Contrast(NamedTuple):
     line: Measurement
     square: Measurement
     z: float
-    """Their difference, in its own standard errors."""
+    """The difference of the two means, in its own standard errors."""
 
 
 class StartsCheck(Findings):
-    """Passing rules out a bias only of the size of the errors shown."""
+    """A comparison of replicas from two starts.
+
+    Passing rules out a bias only of the size of the errors shown.
+    """
 
     def __init__(self, steps: int, settled: int | None, traces: dict[str, Traces]) -> None:
         self.steps, self.steps_needed, self.traces = steps, settled, traces

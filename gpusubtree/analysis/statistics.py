@@ -49,14 +49,20 @@ def statistics(source: Source) -> "Statistics":
 
 
 class Statistics(Findings):
-    """Errors come from the spread between independent units, so they hold for correlated draws."""
+    """The summary statistics of a run.
+
+    Errors come from the spread between independent units, so they hold for correlated draws.
+    """
 
     observables: dict[str, Description]
     degree_shares: dict[int, Description]
     distances: dict[str, Distribution]
-    """`pair_distance` and `root_distance`; neither if only observables were kept."""
+    """The laws of `pair_distance` and `root_distance`.
+
+    It is empty if only observables were kept.
+    """
     growth_constant: Measurement | None
-    """For uniform trees of Z^d."""
+    """The estimated growth constant, for uniform trees of Z^d."""
     independent_units: int
 
     def __init__(self, source: Measured) -> None:

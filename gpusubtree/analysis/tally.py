@@ -20,7 +20,10 @@ _DRAWS_PER_STRETCH = 20
 
 
 class Tally:
-    """Vertices and edges are left out on an infinite or huge spec."""
+    """Running counts of the vertices, edges and shapes of trees.
+
+    Vertices and edges are left out on an infinite or huge spec.
+    """
 
     def __init__(
         self, graph: Graph, run: Run, rows: range, is_direct: bool, batches: Iterable[Trees]
@@ -28,7 +31,7 @@ class Tally:
         is_listed = isinstance(graph, SparseGraph) or (graph.n_edges or math.inf) <= MOST_EDGES
         self.sparse = explicit(graph) if is_listed else None
         self.codes: dict[int, int] = {}
-        """Of the shapes that were seen first, with the number of each."""
+        """The number given to each of the shapes that were seen first, by its code."""
         self.attempts, self._rows = 0, rows
         self._units = _units(run, rows, is_direct)
         self.independent_units = self._units.number if self._units else len(rows)
@@ -77,7 +80,10 @@ class Tally:
 
 
 def _units(run: Run, rows: range, is_direct: bool) -> Units | None:
-    """None if every tree is independent. A few long replicas are cut into stretches."""
+    """The independent units, or None if every tree is one.
+
+    A few long replicas are cut into stretches.
+    """
     if is_direct or run.draws == run.kin == 1:
         return None
     wanted = math.ceil(ENOUGH_UNITS * run.draws / len(rows)) if run.kin == 1 else 1

@@ -1,5 +1,6 @@
 """Observables by replica and draw."""
 
+import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,6 +11,7 @@ from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.columns import scalars
 from gpusubtree.io.replacing import replacing
+from gpusubtree.samplers.set_up import sampler_of
 
 if TYPE_CHECKING:
     import xarray
@@ -17,15 +19,15 @@ if TYPE_CHECKING:
 
 class Traces(NamedTuple):
     values: dict[str, np.ndarray]
-    """By observable, each of shape (replicas, draws)."""
+    """The values of each observable, in an array of shape (replicas, draws)."""
     replicas: np.ndarray
     steps: np.ndarray
-    """At which each draw was taken."""
+    """The step at which each draw was taken."""
     unit: str
 
 
 def traces_of(source: Measured, most_trees: int | None = None) -> Traces:
-    """Of whole replicas: the first few, if there are more than `most_trees`."""
+    """The traces of whole replicas: of the first few, if there are more than `most_trees` trees."""
     run, rows = source.run, source.rows
     if rows.step != 1 or rows.start % run.draws or len(rows) < run.draws:
         raise InputError(f"Traces need whole replicas. Slice in multiples of {run.draws:,} trees.")
@@ -39,8 +41,15 @@ def traces_of(source: Measured, most_trees: int | None = None) -> Traces:
         {name: values.reshape(replicas, -1) for name, values in joined(parts).items()},
         run.first_replica + rows.start // run.draws + np.arange(replicas),
         run.steps + run.thin * np.arange(run.draws),
-        "sweeps" if run.kernel in ("regraft", "batched", "ports") else "steps",
+        _unit_of(source),
     )
+
+
+def _unit_of(source: Measured) -> str:
+    if source.diagnostics.method != "direct":  # a direct sampler can take long to set up
+        with contextlib.suppress(InputError):  # if the model's own code is not at hand
+            return sampler_of(source.run, source.graph).program.unit
+    return "steps"
 
 
 def traces(source: Source) -> "xarray.Dataset":
@@ -81,7 +90,7 @@ def traces(source: Source) -> "xarray.Dataset":
 
 
 def write_traces(source: Source, path: Path) -> None:
-    """As NetCDF 3, which SciPy writes with no other library. Its whole numbers have 32 bits."""
+    """Write the traces as NetCDF 3, which SciPy can do alone. Its whole numbers have 32 bits."""
     if path.suffix.lower() != ".nc":
         raise InputError(f"Traces are written as NetCDF. End {path.name!r} with .nc.")
     dataset = traces(source)

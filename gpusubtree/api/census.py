@@ -17,8 +17,9 @@ from gpusubtree.run.estimate import CountEstimate
 from gpusubtree.run.execution import ExecutionOptions
 from gpusubtree.run.plan import streamed
 from gpusubtree.run.request import Request
-from gpusubtree.samplers.registry import sampler_of
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.set_up import sampler_of
+from gpusubtree.samplers.uniform.cover import proposals_of
 from gpusubtree.trees import Trees
 
 
@@ -144,8 +145,7 @@ def _taken(
     graph, run, model, total = source.graph, source.run, source.run.model, None
     tally = Tally(graph, run, source.rows, source.diagnostics.method == "direct", batches)
     if counts is not False and run.kernel == "cover":
-        proposals = sampler_of(run, graph, sampler).proposals
-        assert proposals is not None
+        proposals = proposals_of(sampler_of(run, graph, sampler))
         log_count, error = proposals.counted(len(source.rows), tally.attempts)
         total = CountEstimate(log_count, error, run.seed, 1, tally.attempts, 0.0, "cover")
     elif isinstance(model, Uniform) and (model.n <= LARGEST_TREELET if counts is None else counts):

@@ -9,7 +9,7 @@ from gpusubtree.errors import whole_number
 from gpusubtree.models import Model
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
-from gpusubtree.run.burn_in import plan_schedule
+from gpusubtree.run.burn_in import plan_burn_in, with_populations
 from gpusubtree.run.request import Request
 from gpusubtree.run.self_check import check_once
 from gpusubtree.trees import Diagnostics, Trees
@@ -58,10 +58,8 @@ class Ensemble:
         self._backend, self._threads = choose_backend(device, threads, cuda_kernels), threads
         self.graph, self.model, self.device = request.sampler.graph, model, self._backend.name
         self.replicas, self.seed, self.steps = request.replicas, request.seed, 0
-        self.sampler = request.sampler
         request.suggest_kernel(self.device)
-        if self.sampler.kernel == "anneal":  # its first trees need a size of population
-            self.sampler = plan_schedule(self.sampler, self.seed, 0, threads).sampler
+        self.sampler = with_populations(request.sampler, self.seed, threads)
         check_once(self.sampler, self._backend)
         key = stream_key(self.seed, Purpose.SAMPLE, request.first_replica)
         self._batch = Batch(self.sampler, self._backend, key, self.replicas)
@@ -107,6 +105,6 @@ class Ensemble:
         run = self._request.run(sampler, self.steps, 1, self.device)
 
         def diagnose() -> Diagnostics:
-            return plan_schedule(sampler, run.seed, run.steps, threads).diagnostics
+            return plan_burn_in(sampler, run.seed, run.steps, threads).diagnostics
 
         return Trees(self.graph, self._batch.columns(), run, diagnose)

@@ -64,11 +64,10 @@ def film(
     with showing(progress):
         ensemble = Ensemble(graph, model, seed=seed, device=device)
         sampler = ensemble.sampler
-        if sampler.direct:
+        if sampler.schedule.is_direct:
             raise InputError(f"{model!r} is drawn directly, so it has no film. Use a Markov chain.")
-        usual = sampler.calibration.steps if sampler.calibration else sampler.pilot.least
-        usual = usual or 20 * sampler.width**2
-        steps = (sampler.steps or min(usual, _MOST_STEPS)) if steps is None else steps
+        if steps is None:
+            steps = sampler.schedule.steps or min(sampler.usual_steps, _MOST_STEPS)
         steps = whole_number("steps", steps, 1)
         fractions = np.linspace(0, 1, frames) ** (1 if even else _QUICKENING)
         times = np.unique(np.maximum(np.round(steps * fractions), np.arange(frames)).clip(0, steps))
@@ -77,7 +76,7 @@ def film(
             for time in map(int, times):
                 trees.append(ensemble.advance(time - ensemble.steps).trees()[0])
                 report(time)
-        captions = [f"{sampler.kernel}: {time:,.0f} {sampler.unit}" for time in times]
-        drifts = sampler.translated or sampler.graph.n_vertices is None
+        captions = [f"{sampler.kernel}: {time:,.0f} {sampler.program.unit}" for time in times]
+        drifts = sampler.program.translated or sampler.graph.n_vertices is None
         write_film(trees, captions, path, fps, drifts=drifts)
     return ensemble.seed

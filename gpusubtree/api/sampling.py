@@ -11,7 +11,7 @@ from gpusubtree.models import Model
 from gpusubtree.progress import showing
 from gpusubtree.run.execution import ExecutionOptions
 from gpusubtree.run.job import require_result_memory
-from gpusubtree.run.plan import stored, streamed
+from gpusubtree.run.plan import Destination, stored, streamed
 from gpusubtree.run.request import Request
 from gpusubtree.trees import Diagnostics, Trees
 
@@ -112,13 +112,15 @@ def sample(
         if out is None:
             columns: Columns = {}
             run, verdict, batches = streamed(request, execution, False, into=columns)
-            if request.sampler.sizes_vary or request.sampler.host_step:
+            if request.sampler.output.sizes_vary or request.sampler.output.host_step:
                 columns = joined(batches)
             else:
                 fill(columns, batches, run.trees)
             trees = Trees(request.sampler.graph, columns, run, verdict.diagnostics)
         else:
-            trees = stored(request, execution, False, out, overwrite, checkpoint_every).trees()
+            trees = stored(
+                request, execution, Destination(out, False, overwrite, checkpoint_every)
+            ).trees()
         _report_acceptance(trees.diagnostics)
         return trees
 
@@ -176,9 +178,8 @@ def sample_observables(
             columns = joined(batches)
             observed = Observables(columns, request.sampler.graph, run, verdict.diagnostics)
         else:
-            observed = stored(
-                request, execution, True, out, overwrite, checkpoint_every
-            ).observables()
+            destination = Destination(out, True, overwrite, checkpoint_every)
+            observed = stored(request, execution, destination).observables()
         _report_acceptance(observed.diagnostics)
         return observed
 

@@ -11,7 +11,7 @@ from gpusubtree.models.uniform import STARTLESS_KERNELS
 from gpusubtree.progress import showing
 from gpusubtree.replica.core.streams import stream_key
 from gpusubtree.run.batch import Batch
-from gpusubtree.run.burn_in import plan_schedule
+from gpusubtree.run.burn_in import plan_burn_in
 from gpusubtree.run.request import Request
 from gpusubtree.run.self_check import check_once
 
@@ -69,6 +69,6 @@ def compare_starts(
             check_once(sampler, backend)
             batches[start] = Batch(sampler, backend, stream_key(seed, purpose), replicas)
         steps = max(
-            1, plan_schedule(sampler, request.seed, model.steps, threads, at_once=True).steps
+            1, plan_burn_in(sampler, request.seed, model.steps, threads, at_once=True).steps
         )
-        return run_until_agreed(batches, steps, sampler.unit)
+        return run_until_agreed(batches, steps, sampler.program.unit)

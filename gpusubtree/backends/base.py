@@ -26,7 +26,8 @@ class Backend(ABC):
     launch_seconds: float
     """How long a launch should last."""
     brief_work: int = 0
-    """So much work, among all of a launch's replicas, is surely done in about that time."""
+    """An amount of work, over all of a launch's replicas, that is surely done in about that time.
+    """
 
     @abstractmethod
     def zeros(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Any: ...
@@ -40,7 +41,7 @@ class Backend(ABC):
 
     @abstractmethod
     def hand_over(self, tensor: Any, into: np.ndarray | None = None) -> np.ndarray:
-        """As `fetch`, for a tensor that is not used again. If it must be copied, it goes `into`."""
+        """Fetch a tensor that is not used again. If it must be copied, the copy goes `into`."""
 
     def forms(self, move: Any, replica: Any) -> list[str]:
         """The values of `kernels` among which it may choose, for such replicas."""
@@ -52,10 +53,13 @@ class Backend(ABC):
         return pinned
 
     def prepare(self, launches: Iterable[Launch]) -> None:  # noqa: B027, since it is only a hint
-        """Launches with such arguments will follow. The slowest to compile comes first."""
+        """Get ready for launches with such arguments. The slowest to compile comes first."""
 
     def hold(self, arguments: Iterable[Any]) -> object:
-        """These will be given to many launches, which may be quicker while the result is kept."""
+        """Note arguments that many launches will take.
+
+        Those may be quicker while the result is kept.
+        """
         return None
 
     @abstractmethod

@@ -39,7 +39,10 @@ class CpuBackend(Backend):
         return np.zeros(shape, dtype)
 
     def allocate(self, layout: Any, replicas: int) -> Any:
-        """From one block, which gets huge pages. Faults on small ones can cost more than a tree."""
+        """Allocate from one block, which gets huge pages.
+
+        Faults on small ones can cost more than a tree.
+        """
         tensors = [leaf for leaf in leaves(layout) if isinstance(leaf, PerReplica)]
         lines = [-(-replicas * row_bytes(tensor) // _CACHE_LINE) for tensor in tensors]
         block = np.zeros((sum(lines), _CACHE_LINE), np.uint8)

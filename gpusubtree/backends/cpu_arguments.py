@@ -17,7 +17,10 @@ _kept: weakref.WeakValueDictionary[int, Packed] = weakref.WeakValueDictionary()
 
 
 def packed(argument: Any) -> Packed:
-    """While the result is kept, it is not made again: that can take longer than a launch's work."""
+    """An argument in its packed form.
+
+    That is reused for as long as it is kept, since packing can take longer than a launch's work.
+    """
     if not isinstance(argument, tuple):
         return Packed(argument)
     if (found := _kept.get(id(argument))) is None:

@@ -18,18 +18,18 @@ import numba
 import numpy as np
 
 from gpusubtree.backends.base import Launch, Routine
-from gpusubtree.backends.compile_cache import kind_of, name_for_cache
+from gpusubtree.backends.compile_cache import with_cache
 from gpusubtree.backends.cpu_arguments import Packed, packed
 from gpusubtree.backends.numba_internals.dispatchers import cpu_function, has_cache, load_from_cache
-from gpusubtree.backends.numba_internals.lean_compiler import compile_leanly
 from gpusubtree.backends.numba_internals.rows import rows_in_cells
+from gpusubtree.backends.outside_code import outside_classes
 from gpusubtree.processes import start_module
 from gpusubtree.replica.core.layout import map_leaves
 
 log = logging.getLogger(__name__)
 
 RunRows = Callable[[int, int], None]
-"""It takes the first row, and the row after the last."""
+"""A compiled routine, which takes the first row and the row after the last."""
 
 _loaded: dict[Hashable, Any] = {}
 
@@ -40,13 +40,17 @@ def compiled(routine: Routine, arguments: tuple[Any, ...]) -> RunRows:
     key = _key(routine, parts)
     if key not in _loaded and not _is_ready(routine, arguments):
         log.info("Compiling '%s' for the CPU; later runs reuse it.", routine.__name__)
-        _loaded[key] = compile_leanly(*_driver(routine, arguments))
+        driver, signature = _driver(routine, arguments)
+        _loaded[key] = driver.compile(signature)
     cells = np.frombuffer(bytearray().join(part.cells for part in parts), np.int64)
     return partial(_loaded[key], None, cells)  # a type has no value at run time
 
 
 def compile_together(launches: Iterable[Launch], cores: int) -> None:
-    """This process takes the first, which is the slowest. If that is ready, nothing is done."""
+    """Compile some launches side by side.
+
+    This process takes the first, which is the slowest; if that is ready, nothing is done.
+    """
     launches = iter(launches)
     if _is_ready(*(slowest := next(launches))) or not has_cache(_driver(*slowest)[0]):
         return
@@ -86,10 +90,11 @@ def _driver(routine: Routine, example: tuple[Any, ...]) -> tuple[Any, tuple[Any,
         for row in range(first, last):
             routine(row, *rows_in_cells(arguments_type, cells, row))
 
-    name_for_cache(run_rows, routine, kind_of(example))
+    # A user's code may call on all of numba's library.
+    jit = partial(cpu_function, allocates=False, lean=not outside_classes(example))
     arguments_type = numba.types.TypeRef(numba.typeof(example))
     signature = arguments_type, numba.int64[::1], numba.int64, numba.int64
-    return cpu_function(run_rows, allocates=False), signature
+    return with_cache(jit, run_rows, routine, example), signature
 
 
 def _serve() -> None:

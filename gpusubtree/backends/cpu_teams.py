@@ -38,7 +38,10 @@ class Helpers:
     def assisting(
         self, run_rows: RunRows, arguments: tuple[Any, ...], replicas: int, spare_threads: int
     ) -> Iterator[RunRows]:
-        """If the move has a team. Yield what to call in place of `run_rows`."""
+        """Put spare threads on standby, if the move has a team.
+
+        Yield what to call for `run_rows`.
+        """
         has_team = isinstance(arguments[0], Regraft) and isinstance(arguments[0].team, Team)
         count = min(spare_threads, _MOST_HELPERS * replicas)
         if not (has_team and count) or self._is_resting():

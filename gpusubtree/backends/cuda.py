@@ -14,7 +14,7 @@ from gpusubtree.backends.base import Backend, Routine
 from gpusubtree.backends.cpu import CpuBackend
 from gpusubtree.backends.cuda_errors import check_status, translated_errors
 from gpusubtree.backends.cuda_setup import why_unsupported
-from gpusubtree.backends.numba_kernels import numba_launcher
+from gpusubtree.backends.numba_internals.cuda import numba_launcher
 from gpusubtree.backends.raw.launcher import RawLauncher, resident_rows
 from gpusubtree.backends.raw.plan import FORMS, DeviceLimits, Plan
 from gpusubtree.backends.raw.plans import plans_for
@@ -34,7 +34,10 @@ _FEW_REPLICAS = 16  # one core should pass over so many trees before a GPU threa
 
 
 class CudaBackend(Backend):
-    """All work goes to the default stream, which CuPy and numba share, and is waited for."""
+    """One CUDA GPU.
+
+    All work goes to the default stream, which CuPy and numba share, and is waited for.
+    """
 
     def __init__(self, index: int = 0, kernels: str = "auto") -> None:
         self.name, self.kernels, gpus = f"cuda:{index}", kernels, inventory.gpus()
@@ -89,7 +92,10 @@ class CudaBackend(Backend):
 
     @contextlib.contextmanager
     def _current(self) -> Iterator[None]:
-        """CuPy's own `with device` goes back to GPU 0 afterwards, which makes a context there."""
+        """Make this GPU current, and then restore the context that was.
+
+        CuPy's own `with device` goes back to GPU 0 afterwards, which makes a context there.
+        """
         with translated_errors(self.name):
             _, before = driver.cuCtxGetCurrent()
             try:
@@ -145,7 +151,9 @@ class CudaBackend(Backend):
         return seconds
 
     def _rows_at_once(self, plan: Plan | None, replicas: int, arguments: tuple[Any, ...]) -> int:
-        """All of them if possible: the GPU then starts a new block whenever another one ends."""
+        """The rows of one launch: all if possible, since the GPU starts a block whenever another
+        ends.
+        """
         if not self._gpu.has_watchdog:
             return replicas
         if plan and plan.variant.takes("allowance"):  # which bounds the time of one wave
@@ -189,7 +197,7 @@ class CudaBackend(Backend):
         return min(plans, key=lambda plan: plan.form != self.kernels, default=None)
 
     def _trial(self, plan: Plan, rows: int, move: Any, replica: Replica) -> Iterator[float]:
-        """One more step of a copy of the first rows, in launches of growing budget."""
+        """Time one more step of a copy of the first rows, in launches of growing budget."""
         with self._current():
             move, replica = map_leaves(lambda x: _copy(x, rows), (move, replica))
         plan = next(x for x in self._plans(move, replica) if x.form == plan.form)

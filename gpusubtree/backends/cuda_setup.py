@@ -33,7 +33,10 @@ def driver_version() -> int | None:
 
 
 def _newest_gpu() -> tuple[int, ...]:
-    """Its compute capability, from the driver alone, since no CUDA package may be there yet."""
+    """The newest GPU's compute capability.
+
+    It asks only the driver, since no CUDA package may be there.
+    """
     driver, found = _driver(), []
     if driver and driver.cuInit(0) == 0:
         for gpu in range(_asked(driver.cuDeviceGetCount) or 0):

@@ -15,7 +15,7 @@ from gpusubtree.backends.raw.plan import Plan
 log = logging.getLogger(__name__)
 
 MOST_SECONDS = 1.0
-"""For each form's trial. If none ends by then, the likeliest is kept."""
+"""The time allowed to each form's trial. If none ends by then, the likeliest form is kept."""
 
 _MARGIN = 0.9  # a form must beat a likelier one by more than the clock's noise
 
@@ -60,7 +60,10 @@ def _remembered() -> dict[str, str]:
 
 
 def _remember(task: str, form: str) -> None:
-    """If this fails, or another process writes at once, a trial is only made again."""
+    """Save the fastest form.
+
+    If that fails, or another process writes too, a trial is only repeated.
+    """
     with contextlib.suppress(OSError):
         _path().parent.mkdir(parents=True, exist_ok=True)
         partial = _path().with_suffix(f".{os.getpid()}")

@@ -24,7 +24,7 @@ class GpuInfo(NamedTuple):
 
 
 def versions() -> dict[str, str]:
-    """Of the packages that are installed."""
+    """The versions of the relevant packages that are installed."""
     found = {"gpusubtree": __version__, "python": platform.python_version()}
     for package in (*_PACKAGES, *_CUDA_PACKAGES):
         try:
@@ -42,7 +42,7 @@ def processor() -> str:
 
 
 def gpus() -> list[GpuInfo]:
-    """As the driver sees them (no context is made); none if it or cuda-bindings is missing."""
+    """The GPUs that the driver sees, with no context made. There are none without cuda-bindings."""
     try:
         from cuda.bindings import driver
 
@@ -71,7 +71,7 @@ def _describe(driver: Any, index: int) -> GpuInfo:
 
 
 def _value(result: tuple[Any, ...]) -> Any:
-    """cuda-python returns an error code, then any value."""
+    """The value of a call of cuda-python, which returns an error code and then any value."""
     if result[0] != 0:
         raise RuntimeError(result[0])
     return result[-1]

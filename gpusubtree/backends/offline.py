@@ -10,8 +10,7 @@ import numpy as np
 from cuda.core import Linker, LinkerOptions, ObjectCode, Program, ProgramOptions
 
 from gpusubtree.backends.base import Routine
-from gpusubtree.backends.numba_internals.cuda import cuda_lto_ir
-from gpusubtree.backends.numba_kernels import kernel_body
+from gpusubtree.backends.numba_internals.cuda import cuda_lto_ir, kernel_body
 from gpusubtree.backends.raw.source import Variant, parameters_of
 from gpusubtree.replica.core.layout import leaves
 
@@ -42,7 +41,10 @@ def build_raw(variant: Variant, targets: Sequence[int]) -> Iterator[Resources]:
 def build_numba(
     routine: Routine, example: tuple[Any, ...], targets: Sequence[int]
 ) -> Iterator[Resources]:
-    """Through link-time optimisation, as a launch does. `example` holds host arrays."""
+    """Build a routine with link-time optimisation, as a launch does.
+
+    `example` holds host arrays.
+    """
     signature = numba.int64, numba.int64, numba.int32[::1], numba.typeof(example)
     codes = cuda_lto_ir(kernel_body(routine), signature, [divmod(target, 10) for target in targets])
     for target, code in zip(targets, codes, strict=True):
@@ -64,7 +66,10 @@ def raw_parameter_bytes(variant: Variant) -> int:
 
 
 def numba_parameter_bytes(example: tuple[Any, ...]) -> int:
-    """Likewise. numba passes an array as five words, and its shape and strides."""
+    """The bytes of a numba kernel's parameters.
+
+    An array takes five words, its shape and its strides.
+    """
     arguments = 0, 0, np.zeros(1), *leaves(example)  # the rows and their statuses come first
     return 8 * sum(5 + 2 * x.ndim if isinstance(x, np.ndarray) else 1 for x in arguments)
 

@@ -91,7 +91,7 @@ def with_graph_options(
 
 
 def number(text: str) -> float:
-    """Takes 150e6 too. Whoever needs a whole number checks that it is one."""
+    """Parse a number, such as 150e6. Whoever needs a whole number checks that it is one."""
     try:
         return int(text) if str(text).isdecimal() else float(text)
     except ValueError:
@@ -99,6 +99,6 @@ def number(text: str) -> float:
 
 
 def numbers(text: str) -> float | tuple[float, ...]:
-    """One number, or several with commas between. A blank after the last is no bound."""
+    """Parse one number, or several with commas between. A blank after the last means no bound."""
     values = tuple(map(number, re.sub(r"^([^,]+),\s*$", r"\1,inf", str(text)).split(",")))
     return values if len(values) > 1 else values[0]

@@ -19,10 +19,10 @@ from gpusubtree.progress import showing
 
 
 class _Models(TyperGroup):
-    """It makes a model's command only when that is wanted, since making them all is slow."""
+    """The models' commands. Each is made only when it is wanted, since making them all is slow."""
 
     def list_commands(self, ctx: Any) -> list[str]:
-        return [*MODELS]
+        return sorted(MODELS)
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         return _command_for(MODELS[cmd_name]) if cmd_name in MODELS else None
@@ -70,11 +70,11 @@ def _sample(
     from gpusubtree.io.sources import arcs_from_file, start_from_text
     from gpusubtree.run.execution import ExecutionOptions
     from gpusubtree.run.parallel.cluster import connected
-    from gpusubtree.run.plan import stored, streamed
+    from gpusubtree.run.plan import Destination, stored, streamed
     from gpusubtree.run.request import Request
 
     for field in dataclasses.fields(model):
-        read = {"tree": start_from_text, "arcs": arcs_from_file}.get(field.metadata["kind"])
+        read = {"tree": start_from_text, "arcs": arcs_from_file}.get(_kind(field))
         if read and parameters[field.name] is not None:
             parameters[field.name] = read(parameters[field.name])
     law = model(**parameters)
@@ -87,16 +87,19 @@ def _sample(
             batches, rows = verdict.settled(batches), range(run.trees)
             print(Statistics(Measured(graph, run, verdict.diagnostics, rows, lambda: batches)))
         else:
-            print_written(
-                stored(request, execution, observables_only, out, overwrite, checkpoint_every)
-            )
+            destination = Destination(out, observables_only, overwrite, checkpoint_every)
+            print_written(stored(request, execution, destination))
+
+
+def _kind(field: dataclasses.Field[Any]) -> str:
+    return field.metadata.get("kind", "number")
 
 
 def _option(field: dataclasses.Field[Any]) -> inspect.Parameter:
-    parsing = _PARSERS.get(field.metadata["kind"], {})
+    parsing = _PARSERS.get(_kind(field), {})
     flags = [f"-{field.name}"] * (len(field.name) == 1) + [f"--{field.name.replace('_', '-')}"]
-    is_flag = field.metadata["kind"] == "flag"
-    option = Option(*flags * (not is_flag), help=field.metadata["about"], **parsing)
+    is_flag = _kind(field) == "flag"
+    option = Option(*flags * (not is_flag), help=field.metadata.get("about"), **parsing)
     return inspect.Parameter(
         field.name,
         inspect.Parameter.KEYWORD_ONLY,
@@ -110,7 +113,7 @@ def _command_for(model: type[Model]) -> Any:
         _sample(model, read_graph, **options)
 
     _, reader, *shared, _ = inspect.signature(_sample).parameters.values()
-    own = [_option(field) for field in fields_of(model) if field.metadata["kind"] != "function"]
+    own = [_option(field) for field in fields_of(model) if _kind(field) != "function"]
     command.__signature__ = inspect.Signature([reader, *own, *shared])  # type: ignore[attr-defined]
     alone = typer.Typer(add_completion=False, rich_markup_mode=None)
     summary = (model.__doc__ or "").partition("\n")[0]

@@ -21,7 +21,7 @@ _BITS_PER_EDGE = 1.6  # a guess, about right for a square lattice, that only ref
 
 
 class Completions(NamedTuple):
-    """`digits[node, :, k - fewest]` is the number of ways to finish with k more edges."""
+    """A table whose `digits[node, :, k - fewest]` counts the ways to finish with k more edges."""
 
     digits: np.ndarray
     fewest: int
@@ -67,7 +67,9 @@ class Sweep:
         self.diagram = build_diagram(self.levels, sizes[-1] - 1, check)
 
     def backwards(self) -> Iterator[tuple[Branches, range, Completions, Completions]]:
-        """From the last level: its branches, its band, its completions and the next level's."""
+        """Yield each level from the last: its branches, its band, its completions and the next
+        level's.
+        """
         after = Completions(np.zeros((START + 1, 1, 1), np.int64), 0)
         after.digits[DONE] = 1
         done, places = 0, 1
@@ -96,7 +98,9 @@ def _band(level: Level, sizes: range) -> range:
 
 
 def _lookahead(levels: list[Level]) -> np.ndarray:
-    """For each level, where the frontier next gets much narrower, and so its nodes fewer."""
+    """The level at which the frontier next gets much narrower, and so its nodes fewer, for each
+    level.
+    """
     seated: set[int] = set()
     widths = []
     for level in levels:
@@ -145,7 +149,9 @@ def _add_branches(
 def take_probabilities(
     branches: Branches, here: Completions, after: Completions, out: np.ndarray
 ) -> None:
-    """For the nodes from START on, by edges: the share of completions that take the node's edge."""
+    """Write the share of completions that take a node's edge, for each node from START and each
+    size.
+    """
     shift = here.fewest - after.fewest - 1
     _shares(branches.take[START:], here.digits[START:], after.digits, shift, out)
 

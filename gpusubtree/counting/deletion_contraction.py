@@ -17,7 +17,10 @@ _Minor = tuple[int, frozenset[tuple[tuple[int, int], int]]]
 
 
 def count_by_deletion_contraction(region: Region, sizes: range, limits: Limits) -> list[int]:
-    """With no root, each tree is counted from its lowest vertex."""
+    """Count subtrees by deleting and contracting edges.
+
+    With no root, each tree is counted from its lowest vertex.
+    """
     counts: Counter[Sizes] = Counter()
     for lowest in range(1 if region.rooted else region.order):
         counts += forest_counts(region, [lowest], limits, lowest=lowest, largest=sizes[-1])

@@ -40,7 +40,7 @@ def count_by_determinants(region: Region, sizes: range, limits: Limits) -> list[
 
 
 def reduced_laplacian(weights: np.ndarray) -> list[list[Any]]:
-    """From a matrix of weights, without vertex 0."""
+    """The Laplacian of a matrix of weights, without the row and column of vertex 0."""
     return list((np.diag(weights.sum(axis=1)) - weights)[1:, 1:].tolist())
 
 

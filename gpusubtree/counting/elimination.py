@@ -22,7 +22,7 @@ class Plan(NamedTuple):
     """The root's component, with vertices numbered by *rank*: the order in which they go."""
 
     vertices: np.ndarray
-    """By rank. The root is last."""
+    """The vertices in the order of their elimination. The root is last."""
     offsets: np.ndarray
     heads: np.ndarray
     arcs: np.ndarray
@@ -36,14 +36,17 @@ class Plan(NamedTuple):
 
 
 class Stars(NamedTuple):
-    """Each vertex as it goes. Its neighbours are `heads[offsets[v]:offsets[v + 1]]`, in order."""
+    """The arcs of each vertex when it is eliminated.
+
+    Its neighbours are `heads[offsets[v]:offsets[v + 1]]`, in order.
+    """
 
     offsets: np.ndarray
     heads: np.ndarray
     outward: np.ndarray
     """The probability of a step to each neighbour."""
     inward: np.ndarray
-    """The rate from it."""
+    """The rate from each neighbour to the vertex."""
     pivots: np.ndarray
     """The total rate out of each vertex but the root. Their product weighs all spanning trees."""
 
@@ -72,13 +75,13 @@ def bytes_for(plan: Plan) -> int:
 
 
 def balanced(rates: np.ndarray) -> tuple[np.ndarray, int]:
-    """Rates about 1, so that products stay in range; and the power of 2 that was taken out."""
+    """The rates scaled to about 1, so that products stay in range; and the power of 2 taken out."""
     exponents = np.frexp([rates.min(), rates.max()] if len(rates) else [1])[1]
     return np.ldexp(rates, -(power := int(exponents.mean()))), power
 
 
 def eliminate(plan: Plan, graph: SparseGraph, rates: np.ndarray) -> Stars:
-    """`rates` are by the graph's arcs."""
+    """Eliminate the vertices in the plan's order. `rates` has one for each of the graph's arcs."""
     what = f"Eliminating the vertices of {graph.name}"
     require_memory(bytes_for(plan), free_host_memory(), what=what, cure="Use a smaller graph.")
     offsets = np.append(0, np.cumsum(plan.star_sizes))
@@ -124,7 +127,10 @@ def _factorise(
     offsets: np.ndarray,
     heads: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each vertex gathers what the earlier stars that hold it have added to its own arcs."""
+    """Work out the rates of every star.
+
+    Each vertex gathers what the earlier stars that hold it have added to its own arcs.
+    """
     order = len(offsets) - 1
     outward, inward, pivots = np.zeros(len(heads)), np.zeros(len(heads)), np.zeros(order - 1)
     out_to, in_from = np.zeros(order), np.zeros(order)

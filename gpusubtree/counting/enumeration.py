@@ -31,7 +31,10 @@ class _Task(NamedTuple):
 
 
 def count_by_enumeration(region: Region, sizes: range, limits: Limits) -> list[int]:
-    """It deepens a size at a time, so each round's work is known, and the rest is projected."""
+    """Count subtrees by stepping through them.
+
+    It deepens a size at a time, so each round's work is known, and the rest is projected.
+    """
     graph, n = region.sparse, sizes[-1]
     tops = 1 if region.rooted else region.order
     counts = [tops, int(graph.degrees[0]) if region.rooted else graph.n_edges]

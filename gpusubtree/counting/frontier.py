@@ -33,7 +33,10 @@ class Branches(NamedTuple):
 def build_diagram(
     levels: list[Level], most_edges: int, check: Callable[[int, int], None]
 ) -> list[Branches]:
-    """`check` is told each level's number and nodes, and raises if it will not do."""
+    """Build the decision diagram.
+
+    `check` is told each level's number and nodes, and raises if it will not do.
+    """
     states, fewest_edges = np.array([_DEAD_STATE, _DONE_STATE, 0]), np.zeros(3, np.int32)
     diagram = []
     with bar("Sweeping the graph", len(levels)) as report:

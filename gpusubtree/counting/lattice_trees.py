@@ -12,7 +12,10 @@ from gpusubtree.graphs import Lattice
 
 
 def count_through_a_site(lattice: Lattice, sizes: range, limits: Limits) -> list[int]:
-    """Each shape has one translate whose lowest site is in the unit cell at the origin."""
+    """Count a lattice's trees through one site, from its shapes.
+
+    Each shape has one translate whose lowest site is in the unit cell at the origin.
+    """
     if (sizes[-1] - 2) * math.log(lattice.max_degree) > math.log(limits.visits):  # before the ball
         raise TooLargeError(f"listing them would pass the limit of {limits.visits:.0e} trees")
     cell = range(len(lattice.steps))

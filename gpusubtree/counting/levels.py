@@ -61,7 +61,7 @@ def _vertex_order(region: Region, limits: Limits) -> np.ndarray:
 
 
 def _edge_order(region: Region, vertices: np.ndarray) -> list[int]:
-    """Each vertex's edges to earlier ones, starting with those that will leave soonest."""
+    """The order of the edges: each vertex's to earlier ones, from those that will leave soonest."""
     places = np.argsort(vertices)[region.edges[:, :2]]
     earlier, later = places.min(axis=1), places.max(axis=1)
     last_needed = np.zeros(region.order, np.int64)

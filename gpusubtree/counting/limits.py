@@ -10,11 +10,11 @@ GIB = 2**30
 class Limits(NamedTuple):
     memory: int = 8 * GIB
     edges: int = 2**24
-    """Of the part of the graph that trees can reach."""
+    """The most edges in the part of the graph that trees can reach."""
     visits: int = 10**11
-    """Trees that an enumeration steps through."""
+    """The most trees that an enumeration steps through."""
     states: int = 2**22
-    """Vertex sets or minors, for the methods that run in Python."""
+    """The most vertex sets or minors, for the methods that run in Python."""
     threads: int | None = None
 
     def require_memory(self, needed: float, what: str) -> None:
@@ -25,4 +25,4 @@ class Limits(NamedTuple):
 
 
 CHEAP = Limits(memory=GIB // 4, edges=2**18, visits=10**8, states=2**11)
-"""About a second's work."""
+"""Limits that allow about a second's work."""

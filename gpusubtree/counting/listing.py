@@ -12,7 +12,7 @@ Rows = list[tuple[int, int, int]]
 
 
 def each_subtree(graph: Graph, n: int, root: int | None) -> Iterator[Rows]:
-    """It holds one tree at a time. With no root, slot 0 has the tree's lowest vertex."""
+    """Yield every subtree of n vertices. With no root, slot 0 has the tree's lowest vertex."""
     if root is not None or graph.n_vertices is None:
         yield from _grown_from(graph, root or 0, n, lowest=-(2**63))
     else:
@@ -52,7 +52,10 @@ def _grown_from(graph: Graph, top: int, n: int, lowest: int) -> Iterator[Rows]:
 def _can_reach_size(
     graph: Graph, inside: set[int], leaving: Rows, needed: int, lowest: int
 ) -> bool:
-    """Without this look ahead, large trees would come between long runs of dead ends."""
+    """Whether the tree can still grow large enough.
+
+    Without this look ahead, large trees would come between long runs of dead ends.
+    """
     reached = {vertex for _, vertex, _ in leaving}
     unexplored = [*reached]
     while unexplored and len(reached) < needed:
@@ -66,7 +69,7 @@ def _can_reach_size(
 def each_tree_with_degrees(
     graph: Graph, degrees: Sequence[int], root: int, most_steps: int
 ) -> Iterator[Rows]:
-    """Spanning trees. Each slot in turn chooses all its children, among the vertices left."""
+    """Yield the spanning trees with these degrees. Each slot in turn chooses all its children."""
     tree, inside = [(-1, root, 0)], {root}
     around = functools.cache(graph.arcs)
 

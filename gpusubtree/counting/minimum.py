@@ -21,7 +21,7 @@ _VIOLATION = 0.02
 
 
 def lightest_subtree(graph: SparseGraph, weights: np.ndarray, n: int, root: int | None) -> Rows:
-    """`weights` has one for each arc, and n is at least 2."""
+    """The subtree of n vertices, at least 2, of least weight. `weights` has one for each arc."""
     arcs, order = len(weights), graph.n_vertices
     scale = _TYPICAL_COST / np.sort(weights)[2 * n - 3]
     costs = np.concatenate([np.minimum(weights * scale, 1e18), np.zeros(2 * order)])

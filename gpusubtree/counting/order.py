@@ -83,7 +83,7 @@ def _greedy(
 def _cost(
     order: np.ndarray, offsets: np.ndarray, heads: np.ndarray, costs: np.ndarray
 ) -> tuple[float, int]:
-    """Roughly the number of states that a count would meet, and the widest frontier."""
+    """The approximate number of states that a count would meet, and the widest frontier."""
     place, leaving = np.empty_like(order), np.zeros_like(order)
     for index in range(len(order)):
         place[order[index]] = index

@@ -16,7 +16,7 @@ from gpusubtree.graphs import Graph
 from gpusubtree.graphs.tilings import covering_lattice
 
 Method = Callable[[Region, range, Limits], list[int]]
-"""Counts for sizes of 2 or more, in a region that has room for the largest."""
+"""A function that counts trees of sizes from 2 up, in a region that has room for the largest."""
 
 METHODS: dict[str, Method] = {
     "frontier": count_by_frontier,
@@ -29,7 +29,10 @@ METHODS: dict[str, Method] = {
 def subtree_counts(
     graph: Graph, root: int | None, sizes: range, limits: Limits, method: str = "auto"
 ) -> list[int]:
-    """One count for each size. On an infinite graph the root is by default the origin."""
+    """The number of subtrees of each size.
+
+    On an infinite graph the root is by default the origin.
+    """
     if method != "auto" and method not in METHODS:
         raise InputError(f"There is no method {method!r}. Choose from auto, {', '.join(METHODS)}.")
     if graph.n_vertices is None:
@@ -45,7 +48,10 @@ def subtree_counts(
 
 
 def _up_to_translation(graph: Graph, root: int | None, sizes: range, limits: Limits) -> list[int]:
-    """Every vertex lies in as many trees, so a ball round one will do."""
+    """The counts on a graph with translations.
+
+    Every vertex lies in as many trees, so a ball round one will do.
+    """
     if lattice := covering_lattice(graph, sizes[-1]):
         rooted = count_through_a_site(lattice, sizes, limits)
     else:
@@ -65,7 +71,10 @@ def _in_region(region: Region, sizes: range, limits: Limits, method: str) -> lis
 
 
 def _first_that_fits(region: Region, sizes: range, limits: Limits) -> list[int]:
-    """Methods refuse early, so try those that may be quick on a small allowance first."""
+    """The counts by the first method that does not refuse.
+
+    Methods refuse early, so try those that may be quick on a small allowance first.
+    """
     if region.is_forest:
         return count_in_forest(region, sizes, limits)
     cheap = limits._replace(visits=min(limits.visits, CHEAP.visits), states=CHEAP.states)

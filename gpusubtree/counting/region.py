@@ -34,7 +34,7 @@ class Region:
 
     @cached_property
     def neighbours(self) -> list[list[int]]:
-        """With one entry for each parallel edge."""
+        """The neighbours of each vertex, with one entry for each parallel edge."""
         heads, offsets = self.sparse.heads.tolist(), self.sparse.offsets.tolist()
         return [heads[offsets[vertex] : offsets[vertex + 1]] for vertex in range(self.order)]
 

@@ -1,4 +1,4 @@
-"""From counts to the tables that exact samplers follow."""
+"""The tables that exact samplers follow, made from counts."""
 
 import math
 from collections.abc import Sequence
@@ -38,7 +38,10 @@ def uniform_walk(region: Region, n: int, limits: Limits) -> DiagramWalk:
 
 
 def boltzmann_walk(region: Region, x: float, limits: Limits) -> DiagramWalk:
-    """Weights are kept as logarithms, so none overflows."""
+    """The tables for drawing a Boltzmann tree.
+
+    Weights are kept as logarithms, so none overflows.
+    """
     if region.is_forest:
         return _boltzmann_walk_on_tree(region, x)
     sweep = Sweep(region, range(2, region.order + 1), limits, _NODE_BYTES + 16, counts=False)
@@ -87,7 +90,10 @@ def _inner_nodes(sweep: Sweep) -> np.ndarray:
 def _walk(
     region: Region, sweep: Sweep, probabilities: np.ndarray, first: np.ndarray
 ) -> DiagramWalk:
-    """Number the nodes of all levels in one run, without the two that end a path."""
+    """The diagram as a sampler's tables.
+
+    The nodes of all levels are numbered in one run, without the two that end a path.
+    """
     nodes = _inner_nodes(sweep)
 
     def renumbered(by_level: Sequence[np.ndarray]) -> np.ndarray:

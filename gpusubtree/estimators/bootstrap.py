@@ -13,7 +13,7 @@ _MOST_BINS = 4096
 
 
 class Resampled(NamedTuple):
-    """Along the first axis: the sample as it is, and then each resample."""
+    """A statistic whose first axis has its value on the sample, and then on each resample."""
 
     mean: np.ndarray
     deciles: np.ndarray
@@ -31,7 +31,9 @@ def resampled(
     seed: int | list[int],
     means: np.ndarray | None = None,
 ) -> Resampled:
-    """Samples that share a seed and a number of units are resampled alike, so they may be paired.
+    """Resample values by their independent units.
+
+    Samples that share a seed and a number of units are resampled alike, so they may be paired.
 
     Args:
         values: By tree, and then by any samples of each.
@@ -86,7 +88,9 @@ class Interval(NamedTuple):
 
 
 def interval(estimates: np.ndarray, units: int, level: float) -> Interval:
-    """Percentiles, widened as Student's t is for a small sample (Hesterberg, 2015)."""
+    """A bootstrap interval of percentiles, widened as Student's t is for a small sample
+    (Hesterberg, 2015).
+    """
     from scipy.special import ndtr, stdtrit
 
     value, others = float(estimates[0]), estimates[1:]

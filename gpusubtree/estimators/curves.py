@@ -14,12 +14,15 @@ Site = tuple[int, int]
 
 
 class Curve(NamedTuple):
-    """It runs anticlockwise, and ends where it starts. On a torus the tree is first unwrapped."""
+    """A closed curve round a tree, which runs anticlockwise.
+
+    On a torus the tree is first unwrapped.
+    """
 
     points: np.ndarray
-    """(steps + 1, 2), in the units of `Trees.positions`."""
+    """The curve's points, of shape (steps + 1, 2), in the units of `Trees.positions`."""
     depths: np.ndarray
-    """(steps + 1,): the distance to the root of the vertex that each point lies beside."""
+    """The distance to the root of the vertex that each point lies beside."""
 
     @property
     def length(self) -> float:
@@ -27,7 +30,7 @@ class Curve(NamedTuple):
 
     @property
     def area(self) -> float:
-        """What it encloses."""
+        """The area that the curve encloses."""
         x, y = (self.points - self.points[0]).T
         return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 

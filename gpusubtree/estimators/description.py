@@ -13,7 +13,7 @@ _WOODRUFF_ERRORS = 2  # how far to either side the slope of the distribution fun
 
 @dataclass(frozen=True)
 class Description:
-    """Errors are None if the trees hold only one independent unit."""
+    """The summary of one observable. Its errors are None if the trees hold one independent unit."""
 
     mean: float
     error: float | None
@@ -28,7 +28,7 @@ class Description:
 
 
 def describe(table: Spill, units: Units) -> list[Description]:
-    """Each column, with its rows' samples pooled."""
+    """Describe each column of a table, with its rows' samples pooled."""
     count = table.rows * table.samples
     means = np.asarray(sum(block.sum(axis=(0, 1)) for block in table)) / count
     variances = np.asarray(sum(((block - means) ** 2).sum(axis=(0, 1)) for block in table))
@@ -57,7 +57,9 @@ def describe(table: Spill, units: Units) -> list[Description]:
 
 
 def _decile_errors(table: Spill, units: Units, deciles: np.ndarray) -> np.ndarray | None:
-    """Woodruff's method: the error of the share below a decile, read back through the ranks."""
+    """The deciles' errors, by Woodruff's method: that of the share below each, read through the
+    ranks.
+    """
 
     def shares() -> Iterator[np.ndarray]:  # with ties and without, since values may be whole
         for block in table:

@@ -16,7 +16,7 @@ _TIMES_TO_PASS = 50  # with chains of k autocorrelation times, R-hat is about 1 
 
 
 def r_hat(traces: np.ndarray) -> float:
-    """Rank-normalised split R-hat.
+    """The rank-normalised split R-hat of some chains.
 
     A constant that all chains share gives 1. Chains frozen at different values give infinity.
     """
@@ -32,7 +32,8 @@ def effective_size(traces: np.ndarray) -> float:
 
 
 def autocorrelation_time(traces: np.ndarray) -> float:
-    """In draws: 1 + 2 (the sum of the correlations), so that independent draws give 1.
+    """The autocorrelation time in draws: 1 + 2 (the sum of correlations), or 1 for independent
+    ones.
 
     The sum cannot pass the chains' length. If they are still correlated by then, their decay is
     continued as an exponential; chains frozen apart give infinity.
@@ -51,7 +52,7 @@ def autocorrelation_time(traces: np.ndarray) -> float:
 
 
 def draws_needed(time: float, chains: int, effective: float = 0) -> float:
-    """For R-hat to pass, and for an effective sample size, given the autocorrelation time."""
+    """The draws that each chain needs for R-hat to pass, and for an effective sample size."""
     return max(1.0, time) * max(_TIMES_TO_PASS, effective / chains)
 
 
@@ -77,7 +78,10 @@ def _variance_ratio(chains: np.ndarray) -> float:
 
 
 def _correlations(chains: np.ndarray) -> np.ndarray | None:
-    """By lag, against the variance of all chains together. None for a constant."""
+    """The correlation at each lag, against the variance of all the chains.
+
+    It is None for a constant.
+    """
     if not np.ptp(chains):
         return None
     draws, means = chains.shape[1], chains.mean(axis=1, keepdims=True)

@@ -22,7 +22,7 @@ _CELLS_PER_BLOCK = 2**19
 @dataclass(frozen=True)
 class Distribution(Description):
     chances: tuple[float, ...]
-    """Of the distances 0, 1, 2, ..."""
+    """The probabilities of the distances 0, 1, 2, ..."""
     chance_errors: tuple[float | None, ...]
 
 
@@ -31,7 +31,10 @@ def samples_per_tree(trees: int) -> int:
 
 
 def sampled_distances(trees: Trees, samples: int) -> dict[str, np.ndarray]:
-    """By tree and sample. A tree's vertices are drawn from its seed, replica and draw alone."""
+    """Distances between random vertices, by tree and sample.
+
+    They depend only on the tree's seed, replica and draw.
+    """
     run, slots = trees.run, trees.parents.size
     mixed: Any = hashed  # which takes arrays too
     draws = np.array(trees.rows, np.int64) % run.draws
@@ -45,7 +48,10 @@ def sampled_distances(trees: Trees, samples: int) -> dict[str, np.ndarray]:
 
 
 def _between(parents: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Parents come first, so of two slots the later is never the other's ancestor: it climbs."""
+    """The distances between pairs of slots.
+
+    Parents come first, so of two slots the later is never the other's ancestor: it climbs.
+    """
     distances, pairs = np.zeros(first.size, np.int32), np.arange(first.size)
     climber, other, steps = first.ravel(), second.ravel(), 0
     while len(pairs):
@@ -58,7 +64,7 @@ def _between(parents: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.n
 
 
 def distributions(table: Spill, units: Units) -> list[Distribution]:
-    """Of each column of sampled distances."""
+    """The distribution of each column of sampled distances."""
     return [
         Distribution(**asdict(description), **_probabilities(table, units, column))
         for column, description in enumerate(describe(table, units))

@@ -9,7 +9,7 @@ import numpy as np
 from gpusubtree.estimators.bootstrap import Resampled
 
 Estimator = Callable[[float, Resampled, float, Resampled], np.ndarray]
-"""From the samples at two sizes, n < m."""
+"""A function that estimates an exponent from the samples at two sizes, n < m."""
 
 
 def by_mean(n: float, first: Resampled, m: float, second: Resampled) -> np.ndarray:
@@ -27,7 +27,9 @@ def by_deciles(n: float, first: Resampled, m: float, second: Resampled) -> np.nd
 
 
 def by_deciles_as_printed(n: float, first: Resampled, m: float, second: Resampled) -> np.ndarray:
-    """The same with a vertex as the unit, and x from 1/2 to 1. Any misfit then drags x down."""
+    """The estimate by deciles as the paper prints it, with a vertex as the unit, and x from 1/2 to
+    1. Any misfit then drags x down.
+    """
     a, b, log_n, log_m = first.deciles, second.deciles, math.log(n), math.log(m)
     aa, ab, bb = (a * a).sum(axis=1), (a * b).sum(axis=1), (b * b).sum(axis=1)
     # The sum is stationary where a quadratic in (m / n)^x vanishes; its larger root is the dip.
@@ -49,7 +51,7 @@ ESTIMATORS: dict[str, Estimator] = {
 
 
 class PowerLaw(NamedTuple):
-    """log(mean) = log(amplitude) + exponent log(n) + correction n^-decay."""
+    """A fit of log(mean) = log(amplitude) + exponent log(n) + correction n^-decay."""
 
     exponent: np.ndarray
     amplitude: float
@@ -69,7 +71,10 @@ class PowerLaw(NamedTuple):
 def fit_power_law(
     sizes: Sequence[float], samples: Sequence[Resampled], decay: float | None
 ) -> PowerLaw:
-    """Weighted least squares. With no `decay` there is no correction to scaling."""
+    """Fit a power law by weighted least squares.
+
+    With no `decay` there is no correction to scaling.
+    """
     n, logs = np.array(sizes, float), np.log([sample.mean for sample in samples])
     terms = np.column_stack([np.ones_like(n), np.log(n), *([] if decay is None else [n**-decay])])
     errors = logs[:, 1:].std(axis=1, keepdims=True)

@@ -29,7 +29,10 @@ def has_growth_constant(graph: Graph, model: Model) -> bool:
 
 
 def growth_constant(table: Spill, names: list[str], units: Units, dimension: int) -> Measurement:
-    """Leaves grow in proportion to n, to within 1 / n^2, so trees of one size will do."""
+    """The growth constant, from uniform trees.
+
+    Leaves grow in proportion to n, to within 1 / n^2, so trees of one size will do.
+    """
     columns = [names.index("perimeter"), names.index("leaves")]
     perimeter, leaves = np.asarray(sum(block[:, 0, columns].sum(axis=0) for block in table))
     ratio, factor = perimeter / leaves, (1 + 1 / units.run.model.n) ** (_THETA[dimension] - 1)

@@ -64,7 +64,10 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
 
 
 def checked_rows(trees: Trees) -> TreeRows:
-    """Compiled code trusts its indices, and these may come from an edited or damaged store."""
+    """The trees' rows, with their indices checked.
+
+    Compiled code trusts its indices, and these may come from an edited or damaged store.
+    """
     rows, order = TreeRows(trees.parents, trees.vertex_keys(), trees.copies), trees.graph.n_vertices
     sound = (rows.parent >= -1) & (rows.parent < np.arange(trees.width))
     if order is not None:

@@ -6,7 +6,10 @@ from gpusubtree.counting.compiled import host_compiled
 
 
 class Occurrences:
-    """Trees come in independent units, and a unit's trees are adjacent."""
+    """Counts of how often each item occurs.
+
+    Trees come in independent units, and a unit's trees are adjacent.
+    """
 
     def __init__(self, items: int) -> None:
         self._items = items
@@ -31,7 +34,9 @@ class Occurrences:
             self._extend_open_unit(held[is_last])
 
     def probabilities(self) -> tuple[np.ndarray, np.ndarray]:
-        """Once all is added; with their standard errors, which are NaN from a single unit."""
+        """The items' probabilities once all is added, and their errors, which are NaN from one
+        unit.
+        """
         self._close()
         shares = self._counts / self._trees
         scatter = self._squares - 2 * shares * self._products + shares**2 * self._squared_trees
@@ -75,7 +80,9 @@ def arcs_held(
     vertices: np.ndarray,
     copies: np.ndarray,
 ) -> np.ndarray:
-    """By tree and slot: the edge to its parent, as the arc from its lower end; or else -1."""
+    """The edge from each slot of each tree to its parent, as the arc from its lower end, or else
+    -1.
+    """
     arcs = np.full(parents.shape, -1, np.int64)
     for row, slot in np.ndindex(parents.shape):
         if parents[row, slot] >= 0:

@@ -4,12 +4,15 @@ import math
 
 
 def decimals_for(error: float) -> int:
-    """Two digits of the error."""
+    """The number of decimals that shows two digits of an error."""
     return max(0, 1 - math.floor(math.log10(float(f"{error:.1e}"))))
 
 
 def bracketed(value: float, error: float | None) -> str:
-    """As 81.89(12): the error is in units of the last digit, unless it has a point itself."""
+    """A value and its error, as 81.89(12).
+
+    The error is in units of the last digit, unless it has a point itself.
+    """
     if not math.isfinite(value):
         return "-"
     if not error or not math.isfinite(error) or error < 1e-12 * abs(value):
@@ -20,13 +23,13 @@ def bracketed(value: float, error: float | None) -> str:
 
 
 def roughly(count: float) -> str:
-    """Rounded up to two digits."""
+    """A count rounded up to two digits, as text."""
     unit = 10 ** max(0, math.floor(math.log10(max(1, count))) - 1)
     return f"{math.ceil(count / unit) * unit:,}"
 
 
 def scientific(log_value: float, relative_error: float) -> str:
-    """As 7.06e+15 +- 1.2%, of a number that may be past the range of a float."""
+    """A number that may be past the range of a float, with its error, as 7.06e+15 +- 1.2%."""
     exponent, fraction = divmod(log_value / math.log(10), 1)
     digits = max(1, 1 - math.floor(math.log10(10**fraction * max(relative_error, 1e-8))))
     percent = float(f"{100 * relative_error:.2g}")

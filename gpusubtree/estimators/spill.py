@@ -12,7 +12,7 @@ _BYTES_IN_MEMORY = 2**23
 
 
 class Spill:
-    """Numbers from 0 up, by tree, sample and column. Rows with fewer columns are padded with 0."""
+    """A table of numbers from 0 up, by tree, sample and column. Short rows are padded with 0."""
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
@@ -28,7 +28,7 @@ class Spill:
             self._sorted.__exit__()
 
     def append(self, rows: np.ndarray) -> None:
-        """All rows go in before any is read."""
+        """Add some rows. All must go in before any is read."""
         self._pending.append(rows)
         self.rows, self.samples = self.rows + len(rows), rows.shape[1]
         self.columns = max(self.columns, rows.shape[2])

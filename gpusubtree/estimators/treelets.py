@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import networkx
 
 LARGEST_TREELET = 32
-"""Two bits a vertex fill 64."""
+"""The largest tree that has a code for its shape, since two bits a vertex fill 64."""
 
 
 class Treelet(str):
@@ -28,7 +28,7 @@ class Treelet(str):
 
     @property
     def parents(self) -> list[int]:
-        """Of its vertices in depth-first order; -1 for the first."""
+        """The parent of each vertex, in depth-first order. The first has -1."""
         parents, path = list[int](), [-1]
         for bracket in self:
             if bracket == "(":
@@ -40,7 +40,7 @@ class Treelet(str):
 
     @property
     def degrees(self) -> list[int]:
-        """In decreasing order."""
+        """The degrees of the shape's vertices, in decreasing order."""
         children = Counter(parents := self.parents)
         return sorted((children[v] + (v > 0) for v in range(len(parents))), reverse=True)
 
@@ -54,7 +54,7 @@ class Treelet(str):
 
 @host_compiled
 def treelet_codes(parents: np.ndarray) -> np.ndarray:
-    """0 for a tree that is too large."""
+    """The code of each tree's shape, or 0 for a tree that is too large."""
     trees, width = parents.shape
     codes = np.zeros(trees, np.uint64)
     links, branches = np.empty((6, LARGEST_TREELET), np.int64), np.empty(LARGEST_TREELET, np.uint64)
@@ -69,7 +69,7 @@ def treelet_codes(parents: np.ndarray) -> np.ndarray:
 
 @inlined
 def _code(parents: np.ndarray, n: int, links: np.ndarray, codes: np.ndarray) -> int:
-    """Peel the leaves, layer by layer, down to the centre."""
+    """The code of one tree, found by peeling its leaves, layer by layer, down to the centre."""
     degree, others, queue, size, first = links[0], links[1], links[2], links[3], links[4]
     for vertex in range(n):
         degree[vertex], others[vertex], size[vertex], first[vertex] = 0, 0, 1, -1

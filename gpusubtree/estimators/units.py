@@ -27,12 +27,15 @@ class Units(NamedTuple):
         return min(len(self.rows), int(abs(last - first)) + 1)
 
     def labels(self, rows: range, members: int = 1) -> np.ndarray:
-        """Of some of its rows. A population's `members` share a label."""
+        """The unit of each of some rows. The `members` of a population share one."""
         numbers = np.arange(rows.start, rows.stop, rows.step) * self.stretches // self.run.draws
         return (self.run.first_replica + numbers) // members
 
     def error_of_mean(self, deviations: Callable[[], Iterable[np.ndarray]]) -> np.ndarray | None:
-        """From passes over the rows' deviations from their mean. None with a single unit."""
+        """The standard error of a mean, from passes over the rows' deviations.
+
+        It is None with one unit.
+        """
 
         def labelled(members: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
             done = 0
@@ -62,7 +65,7 @@ def units_of(run: Run, rows: range, observables: Iterable[np.ndarray], direct: b
 def grouped_error(
     deviations: Iterable[tuple[np.ndarray, np.ndarray]], count: int
 ) -> np.ndarray | None:
-    """From rows of deviations from the mean, each with its group. A group's rows are adjacent."""
+    """The error of a mean, from deviations with their groups. A group's rows are adjacent."""
     squares, unfinished, groups, last = 0.0, 0.0, 0, None
     for block, labels in deviations:
         totals = np.add.reduceat(block, np.append(0, np.flatnonzero(np.diff(labels)) + 1))

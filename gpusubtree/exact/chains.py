@@ -53,11 +53,11 @@ class Chain:
 
     states: list[Tree]
     rows: list[dict[int, Fraction]]
-    """For each state, the states that one step can reach, with their probabilities."""
+    """The states that one step can reach from each state, with their probabilities."""
 
     @property
     def matrix(self) -> np.ndarray:
-        """Dense, and of exact fractions."""
+        """The transition matrix, as a dense array of exact fractions."""
         matrix = np.full((len(self.rows),) * 2, Fraction(0))
         for state, row in enumerate(self.rows):
             matrix[state, [*row]] = [*row.values()]
@@ -86,7 +86,7 @@ class Chain:
 
     @cached_property
     def spectral_gap(self) -> float:
-        """1 less the second largest modulus of an eigenvalue, in floating point."""
+        """The spectral gap, as a float: 1 less the second largest modulus of an eigenvalue."""
         if len(self.closed_classes) > 1:
             return 0.0
         moduli = np.sort(np.abs(np.linalg.eigvals(self.matrix.astype(float))))

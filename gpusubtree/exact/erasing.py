@@ -41,7 +41,7 @@ def pioneer_trees(graph: Graph, n: int, tree: AgedTree) -> Iterator[AgedTree]:
 def erasing_moves(
     graph: Graph, tree: AgedTree, moving: Fraction, *, oldest: bool
 ) -> Iterator[tuple[Fraction, AgedTree]]:
-    """Driven by the simple random walk, which steps with probability `moving`."""
+    """The moves of an erasing chain whose simple random walk steps with probability `moving`."""
     arcs, shape = graph.arcs(tree.root), tree.subtree
     for head, copy in arcs:
         if head in shape.vertices:

@@ -48,7 +48,9 @@ def small_order(graph: Graph) -> int:
 
 
 def edge_weights(graph: Graph, weights: Mapping[Any, Any] | None = None) -> dict[Edge, Fraction]:
-    """Those given, by (label, label) or (label, label, copy); else the graph's own; else 1."""
+    """The edges' weights: those given, by (label, label) or (label, label, copy); else the graph's
+    own; else 1.
+    """
     edges: list[Edge] = [(a, b, copy) for a, b, copy in graph.edge_table().tolist()]
     if weights is None:
         own = graph.edge_weights()
@@ -74,7 +76,9 @@ def both_ways(weights: Mapping[Edge, Fraction]) -> list[tuple[int, int, Fraction
 
 
 def laplacian(arcs: Arcs, vertices: Sequence[int]) -> fmpq_mat:
-    """Its rows and columns for some vertices. Arcs to the others still count on the diagonal.
+    """The Laplacian's rows and columns for some vertices.
+
+    Arcs to others still count on the diagonal.
 
     The determinant is the weight of the forests that lead these vertices to the others.
     """

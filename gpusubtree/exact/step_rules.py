@@ -89,7 +89,7 @@ def by_degree(graph: Graph, tree: Subtree, root: int | None) -> Moves:
 
 
 def walk(graph: Graph, tree: Subtree, root: int | None) -> Moves:
-    """Botet and Jullien's chain, as modified to be uniform."""
+    """The moves of Botet and Jullien's chain, as modified to be uniform."""
     for loose in tree.leaves(root):
         rest = tree.without(loose)
         arcs = _all_arcs(graph)

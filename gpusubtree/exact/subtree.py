@@ -36,7 +36,7 @@ class Subtree(NamedTuple):
         return len(self.vertices)
 
     def leaves(self, root: int | None = None) -> list[int]:
-        """A root is no leaf."""
+        """The tree's leaves, of which the root is never one."""
         degrees = Counter(end for a, b, _ in self.edges for end in (a, b))
         return [vertex for vertex, degree in degrees.items() if degree == 1 and vertex != root]
 
@@ -95,7 +95,7 @@ def all_subtrees(graph: Graph, n: int, root: int | None) -> Iterator[Subtree]:
 
 
 def read_subtree(graph: Graph, tree: Any, root: int | None) -> Subtree:
-    """From a `Tree`, a NetworkX graph or a list of edges. An empty list is the root alone."""
+    """Read a `Tree`, a NetworkX graph or a list of edges. An empty list is the root alone."""
     edges = {edge(*numbered_edge(graph, link, "The edge")) for link in edges_of(tree, "A tree")}
     vertices = {end for link in edges for end in link[:2]}
     vertices.update(map(graph.vertex, tree.nodes()) if hasattr(tree, "nodes") else ())

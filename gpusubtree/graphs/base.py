@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusubtree import hooks
 from gpusubtree.errors import InputError
 
 
@@ -35,7 +34,7 @@ class Graph(ABC):
     name: str
     """The spec of an implicit graph, or a description of any other."""
     n_vertices: int | None
-    """None on an infinite graph, as is `n_edges`."""
+    """The number of vertices. On an infinite graph it is None, as is `n_edges`."""
     n_edges: int | None
     max_degree: int
     dimension: int = 0
@@ -84,7 +83,9 @@ class Graph(ABC):
         >>> gs.Graph.from_edges([("a", "b"), ("b", "a")], nodes=["c"]).labels([0, 1, 2])
         ['c', 'a', 'b']
         """
-        return hooks.graph_from_edges(edges, nodes, keep_parallel=keep_parallel, weighted=weighted)
+        from gpusubtree.graphs.labelled import from_labelled_edges
+
+        return from_labelled_edges(edges, nodes, keep_parallel=keep_parallel, weighted=weighted)
 
     @staticmethod
     def from_mask(mask: Any) -> Graph:
@@ -109,7 +110,9 @@ class Graph(ABC):
         >>> gs.Graph.from_mask([[True, True], [True, False]]).n_edges
         2
         """
-        return hooks.graph_from_mask(mask)
+        from gpusubtree.graphs.domains import Domain
+
+        return Domain(mask)
 
     @abstractmethod
     def vertex(self, label: Any) -> int:
@@ -128,11 +131,11 @@ class Graph(ABC):
         """The head and the copy of each arc out of a vertex."""
 
     def edge_table(self) -> np.ndarray:
-        """Each edge of a finite graph once, as a row: its lower end, its upper end and its copy."""
+        """The edges of a finite graph, as rows of the lower end, the upper end and the copy."""
         raise InputError(f"{self.name} has infinitely many edges. Use a finite graph.")
 
     def edge_weights(self) -> np.ndarray | None:
-        """In the order of `edge_table`, if the graph has weights."""
+        """The edges' weights in the order of `edge_table`, if the graph has any."""
         return None
 
     @abstractmethod
@@ -144,11 +147,11 @@ class Graph(ABC):
         """A few numbers per vertex, along a new last axis, that tell the graph's regions apart."""
 
     def coordinates(self, vertices: np.ndarray) -> np.ndarray:
-        """Lattice coordinates, along a new last axis."""
+        """The lattice coordinates of some vertices, along a new last axis."""
         raise InputError(f"{self.name} is not a lattice, so its vertices have no coordinates.")
 
     def tree_coordinates(self, parents: np.ndarray, vertices: np.ndarray) -> np.ndarray:
-        """Those of whole trees, with a row for each."""
+        """The coordinates of whole trees, with a row for each."""
         return self.coordinates(vertices)
 
     def positions(self, coordinates: np.ndarray) -> np.ndarray:

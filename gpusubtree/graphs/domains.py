@@ -46,7 +46,7 @@ class Domain(SparseGraph, Lattice):
         return self.points.take(vertices, axis=0)
 
     def vertices_at(self, coordinates: np.ndarray) -> np.ndarray:
-        """-1 for a point outside the domain."""
+        """The vertex at each point, or -1 for a point outside the domain."""
         cells = BoxLattice(self.sides, periodic=False).vertices_at(coordinates)
         nearest = np.searchsorted(self._cells[:-1], cells)
         return np.where((self.coordinates(nearest) == coordinates).all(axis=-1), nearest, -1)
@@ -64,7 +64,7 @@ class Domain(SparseGraph, Lattice):
 
 
 class _Labels(Sequence[Any]):
-    """Made when they are asked for, since millions of tuples take seconds."""
+    """A domain's labels, which are made on demand, since millions of tuples take seconds."""
 
     def __init__(self, points: np.ndarray) -> None:
         self._points = points

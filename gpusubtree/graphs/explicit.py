@@ -15,7 +15,7 @@ _BYTES_PER_EDGE = 160  # while the rows are built
 
 
 def explicit(graph: Graph) -> SparseGraph:
-    """With the same vertex numbers and copies, but not always the same labels."""
+    """The graph as sparse rows. Vertex numbers and copies are kept, but labels may not be."""
     if isinstance(graph, SparseGraph):
         return graph
     needed, what = (graph.n_edges or 0) * _BYTES_PER_EDGE, f"The edges of {graph.name}"
@@ -30,7 +30,7 @@ def is_implicit_lattice(graph: Graph) -> TypeGuard[Lattice]:
 
 
 def is_bipartite(graph: Graph) -> bool:
-    """For a connected graph."""
+    """Whether a graph, which must be connected, is bipartite."""
     from scipy.sparse.csgraph import dijkstra
 
     if isinstance(graph, SparseGraph):

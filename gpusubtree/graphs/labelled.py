@@ -52,7 +52,9 @@ def numbered_ends(
 
 
 def _is_missing(label: Any) -> bool:
-    """None, NaN, or pandas' NA, which will not even say whether it equals itself."""
+    """Whether a label is None, NaN, or pandas' NA, which will not even say whether it equals
+    itself.
+    """
     try:
         return label is None or bool(label != label)
     except TypeError:
@@ -60,7 +62,10 @@ def _is_missing(label: Any) -> bool:
 
 
 def _is_transposed(rows: list[Any], weighted: bool) -> bool:
-    """As PyTorch Geometric holds edges. Two edges with their attributes look much the same."""
+    """Whether edges are in columns, as in PyTorch Geometric.
+
+    Two edges with their attributes look much the same.
+    """
     if len(rows) != 2 or not all(
         hasattr(row, "__len__") and not isinstance(row, str) for row in rows
     ):

@@ -18,7 +18,10 @@ MOST_DIMENSIONS = 8
 
 
 def axis_steps(dimension: int) -> np.ndarray:
-    """e1, ..., ed, -e1, ..., -ed. To turn or mirror this cycle is a symmetry of Z^d."""
+    """The unit steps e1, ..., ed, -e1, ..., -ed.
+
+    To turn or mirror this cycle is a symmetry of Z^d.
+    """
     units = np.eye(dimension, dtype=np.int64)
     return np.concatenate([units, -units])[np.newaxis]
 
@@ -29,7 +32,7 @@ class Lattice(Graph):
     bounds: tuple[range, ...]
     """The coordinates that a user may name, by axis."""
     sides: tuple[int, ...] = ()
-    """Of the box of its coordinates; none if it is infinite."""
+    """The sides of the box that holds the coordinates. An infinite lattice has none."""
     periodic: bool = False
     steps: np.ndarray
     """The vectors of a site's edges in cyclic order, by sublattice. Some may meet a wall."""
@@ -62,7 +65,9 @@ class Lattice(Graph):
 
 
 class InfiniteLattice(Lattice):
-    """Z^d. A vertex packs its signed coordinates into 64 bits, so that vectors add as integers.
+    """The lattice Z^d.
+
+    A vertex packs its coordinates into 64 bits, so that vectors add as integers.
 
     In many dimensions a long walk can pass a coordinate's bits, which then carry into the next.
     The sum still tells sites apart as a hash would, and a tree's edges still give its coordinates.

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def summed_from_root(steps: np.ndarray, parents: np.ndarray) -> np.ndarray:
-    """For each slot, the sum of `steps` over the edges above it, by doubling."""
+    """The sum of `steps` over the edges above each slot, found by doubling."""
     totals, above = steps.copy(), np.maximum(parents, 0)
     totals[0] = 0
     while above.any():

@@ -36,7 +36,10 @@ class SparseGraph(Graph):
         keys: Sequence[Any] | None = None,
         weight_name: str = "weight",
     ) -> None:
-        """For each edge, `ends` has two vertex numbers, `weights` a number, and `keys` its key."""
+        """Make a graph from its edges.
+
+        Each has two vertex numbers in `ends`, a number in `weights`, and its key in `keys`.
+        """
         self.weight_name = weight_name
         self.name, self.vertex_labels = name, vertex_labels
         self.places = places
@@ -48,7 +51,7 @@ class SparseGraph(Graph):
         is_proper = ends[:, 0] != ends[:, 1]
         arcs = _arcs(ends, is_proper)
         self.keys = None
-        """By arc, if parallel edges came with keys of their own."""
+        """The key of each arc, if parallel edges came with keys of their own."""
         if weights is not None or (keys and keep_parallel):
             # A stable sort gives both arcs of a parallel edge one copy.
             rows = np.repeat(np.flatnonzero(is_proper), 2)[np.argsort(arcs, kind="stable")]
@@ -64,7 +67,7 @@ class SparseGraph(Graph):
             arcs, weights = arcs[kept], None if weights is None else weights[kept]
             copies = np.zeros(len(arcs), np.int32)
         self.weights = weights
-        """By arc."""
+        """The weight of each arc."""
         self.offsets = np.searchsorted(arcs, np.arange(order + 1) << 32).astype(np.int64)
         self.heads, self.copies = arcs.astype(np.int32), copies
         self.n_edges = len(arcs) // 2
@@ -106,11 +109,11 @@ class SparseGraph(Graph):
         return None if self.weights is None else self.weights[self.tails < self.heads]
 
     def edge_keys(self) -> list[Any] | None:
-        """In the order of `edge_table`."""
+        """The edges' keys, in the order of `edge_table`."""
         return self.keys and [self.keys[arc] for arc in np.flatnonzero(self.tails < self.heads)]
 
     def edge_ends(self) -> np.ndarray:
-        """Each edge once, as a row of two vertex numbers."""
+        """The edges, each as a row of two vertex numbers."""
         return np.ascontiguousarray(self.edge_table()[:, :2])
 
     def arcs(self, vertex: int) -> list[tuple[int, int]]:

@@ -14,13 +14,15 @@ from gpusubtree.graphs.lattices import BoxLattice, InfiniteLattice, Lattice
 
 class Pattern(NamedTuple):
     steps: np.ndarray
-    """By sublattice, which is x modulo their number; then anticlockwise."""
+    """The steps to a site's neighbours, anticlockwise, for each sublattice (x modulo their number).
+    """
     shear: np.ndarray
-    """Takes (x, y, sublattice) to perpendicular axes, on which every site is at whole numbers."""
+    """The matrix that takes (x, y, sublattice) to perpendicular axes, with sites at whole numbers.
+    """
     spacing: np.ndarray
     """The length of a unit of each of those."""
     least_cells: int
-    """On a side of a torus with no parallel edges."""
+    """The fewest cells on a side of a torus that has no parallel edges."""
 
 
 _RISE = math.sqrt(3) / 2
@@ -42,7 +44,9 @@ PATTERNS = {
 
 
 class Tiling(Lattice):
-    """Its vertices are numbered as those of Z^2, or of a torus with the same `sides`.
+    """The triangular lattice or the honeycomb.
+
+    Its vertices are numbered as those of Z^2, or of a torus with the same `sides`.
 
     On the honeycomb, it takes a half turn to move a vertex to the other sublattice.
     """
@@ -51,7 +55,7 @@ class Tiling(Lattice):
     is_oblique = is_regular = has_translations = True
 
     def __init__(self, kind: str, cells: tuple[int, ...] | None = None) -> None:
-        """`cells` is the number of unit cells along each axis, if it is periodic."""
+        """Make a tiling. `cells` is the number of unit cells along each axis, if it is periodic."""
         self.kind = self.name = kind
         self.pattern = PATTERNS[kind]
         self.steps = self.pattern.steps
@@ -80,7 +84,7 @@ class Tiling(Lattice):
         return self.rectified(coordinates) * self.pattern.spacing
 
     def rectified(self, coordinates: np.ndarray) -> np.ndarray:
-        """Positions in whole units of the pattern's spacing."""
+        """The positions of some sites, in whole units of the pattern's spacing."""
         sublattice = coordinates[..., :1] % len(self.steps)
         return np.concatenate([coordinates, sublattice], axis=-1) @ self.pattern.shear
 

@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 
 class LockedError(Exception):
-    """Another writer has the lock."""
+    """The error that says another writer has the lock."""
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """Labels, models and runs as JSON, with no pickles."""
 
+import contextlib
 import dataclasses
 import math
 from typing import Any
@@ -8,6 +9,8 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.models import MODELS, Model
+from gpusubtree.models.absent import absent_class
+from gpusubtree.models.registry import is_built_in
 from gpusubtree.trees import Diagnostics, Run
 
 
@@ -37,12 +40,15 @@ def from_json(value: Any) -> Any:
 
 
 def model_record(model: Model) -> dict[str, Any]:
-    """Of a function, only the name is kept."""
+    """The record of a model. It keeps only the name of a function, and of a user's module."""
     parameters = {
         name: getattr(value, "__qualname__", "a function") if callable(value) else to_json(value)
         for name, value in model.parameters().items()
     }
-    return {"name": model.name, "parameters": parameters}
+    record: dict[str, Any] = {"name": model.name, "parameters": parameters}
+    if not is_built_in(defined := MODELS.get(model.name, type(model))):
+        record |= {"module": defined.__module__, "ages": model.ages}
+    return record
 
 
 def run_record(run: Run) -> dict[str, Any]:
@@ -60,8 +66,21 @@ def diagnostics_record(diagnostics: Diagnostics) -> dict[str, Any]:
 
 
 def run_from_record(record: dict[str, Any]) -> Run:
-    name, parameters = record["model"]["name"], record["model"]["parameters"]
-    if name not in MODELS:
-        raise InputError(f"This version has no model {name!r}. Upgrade gpusubtree.")
-    model = MODELS[name](**{key: from_json(value) for key, value in parameters.items()})
-    return dataclasses.replace(Run(**record), model=model)
+    return dataclasses.replace(Run(**record), model=_model_from(record["model"]))
+
+
+def _model_from(record: dict[str, Any]) -> Model:
+    name, parameters = (
+        record["name"],
+        {key: from_json(x) for key, x in record["parameters"].items()},
+    )
+    known = MODELS.get(name)
+    if "module" not in record:
+        if known is None or not is_built_in(known):
+            raise InputError(f"This version has no model {name!r}. Upgrade gpusubtree.")
+        return known(**parameters)
+    # A user's class may have changed since, and a later version may have a model of that name.
+    if known and not is_built_in(known):
+        with contextlib.suppress(TypeError, ValueError):
+            return known(**parameters)
+    return absent_class(name, record["module"], (*parameters,), record.get("ages"))(**parameters)

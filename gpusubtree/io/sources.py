@@ -211,6 +211,6 @@ def start_from_text(text: str) -> str | list[tuple[Any, ...]]:
 
 
 def arcs_from_file(path: str) -> dict[tuple[Any, Any], float]:
-    """Transitions as named on the command line."""
+    """Read the transitions from a file that the command line names."""
     arcs = read_edges(_existing(path, "Give one of lines 'from to probability'."), weights=True)
     return {(tail, head): probability for tail, head, probability in arcs}

@@ -109,7 +109,7 @@ class Store:
         return self._trees
 
     def batches(self, first: int = 0) -> Iterator[dict[str, np.ndarray]]:
-        """Its own columns, from a row on, in whole replicas."""
+        """Yield the store's own columns, from a row on, in whole replicas."""
         widest = max(int(np.prod(column.shape[1:])) for column in self._columns.values())
         length = max(1, _VALUES_PER_BATCH // (widest * self.run.draws)) * self.run.draws
         for start in range(first, self.written, length):
@@ -161,7 +161,7 @@ def attributes_of(path: Path) -> dict[str, Any] | None:
 def require_same_run(
     store: Store, graph: Graph, run: Run, observables_only: bool, cure: str = REPLACE_IT
 ) -> None:
-    """That the store's trees are those of this run, however many there are and wherever made."""
+    """Refuse a store unless its trees are this run's, however many there are and wherever made."""
     own, other = _identity(store.run, store.observables_only), _identity(run, observables_only)
     for name, value in own.items():
         if value != other.get(name):

@@ -27,7 +27,11 @@ from gpusubtree.version import __version__
 
 
 class StoreWriter:
-    """Entering checks all that it can, so that a run does not fail after its work, and locks."""
+    """The writer of a store.
+
+    On entry it takes the lock, and checks all that it can, so that a run does not fail after its
+    work.
+    """
 
     def __init__(
         self, path: str | os.PathLike[str], graph: Graph, model: Model, *, overwrite: bool

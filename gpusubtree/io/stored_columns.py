@@ -12,7 +12,7 @@ from zarr.codecs import BloscCodec
 from gpusubtree.columns import BY_TREE, PADDING, Column
 
 Guard = Callable[[], AbstractContextManager[None]]
-"""Turns the errors of a damaged store into one that says so."""
+"""A context manager that turns the errors of a damaged store into one that says so."""
 
 _VALUES_PER_CHUNK = 2**19
 _TREES_PER_CHUNK, _DEGREES_PER_CHUNK = 2**16, 8
@@ -20,7 +20,10 @@ _UNWRITTEN = -(2**31)
 
 
 class ColumnWriter:
-    """Arrays by tree get their full length at once, so that readers always find them alike."""
+    """The writer of a store's columns.
+
+    Arrays by tree get their full length at once, so that readers always find them alike.
+    """
 
     def __init__(self, group: Any, trees: int) -> None:
         self._group, self._trees = group, trees
@@ -123,7 +126,7 @@ class _Starts:
 
 
 class _RaggedColumn:
-    """Reads slots that lie end to end as padded rows."""
+    """A column whose slots lie end to end, and which is read as padded rows."""
 
     def __init__(
         self,

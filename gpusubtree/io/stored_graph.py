@@ -15,7 +15,10 @@ class StoredGraph(NamedTuple):
     arrays: dict[str, np.ndarray]
 
     def equals(self, other: "StoredGraph") -> bool:
-        """Names, places and keys change no law, and older stores lack some."""
+        """Whether two graphs are the same, leaving aside names, places and keys.
+
+        Those change no law, and older stores lack some.
+        """
         names, others = (graph.arrays.keys() - {"places", "keys"} for graph in (self, other))
         unnamed = {"name": "", "weight_name": ""}
         if self.record | unnamed != other.record | unnamed or names != others:

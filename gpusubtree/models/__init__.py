@@ -13,6 +13,7 @@ from gpusubtree.models.evaporation import (
 )
 from gpusubtree.models.lightest import FirstPassage, Kruskal, MinimumSubtree, Prim
 from gpusubtree.models.outgoing import Outgoing
+from gpusubtree.models.registry import MODELS
 from gpusubtree.models.spanning import Forest, Spanning
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.models.variable_size import VariableSize
@@ -53,7 +54,3 @@ __all__ = [
     "Uniform",
     "VariableSize",
 ]
-
-MODELS: dict[str, type[Model]] = {
-    globals()[name].name: globals()[name] for name in sorted({*__all__} - {"MODELS", "Model"})
-}

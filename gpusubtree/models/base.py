@@ -6,11 +6,11 @@ import dataclasses
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from gpusubtree import hooks
 from gpusubtree.errors import InputError, whole_number
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
+    from gpusubtree.samplers.sampler import Sampler
 
 ParameterKind = Literal[
     "count", "number", "numbers", "word", "flag", "vertex", "tree", "arcs", "function"
@@ -38,18 +38,20 @@ class Model:
     """What rises from the oldest edge to the newest, if anything."""
 
     def __post_init__(self) -> None:
-        """Each class checks its own fields, and passes the call on."""
+        """Check the fields. Each class checks its own, and passes the call on."""
 
     @property
     def edge_attribute(self) -> bool | str:
         """The weights to read with a graph that is not yet a `Graph`, as `gs.graph` takes them."""
         return False
 
-    def sampler(self, graph: Graph) -> Any:
+    def sampler(self, graph: Graph) -> Sampler:
         """Check the parameters against a graph, and say what its replicas run."""
-        return hooks.sampler_for(self, graph)
+        from gpusubtree.samplers.set_up import sampler_for
 
-    def stepper(self, graph: Graph) -> Any:
+        return sampler_for(self, graph)
+
+    def stepper(self, graph: Graph) -> Sampler:
         """The sampler of an `Ensemble`, which is advanced by hand."""
         return self.sampler(graph)
 
@@ -69,7 +71,7 @@ class Model:
 
 
 def parameter(kind: ParameterKind, about: str, default: Any = dataclasses.MISSING) -> Any:
-    """A model's field, with what the command line needs to offer it."""
+    """A model's field, with the kind of value and the help text that the command line needs."""
     return dataclasses.field(default=default, metadata={"kind": kind, "about": about})
 
 
@@ -87,6 +89,8 @@ def thin_parameter() -> Any:
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Sized(Model):
+    """The base of a model whose trees all have `n` vertices."""
+
     n: int = parameter("count", "The number of vertices.")
 
     def __post_init__(self) -> None:
@@ -95,7 +99,7 @@ class Sized(Model):
 
 
 def fields_of(model: type[Model]) -> list[dataclasses.Field[Any]]:
-    """In the order of its signature."""
+    """A model's fields, in the order of its signature."""
     return sorted(dataclasses.fields(model), key=lambda field: field.kw_only is True)
 
 
@@ -107,7 +111,7 @@ def settle_schedule(chain: Model) -> None:
 
 
 def settle_algorithm(model: Any, slower: str) -> None:
-    """For a model that has a fast algorithm by default, and the paper's by name."""
+    """Check the `algorithm` of a model that has a fast one by default, and the paper's by name."""
     named = model.algorithm and choice("algorithm", model.algorithm, ("auto", slower))
     model._settle("algorithm", None if named == "auto" else named)
 

@@ -7,6 +7,7 @@ from typing import Any
 from gpusubtree.errors import InputError, real_number, whole_number
 from gpusubtree.models.base import Model, parameter, root_parameter
 from gpusubtree.models.conditioned import Conditioned
+from gpusubtree.models.registry import register
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,7 +89,7 @@ class GivenDegrees(Model):
 
 
 def _checked_degrees(degrees: Any) -> tuple[Any, ...]:
-    """Numbers; or from a mapping, pairs of a label and a number."""
+    """The degrees as numbers, or from a mapping, as pairs of a label and a number."""
     items = degrees.items() if isinstance(degrees, Mapping) else degrees
     return tuple(
         (item[0], whole_number("A degree", item[1], 0))
@@ -99,7 +100,7 @@ def _checked_degrees(degrees: Any) -> tuple[Any, ...]:
 
 
 def child_counts(counts: Any) -> tuple[int, ...]:
-    """From a sequence, or from a mapping of numbers of children to numbers of vertices."""
+    """The number of vertices with each number of children, from a sequence or a mapping."""
     if isinstance(counts, Mapping):
         most = max((whole_number("A number of children", k, 0, 10**7) for k in counts), default=0)
         counts = [counts.get(children, 0) for children in range(most + 1)]
@@ -112,3 +113,17 @@ def child_counts(counts: Any) -> tuple[int, ...]:
             "one child fewer than vertices. counts[k] is how many vertices have k children."
         )
     return checked
+
+
+register(
+    Boltzmann,
+    "gpusubtree.samplers.counted.boltzmann_sampler",
+    example=("grid:9", Boltzmann(0.3, (4, 4))),
+    version=2,
+)
+register(
+    GivenDegrees,
+    "gpusubtree.samplers.given_degrees.given_degrees_sampler",
+    example=("complete:200", GivenDegrees([100, 0, 99])),
+    version={"given-degrees": 2},
+)

@@ -7,6 +7,7 @@ from gpusubtree.errors import InputError, real_number, whole_number
 from gpusubtree.models.base import Sized, parameter, root_parameter, settle_algorithm
 from gpusubtree.models.conditioned import Conditioned
 from gpusubtree.models.rates import stored_probabilities
+from gpusubtree.models.registry import register
 
 
 @dataclass(frozen=True, repr=False)
@@ -267,3 +268,47 @@ class Cutting(Conditioned):
             raise InputError("Say when cutting stops: give cuts or below, but not both.")
         name, least = ("cuts", 0) if self.below is None else ("below", 2)
         self._settle(name, whole_number(name, getattr(self, name), least))
+
+
+register(
+    TreeSubtree,
+    "gpusubtree.samplers.spanning.evaporation.tree_subtree_sampler",
+    example=("torus:60", TreeSubtree(600)),
+    version=2,
+)
+register(
+    CoupledSubtree,
+    "gpusubtree.samplers.spanning.evaporation.coupled_sampler",
+    example=("torus:16", CoupledSubtree(0.36, 0.64, sizes=(60, 200))),
+    version={"coupled-subtree": 2},
+)
+register(
+    LeafEvaporation,
+    "gpusubtree.samplers.spanning.evaporation.leaf_evaporation_sampler",
+    example=("torus:60", LeafEvaporation(600)),
+    version=2,
+)
+register(
+    SmallestLeaf,
+    "gpusubtree.samplers.spanning.evaporation.smallest_leaf_sampler",
+    example=("torus:60", SmallestLeaf(600)),
+    version=2,
+)
+register(
+    Threshold,
+    "gpusubtree.samplers.spanning.evaporation.threshold_sampler",
+    example=("torus:60", Threshold(0.99)),
+    version=2,
+)
+register(
+    Election,
+    "gpusubtree.samplers.spanning.election.election_sampler",
+    example=("torus:60", Election(600)),
+    version=2,
+)
+register(
+    Cutting,
+    "gpusubtree.samplers.spanning.evaporation.cutting_sampler",
+    example=("torus:60", Cutting(below=700, sizes=(400, 700))),
+    version=2,
+)

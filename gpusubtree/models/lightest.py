@@ -5,6 +5,7 @@ from typing import Any
 
 from gpusubtree.models.base import Sized, parameter, root_parameter
 from gpusubtree.models.conditioned import Conditioned
+from gpusubtree.models.registry import register
 from gpusubtree.models.weights import Weighable
 
 _ABOUT = "uniform, exponential, inverse-fifth (1/E^5); or the file's column of weights."
@@ -12,7 +13,7 @@ _ABOUT = "uniform, exponential, inverse-fifth (1/E^5); or the file's column of w
 
 @dataclass(frozen=True, repr=False)
 class Prim(Weighable, Sized):
-    """From the root, add the lightest edge that leaves the tree, until it has n vertices.
+    """Grow a tree from the root to n vertices, each time by the lightest edge that leaves it.
 
     With independent weights this is invasion percolation, and the law does not depend on theirs.
 
@@ -154,3 +155,25 @@ class MinimumSubtree(Weighable, Sized):
 
     root: Any = parameter("vertex", "A vertex that the tree must contain.", None)
     weights: Any = parameter("word", _ABOUT, "uniform")
+
+
+register(
+    Prim, "gpusubtree.samplers.lightest.lightest_sampler", example=("z2", Prim(600)), version=2
+)
+register(
+    Kruskal,
+    "gpusubtree.samplers.lightest.lightest_sampler",
+    example=("z2", Kruskal(600, sizes=(600, 650))),
+    version=2,
+)
+register(
+    FirstPassage,
+    "gpusubtree.samplers.lightest.lightest_sampler",
+    example=("z2", FirstPassage(600)),
+    version=2,
+)
+register(
+    MinimumSubtree,
+    "gpusubtree.samplers.minimum.minimum_sampler",
+    example=("grid:12", MinimumSubtree(40)),
+)

@@ -6,6 +6,7 @@ from typing import Any
 from gpusubtree.errors import real_number
 from gpusubtree.models.base import parameter, root_parameter
 from gpusubtree.models.conditioned import Conditioned
+from gpusubtree.models.registry import register
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,3 +44,11 @@ class Outgoing(Conditioned):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._settle("q", real_number("q", self.q, above=0, most=1))
+
+
+register(
+    Outgoing,
+    "gpusubtree.samplers.outgoing.outgoing_sampler",
+    example=("z2", Outgoing(sizes=(60, 200))),
+    version=2,
+)

@@ -22,7 +22,7 @@ _LETTERS = {
 
 
 def kernel_named(name: Any, choices: Collection[str]) -> str:
-    """By its name, or its letter in the paper."""
+    """The kernel with this name, or with this letter in the paper."""
     return choice("kernel", _LETTERS.get(str(name).lower(), name), choices)
 
 
@@ -51,7 +51,7 @@ def stored_probabilities(name: str, probabilities: Any) -> float | tuple[float, 
 
 
 def checked_window(sizes: Any) -> tuple[int, int | None]:
-    """Either end may be None, for no bound."""
+    """A checked window of sizes. Either end may be None, for no bound."""
     try:
         smallest, largest = sizes
     except (TypeError, ValueError):
@@ -71,7 +71,7 @@ class Rates:
     sizes: Any = None
 
     def within(self, order: int | None) -> "Rates":
-        """Checked, and with a window that fits a graph of this many vertices."""
+        """The rates, checked, and with a window that fits a graph of this many vertices."""
         smallest, largest = checked_window((1, None) if self.sizes is None else self.sizes)
         if not (most := min(filter(None, (largest, order)), default=0)):
             raise InputError("On an infinite graph the size needs a window. Give sizes, as 1,500.")

@@ -6,6 +6,7 @@ from typing import Any
 from gpusubtree.errors import real_number, whole_number
 from gpusubtree.models.base import choice, parameter, root_parameter, settle_algorithm
 from gpusubtree.models.conditioned import Conditioned
+from gpusubtree.models.registry import register
 from gpusubtree.models.walking import Walking
 
 ALGORITHMS = ("wilson", "cycle-popping", "aldous-broder", "elimination")
@@ -104,3 +105,17 @@ class Forest(Conditioned):
             self._settle("kill", real_number("kill", self.kill, above=0, below=1))
         if self.trees is not None:
             self._settle("trees", whole_number("trees", self.trees, 1))
+
+
+register(
+    Spanning,
+    "gpusubtree.samplers.spanning.trees.spanning_sampler",
+    example=("grid:30", Spanning()),
+    version={"aldous-broder": 2, "cycle-popping": 2, "wilson": 2},
+)
+register(
+    Forest,
+    "gpusubtree.samplers.spanning.forest.forest_sampler",
+    example=("torus:60", Forest((30, 30), kill=0.001, sizes=(500, 900))),
+    version={"forest": 2},
+)

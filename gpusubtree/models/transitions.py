@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
 
 Transitions = tuple[Any, ...]
-"""("labels" or "numbers", then (from, to, probability) for each arc), which a store can hold."""
+"""Transitions as a store holds them: "labels" or "numbers", then each (from, to, probability)."""
 
 
 def listed_transitions(given: Any) -> Transitions:
-    """From a mapping of (label, label), a dense or sparse matrix, or a weighted DiGraph."""
+    """Read transitions from a mapping of (label, label), a matrix, or a weighted DiGraph."""
     import numpy as np  # here, so that `--help` does not wait for it
 
     if isinstance(given, tuple) and given[:1] in (("labels",), ("numbers",)):
@@ -36,7 +36,7 @@ def listed_transitions(given: Any) -> Transitions:
 
 
 def arc_rates(graph: "Graph", transitions: Transitions) -> dict[tuple[int, int], Any]:
-    """By (tail, head). Rows need not sum to 1, and staying put changes no tree."""
+    """The rate of each (tail, head). Rows need not sum to 1, and staying put changes no tree."""
     import numpy as np
 
     keyed_by, *entries = transitions

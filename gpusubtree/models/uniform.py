@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gpusubtree import hooks
 from gpusubtree.errors import InputError
 from gpusubtree.models.base import Sized, parameter, settle_schedule
 from gpusubtree.models.rates import kernel_named
+from gpusubtree.models.registry import register
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
+    from gpusubtree.samplers.sampler import Sampler
 
 KERNELS = (
     "auto",
@@ -93,5 +94,15 @@ class Uniform(Sized):
 
             self._settle("start", edges_of(self.start))
 
-    def stepper(self, graph: Graph) -> Any:
-        return hooks.sampler_for(self, graph, wants_chain=True)
+    def stepper(self, graph: Graph) -> Sampler:
+        from gpusubtree.samplers.set_up import sampler_for
+
+        return sampler_for(self, graph, by_hand=True)
+
+
+register(
+    Uniform,
+    "gpusubtree.samplers.uniform.auto.uniform_sampler",
+    example=("z2", Uniform(600)),
+    version={"anneal": 3, "exact": 2, "regraft": 4},
+)

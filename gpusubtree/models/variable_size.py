@@ -11,6 +11,7 @@ from gpusubtree.models.base import (
     thin_parameter,
 )
 from gpusubtree.models.rates import SIZE_KERNELS, checked_window, kernel_named, stored_probabilities
+from gpusubtree.models.registry import register
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,3 +70,11 @@ class VariableSize(Model):
         if self.sizes is not None:
             self._settle("sizes", checked_window(self.sizes))
         settle_schedule(self)
+
+
+register(
+    VariableSize,
+    "gpusubtree.samplers.variable_size.variable_size_sampler",
+    example=("z2", VariableSize(0.3, 0.7, (30, 50))),
+    version=2,
+)

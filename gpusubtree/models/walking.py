@@ -13,6 +13,7 @@ from gpusubtree.models.base import (
     steps_parameter,
     thin_parameter,
 )
+from gpusubtree.models.registry import register
 from gpusubtree.models.starts import edges_of
 from gpusubtree.models.transitions import listed_transitions
 from gpusubtree.models.weights import Weighable
@@ -260,3 +261,37 @@ class InternalDLA(DLA):
     """
 
     name = "internal-dla"
+
+
+register(
+    Pioneer, "gpusubtree.samplers.walks.pioneer_sampler", example=("z2", Pioneer(600)), version=2
+)
+register(
+    EraseOldest,
+    "gpusubtree.samplers.walks.erasing_sampler",
+    example=("z2", EraseOldest(600)),
+    version={"erase-oldest": 2},
+)
+register(
+    EraseYoungest,
+    "gpusubtree.samplers.walks.erasing_sampler",
+    example=("z2", EraseYoungest(100)),
+    version=2,
+)
+register(
+    LeafWeighted,
+    "gpusubtree.samplers.walks.leaf_weighted_sampler",
+    example=("z2", LeafWeighted(20)),
+)
+register(
+    DLA,
+    "gpusubtree.samplers.aggregation.dla_sampler",
+    example=("grid:400", DLA(1000)),
+    version={"jumps": 2, "walk": 2},
+)
+register(
+    InternalDLA,
+    "gpusubtree.samplers.aggregation.internal_dla_sampler",
+    example=("z2", InternalDLA(600)),
+    version=2,
+)

@@ -7,11 +7,11 @@ from gpusubtree.errors import InputError, real_number
 from gpusubtree.models.base import Model
 
 LAWS = ("uniform", "exponential", "inverse-fifth")
-"""Of independent weights. The last is the paper's 1 / E^5, for an exponential E."""
+"""The laws of independent weights. The last is the paper's 1 / E^5, for an exponential E."""
 
 
 class Weighable(Model):
-    """`weights` may be "graph", the name of an edge attribute or column, or a mapping of edges."""
+    """A model whose `weights` may be "graph", an attribute's name, or a mapping of edges."""
 
     weights: Any
 

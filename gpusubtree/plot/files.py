@@ -80,7 +80,7 @@ def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: float = 160) 
 
 
 def data_url(figure: Figure, dpi: float) -> str:
-    """For a page that holds its own pictures."""
+    """A figure as a data URL, for a page that holds its own pictures."""
     data = io.BytesIO()
     figure.savefig(data, format="png", dpi=dpi)
     return f"data:image/png;base64,{base64.b64encode(data.getvalue()).decode()}"

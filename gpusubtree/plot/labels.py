@@ -14,7 +14,10 @@ _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def write_labels(axes: Axes, tree: Tree, points: np.ndarray, scale: float) -> None:
-    """`scale` turns the data's lengths into points. A label that must go far gets a leader line."""
+    """Write the vertices' labels.
+
+    `scale` turns the data's lengths into points. A label that must go far gets a leader line.
+    """
     anchors, labels = points * scale, [*map(str, tree.nodes())]
     centres, halves = anchors, np.full(anchors.shape, 1.5)  # of the boxes that are taken
     for slot, (point, anchor, label) in enumerate(zip(points, anchors, labels, strict=True)):

@@ -46,14 +46,14 @@ def has_shape(tree: Tree) -> bool:
 
 
 def unwrapped(tree: Tree) -> np.ndarray:
-    """Positions from the root, followed along the tree so that a torus has no seam."""
+    """A tree's positions, followed from its root so that a torus has no seam."""
     assert isinstance(tree.graph, Lattice)
     sites = tree.graph.positions(tree.graph.unwrapped(tree.parents, tree.vertex_keys))
     return sites - sites[0]
 
 
 def projected(points: np.ndarray, view: View = VIEW) -> np.ndarray:
-    """Across the page and up it; and from three dimensions or more, towards the eye."""
+    """The points across the page and up it, and from three dimensions or more, towards the eye."""
     dimension = points.shape[-1]
     if dimension <= 2:
         return points @ np.eye(dimension, 2)
@@ -69,7 +69,7 @@ def projected(points: np.ndarray, view: View = VIEW) -> np.ndarray:
 
 
 def radial(tree: Tree) -> np.ndarray:
-    """Rings round the tree's centroid, with an equal angle for each leaf."""
+    """A layout in rings round the tree's centroid, with an equal angle for each leaf."""
     turned, old_slots = centred(tree)
     parents = turned.parents
     is_leaf = np.bincount(parents[1:], minlength=len(tree)) == 0

@@ -22,17 +22,19 @@ _NO_LINES = np.zeros((0, 2, 2))
 
 class Scene(NamedTuple):
     points: np.ndarray
-    """By slot: across, up, and in a solid picture, towards the eye."""
+    """The position of each slot: across, up, and in a solid picture, towards the eye."""
     strokes: np.ndarray
-    """By stroke and end."""
+    """The two ends of each stroke."""
     slots: np.ndarray
-    """By stroke: the slot whose edge it shows."""
+    """The slot whose edge each stroke shows."""
     backdrop: np.ndarray = _NO_LINES
 
 
 def scene_of(tree: Tree, host: bool | None, view: View) -> Scene:
-    """By default, the graph is shown if it came with coordinates, is a domain, or is a torus that
-    the tree would overrun.
+    """The scene that shows a tree.
+
+    By default, the graph is shown if it came with coordinates, is a domain, or is a torus that the
+    tree would overrun.
     """
     if host is None:
         host = getattr(tree.graph, "places", None) is not None or isinstance(tree.graph, Domain)
@@ -149,7 +151,7 @@ def _on_network(tree: Tree) -> Scene:
 
 
 def _surroundings(graph: SparseGraph, vertices: np.ndarray) -> np.ndarray:
-    """These vertices, and then some of their neighbours, taken from each in turn."""
+    """The given vertices, and then some of their neighbours, taken from each in turn."""
     rows = (graph.heads[graph.offsets[v] : graph.offsets[v + 1]][:8].tolist() for v in vertices)
     near = [v for layer in itertools.zip_longest(*rows) for v in layer if v is not None]
     return np.array([*dict.fromkeys(vertices.tolist() + near)][:_MOST_LAID_OUT])

@@ -15,7 +15,10 @@ _FOG = 0.6
 def draw_strokes(
     axes: Axes, strokes: np.ndarray, colours: Colormap, shades: np.ndarray, widths: np.ndarray
 ) -> None:
-    """`shades` run from 0 to 1. With a third coordinate, far strokes are paler and lie behind."""
+    """Draw some strokes.
+
+    `shades` run from 0 to 1. With a third coordinate, far strokes are paler and lie behind.
+    """
     if not len(strokes):
         return
     nearness = strokes[:, :, 2].mean(axis=1) if strokes.shape[2] > 2 else np.zeros(len(strokes))

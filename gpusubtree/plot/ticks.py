@@ -5,7 +5,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 
 
 def plain_ticks(axis: Axis, ratio: float) -> None:
-    """`ratio` is that of the two ends of the data."""
+    """Give a logarithmic axis plain numbers. `ratio` is that of the two ends of the data."""
     ratio = max(ratio, 1 / ratio)
     marks = (1,) if ratio > 50 else (1, 2, 5)
     axis.set_major_locator(

@@ -76,7 +76,7 @@ def draw_traces(traces: Traces | Mapping[str, Traces]) -> Figure:
 
 
 def _scale(axes: Axes, values: np.ndarray) -> None:
-    """Logarithmic, if a start lies so far out that it would hide the rest."""
+    """Make the axis logarithmic, if a start lies so far out that it would hide the rest."""
     if values.min() > 0 and values.max() > 4 * np.median(values):
         axes.set_yscale("log")
         plain_ticks(axes.yaxis, values.max() / values.min())

@@ -115,7 +115,7 @@ def draw_scene(
     inches: float | None = None,
     window: np.ndarray | None = None,
 ) -> ScalarMappable:
-    """`window` is two corners that the picture must hold; by default, the scene's."""
+    """Draw a scene. `window` is two corners that the picture must hold; by default, the scene's."""
     has_labels = not tree.graph.dimension and len(tree) <= MOST_LABELS
     scale = _frame(axes, corners_of(scene) if window is None else window, inches, has_labels)
     lengths = np.linalg.norm(np.diff(scene.strokes[:4096], axis=1), axis=2)

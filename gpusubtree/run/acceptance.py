@@ -12,12 +12,12 @@ from gpusubtree.graphs import Graph
 from gpusubtree.progress import bar
 from gpusubtree.replica.chains.acceptance import count_changes, count_grafts, count_movers
 from gpusubtree.replica.chains.batched.sweep import Batched, batch_numbered
-from gpusubtree.replica.chains.edge_regraft import EdgeRegraft
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
-from gpusubtree.samplers.registry import sampler_of
+from gpusubtree.samplers.sampler import Program
+from gpusubtree.samplers.set_up import sampler_of
 from gpusubtree.trees import Run
 
 log = logging.getLogger(__name__)
@@ -27,24 +27,31 @@ _SLOTS_WATCHED = 2**23  # by each replica, over all its steps
 _VERTICES_SWEPT = 2**17
 
 
+def _can_count(program: Program) -> bool:
+    return program.unit == "steps" or isinstance(program.move, Regraft | Ports | Batched)
+
+
 def acceptance_rates(graph: Graph, run: Run) -> dict[str, Measurement]:
-    """After the run's burn-in."""
+    """The share of each kind of move that a run's chain accepts, after its burn-in."""
     try:
         sampler = sampler_of(run, graph)
     except InputError:
         sampler = None
-    if sampler is None or isinstance(sampler.move, EdgeRegraft):
+    if sampler is None or not _can_count(sampler.program):
         log.warning("The run's sampler has changed since, so its moves cannot be counted.")
         return {}
     batch = Batch(sampler, CpuBackend(), stream_key(run.seed, Purpose.ACCEPTANCE), _REPLICAS)
     with bar("Burning in, to count accepted moves", run.steps) as report:
         batch.run_to(run.steps, report)
     routine: Routine
-    if isinstance(sampler.move, Regraft | Ports):
-        names = [f"grafts, branch size up to {size:,}" for size in sampler.move.largest]
+    if isinstance(sampler.program.move, Regraft | Ports):
+        names = [f"grafts, branch size up to {size:,}" for size in sampler.program.move.largest]
         routine, steps = count_grafts, _VERTICES_SWEPT // sampler.width + 1
-    elif isinstance(sampler.move, Batched):
-        limits = (batch_numbered(sampler.move, i).limit for i in range(sampler.move.batches))
+    elif isinstance(sampler.program.move, Batched):
+        limits = (
+            batch_numbered(sampler.program.move, i).limit
+            for i in range(sampler.program.move.batches)
+        )
         names = [f"branches moved, of size up to {size:,}" if size else "" for size in limits]
         routine, steps = count_movers, _VERTICES_SWEPT // sampler.width + 1
     else:

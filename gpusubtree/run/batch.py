@@ -34,7 +34,9 @@ from gpusubtree.run.annealing.populations import annealed_start
 from gpusubtree.run.device_columns import device_columns
 from gpusubtree.run.forecast import Stall
 from gpusubtree.run.host_steps import finished_on_host
-from gpusubtree.samplers.sampler import Doubling, Sampler
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.schedules import Doubled
+from gpusubtree.samplers.uniform.annealed import Annealed
 
 _KEPT_AS = TreeRows("parents", "vertices", "copies")
 _MOST_GROWTH = 4
@@ -47,12 +49,15 @@ class OutgrownError(Exception):
 
 def replica_bytes(sampler: Sampler) -> int:
     """The device memory that one replica takes, with the tree it is read into."""
-    layouts = replica_layout(sampler.state), tree_layout(sampler.width)
-    return bytes_per_replica((*layouts, sampler.move, sampler.view))
+    layouts = replica_layout(sampler.program.state), tree_layout(sampler.width)
+    return bytes_per_replica((*layouts, sampler.program.move, sampler.program.view))
 
 
 class Batch:
-    """If a tree outgrows its slots, the batch starts again with more; or raises, if `rigid`."""
+    """Replicas of one sampler on one device.
+
+    If a tree outgrows its slots, the batch starts again with more, or raises if it is `rigid`.
+    """
 
     def __init__(
         self,
@@ -77,13 +82,10 @@ class Batch:
             f"{backend.name}",
             cure="Lower n or the number of replicas.",
         )
-        if start is None and sampler.population:
-            start = annealed_start(sampler, backend, self._key, self.size)
-        if start is None and sampler.doubling:
-            start = self._doubled_start(sampler.doubling)
-        arguments = sampler.move, sampler.view, sampler.start if start is None else start
+        start = self._scheduled_start() if start is None else start
+        arguments = sampler.program.move, sampler.program.view, start
         self.replicas, self._move, self._view, start = backend.allocate(
-            (replica_layout(sampler.state), *arguments), self.size
+            (replica_layout(sampler.program.state), *arguments), self.size
         )
         self._held = backend.hold((self.replicas, self._move, self._view))
         # A launch may copy each replica in and out, so it must do work in proportion.
@@ -98,12 +100,12 @@ class Batch:
         yield advance, (self._move, self.replicas, 0, 0)
         yield begin, beginning
         yield read, (self._view, self.replicas, trees := self._blank_trees(0, None), self._key)
-        if self.sampler.calibration is None:  # so that its burn-in will be watched
+        if self.sampler.schedule.is_watched:
             layout = measures_layout(self.sampler.graph, self.sampler.width)
             yield measure, (trees, *self._backend.allocate(layout, 0))
 
     def _blank_trees(self, count: int, into: Columns | None) -> TreeRows:
-        """Each column apart, so that one that is kept does not keep the others."""
+        """Zeroed trees, with columns apart, so that one that is kept does not keep the others."""
         columns = zip(_KEPT_AS, tree_layout(self.sampler.width), strict=True)
         return TreeRows(
             *(
@@ -112,28 +114,40 @@ class Batch:
             )
         )
 
-    def _doubled_start(self, doubling: Doubling) -> Any:
-        start = doubling.start
-        for number, stage in enumerate(doubling.stages):
-            key = stage_key(self._key, number)
-            batch = Batch(stage, self._backend, key, self.size, stage.start or start)
-            batch.run_to(stage.steps or 0)
-            start = start._replace(half=batch.read())
-        return start
+    def _scheduled_start(self) -> Any:
+        match schedule := self.sampler.schedule:
+            case Annealed():
+                return annealed_start(self.sampler, self._backend, self._key, self.size)
+            case Doubled(start=start):
+                for number, stage in enumerate(schedule.stages):
+                    key = stage_key(self._key, number)
+                    batch = Batch(
+                        stage, self._backend, key, self.size, stage.program.start or start
+                    )
+                    batch.run_to(stage.schedule.steps or 0)
+                    start = start._replace(half=batch.read())
+                return start
+        return self.sampler.program.start
 
     def recycle(self, key: StreamKey) -> None:
-        """On the CPU: become other replicas of a direct sampler, in the same memory."""
-        layout = leaves((replica_layout(self.sampler.state), self.sampler.move, self.sampler.view))
+        """Become other replicas of a direct sampler, in the same memory. This is for the CPU."""
+        layout = leaves(
+            (
+                replica_layout(self.sampler.program.state),
+                self.sampler.program.move,
+                self.sampler.program.view,
+            )
+        )
         tensors = leaves((self.replicas, self._move, self._view))
         for leaf, tensor in zip(layout, tensors, strict=True):
             if isinstance(leaf, PerReplica) and not leaf.is_scratch:
                 tensor.fill(0)
         self._key, self._steps = key, 0
-        start = self._backend.allocate(self.sampler.start, self.size)
+        start = self._backend.allocate(self.sampler.program.start, self.size)
         self._backend.launch(begin, self.size, start, self.replicas, key)
 
     def restart(self, row: int, start: Any) -> None:
-        """Before any step, and on the CPU: give one replica a start of its own."""
+        """Give one replica a start of its own, before any step. This is for the CPU."""
         own = map_leaves(lambda x: x[row : row + 1] if is_batched(x) else x, self.replicas)
         for tensor in filter(is_batched, leaves(own)):
             tensor[:] = 0
@@ -146,7 +160,7 @@ class Batch:
         The work allowed to a launch follows the clock. It decides when a replica pauses, and
         never what it does.
         """
-        target, stall = steps + self.sampler.lead, Stall(self.sampler.stall)
+        target, stall = steps + self.sampler.program.lead, Stall(self.sampler.stall)
         while self._steps < target:
             arguments = self._move, self.replicas, target, self._budget
             seconds = self._backend.launch(advance, self.size, *arguments)
@@ -164,7 +178,7 @@ class Batch:
 
     def _attend_to(self, statuses: np.ndarray) -> None:
         if (statuses == OUT_OF_ATTEMPTS).any():
-            attempts = self.sampler.move
+            attempts = self.sampler.program.move
             raise InputError(
                 f"None of a replica's {attempts.most:,} attempts met the conditions. Widen sizes, "
                 "change the model's parameters, or raise attempts."
@@ -202,7 +216,7 @@ class Batch:
     def observe(self) -> Columns:
         """The current trees' observables. The trees themselves stay on the device."""
         graph = self.sampler.graph
-        if self.sampler.host_step:
+        if self.sampler.output.host_step:
             return observe_rows(graph, self.fetch(), CpuBackend())
         observed = observe_rows(graph, self.read(), self._backend)
         if not graph.dimension:
@@ -213,27 +227,31 @@ class Batch:
     def fetch(self, count: int | None = None, into: Columns | None = None) -> TreeRows:
         """The current trees on the host."""
         trees = TreeRows(*map(self._backend.hand_over, self.read(count, into)))
-        if self.sampler.host_step:
-            return finished_on_host(self.sampler.host_step, trees, self._key, self._steps)
+        if self.sampler.output.host_step:
+            return finished_on_host(self.sampler.output.host_step, trees, self._key, self._steps)
         return trees
 
     def columns(self, into: Columns | None = None) -> Columns:
         """The current trees on the host, as `Trees` keeps them, written on any zeros given."""
         sampler, backend = self.sampler, self._backend
-        if (is_cpu := isinstance(backend, CpuBackend)) or sampler.sizes_vary or sampler.host_step:
+        if (
+            (is_cpu := isinstance(backend, CpuBackend))
+            or sampler.output.sizes_vary
+            or sampler.output.host_step
+        ):
             columns = self._made_on_host(into if is_cpu else None)
         else:  # one core would take longer to make them than a GPU takes to sample
             made, into = self.device_columns(), into or {}
             columns = {name: backend.hand_over(made[name], into.get(name)) for name in made}
             columns["sizes"] = sizes_of(columns["parents"])
         columns |= self._attempts() | self._records(columns["parents"])
-        if sampler.labelled:
+        if sampler.output.has_edge_labels:
             columns["edge_labels"] = _ranks(backend.fetch(self._view.stamps))
         return columns
 
     def _made_on_host(self, into: Columns | None) -> Columns:
         trees = self.fetch(into=into)
-        if self.sampler.sizes_vary:
+        if self.sampler.output.sizes_vary:
             width = self._width_for(self._backend.fetch(self.replicas.state.size))
             trees = TreeRows(*(np.ascontiguousarray(column[:, :width]) for column in trees))
         return columns_of(self.sampler.graph, *trees)
@@ -241,18 +259,25 @@ class Batch:
     def device_columns(self) -> dict[str, Any]:
         """The current trees' parents and vertices, as tensors that stay on the device."""
         backend = self._backend
-        trees = backend.allocate(self.fetch(), self.size) if self.sampler.host_step else self.read()
+        trees = (
+            backend.allocate(self.fetch(), self.size)
+            if self.sampler.output.host_step
+            else self.read()
+        )
         return device_columns(self.sampler.graph, trees, backend)
 
     def _attempts(self) -> Columns:
-        if not self.sampler.rejects:
+        if not self.sampler.output.has_attempts:
             return {}
         return {"attempts": self._backend.fetch(self._move.taken)[:, 0]}
 
     def _records(self, parents: np.ndarray | None) -> Columns:
-        """Those by slot only for trees that have just been read, whose `parents` these are."""
+        """The further columns.
+
+        Those by slot need the `parents` of trees that have just been read.
+        """
         found = {}
-        for name, place in self.sampler.records.items():
+        for name, place in self.sampler.output.records.items():
             if name in BY_TREE:
                 found[name] = self._backend.fetch(attrgetter(place)(self._move))[:, 0]
             elif parents is not None:
@@ -268,6 +293,6 @@ class Batch:
 
 
 def _ranks(stamps: np.ndarray) -> np.ndarray:
-    """1 for the edge with the highest stamp. The root, which has no edge, gets 0."""
+    """The edges' ranks, from 1 for the highest stamp. The root, which has no edge, gets 0."""
     stamps[:, 0] = np.iinfo(stamps.dtype).max
     return np.argsort(np.argsort(-stamps, axis=1), axis=1).astype(np.int32)

@@ -28,7 +28,7 @@ class BatchSupply:
             return self._spare
         self._spare = None  # so that the two are never in memory together
         batch = Batch(sampler, self._backend, key, len(part), rigid=True)
-        if self._is_cpu and sampler.direct and part.stop < self._replicas:
+        if self._is_cpu and sampler.schedule.is_direct and part.stop < self._replicas:
             self._spare = batch
         return batch
 
@@ -36,12 +36,12 @@ class BatchSupply:
         self, sampler: Sampler, key: StreamKey, part: range, state: list[np.ndarray]
     ) -> Batch:
         self._spare = None
-        batch = Batch(sampler, self._backend, key, len(part), sampler.start, rigid=True)
+        batch = Batch(sampler, self._backend, key, len(part), sampler.program.start, rigid=True)
         batch.restore(state)
         return batch
 
     def rows(self, whole: Columns | None, part: range) -> Columns:
-        """Those that a batch can write itself."""
+        """The rows of the whole result that a batch can write itself."""
         if not whole:
             return {}
         rows = {name: column[part.start : part.stop] for name, column in whole.items()}

@@ -1,52 +1,68 @@
-"""Choosing the burn-in, or judging the user's."""
+"""Choosing a run's burn-in, or taking the user's, and gathering the evidence on it.
+
+Each kind of schedule has its own way to do that. All hand their evidence to the same judge.
+"""
 
 import dataclasses
 import logging
-import math
+from functools import singledispatch
 from typing import NamedTuple
 
 from gpusubtree.backends import CpuBackend
-from gpusubtree.estimators.diagnostics import R_HAT_LIMIT
-from gpusubtree.estimators.rounding import roughly
-from gpusubtree.run.annealing.pilot import BUDGET, SPREAD_LIMIT, run_population_pilot
-from gpusubtree.run.own_replicas import before_sampling
-from gpusubtree.run.pilot import RECORDS, run_pilot
-from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.run.annealing.pilot import run_population_pilot
+from gpusubtree.run.convergence.evidence import KnownBurnIn
+from gpusubtree.run.convergence.judge import Claim, judge
+from gpusubtree.run.convergence.own_replicas import before_sampling
+from gpusubtree.run.convergence.pilot import RECORDS, run_pilot
+from gpusubtree.samplers.sampler import Sampler, Schedule
+from gpusubtree.samplers.schedules import Calibrated, Piloted
+from gpusubtree.samplers.uniform.annealed import Annealed
 from gpusubtree.trees import Diagnostics
 
 log = logging.getLogger(__name__)
 
 PILOT_BUDGET = 2**23
-"""The steps that a pilot chain may take when the user sets none."""
+"""The number of local moves that a pilot chain may make when the user sets no steps."""
 BRIEF_PILOT = 2**17
-"""The local moves that it may make when the user does: half a second's work in all."""
+"""The number that it may make when the user does set them: half a second's work in all."""
 
 
-class Schedule(NamedTuple):
+class BurnIn(NamedTuple):
     sampler: Sampler
-    """The one that was planned for, or the one that a pilot run turned to."""
+    """The sampler that was planned for, or the one that a pilot run turned to."""
     steps: int
     thin: int
     diagnostics: Diagnostics
 
 
-def plan_schedule(
+class _Task(NamedTuple):
+    sampler: Sampler
+    seed: int
+    steps: int | None
+    threads: int | None
+    at_once: bool
+
+    def claim(self, usual_steps: int) -> Claim:
+        is_given = self.steps is not None
+        return Claim(self.sampler, usual_steps if self.steps is None else self.steps, is_given)
+
+
+def plan_burn_in(
     sampler: Sampler, seed: int, steps: int | None, threads: int | None, *, at_once: bool = False
-) -> Schedule:
-    """`steps` is the burn-in to judge, or None to choose one.
+) -> BurnIn:
+    """Judge a burn-in of `steps`, or choose one if that is None.
 
     `at_once` leaves to the run's own replicas what a brief pilot run cannot settle.
     """
-    if sampler.kernel == "anneal":
-        schedule = _from_populations(sampler, seed, steps, threads)
-    elif sampler.calibration is None:
-        schedule = _from_pilot(sampler, seed, steps, threads, at_once)
-    else:
-        needed, thin = sampler.calibration
-        steps = needed if steps is None else steps
-        schedule = Schedule(sampler, steps, thin, _against_calibration(sampler, steps, needed))
-    diagnostics = _announced(schedule.sampler, schedule.diagnostics)
-    return schedule._replace(thin=sampler.thin or schedule.thin, diagnostics=diagnostics)
+    planned = _planned(sampler.schedule, _Task(sampler, seed, steps, threads, at_once))
+    diagnostics = _announced(planned.sampler, planned.diagnostics)
+    return planned._replace(thin=sampler.schedule.thin or planned.thin, diagnostics=diagnostics)
+
+
+def with_populations(sampler: Sampler, seed: int, threads: int | None) -> Sampler:
+    """The sampler, ready to start replicas. An annealed one first needs a size of population."""
+    is_annealed = isinstance(sampler.schedule, Annealed)
+    return plan_burn_in(sampler, seed, 0, threads).sampler if is_annealed else sampler
 
 
 def _announced(sampler: Sampler, diagnostics: Diagnostics) -> Diagnostics:
@@ -60,106 +76,64 @@ def _announced(sampler: Sampler, diagnostics: Diagnostics) -> Diagnostics:
     return diagnostics
 
 
-def _from_populations(
-    sampler: Sampler, seed: int, steps: int | None, threads: int | None
-) -> Schedule:
-    assert sampler.calibration is not None
-    pilot = run_population_pilot(sampler, CpuBackend(threads), seed, steps)
-    size, delivers = pilot.population
-    message = (
-        f"Annealed in populations of {size:,}, each for {delivers:,} replicas; "
-        f"pilot populations had a spread of {pilot.spread:.2g}."
-    )
-    if pilot.misses_a_region:
-        message = (
-            f"Not converged. {message} But none reached a dense region, far from the root, that "
-            "may hold most of the trees. Try a smaller n, or the kernel ports or cover."
-        )
-    elif not pilot.passed:
-        message = (
-            f"Not converged. {message} That is over {SPREAD_LIMIT} at the pilot's budget of "
-            f"{BUDGET:,} moves, so the trees may be biased. Try {sampler.advice}."
-        )
-    return Schedule(
-        dataclasses.replace(sampler, population=pilot.population),
-        pilot.steps,
-        sampler.calibration.thin,
-        Diagnostics(pilot.passed, "anneal", message),
-    )
+@singledispatch
+def _planned(schedule: Schedule, task: _Task) -> BurnIn:
+    raise NotImplementedError
 
 
-def _against_calibration(sampler: Sampler, steps: int, needed: int) -> Diagnostics:
-    if sampler.direct:
-        return Diagnostics(True, "direct", "Drawn directly, with no burn-in.")
-    burn_in = sampler.in_words(steps)
-    if steps >= needed:
-        return Diagnostics(True, "calibration", f"Burn-in: {burn_in}, enough by calibration.")
-    return Diagnostics(
-        False,
-        "calibration",
-        f"Not converged: {burn_in} are short of the calibrated {needed:,}, so the trees may be "
-        "biased. Raise steps, or leave it unset.",
-    )
+@_planned.register
+def _by_calibration(schedule: Calibrated, task: _Task) -> BurnIn:
+    needed, thin = schedule.calibration
+    claim = task.claim(needed)
+    verdict = judge(claim, "direct" if schedule.is_direct else "calibration", KnownBurnIn(needed))
+    return BurnIn(task.sampler, claim.steps, thin, verdict)
 
 
-def _pilot_budget(sampler: Sampler, steps: int | None) -> int:
-    """A pilot vouches for a burn-in as long as its warm-up."""
-    plan = sampler.pilot
+@_planned.register
+def _by_populations(schedule: Annealed, task: _Task) -> BurnIn:
+    pilot = run_population_pilot(task.sampler, CpuBackend(task.threads), task.seed, task.steps)
+    sampler = task.sampler.with_schedule(population=pilot.population)
+    verdict = judge(task.claim(pilot.steps)._replace(sampler=sampler), "anneal", *pilot.evidence)
+    return BurnIn(sampler, pilot.steps, schedule.calibration.thin, verdict)
+
+
+@_planned.register
+def _by_pilot(schedule: Piloted, task: _Task) -> BurnIn:
+    sampler, given, least = task.sampler, task.steps, schedule.least
+    if given is not None and given < least:
+        verdict = judge(task.claim(given), "calibration", KnownBurnIn(least))
+        return BurnIn(sampler, given, -(-least // 4), verdict)
+    budget = _pilot_budget(sampler, schedule, given)
+    longest = _brief_pilot(sampler, schedule) if task.at_once and given is not None else budget
+    pilot = run_pilot(sampler, schedule, task.seed, budget, task.threads, longest)
+    if given is not None and budget > longest and not pilot.passed:
+        verdict = before_sampling(task.claim(given), schedule)
+        return BurnIn(sampler, given, max(1, given // 32, least // 4), verdict)
+    if schedule.fallback and pilot.mixing and pilot.mixing.is_scattered:
+        fallback = schedule.fallback.sampler
+        return _planned(fallback.schedule, task._replace(sampler=fallback, steps=None))
+    usual, thin = pilot.steps, max(1, pilot.steps // 8)
+    if schedule.watches_start:
+        warm_up = pilot.steps * schedule.warm_up // RECORDS
+        usual = max(least, pilot.forgets_start if pilot.passed else warm_up)
+        thin = -(-max(least, warm_up) // 4)
+    claim = task.claim(usual)
+    r_hat = pilot.mixing.finite_r_hat if pilot.mixing else None
+    return BurnIn(sampler, claim.steps, thin, judge(claim, "pilot", pilot, r_hat=r_hat))
+
+
+def _pilot_budget(sampler: Sampler, schedule: Piloted, steps: int | None) -> int:
+    """The length of the last round. A pilot run vouches for a burn-in as long as its warm-up."""
     if steps is None:
-        return int((plan.budget or PILOT_BUDGET // sampler.step_cost) * sampler.patience)
-    longest = steps * RECORDS // plan.warm_up
+        whole = schedule.last_round or PILOT_BUDGET // sampler.program.step_cost
+        return int(whole * schedule.fallback.patience) if schedule.fallback else whole
+    longest = steps * RECORDS // schedule.warm_up
     # Rounds that are recorded from the start share their records, so they double exactly.
-    return max(RECORDS, 1 << longest.bit_length() - 1) if plan.watches_start else longest
+    return max(RECORDS, 1 << longest.bit_length() - 1) if schedule.watches_start else longest
 
 
-def _brief_pilot(sampler: Sampler) -> int:
-    """Its longest round; none for a tree so large that merely watching it would be slow."""
-    longest = BRIEF_PILOT // (sampler.width if sampler.unit == "sweeps" else sampler.step_cost)
-    return longest if longest >= sampler.shortest_round else 0
-
-
-def _from_pilot(
-    sampler: Sampler, seed: int, steps: int | None, threads: int | None, at_once: bool
-) -> Schedule:
-    plan = sampler.pilot
-    if steps is not None and steps < (plan.least or 0):
-        least = plan.least or 0
-        return Schedule(sampler, steps, -(-least // 4), _against_calibration(sampler, steps, least))
-    budget = _pilot_budget(sampler, steps)
-    longest = _brief_pilot(sampler) if at_once and steps is not None else budget
-    pilot = run_pilot(sampler, seed, budget, threads, longest)
-    if steps is not None and budget > longest and not pilot.passed:
-        thin = max(1, steps // 32, (plan.least or 0) // 4)
-        return Schedule(sampler, steps, thin, before_sampling(sampler, steps))
-    if pilot.is_scattered and sampler.fallback:
-        return _from_populations(sampler.fallback, seed, None, threads)
-    warm_up = pilot.steps * plan.warm_up // RECORDS
-    usual, thin, needed = pilot.steps, max(1, pilot.steps // 8), pilot.needed
-    if plan.least is not None:
-        usual = max(plan.least, pilot.forgets_start if pilot.passed else warm_up)
-        thin, needed = -(-max(plan.least, warm_up) // 4), needed * plan.warm_up / RECORDS
-    is_given, steps = steps is not None, usual if steps is None else steps
-    goal = f"well above {steps:,}"
-    if math.isfinite(needed):
-        goal = f"to about {roughly(max(2 * steps, needed, pilot.forgets_start))} or more"
-    named = " with the kernel ports" * (sampler.kernel == "ports")  # or steps are by-degree's
-    cure = f"Raise steps {goal}{named}{', or leave it unset' * is_given}"
-    burn_in = sampler.in_words(steps)
-    r_hat = pilot.r_hat if math.isfinite(pilot.r_hat) else None
-    passed = pilot.passed and steps >= pilot.forgets_start
-    if passed:
-        message = f"Burn-in: {burn_in}; a pilot run settled within {warm_up:,} (R-hat {r_hat:.3f})."
-    else:
-        if pilot.steps == 0:
-            symptom = "that is too few for a pilot run to check"
-        elif pilot.r_hat <= R_HAT_LIMIT:
-            symptom = f"pilot chains need {pilot.forgets_start:,} to forget their start"
-        elif r_hat is None:
-            symptom = f"pilot chains are stuck apart in {pilot.worst}"
-        else:
-            symptom = f"pilot chains disagree on {pilot.worst} (R-hat {r_hat:.2f} > {R_HAT_LIMIT})"
-        message = (
-            f"Not converged after {burn_in}: {symptom}, so the trees may be biased. "
-            f"{cure}; or try {sampler.advice}."
-        )
-    return Schedule(sampler, steps, thin, Diagnostics(passed, "pilot", message, r_hat))
+def _brief_pilot(sampler: Sampler, schedule: Piloted) -> int:
+    """The last round of a brief pilot run; 0 for a tree so large that watching it would be slow."""
+    program = sampler.program
+    longest = BRIEF_PILOT // (sampler.width if program.unit == "sweeps" else program.step_cost)
+    return longest if longest >= schedule.shortest_round(sampler.width) else 0

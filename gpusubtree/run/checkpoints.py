@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends.compile_cache import source_digest
 from gpusubtree.run.signals import HeldSignal
 
 Arrays = dict[str, np.ndarray]
@@ -18,10 +17,10 @@ class Checkpoint(NamedTuple):
     """A batch in mid-run; or finished replicas that wait for earlier ones, as one draw."""
 
     part: range
-    """Its replicas, counted from the run's first."""
+    """The checkpoint's replicas, counted from the run's first."""
     width: int
     watched: int
-    """How many of them."""
+    """The number of those replicas whose burn-in is recorded."""
     state: list[np.ndarray]
     taken: list[Arrays]
     """Any records of the burn-in, and then the draws."""
@@ -43,24 +42,27 @@ class Checkpoints:
         saved: Iterable[Checkpoint] = (),
         write: Callable[[Arrays], None] | None = None,
         every: float = math.inf,
+        code: str = "",
     ) -> None:
         self._saved = {checkpoint.part.start: checkpoint for checkpoint in saved}
-        self._write, self.every = write, every
+        self._write, self.every, self._code = write, every, code
         self.reach = max((saved.part.stop for saved in self._saved.values()), default=0)
         """The replica at which what was last written stops being of use."""
 
     def next_part(self, first: int, length: int, last: int) -> tuple[range, Checkpoint | None]:
-        """From replica `first`: a saved part, once; or else up to `length`, short of the next."""
+        """The part that begins at replica `first`: a saved one, once, or else up to `length`
+        replicas, short of the next saved one.
+        """
         self._saved = {k: x for k, x in self._saved.items() if first <= k and x.part.stop <= last}
         if saved := self._saved.pop(first, None):
             return saved.part, saved
         return range(first, min(first + length, last, *self._saved)), None
 
     def save(self, in_hand: Iterable[Checkpoint]) -> None:
-        """With those that are still to be taken up."""
+        """Save these checkpoints, with those that are still to be taken up."""
         checkpoints = [*in_hand, *self._saved.values()]
         if self._write and checkpoints:
-            self._write(_as_arrays(checkpoints))
+            self._write(_as_arrays(checkpoints, self._code))
             self.reach = max(checkpoint.part.stop for checkpoint in checkpoints)
 
     def held_signal(self) -> HeldSignal:
@@ -83,12 +85,12 @@ class Checkpoints:
             yield between_launches
 
 
-def _as_arrays(checkpoints: list[Checkpoint]) -> Arrays:
+def _as_arrays(checkpoints: list[Checkpoint], code: str) -> Arrays:
     shapes = [
         (part.start, part.stop, width, watched, len(state), len(taken))
         for part, width, watched, state, taken in checkpoints
     ]
-    arrays = {"code": np.array(source_digest()), "shapes": np.array(shapes)}
+    arrays = {"code": np.array(code), "shapes": np.array(shapes)}
     for number, checkpoint in enumerate(checkpoints):
         arrays |= {f"state {number} {i}": tensor for i, tensor in enumerate(checkpoint.state)}
         for i, draw in enumerate(checkpoint.taken):
@@ -96,9 +98,9 @@ def _as_arrays(checkpoints: list[Checkpoint]) -> Arrays:
     return arrays
 
 
-def checkpoints_in(arrays: Arrays | None) -> list[Checkpoint]:
-    """None, if other code wrote them: the layout of a replica's state is no stored format."""
-    if not arrays or arrays["code"] != source_digest():
+def checkpoints_in(arrays: Arrays | None, code: str) -> list[Checkpoint]:
+    """The saved checkpoints, if code of this digest wrote them: a state is no stored format."""
+    if not arrays or arrays["code"] != code:
         return []
     found = []
     for number, (start, stop, width, watched, tensors, draws) in enumerate(

@@ -16,7 +16,7 @@ from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.cover import CoverInReach
 
 SPREAD_LIMIT = 0.75
-"""Past this, the mean count rests on rare populations, and its error bar cannot be trusted."""
+"""The largest trusted spread. Past it, the mean count rests on rare populations."""
 
 _ROWS, _KEPT_PER_ROW, _MOST_ATTEMPTS_PER_ROW = 2**7, 2**5, 2**10  # of a population
 
@@ -33,7 +33,10 @@ class CountEstimate:
     spread: float
     """The standard deviation of the populations' log counts."""
     method: Literal["anneal", "cover"] = "anneal"
-    """With the cover, a population is a set of independent attempts, and the error is binomial."""
+    """How the count was estimated.
+
+    With the cover, a population is a set of independent attempts, and the error is binomial.
+    """
 
     @property
     def converged(self) -> bool:
@@ -41,7 +44,10 @@ class CountEstimate:
 
     @property
     def count(self) -> float:
-        """Infinite past the range of a float; `log_count` and `str` have no such limit."""
+        """The count, which is infinite past the range of a float.
+
+        `log_count` and `str` have no limit.
+        """
         return math.exp(self.log_count) if self.log_count < 709.78 else math.inf
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
@@ -80,8 +86,8 @@ def estimate_from_populations(
         logs = np.array([population.log_count for population in results])
     counts = np.exp(logs - logs.max())
     log_count = float(logs.max() + np.log(counts.mean()))
-    if sampler.translated:
-        is_rooted = sampler.view.placement.rooted
+    if sampler.program.translated:
+        is_rooted = sampler.program.view.placement.rooted
         log_count += math.log(sampler.width if is_rooted else sampler.graph.n_vertices or 1)
     error = float(counts.std(ddof=1) / counts.mean()) / math.sqrt(populations)
     rounding = 1e-12 * max(1, log_count)

@@ -51,7 +51,7 @@ class ExecutionOptions:
 
 
 def gpus_named(device: str | Backend) -> list[str]:
-    """Those of "cuda:0,1"; none for a single device."""
+    """The GPUs in a device name such as "cuda:0,1". A single device gives none."""
     if not isinstance(device, str) or not re.fullmatch(r"cuda:\d+(,(cuda:)?\d+)+", device):
         return []
     return [f"cuda:{index}" for index in dict.fromkeys(re.findall(r"\d+", device))]

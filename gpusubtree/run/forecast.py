@@ -29,7 +29,7 @@ class Forecast:
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
-        """For work that does not grow with the total."""
+        """Leave some work out of the forecast, since it does not grow with the total."""
         started = time.monotonic()
         yield
         self._idle += time.monotonic() - started
@@ -53,7 +53,7 @@ class Forecast:
 
 
 class Stall:
-    """Warns once if no step ends for long, where there is a known `cause`."""
+    """A watch that warns once if no step ends for long, where there is a known `cause`."""
 
     def __init__(self, cause: str) -> None:
         self._cause, self._steps, self._waited = cause, -1, 0.0

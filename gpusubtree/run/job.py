@@ -16,10 +16,10 @@ from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import OutgrownError, replica_bytes
 from gpusubtree.run.batch_supply import BatchSupply
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
+from gpusubtree.run.convergence.own_replicas import as_traces, record_times
+from gpusubtree.run.convergence.watching import watch
 from gpusubtree.run.forecast import Forecast, duration
-from gpusubtree.run.own_replicas import as_traces, record_times
 from gpusubtree.run.self_check import check_once
-from gpusubtree.run.watching import watch
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Run
 
@@ -41,7 +41,7 @@ class Job(NamedTuple):
 
 
 def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = None) -> int:
-    """For one tree, with the copy that is made while draws and batches are joined."""
+    """The host's bytes for one tree, with the copy made while draws and batches are joined."""
     slots = slots or sampler.width
     if observables_only:
         return 2 * (80 + 4 * min(slots, sampler.graph.max_degree))
@@ -49,8 +49,11 @@ def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = Non
 
 
 def require_result_memory(sampler: Sampler, observables_only: bool, trees: int, cure: str) -> None:
-    """Of trees of varying size, nothing is known yet but that they take a few slots."""
-    slots = min(sampler.width, 64) if sampler.sizes_vary else None
+    """Refuse a result that would not fit.
+
+    Trees of varying size are taken to need only a few slots.
+    """
+    slots = min(sampler.width, 64) if sampler.output.sizes_vary else None
     needed = trees * host_bytes(sampler, observables_only, slots)
     require_memory(needed, free_host_memory(), what=f"{trees:,} trees", cure=cure)
 
@@ -65,9 +68,7 @@ def run_batches(
     with bar(f"Sampling with {run.kernel}", run.replicas) as shown:
         report = Forecast(shown, run.replicas, partial(_notice, job.sampler))
         while done < run.replicas:
-            # One replica goes first, so that a hopeless condition costs only its budget.
-            is_risky = job.sampler.rejects and not job.sampler.proposals
-            length = 1 if is_risky and not done else size
+            length = size if done else job.sampler.schedule.first_batch(size)
             part, saved = checkpoints.next_part(done, length, run.replicas)
             while saved and job.sampler.width < saved.width:
                 job = _widened(job)
@@ -104,7 +105,9 @@ def _batch_size(job: Job, backend: Backend) -> int:
     on_host = host_bytes(sampler, job.observables_only) * job.run.draws
     wanted = min(backend.batch_memory() // on_device, HOST_BYTES_PER_BATCH // on_host)
     # Whole populations, so that none is annealed for two batches.
-    unit = sampler.population.delivers if sampler.population else backend.concurrency
+    unit = (
+        delivers if (delivers := sampler.schedule.population.delivers) > 1 else backend.concurrency
+    )
     wanted = max(1, wanted // unit) * unit
     capacity = min(backend.free_memory() // on_device, free_host_memory() // on_host) // 2
     return max(1, min(wanted, capacity))
@@ -141,7 +144,7 @@ def _run_batch(
     ) as between_launches:
 
         def after_launch(steps: float) -> None:
-            report(part.start + len(part) * steps / (times[-1] + sampler.lead))
+            report(part.start + len(part) * steps / (times[-1] + sampler.program.lead))
             between_launches()
 
         for time in times[len(taken) :]:

@@ -10,23 +10,33 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from gpusubtree.backends.compile_cache import code_digest
 from gpusubtree.columns import Columns
 from gpusubtree.errors import ConvergenceWarning, real_number
 from gpusubtree.graphs import Graph
-from gpusubtree.run.burn_in import plan_schedule
+from gpusubtree.run.burn_in import plan_burn_in
 from gpusubtree.run.checkpoints import Checkpoints, checkpoints_in
+from gpusubtree.run.convergence.own_replicas import Verdict
 from gpusubtree.run.execution import ExecutionOptions
 from gpusubtree.run.job import Job, require_result_memory
-from gpusubtree.run.own_replicas import Verdict
 from gpusubtree.run.request import Request
-from gpusubtree.samplers.registry import sampler_of
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.set_up import sampler_of
 from gpusubtree.trees import Diagnostics, Run
 
 if TYPE_CHECKING:
     from gpusubtree.io.store import Store
 
 log = logging.getLogger(__name__)
+
+
+class Destination(NamedTuple):
+    """Where a run is stored. A `Request` says what to sample, and `ExecutionOptions` how."""
+
+    path: str | os.PathLike[str]
+    observables_only: bool
+    overwrite: bool
+    checkpoint_every: float
 
 
 class _Plan(NamedTuple):
@@ -53,19 +63,13 @@ def streamed(
     return run, verdict, verdict.sifted(batches, _tell)
 
 
-def stored(
-    request: Request,
-    execution: ExecutionOptions,
-    observables_only: bool,
-    out: str | os.PathLike[str],
-    overwrite: bool,
-    checkpoint_every: float,
-) -> "Store":
-    """If the store holds part of this very run, do the rest."""
+def stored(request: Request, execution: ExecutionOptions, destination: Destination) -> "Store":
+    """Write a run to a store. If that holds part of this very run, only the rest is done."""
     from gpusubtree.io.store import Store  # loads Zarr
     from gpusubtree.io.store_writer import StoreWriter
 
-    every = real_number("checkpoint_every", checkpoint_every, least=0)
+    out, observables_only, overwrite, every = destination
+    every = real_number("checkpoint_every", every, least=0)
     _require_memory_for_one(request, observables_only)
     with StoreWriter(out, request.sampler.graph, request.model, overwrite=overwrite) as writer:
         old = writer.existing
@@ -78,12 +82,13 @@ def stored(
         if done < run.replicas or (old and not old.complete):
             total = dataclasses.replace(run, replicas=max(done, run.replicas))
             writer.begin(
-                total, diagnostics, ragged=sampler.sizes_vary, observables=observables_only
+                total, diagnostics, ragged=sampler.output.sizes_vary, observables=observables_only
             )
         if done < run.replicas:
             job = Job(sampler, run, observables_only, verdict.watched)
-            saved = checkpoints_in(writer.saved_checkpoint())
-            checkpoints = Checkpoints(saved, writer.save_checkpoint, every)
+            code = code_digest(sampler.program.move)
+            saved = checkpoints_in(writer.saved_checkpoint(), code)
+            checkpoints = Checkpoints(saved, writer.save_checkpoint, every, code)
             with contextlib.closing(execution.batches(job, done, checkpoints)) as batches:
                 for columns in verdict.sifted(batches, writer.revise):
                     writer.append(columns)
@@ -97,8 +102,12 @@ def stored(
 
 def _new_plan(request: Request, execution: ExecutionOptions) -> _Plan:
     request.suggest_kernel(execution.name)
-    sampler, steps, thin, diagnostics = plan_schedule(
-        request.sampler, request.seed, request.sampler.steps, execution.threads, at_once=True
+    sampler, steps, thin, diagnostics = plan_burn_in(
+        request.sampler,
+        request.seed,
+        request.sampler.schedule.steps,
+        execution.threads,
+        at_once=True,
     )
     return _Plan(sampler, request.run(sampler, steps, thin, execution.name), diagnostics)
 

@@ -52,7 +52,7 @@ class Request:
         if device.startswith("cuda") and isinstance(model, Uniform) and model.kernel == "auto":
             from gpusubtree.samplers.uniform.batched import is_calibrated_on
 
-            if sampler.unit == "sweeps" and is_calibrated_on(sampler.graph, model.n):
+            if sampler.program.unit == "sweeps" and is_calibrated_on(sampler.graph, model.n):
                 log.warning(
                     "The kernel batched is made for GPUs. From n = 100 to several thousand it "
                     "should be several times as fast as %s. Choose it with kernel='batched', or "
@@ -61,8 +61,11 @@ class Request:
                 )
 
     def run(self, sampler: Sampler, steps: int, thin: int, device: str) -> Run:
-        """`sampler` is this request's as planned: a pilot run may have changed it."""
-        size, members = sampler.population or (0, 1)
+        """The record of this request's run.
+
+        `sampler` is as planned, since a pilot run may change it.
+        """
+        size, members = sampler.schedule.population
         return Run(
             model=self.model,
             seed=self.seed,

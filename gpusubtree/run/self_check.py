@@ -15,25 +15,27 @@ from gpusubtree.graphs.explicit import explicit
 from gpusubtree.models import DLA, Model, Spanning, Uniform
 from gpusubtree.replica.core.lifecycle import replica_layout
 from gpusubtree.replica.core.streams import Purpose, stream_key
-from gpusubtree.run.annealing.populations import LEAST_FOUNDED
 from gpusubtree.run.batch import Batch
-from gpusubtree.samplers.sampler import Population, Sampler
+from gpusubtree.samplers.sampler import Sampler
 
 log = logging.getLogger(__name__)
 
 _MOST_REPLICAS = 35  # more than a warp, and no whole number of them
 _MOST_VERTICES = 20_000
+_BRIEF_RUN = {"steps": 2000, "sweeps": 2}  # quick, yet through all of a move's code
 
 _passed: set[Hashable] = set()
 
 
 def check_once(sampler: Sampler, backend: Backend) -> None:
     """The size is part of what is checked, since it chooses among kernels."""
-    code = kind_of((sampler.state, sampler.start, sampler.move, sampler.view))
+    code = kind_of(
+        (sampler.program.state, sampler.program.start, sampler.program.move, sampler.program.view)
+    )
     key = backend.name, backend.kernels, sampler.kernel, sampler.version, code, sampler.width
     if not isinstance(backend, CpuBackend) and key not in _passed:
         log.info("Checking %s against the CPU.", backend.name)
-        forms = backend.forms(sampler.move, replica_layout(sampler.state))
+        forms = backend.forms(sampler.program.move, replica_layout(sampler.program.state))
         for kernels in forms or [backend.kernels]:  # any form may turn out the fastest
             check(sampler, backend.with_kernels(kernels))
         _passed.add(key)
@@ -41,18 +43,17 @@ def check_once(sampler: Sampler, backend: Backend) -> None:
 
 def check(sampler: Sampler, backend: Backend) -> None:
     replicas = (
-        min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width) if not sampler.rejects else 2
+        min(_MOST_REPLICAS, 1 + _MOST_VERTICES // sampler.width)
+        if not sampler.output.has_attempts
+        else 2
     )
-    if doubling := sampler.doubling:
-        brief = (dataclasses.replace(stage, steps=1) for stage in doubling.stages)
-        doubling = doubling._replace(stages=tuple(brief))
-    sampler = dataclasses.replace(sampler, host_step=None, doubling=doubling)
-    if sampler.kernel == "anneal":
-        sampler = dataclasses.replace(sampler, population=Population(LEAST_FOUNDED, replicas))
+    sampler = dataclasses.replace(sampler, schedule=sampler.schedule.shortened())
+    sampler = sampler.with_output(host_step=None)
+    steps = 1 if sampler.schedule.is_direct else _BRIEF_RUN[sampler.program.unit]
     results = []
     for device in (backend, CpuBackend()):
         batch = Batch(sampler, device, stream_key(0, Purpose.SELF_CHECK), replicas)
-        batch.run_to(sampler.brief_run)
+        batch.run_to(steps)
         results.append(
             batch.columns() | batch.observe() | {"streams": device.fetch(batch.replicas.rng)}
         )
@@ -74,9 +75,9 @@ def check_gpu(index: int) -> Iterator[tuple[str, DeviceError | None]]:
         yield "not usable", error
         return
     for kernels, graph, model in _main_cases(inventory.gpus()[index].shared_bytes):
-        sampler, failure = model.sampler(graph), None
+        sampler, failure = model.stepper(graph), None
         try:
-            check(dataclasses.replace(sampler, doubling=None), backend.with_kernels(kernels))
+            check(sampler, backend.with_kernels(kernels))
         except DeviceError as error:
             failure = error
         what = f"{sampler.kernel} ({kernels}) on {graph.name}, n = {sampler.width}"

@@ -1,1 +1,1 @@
-"""From a model and a graph to a `Sampler`. `registry.py` lists what sets each model up."""
+"""The set-up of each model, which fits it to a graph and gives a `Sampler`."""

@@ -9,7 +9,6 @@ from gpusubtree.graphs import Graph, root_of
 from gpusubtree.graphs.lattices import Quadrant
 from gpusubtree.models.walking import DLA, InternalDLA
 from gpusubtree.replica.core.layout import PerReplica
-from gpusubtree.replica.direct.walks.aggregation import External, Internal
 from gpusubtree.replica.direct.walks.distant_walks import (
     ESCAPE_BITS,
     LAUNCH_BITS,
@@ -17,6 +16,7 @@ from gpusubtree.replica.direct.walks.distant_walks import (
     LEVEL_BITS,
     DistantWalks,
 )
+from gpusubtree.replica.direct.walks.internal_dla import Internal
 from gpusubtree.replica.direct.walks.walk_growth import EXTERNAL, INTERNAL, WalkGrowth
 from gpusubtree.replica.geometry.jumps import Sheet, sheet_of
 from gpusubtree.replica.geometry.ladder import ladder_to
@@ -25,12 +25,11 @@ from gpusubtree.samplers.direct import direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.weights import walk_on
 
-_CELLS_PER_VERTEX, _FEWEST_CELLS = 16, 2**12
 _GROWTH_EXPONENT = 0.6  # a little over that of a cluster's radius
 _LONGEST_JUMP = 2**21
 
 
-def dla_sampler(model: DLA, graph: Graph, kernel: str | None = None) -> Sampler:
+def dla_sampler(model: DLA, graph: Graph) -> Sampler:
     from_infinity = graph.name == "z2" or isinstance(graph, Quadrant)
     if from_infinity and not model.jumps:
         raise InputError("A walk from infinity has to jump. Leave jumps unset.")
@@ -41,7 +40,7 @@ def dla_sampler(model: DLA, graph: Graph, kernel: str | None = None) -> Sampler:
         )
     if not from_infinity:
         require_connected(graph, "dla, which starts its walks at uniform vertices,")
-    root = _checked_root(model, graph)
+    root = checked_root(model, graph)
     sheet = (
         sheet_of(graph, reach=max(getattr(graph, "sides", ()), default=0) // 2)
         if model.jumps
@@ -49,12 +48,8 @@ def dla_sampler(model: DLA, graph: Graph, kernel: str | None = None) -> Sampler:
     )
     if sheet is None:
         return _step_by_step(model, graph, root, EXTERNAL)
-    if kernel != "jumps":
-        move = _distant_walks(model.n, sheet, _point(graph, root), from_infinity)
-        return direct_sampler(graph, "long-jumps", move, model.n, root)
-    bits = max(_FEWEST_CELLS, _CELLS_PER_VERTEX * model.n).bit_length()
-    pyramid = External(sheet, *_point(graph, root), 64 - bits, PerReplica(1 << bits, np.uint8))
-    return direct_sampler(graph, "jumps", pyramid, model.n, root)
+    move = _distant_walks(model.n, sheet, point_of(graph, root), from_infinity)
+    return direct_sampler(graph, "long-jumps", move, model.n, root)
 
 
 def _distant_walks(
@@ -89,7 +84,7 @@ def _distant_walks(
 
 
 def internal_dla_sampler(model: InternalDLA, graph: Graph) -> Sampler:
-    root = _checked_root(model, graph)
+    root = checked_root(model, graph)
     radius = 2 + math.isqrt(4 * model.n // 3)  # of a cluster in a corner
     sheet = sheet_of(graph, reach=radius) if model.jumps else None
     if sheet is None:
@@ -98,19 +93,19 @@ def internal_dla_sampler(model: InternalDLA, graph: Graph) -> Sampler:
     norms = (offsets**2).sum(axis=0)
     spiral = offsets[:, np.argsort(norms, kind="stable")[: np.sum(norms <= radius**2)]]
     move = Internal(
-        sheet, *_point(graph, root), spiral.shape[1], spiral[0].copy(), spiral[1].copy()
+        sheet, *point_of(graph, root), spiral.shape[1], spiral[0].copy(), spiral[1].copy()
     )
     return direct_sampler(graph, "jumps", move, model.n, root)
 
 
-def _checked_root(model: DLA, graph: Graph) -> int:
+def checked_root(model: DLA, graph: Graph) -> int:
     root = root_of(graph, model.root) or 0
     start_vertices_for(graph, model.n, root)
     require_slots(model.n)
     return root
 
 
-def _point(graph: Graph, vertex: int) -> tuple[int, int]:
+def point_of(graph: Graph, vertex: int) -> tuple[int, int]:
     x, y = graph.coordinates(np.array(vertex)).tolist()
     return x, y
 

@@ -18,7 +18,7 @@ def require_slots(n: int, cure: str = "Lower n.") -> None:
 
 
 def require_slot_numbers(n: int, cure: str) -> None:
-    """They are int32."""
+    """Refuse a tree whose slots could not be numbered by an int32."""
     if n > MOST_VERTICES:
         raise InputError(f"A tree can have at most {MOST_VERTICES:,} vertices, not {n:,}. {cure}")
 

@@ -32,7 +32,10 @@ _LISTED_VERTICES = 2**24  # over all the trees of a list
 def exact_uniform(
     graph: Graph, n: int, root: int | None, limits: Limits, *, lists: bool
 ) -> Sampler:
-    """`lists` allows a list of all the trees as a last resort, which is slow to make."""
+    """An exact sampler of uniform trees.
+
+    `lists` allows a list of all the trees as a last resort, which is slow to make.
+    """
     translated, move = False, _simple_case(graph, n, root)
     if move is None:
         translated = graph.has_translations
@@ -109,7 +112,10 @@ def boltzmann_sampler(model: Boltzmann, graph: Graph) -> Sampler:
 
 
 def _sizes_on_complete(graph: CompleteGraph, x: float) -> np.ndarray:
-    """There are C(N - 1, n - 1) n^(n - 2) trees of n vertices through the root."""
+    """The law of the size on a complete graph.
+
+    There are C(N - 1, n - 1) n^(n - 2) trees of n vertices through the root.
+    """
     require_slots(graph.n_vertices, "Use a smaller graph.")
     n = np.arange(1, graph.n_vertices)
     log_ratios = np.log(graph.n_vertices - n) + (n - 1) * np.log1p(1 / n) + math.log(x)

@@ -15,7 +15,8 @@ from gpusubtree.replica.geometry.placement import Placement
 from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.state.growing_tree import GrowingView, NoTreeYet, growing_tree_layout
 from gpusubtree.samplers.capacity import reachable, require_slots
-from gpusubtree.samplers.sampler import Calibration, Sampler
+from gpusubtree.samplers.sampler import Output, Program, Sampler
+from gpusubtree.samplers.schedules import Direct, Piloted
 
 _ANY_SIZE = 2**62
 _FIRST_SLOTS = 256
@@ -37,18 +38,21 @@ def growing_tree_sampler(
     pinned, start = root is not None and not translated, NoTreeYet()
     placement = Placement(topology_of(graph), root or 0, pinned, translated, root is not None)
     stamps = PerReplica(width if labelled else 1, np.int64)
-    return Sampler(
-        graph=graph,
-        kernel=kernel,
-        width=width,
-        labelled=labelled,
+    program = Program(
         state=growing_tree_layout(graph, width, stamps, pinned=pinned),
         start=start,
-        dispersed_start=start,
         move=move,
         view=GrowingView(placement, labelled, stamps),
         lead=1,
         translated=translated,
+    )
+    return Sampler(
+        graph=graph,
+        kernel=kernel,
+        width=width,
+        program=program,
+        schedule=Piloted(random_start=start),
+        output=Output(has_edge_labels=labelled),
     )
 
 
@@ -58,27 +62,26 @@ def direct_sampler(
     cell = PerReplica(1, np.int64)
     attempts = Attempts(move, 1, _ANY_SIZE, _ANY_SIZE, cell, cell)
     sampler = growing_tree_sampler(graph, kernel, attempts, width, root, **options)
-    return dataclasses.replace(sampler, brief_run=1, direct=True, calibration=Calibration(0, 1))
+    return dataclasses.replace(sampler, schedule=Direct())
 
 
 def recording(sampler: Sampler, **records: str) -> Sampler:
-    """With more columns, each named with its place in the sampler's move."""
+    """The sampler with more columns, each named with its place in the sampler's move."""
     widened = sampler.widened
     more = widened and (lambda: recording(widened(), **records))
-    return dataclasses.replace(sampler, records=records, widened=more)
+    return dataclasses.replace(sampler.with_output(records=records), widened=more)
 
 
 def widening(make: Callable[[int], Sampler], most: int | None, slots: int) -> Sampler:
-    """For trees of unknown size: start with few slots, and take more when a replica runs out.
+    """A sampler for trees of unknown size, which takes more slots when a replica runs out.
 
     The trees must not depend on the number of slots.
     """
     slots = max(slots, _FIRST_SLOTS)
     if most is not None and slots >= most:
-        return dataclasses.replace(make(most), sizes_vary=True)
-    return dataclasses.replace(
-        make(slots), sizes_vary=True, widened=lambda: widening(make, most, 4 * slots)
-    )
+        return make(most).with_output(sizes_vary=True)
+    narrow = make(slots).with_output(sizes_vary=True)
+    return dataclasses.replace(narrow, widened=lambda: widening(make, most, 4 * slots))
 
 
 def conditioned_sampler(
@@ -93,7 +96,7 @@ def conditioned_sampler(
     rejects: bool = False,
     kernel: str | None = None,
 ) -> Sampler:
-    """For a model of varying size, given its move for a number of slots.
+    """The sampler of a model of varying size, given its move for a number of slots.
 
     `work` is roughly that of an attempt, and `slots` how many a tree is likely to need; it
     never has more than `at_most`. `rejects` says that the move has a condition of its own.
@@ -106,10 +109,12 @@ def conditioned_sampler(
     if most is not None and smallest > most:
         raise InputError(f"The root's trees have at most {most:,} vertices. Lower sizes.")
     budget = model.attempts or max(_FEWEST_ATTEMPTS, int(_WORK_FOR_A_TREE / work))
+    rejects = rejects or bool(model.sizes)
 
     def make(width: int) -> Sampler:
         sampler = direct_sampler(graph, kernel or model.name, move_for(width), width, root)
-        attempts = sampler.move._replace(smallest=smallest, largest=largest, most=budget)
-        return dataclasses.replace(sampler, move=attempts, rejects=rejects or bool(model.sizes))
+        attempts = sampler.program.move._replace(smallest=smallest, largest=largest, most=budget)
+        sampler = sampler.with_program(move=attempts).with_output(has_attempts=rejects)
+        return sampler.with_schedule(may_be_hopeless=rejects)
 
     return widening(make, min(largest, most or _ANY_SIZE), max(slots, 2 * smallest))

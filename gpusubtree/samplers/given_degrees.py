@@ -1,6 +1,5 @@
 """Setting up trees with given degrees: by a shuffle on a complete graph, and else from a list."""
 
-import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
@@ -37,7 +36,7 @@ def given_degrees_sampler(model: GivenDegrees, graph: Graph) -> Sampler:
         given = np.repeat(np.arange(len(model.counts), dtype=np.int32), model.counts)
         return direct_sampler(graph, model.name, move._replace(shuffles=True, given=given), n, root)
     step = HostStep(n, lambda _, rng: _from_code(degrees, root, rng))
-    return dataclasses.replace(direct_sampler(graph, "pruefer", move, n, root), host_step=step)
+    return direct_sampler(graph, "pruefer", move, n, root).with_output(host_step=step)
 
 
 def _by_vertex(model: GivenDegrees, graph: Graph) -> list[int]:
@@ -80,7 +79,10 @@ def _spanning(degrees: list[int], graph: Graph, root: int) -> list[Rows]:
 
 
 def _from_code(degrees: list[int], root: int, rng: np.random.Generator) -> Rows:
-    """Prüfer's code of a tree has each vertex once less than its degree."""
+    """A uniform tree with these degrees.
+
+    Prüfer's code of a tree has each vertex once less than its degree.
+    """
     import networkx as nx
 
     if len(degrees) == 1:

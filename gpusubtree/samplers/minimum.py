@@ -43,7 +43,9 @@ def minimum_sampler(model: MinimumSubtree, graph: Graph) -> Sampler:
         def solve(_: Rows, rng: np.random.Generator) -> Rows:
             return tree
 
-    return dataclasses.replace(lone, kernel=model.name, host_step=HostStep(model.n, solve))
+    return dataclasses.replace(
+        lone.with_output(host_step=HostStep(model.n, solve)), kernel=model.name
+    )
 
 
 def _random_weights(graph: SparseGraph, law: str, rng: np.random.Generator) -> np.ndarray:

@@ -1,74 +1,89 @@
-"""A model made concrete for one graph: all that it takes to run it."""
+"""A sampler: a model made concrete for one graph, as a program and one schedule.
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+The program is what each replica runs. The schedule says how replicas reach equilibrium. Its four
+kinds are `Direct`, `Calibrated`, `Piloted` and `Annealed`, and `run/burn_in.py` plans each.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
 from gpusubtree.graphs import Graph
+from gpusubtree.trees import Run
 
 
-class Calibration(NamedTuple):
-    """A burn-in, and a gap between draws, that are known to be enough."""
+@dataclass(frozen=True, kw_only=True)
+class Program:
+    """The arguments of the routines in `replica/core/lifecycle.py`, and what a step of them is."""
 
-    steps: int
-    thin: int
+    state: Any
+    start: Any
+    move: Any
+    view: Any
+    unit: Literal["steps", "sweeps"] = "steps"
+    lead: int = 0
+    """The number of steps that make the first tree, which are not counted."""
+    step_cost: int = 1
+    """The approximate cost of a step that is not a sweep, in local moves."""
+    translated: bool = False
+    """Whether trees are placed uniformly when read, so that only their shape has to mix."""
 
 
-class PilotPlan(NamedTuple):
-    """How a pilot run checks a chain that has no calibration. Lengths are in the chain's unit."""
+class HostStep(NamedTuple):
+    """A last step on the host, which turns rows of (parent, vertex, copy) into the model's tree."""
 
-    chains: int = 32
-    warm_up: int = 32
-    """How many 64ths of a round go unjudged."""
-    shortest: int | None = None
-    """The first round. By default, 64 steps for each vertex."""
-    budget: int | None = None
-    """The last. By default, `PILOT_BUDGET` local moves."""
-    least: int | None = None
-    """If set, replicas run until their start is forgotten, and at least this; otherwise for the
-    whole round."""
-    scouts: Callable[[], list[Any]] = list
-    """The starts of a few more chains, in the places that the others might miss."""
+    width: int
+    finish: Callable[[list[Any], np.random.Generator], list[Any]]
 
-    @property
-    def watches_start(self) -> bool:
-        return self.least is not None
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """What a replica's result holds, where that is more than a tree of a fixed size."""
+
+    sizes_vary: bool = False
+    has_edge_labels: bool = False
+    has_attempts: bool = False
+    """Whether a tree may take several attempts, which are then counted."""
+    records: Mapping[str, str] = field(default_factory=dict)
+    """Further columns, by tree or by slot, and the attribute of the move that holds each."""
+    host_step: HostStep | None = None
 
 
 class Population(NamedTuple):
     size: int
     delivers: int
-    """How many replicas start from each population."""
+    """The number of replicas that start from each population."""
 
 
-class Doubling(NamedTuple):
-    stages: "tuple[Sampler, ...]"
-    """Each runs for its `steps`, and is half the size of the next."""
-    start: Any
-    """It takes a stage's trees as its `half`."""
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """How replicas reach equilibrium. Lengths are in the program's unit."""
 
+    is_direct: ClassVar[bool] = False
+    """Whether each step is an independent tree of the exact law."""
+    is_watched: ClassVar[bool] = False
+    """Whether chains are measured as they burn in."""
 
-class Proposals(NamedTuple):
-    """What a rejection sampler draws from, if that is uniform and holds each tree once."""
+    steps: int | None = None
+    """The burn-in that the user asked for, if any."""
+    thin: int | None = None
+    """The gap between draws that the user asked for, if any."""
+    population: Population = Population(size=0, delivers=1)  # noqa: RUF009, as it is immutable
+    """The annealed populations that replicas start from. By default each is on its own."""
 
-    log_count: float
-    share_kept: float
-    """Roughly."""
+    def usual_steps(self, n: int) -> int:
+        """A burn-in that usually suffices for trees of n vertices, known without any pilot run."""
+        raise NotImplementedError
 
-    def counted(self, kept: int, attempts: int) -> tuple[float, float]:
-        """The log count of the trees, and its binomial error: if none was lost, as if one were."""
-        error = math.sqrt(max(1, attempts - kept) / (attempts * kept))
-        return self.log_count + math.log(kept / attempts), error
+    def first_batch(self, size: int) -> int:
+        """The number of replicas in a run's first batch, if later ones have `size`."""
+        return size
 
-
-class HostStep(NamedTuple):
-    """Turns each tree from the device into the model's, as rows of (parent, vertex, copy)."""
-
-    width: int
-    finish: Callable[[list[Any], np.random.Generator], list[Any]]
+    def shortened(self) -> Self:
+        """This schedule with its preparations cut short, for a run that only tries the code."""
+        return self
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,68 +91,39 @@ class Sampler:
     graph: Graph
     kernel: str
     version: int = 0
-    """Set up only for an old one. The registry fills in the current one."""
+    """The kernel's version. Zero stands for the one in the model's registration."""
     width: int
     """The number of slots for a tree."""
-    sizes_vary: bool = False
-    labelled: bool = False
-    """Whether edges have labels."""
-    records: dict[str, str] = field(default_factory=dict)
-    """Further columns, by tree or by slot, and the attribute of the move that holds each."""
-    rejects: bool = False
-    """Whether a tree may take several attempts."""
-    proposals: Proposals | None = None
+    program: Program
+    schedule: Schedule
+    output: Output = field(default_factory=Output)
     widened: "Callable[[], Sampler] | None" = None
-    """The same sampler with more slots, if a tree may need them."""
-
-    # The arguments of the routines in `replica.lifecycle`.
-    state: Any
-    start: Any
-    move: Any
-    view: Any
-    host_step: HostStep | None = None
-
-    steps: int | None = None
-    """The user's burn-in, if any; likewise `thin`."""
-    thin: int | None = None
-    unit: str = "steps"
-    lead: int = 0
-    """The steps that make the first tree, which are not counted."""
-    brief_run: int = 2000
-    """Steps that are quick, yet go through all of the move's code."""
-    step_cost: int = 1
-    """Roughly, in local moves. It shortens the pilot's budget."""
-    direct: bool = False
-    """Whether each step is an independent tree of the exact law."""
-    calibration: Calibration | None = None
-    dispersed_start: Any = None
-    """Where a pilot run starts, if there is no calibration."""
-    pilot: PilotPlan = PilotPlan()  # noqa: RUF009, since it is immutable
-    translated: bool = False
-    """Whether trees are placed uniformly when read, so that only their shape has to mix."""
-    doubling: Doubling | None = None
-    """If set, replicas grow their first trees so, and not from `start`."""
-    annealing: Any = None
-    """How populations grow, for the kernel anneal."""
-    population: Population | None = None
-    """If set, replicas start from annealed populations and not from `start`."""
-    fallback: "Sampler | None" = None
-    """What to use if a pilot run finds the chains stuck in different places."""
-    patience: float = 1
-    """The share of its pilot's budget that a chain gets, if it has a fallback."""
+    """A function that gives this sampler with more slots, if a tree may need them."""
     reason: str = ""
-    """Why `auto` chose it, if it did."""
+    """Why `auto` chose this kernel, if it did."""
     advice: str = ""
-    """What to try, besides more steps, if the chain does not converge."""
+    """What to try, besides more steps, if the sampler is slow or does not converge."""
     stall: str = ""
     """Why a step might never end, and the cure."""
     caution: str = ""
     """A warning that every run deserves."""
 
+    def with_program(self, **changes: Any) -> Self:
+        return replace(self, program=replace(self.program, **changes))
+
+    def with_schedule(self, **changes: Any) -> Self:
+        return replace(self, schedule=replace(self.schedule, **changes))
+
+    def with_output(self, **changes: Any) -> Self:
+        return replace(self, output=replace(self.output, **changes))
+
+    def as_in(self, run: Run) -> Self:
+        """This sampler with the populations that a run was planned with."""
+        return self.with_schedule(population=Population(run.population_size, run.kin))
+
     @property
-    def shortest_round(self) -> int:
-        """Chains that ran for less could agree only because nothing has had time to move."""
-        return self.pilot.shortest or 64 * self.width
+    def usual_steps(self) -> int:
+        return self.schedule.usual_steps(self.width)
 
     def in_words(self, steps: int) -> str:
-        return f"{steps:,} {self.unit} of {self.kernel}"
+        return f"{steps:,} {self.program.unit} of {self.kernel}"

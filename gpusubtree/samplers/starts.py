@@ -97,7 +97,10 @@ def _rectangle(lattice: Lattice, sides: list[int], n: int, root: int | None) -> 
 
 
 def _honeycomb_comb(points: np.ndarray, width: int) -> np.ndarray:
-    """Its columns are not paths, so each row hangs from the second site of the row before."""
+    """The parents of a comb on the honeycomb.
+
+    Its columns are not paths, so each row hangs from the second site of the row before.
+    """
     if width == 1 and len(points) > 1:
         raise InputError("On the honeycomb a rectangle is at least 2 wide. Use rectangle or line.")
     return np.append(-1, (np.arange(len(points)) - np.where(points[:, 0], 1, width - 1))[1:])

@@ -51,10 +51,9 @@ def variable_size_sampler(model: VariableSize, graph: Graph) -> Sampler:
     )
 
     def make(slots: int) -> Sampler:
+        chain = growing_tree_sampler(graph, model.kernel, move, slots, root)
         return dataclasses.replace(
-            growing_tree_sampler(graph, model.kernel, move, slots, root),
-            steps=model.steps,
-            thin=model.thin,
+            chain.with_schedule(steps=model.steps, thin=model.thin),
             advice="a narrower window of sizes" + ", or a root" * (root is None),
         )
 
@@ -62,7 +61,7 @@ def variable_size_sampler(model: VariableSize, graph: Graph) -> Sampler:
 
 
 def size_probabilities(rates: Rates) -> SizeProbabilities:
-    """For sizes up to the window's end. It leaves the window itself to the move."""
+    """The probabilities for sizes up to the window's end. The move itself keeps to the window."""
     if rates.are_constant:
         add, remove = np.full(1, rates.p), np.full(1, rates.r)
     else:

@@ -58,7 +58,9 @@ def erasing_sampler(model: EraseOldest, graph: Graph, kernel: str | None = None)
         graph, model.name, move, model.n, root, translated=translated, labelled=True
     )
     advice = "a smaller n" if youngest else "no steps, thin or start, which needs no burn-in"
-    return dataclasses.replace(sampler, steps=model.steps, thin=model.thin, advice=advice)
+    return dataclasses.replace(
+        sampler.with_schedule(steps=model.steps, thin=model.thin), advice=advice
+    )
 
 
 def _stationary_pioneer(
@@ -81,5 +83,5 @@ def leaf_weighted_sampler(model: LeafWeighted, graph: Graph) -> Sampler:
     sampler = uniform_sampler(Uniform(model.n, root, "walk", model.steps, model.thin), graph)
     if model.n == 1:
         return sampler
-    move = sampler.move._replace(draws_leaves=True)
-    return dataclasses.replace(sampler, kernel=model.name, move=move, advice="a 2-connected graph")
+    sampler = sampler.with_program(move=sampler.program.move._replace(draws_leaves=True))
+    return dataclasses.replace(sampler, kernel=model.name, advice="a 2-connected graph")

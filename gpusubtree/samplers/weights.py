@@ -1,4 +1,4 @@
-"""From a model's weights or transitions to what replica code reads."""
+"""A model's weights or transitions, in the form that replica code reads."""
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def cumulative_by_row(probabilities: np.ndarray, offsets: np.ndarray) -> np.ndar
 
 
 def time_reversed(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
-    """Each arc's rate is the stationary flow along its reverse."""
+    """The rates of the reversed walk: for each arc, the stationary flow along its reverse."""
     flows = stationary_law(graph, rates)[graph.tails] * (
         rates / np.bincount(graph.tails, rates)[graph.tails]
     )
@@ -86,7 +86,7 @@ def time_reversed(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
 
 
 def stationary_law(graph: SparseGraph, rates: np.ndarray) -> np.ndarray:
-    """Of the walk on a connected graph, up to a factor."""
+    """The stationary law of the walk on a connected graph, up to a factor."""
     from scipy.sparse import csr_matrix, identity
     from scipy.sparse.linalg import spsolve
 

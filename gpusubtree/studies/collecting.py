@@ -20,6 +20,7 @@ from gpusubtree.io.replacing import replacing
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Model, Uniform
 from gpusubtree.progress import bar, hushed
+from gpusubtree.samplers.schedules import Calibrated
 from gpusubtree.studies.paper import SAMPLES_PER_TREE, Study
 from gpusubtree.trees import Trees
 
@@ -40,10 +41,11 @@ class Setting(NamedTuple):
 def collect(study: Study, n: int, trees: int, setting: Setting) -> Sample:
     model, draws = study.model(n), 1
     sampler = model.sampler(as_graph(study.graph))
-    if isinstance(model, Uniform) and sampler.calibration:
-        model = dataclasses.replace(model, thin=math.ceil(sampler.calibration.thin / 2))
+    calibration = sampler.schedule.calibration if isinstance(sampler.schedule, Calibrated) else None
+    if isinstance(model, Uniform) and calibration:
+        model = dataclasses.replace(model, thin=math.ceil(calibration.thin / 2))
         draws = int(np.clip(trees // _FEWEST_REPLICAS, *_DRAWS))
-    identity = repr((study.graph, model, sampler.version, sampler.calibration, draws, setting.seed))
+    identity = repr((study.graph, model, sampler.version, calibration, draws, setting.seed))
     stem = f"{study.name}-{n}-{hashlib.sha256(identity.encode()).hexdigest()[:12]}"
     length = int(np.clip(setting.backend.concurrency * draws, *_TREES_PER_PART)) // draws
     replicas, done, parts = math.ceil(trees / draws), 0, []

@@ -27,7 +27,7 @@ class Comparison(NamedTuple):
     observable: str
     statistic: str
     sizes: tuple[int, ...]
-    """One; or for an exponent, two."""
+    """The size that is compared, or for an exponent, the two."""
     ours: float
     error: float
     paper: float

@@ -12,10 +12,10 @@ class PaperFigure(NamedTuple):
     section: str
     title: str
     paper: str
-    """Its parameters there, and how ours differ."""
+    """The figure's parameters in the paper, and how ours differ."""
     runs: Sequence[Run]
     times: Sequence[Sequence[int]] = ()
-    """For each run of a Markov chain that is followed from its start: the steps to show."""
+    """The steps to show, for each run of a Markov chain that is followed from its start."""
     on_torus: bool | None = None
 
 

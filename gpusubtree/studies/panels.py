@@ -19,7 +19,7 @@ class Panel(NamedTuple):
     line: str
     caption: str
     picture: str
-    """As a data URL."""
+    """The picture, as a data URL."""
 
 
 def panels_of(figure: PaperFigure, seed: int, device: Backend) -> Iterator[Panel]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gpusubtree.models import DLA, Kruskal, Model, Uniform
 
 Figures = dict[tuple[str, str], tuple[float, ...]]
-"""By observable and statistic."""
+"""The paper's figures, by observable and statistic."""
 
 SAMPLES_PER_TREE = 10
 
@@ -21,9 +21,9 @@ class Study(NamedTuple):
     trees: tuple[int, ...]
     quick_trees: int
     values: Figures
-    """At each size."""
+    """The paper's values at each size."""
     exponents: Figures
-    """Between each size and the next."""
+    """The paper's exponents between each size and the next."""
     collapses: dict[str, float]
     """The exponent by which the paper rescales each observable."""
     section: str

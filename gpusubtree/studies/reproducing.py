@@ -12,13 +12,14 @@ from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.errors import InputError
 from gpusubtree.io.replacing import replacing
 from gpusubtree.models.base import choice
+from gpusubtree.models.registry import examples
 from gpusubtree.plot.files import data_url
 from gpusubtree.progress import bar, hushed, showing
 from gpusubtree.run.request import checked_seed
 from gpusubtree.studies.collecting import Setting, collect
 from gpusubtree.studies.comparison import Outcome, compare
 from gpusubtree.studies.figures import FIGURES, PaperFigure
-from gpusubtree.studies.gallery import EXAMPLES, draw_example
+from gpusubtree.studies.gallery import draw_example
 from gpusubtree.studies.page import Example, render
 from gpusubtree.studies.panels import Panel, panels_of
 from gpusubtree.studies.paper import STUDIES, Study
@@ -104,14 +105,14 @@ def _run(study: Study, full: bool, setting: Setting) -> Outcome:
 
 
 def _examples(seed: int) -> list[Example]:
-    examples = []
-    with bar("The gallery of models", len(EXAMPLES)) as report:
-        for graph, model in EXAMPLES:
+    drawn = []
+    with bar("The gallery of models", len(examples())) as report:
+        for graph, model in examples():
             with hushed():
                 picture = data_url(draw_example(graph, model, seed), 160)
-            examples.append(Example(graph, model, picture))
-            report(len(examples))
-    return examples
+            drawn.append(Example(graph, model, picture))
+            report(len(drawn))
+    return drawn
 
 
 def _figures(setting: Setting) -> list[tuple[PaperFigure, list[Panel]]]:

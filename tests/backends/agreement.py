@@ -26,8 +26,8 @@ def assert_sampler_advances_as_the_cpu(
     target = warm_up + steps
     move, state = gpu.allocate((mixed._move, mixed.replicas), replicas)
     assert gpu.with_kernels("raw").forms(move, state)
-    while gpu.fetch(state.steps).min() < target + sampler.lead:
-        gpu.launch(advance, replicas, move, state, target + sampler.lead, budget)
+    while gpu.fetch(state.steps).min() < target + sampler.program.lead:
+        gpu.launch(advance, replicas, move, state, target + sampler.program.lead, budget)
     mixed.restore([gpu.fetch(x) for x in leaves((state, move)) if is_batched(x)])
     for time in (target, target + steps):
         for batch in (plain, mixed):

@@ -1,7 +1,5 @@
 """The hand-written kernel of `batched` gives the CPU's bits, however its threads share a tree."""
 
-import dataclasses
-
 import pytest
 
 import gpusubtree as gs
@@ -95,7 +93,7 @@ def test_a_few_large_trees_are_set_up_and_read_by_the_host(emulated_gpu, monkeyp
 def test_a_draw_that_would_be_unfair_is_passed_over(gpu):
     """So few draws are, at sizes that can be tested, that here half of them are said to be."""
     sampler = chain(80).stepper(gs.graph("z2"))
-    strict = dataclasses.replace(sampler, move=sampler.move._replace(least_fraction=2**31))
+    strict = sampler.with_program(move=sampler.program.move._replace(least_fraction=2**31))
     assert_sampler_advances_as_the_cpu(strict, 2, 3)
 
 

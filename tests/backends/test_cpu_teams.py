@@ -45,7 +45,7 @@ def test_helpers_rest_while_threads_wait_for_a_core(monkeypatch):
     monkeypatch.setattr(cpu_teams, "compiled", lambda *_: lambda *rows: stints.append(rows))
     monkeypatch.setattr(cpu_teams, "_REST_SECONDS", math.inf)
     monkeypatch.setattr(cpu_teams, "_BEARABLE_SECONDS", math.inf)
-    helpers, move = cpu_teams.Helpers(), Uniform(9).sampler(gs.graph("z2")).move
+    helpers, move = cpu_teams.Helpers(), Uniform(9).sampler(gs.graph("z2")).program.move
     arguments = move._replace(team=new_team(1)), None
 
     def is_helped():

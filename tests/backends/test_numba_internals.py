@@ -1,5 +1,4 @@
-"""The private names of numba and numba-cuda. If one of these fails after an upgrade, mend
-gpusubtree/backends/numba_internals/ before raising the caps in pyproject.toml."""
+"""The private names of numba and numba-cuda, and the plain compiler that does without them."""
 
 import ast
 import builtins
@@ -11,12 +10,14 @@ import numba
 import numpy as np
 import pytest
 
+import gpusubtree as gs
 from gpusubtree.backends import CpuBackend, numba_internals
-from gpusubtree.backends.numba_internals import cuda, dispatchers
+from gpusubtree.backends.numba_internals import dispatchers
 from gpusubtree.backends.numba_internals.rows import rows_of
+from gpusubtree.replica.core import private_names
 from gpusubtree.replica.core.compiled import i64, inlined, lowest_bit
 from tests.helpers import python
-from tests.test_package import MODULES, imports_of
+from tests.test_package import MODULES, PACKAGE, imports_of
 
 DOCUMENTED = {"numba", "numba.cuda", "numba.types", "numba.extending"}
 DOCUMENTED |= {f"numba.extending.{name}" for name in ("intrinsic", "overload", "register_jitable")}
@@ -30,7 +31,11 @@ class Arguments(NamedTuple):
 
 
 def test_no_other_module_uses_a_private_name():
-    for module in (name for name in MODULES if not name.startswith(numba_internals.__name__)):
+    for module in (
+        name
+        for name in MODULES
+        if not name.startswith((numba_internals.__name__, private_names.__name__))
+    ):
         imported = {name for name in imports_of(module) if name.split(".")[0] == "numba"}
         assert imported <= DOCUMENTED, module
         code = MODULES[module].read_text("utf-8")
@@ -51,7 +56,10 @@ def test_a_cached_function_can_be_loaded_directly(tmp_path):
     (source := tmp_path / "double.py").write_text("def double(x):\n    return 2 * x\n")
     spec = importlib.util.spec_from_file_location("tests", source)
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-    first, second = (dispatchers.cpu_function(module.double, allocates=False) for _ in range(2))
+    first, second = (
+        dispatchers.cached(dispatchers.cpu_function(module.double, allocates=False))
+        for _ in range(2)
+    )
     assert dispatchers.load_from_cache(first, (numba.int64,)) is None
     first(1)
     assert dispatchers.load_from_cache(second, (numba.int64,))(21) == 42
@@ -87,8 +95,9 @@ def test_lowest_bit():
 def test_numba_cuda_has_the_names(cuda_packages):
     from numba.cuda import compiler, dispatcher
 
+    from gpusubtree.backends.numba_internals import cuda
+
     assert all(issubclass(failure, Exception) for failure in cuda.cuda_failures())
-    assert issubclass(cuda.cuda_performance_warning(), Warning)
     assert "get_current_device()" in inspect.getsource(dispatcher.CUDADispatcher.compile_device)
     parameters = inspect.signature(compiler._compile_pyfunc_with_fixup).parameters
     assert {"device", "abi", "cc"} <= parameters.keys()
@@ -105,6 +114,42 @@ def test_numba_is_whole_after_and_between_lean_compilations(tmp_path):
         assert gs.sample("cycle:5", gs.models.Spanning(), device="cpu", threads=1).sizes == [5]
     """
     python(code, NUMBA_CACHE_DIR=str(tmp_path))
+
+
+def test_this_numba_has_what_the_quick_compiler_needs():
+    """If this fails after an upgrade, nothing is wrong but that first runs have become slower."""
+    assert private_names.compiles_quickly()
+
+
+@pytest.mark.parametrize(
+    ("damage", "notice"),
+    [
+        (
+            "private_names.NAMES += ('codegen:JITCodeLibrary._renamed',)",
+            "has no JITCodeLibrary._renamed",
+        ),
+        ("private_names.PASSES = private_names.PASSES[:4]", "used the plain one"),
+    ],
+    ids=["a name is missing", "a name has changed its use"],
+)
+def test_plain_njit_takes_over_and_gives_the_same_trees(damage, notice, tmp_path):
+    code = f"""if True:
+        import logging
+        logging.basicConfig(level=logging.INFO)
+        from gpusubtree.replica.core import private_names
+        {damage}
+        import gpusubtree as gs
+        print(gs.sample("z2", gs.models.Uniform(9), seed=1, device="cpu", threads=1)[0].edges())
+    """
+    done = python(code, NUMBA_CACHE_DIR=str(tmp_path))
+    assert notice in done.stderr
+    assert done.stdout == f"{gs.sample('z2', gs.models.Uniform(9), seed=1)[0].edges()}\n"
+
+
+@pytest.mark.slow
+def test_plain_njit_keeps_every_pin():
+    pins = f"{PACKAGE.parent}/tests/samplers/test_pins.py"
+    python(f"import pytest; exit(pytest.main(['-q', '{pins}']))", GPUSUBTREE_COMPILER="plain")
 
 
 def test_replica_code_keeps_to_the_lean_compilers_library():

@@ -1,7 +1,7 @@
 """The hand-written kernels give the CPU's bits, and the sanitizers find no fault in them."""
 
-import dataclasses
 import re
+from contextlib import nullcontext
 
 import networkx as nx
 import pytest
@@ -12,10 +12,11 @@ from gpusubtree.backends import inventory
 from gpusubtree.backends.raw.chains import shared_bytes_for
 from gpusubtree.backends.raw.source import Variant
 from gpusubtree.models import DLA, Spanning, Uniform
-from gpusubtree.samplers.registry import recorded_sampler
+from gpusubtree.samplers.set_up import recorded_sampler
 from gpusubtree.samplers.uniform import tuning
 from tests.backends.agreement import assert_advances_as_the_cpu, assert_sampler_advances_as_the_cpu
 from tests.emulated_gpu import raw_kernels
+from tests.emulated_gpu.compiler import KernelFailure
 from tests.helpers import open_square
 from tests.laws.graphs import GRAPHS
 
@@ -41,7 +42,9 @@ def test_regraft(gpu, form, spec):
 def test_swaps_on_both_sides_of_the_longest_cycle(gpu, form):
     for side in (32, 33):
         chain = Uniform(4 * side, start=open_square(side)).sampler(gs.graph("z2"))
-        swaps = dataclasses.replace(chain, move=chain.move._replace(moves=0 * chain.move.moves))
+        swaps = chain.with_program(
+            move=chain.program.move._replace(moves=0 * chain.program.move.moves)
+        )
         assert_sampler_advances_as_the_cpu(swaps, 8, 6, form)
 
 
@@ -158,8 +161,30 @@ def test_the_papers_kernels(gpu, kernel, specs):
             assert_advances_as_the_cpu(spec, model, replicas=67, steps=3000, budget=2500)
 
 
-def test_the_clock_of_visits_wraps_round(gpu):
-    # Each cycle takes 2n of its 2^28 ticks.
+def edit_source(monkeypatch, *edits):
+    def edited(variant, source=Variant.source.fget):
+        text = source(variant)
+        for old, new in edits:
+            assert old in text
+            text = text.replace(old, new)
+        return text
+
+    monkeypatch.setattr(Variant, "source", property(edited))
+
+
+@pytest.mark.parametrize("forgets", [True, False], ids=["as written", "control"])
+def test_the_clock_of_visits_wraps_round(emulated_gpu, monkeypatch, forgets):
+    """With a short clock, so that it wraps a hundred times. The control keeps the old stamps."""
+    short_clock = "LAST_VISIT = (1 << 28) - 1", "LAST_VISIT = 1023"
+    edit_source(monkeypatch, short_clock, *[("tree[slot].visit = 0;", ";")] * (not forgets))
+    with (
+        nullcontext() if forgets else pytest.raises((AssertionError, gs.DeviceError, KernelFailure))
+    ):
+        assert_advances_as_the_cpu("z2", Uniform(40, kernel="cycle-break"), replicas=2, steps=5000)
+
+
+def test_the_last_visits_fit_their_field(gpu):
+    """Each cycle takes 2n of the clock's 2^28 ticks, and from a square half the steps close one."""
     assert_advances_as_the_cpu(
         "z2", Uniform(40_000, kernel="cycle-break"), replicas=2, steps=20_000
     )

@@ -13,7 +13,7 @@ from gpusubtree.columns import joined
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Uniform
 from gpusubtree.run.job import Job, run_batches
-from gpusubtree.samplers.registry import sampler_of
+from gpusubtree.samplers.set_up import sampler_of
 from gpusubtree.trees import Run
 from tests.helpers import assert_same_trees
 from tests.laws.exact import uniform_law

@@ -41,7 +41,7 @@ def test_a_given_burn_in_is_judged_by_a_pilot():
 def no_pilot(monkeypatch):
     """As for a chain too slow for a brief one."""
     monkeypatch.setattr("gpusubtree.run.burn_in.BRIEF_PILOT", 0)
-    monkeypatch.setattr("gpusubtree.run.pilot._batches", None)
+    monkeypatch.setattr("gpusubtree.run.convergence.pilot._batches", None)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,13 @@ def no_pilot(monkeypatch):
         ("grid:4", Uniform(6, kernel="C", steps=20_000), 1, "unchecked", "takes 4 replicas"),
         ("grid:4", Uniform(4, steps=20_000, start="line", kernel="C"), 8, "unchecked", "a start"),
         ("grid:4", Uniform(6, kernel="C", steps=100), 8, "replicas", "too few .* to 384"),
-        (nx.barbell_graph(9, 12), Uniform(6, steps=20_000), 32, "replicas", "not settled in"),
+        (
+            nx.barbell_graph(9, 12),
+            Uniform(6, steps=20_000),
+            32,
+            "replicas",
+            "32 replicas disagree on",
+        ),
     ],
 )
 def test_a_given_burn_in_is_judged_by_its_own_replicas(

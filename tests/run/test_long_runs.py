@@ -20,8 +20,8 @@ from gpusubtree.analysis.measured import measured
 from gpusubtree.analysis.statistics import Statistics
 from gpusubtree.io.store import attributes_of
 from gpusubtree.models import Boltzmann, Election, Outgoing, Spanning, Uniform
+from gpusubtree.models.registry import _registrations
 from gpusubtree.run.parallel import gpus as gpus
-from gpusubtree.samplers.registry import REGISTRY
 from tests.helpers import Cramped, assert_same_trees
 from tests.laws.graphs import GRAPHS
 
@@ -216,7 +216,7 @@ def test_another_run_is_refused_with_nothing_lost(path, change, message):
 def test_a_run_is_not_continued_by_a_sampler_that_may_differ(path, monkeypatch):
     gs.sample("z2", Outgoing(), out=path)
     files = {file: file.read_bytes() for file in path.rglob("zarr.json")}
-    monkeypatch.setitem(REGISTRY["outgoing"].versions, "outgoing", 99)
+    monkeypatch.setitem(_registrations, "outgoing", _registrations["outgoing"]._replace(version=99))
     with pytest.raises(gs.InputError, match="gives other trees"):
         gs.sample("z2", Outgoing(), replicas=2, out=path)
     assert files == {file: file.read_bytes() for file in path.rglob("zarr.json")}

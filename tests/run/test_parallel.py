@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 import gpusubtree as gs
+from gpusubtree.backends.compile_cache import code_digest
 from gpusubtree.columns import joined
 from gpusubtree.io.store import attributes_of
 from gpusubtree.io.store_writer import StoreWriter
@@ -142,7 +143,7 @@ def spread(request, monkeypatch):
 
 def saved_in(path):
     with np.load(path / "checkpoint" / "batch.npz") as arrays:
-        return checkpoints_in(dict(arrays))
+        return checkpoints_in(dict(arrays), code_digest(()))
 
 
 def test_ctrl_c_saves_every_workers_batch(spread, tmp_path, monkeypatch):
@@ -186,7 +187,7 @@ def test_a_run_that_is_cut_off_goes_on_from_its_checkpoints(
 
     def save_and_die(writer, arrays):
         save(writer, arrays)
-        if sum(not saved.is_finished for saved in checkpoints_in(arrays)) > 1:
+        if sum(not saved.is_finished for saved in checkpoints_in(arrays, code_digest(()))) > 1:
             raise SystemExit
 
     with monkeypatch.context() as patch, pytest.raises(SystemExit):  # noqa: PT012

@@ -59,7 +59,7 @@ def p_value_after(batches, name, n, move_type=Batched):
     model, backend = Uniform(n, kernel="batched"), CpuBackend()
     ensemble = gs.Ensemble(GRAPHS[name].graph, model, replicas=REPLICAS, seed=SEED, device="cpu")
     replicas, records = ensemble.advance(BURN_IN)._batch.replicas, []
-    lattice, wrap = InfiniteLattice(ensemble.graph.dimension), ensemble.sampler.move.wrap
+    lattice, wrap = InfiniteLattice(ensemble.graph.dimension), ensemble.sampler.program.move.wrap
     move = backend.allocate(move_type(*batched_move(lattice, n, wrap, BATCHES[batches])), REPLICAS)
     for record in range(1, RECORDS[batches] + 1):
         target = BURN_IN + record * SWEEPS_PER_RECORD

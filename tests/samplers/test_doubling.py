@@ -1,8 +1,10 @@
 """The start that regraft, batched and ports grow by doubling."""
 
+from functools import partial
+
 import numpy as np
 import pytest
-from scipy.stats import ks_2samp
+from scipy.stats import ks_2samp, ttest_ind
 
 import gpusubtree as gs
 from gpusubtree.backends import CpuBackend
@@ -47,8 +49,20 @@ def test_it_leads_to_the_law_of_a_long_run_from_a_line(spec, n, kernel):
         for seed, model in enumerate(Uniform(n, None, kernel, start=x) for x in (None, "line"))
     )
     assert grown.run.sampler_version == plain.run.sampler_version + 1
-    for name in ("width", "height", "distance", "diameter", "gyration2", "leaves", "perimeter"):
-        assert ks_2samp(grown[name], plain[name], method="asymp").pvalue > SIGNIFICANCE, name
+    assert differing(grown, plain) == []
+    # The control is the doubled tree itself, before any sweep at its full size.
+    sampler = Uniform(n, None, kernel).sampler(gs.graph(spec))
+    unswept = Batch(sampler, CpuBackend(), stream_key(SEED, Purpose.SAMPLE), 1000)
+    assert differing(unswept.observe(), plain) != []
+
+
+def differing(first, second):
+    """Means are compared too, since ties leave the Kolmogorov-Smirnov test little power."""
+    tests = partial(ks_2samp, method="asymp"), partial(ttest_ind, equal_var=False)
+    names = "width", "height", "distance", "diameter", "gyration2", "leaves", "perimeter"
+    return [
+        x for x in names if min(test(first[x], second[x]).pvalue for test in tests) < SIGNIFICANCE
+    ]
 
 
 @pytest.mark.parametrize("kernel", ["ports", "batched"])

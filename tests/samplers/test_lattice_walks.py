@@ -10,7 +10,7 @@ from gpusubtree.backends import CpuBackend
 from gpusubtree.models import Spanning
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
-from gpusubtree.samplers.registry import recorded_sampler
+from gpusubtree.samplers.set_up import recorded_sampler
 from gpusubtree.samplers.spanning import spanners
 from tests.helpers import Cramped, assert_same_trees
 from tests.laws import definitions

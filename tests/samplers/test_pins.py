@@ -10,7 +10,7 @@ from gpusubtree.backends import CpuBackend
 from gpusubtree.columns import joined
 from gpusubtree.run.job import Job, run_batches
 from gpusubtree.samplers.catalogue import one_of_each_sampler
-from gpusubtree.samplers.registry import sampler_of
+from gpusubtree.samplers.set_up import sampler_of
 from gpusubtree.trees import Run
 from tests.helpers import may_warn
 from tests.pins.cases import CASES, OPTIONS, PLAN, TABLE, digest, pin_of

@@ -204,4 +204,4 @@ def test_a_forecast_leaves_the_compiler_and_pauses_out(monkeypatch, caplog):
     ],
 )
 def test_a_pilot_runs_wherever_the_calibration_is_not_known_to_hold(spec, n, calibrated):
-    assert (Uniform(n).sampler(gs.graph(spec)).calibration is not None) == calibrated
+    assert Uniform(n).sampler(gs.graph(spec)).schedule.is_watched != calibrated

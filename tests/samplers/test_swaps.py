@@ -1,6 +1,5 @@
 """Regraft's swaps alone, which leave a tree's vertices where they are."""
 
-import dataclasses
 from collections import Counter
 
 import pytest
@@ -20,7 +19,9 @@ def swapped(model, replicas, sweeps):
     """The edges of each tree, moved to lie against the axes."""
     graph = gs.graph("z2")
     sampler = model.sampler(graph)
-    sampler = dataclasses.replace(sampler, move=sampler.move._replace(moves=0 * sampler.move.moves))
+    sampler = sampler.with_program(
+        move=sampler.program.move._replace(moves=0 * sampler.program.move.moves)
+    )
     batch = Batch(sampler, CpuBackend(), stream_key(SEED, Purpose.SAMPLE), replicas)
     batch.run_to(sweeps)
     for parents, vertices in zip(*batch.fetch()[:2], strict=True):

@@ -1,7 +1,5 @@
 """Every sampler, at its default settings, against a law that is computed independently."""
 
-import dataclasses
-
 import numpy as np
 import pytest
 
@@ -193,7 +191,7 @@ class CutsCyclesUniformly(Uniform):
     """A tempting misreading of kernel C, which is right only on regular graphs."""
 
     def sampler(self, graph):
-        return dataclasses.replace(super().sampler(graph), move=CycleBreak(regular=True))
+        return super().sampler(graph).with_program(move=CycleBreak(regular=True))
 
 
 def test_the_harness_rejects_a_wrong_rule():
@@ -210,11 +208,11 @@ class DrawsAmongItsOwnPorts(Uniform):
 
     def sampler(self, graph):
         sampler = super().sampler(graph)
-        table = sampler.state.graph
+        table = sampler.program.state.graph
         vertices, ports = np.divmod(np.arange(len(table.head)), table.ports)
         arcs = vertices * table.ports + ports % table.port_counts[vertices]
         table = table._replace(head=table.head[arcs], entry=table.entry[arcs])
-        return dataclasses.replace(sampler, state=sampler.state._replace(graph=table))
+        return sampler.with_program(state=sampler.program.state._replace(graph=table))
 
 
 def test_the_harness_rejects_a_wrong_draw_of_ports():

@@ -8,9 +8,9 @@ import pytest
 
 import gpusubtree as gs
 from gpusubtree.models import MODELS
+from gpusubtree.models.registry import examples
 from gpusubtree.studies import collecting, reproducing
 from gpusubtree.studies.figures import FIGURES
-from gpusubtree.studies.gallery import EXAMPLES
 from gpusubtree.studies.panels import as_typed
 from gpusubtree.studies.paper import STUDIES, UNIFORM
 
@@ -31,7 +31,7 @@ SMALL = UNIFORM._replace(
 @pytest.fixture(autouse=True)
 def small_paper(monkeypatch):
     monkeypatch.setattr(reproducing, "STUDIES", {"uniform": SMALL})
-    monkeypatch.setattr(reproducing, "EXAMPLES", EXAMPLES[:1])
+    monkeypatch.setattr(reproducing, "examples", lambda: examples()[-2:-1])
 
 
 def test_the_page_marks_disagreement_and_holds_all_it_needs(command, tmp_path):
@@ -88,7 +88,7 @@ def test_every_figures_model_can_be_typed():
 
 
 def test_the_gallery_has_every_model():
-    assert sorted(model.name for _, model in EXAMPLES) == sorted(MODELS)
+    assert sorted(model.name for _, model in examples()) == sorted(MODELS)
 
 
 def test_bad_input_is_refused_before_any_work(command):

@@ -1,8 +1,60 @@
-"""numba-cuda's errors, and its compiler."""
+"""Any replica routine as a numba.cuda kernel, with a thread for each replica.
 
-from collections.abc import Callable
+No other module imports numba-cuda. docs/cuda.md says what its successor would need.
+"""
+
+import logging
+import warnings
+from collections.abc import Callable, Hashable
 from types import SimpleNamespace
 from typing import Any
+
+from numba import cuda
+from numba.cuda.core.errors import NumbaPerformanceWarning
+
+from gpusubtree.backends.base import Routine
+from gpusubtree.backends.compile_cache import kind_of, with_cache
+from gpusubtree.backends.numba_internals.rows import rows_of
+from gpusubtree.backends.raw.plan import THREADS_PER_BLOCK
+from gpusubtree.backends.raw.source import Status
+
+log = logging.getLogger(__name__)
+
+_FINISHED = int(Status.FINISHED)
+
+_kernels: dict[Hashable, Any] = {}
+
+
+def kernel_body(routine: Routine) -> Callable[..., None]:
+    def run_row(first: int, last: int, status: Any, arguments: tuple[Any, ...]) -> None:
+        row = first + cuda.grid(1)
+        if row < last:
+            routine(row, *rows_of(arguments, row))
+            status[row] = _FINISHED  # an exception would only end the thread, in silence
+
+    return run_row
+
+
+def numba_launcher(
+    routine: Routine, gpu: int, status: Any, arguments: tuple[Any, ...]
+) -> Callable[[int, int], None]:
+    """A function that starts the routine's kernel on the rows from one number up to another."""
+    kernel = _kernel(routine, arguments)
+
+    def enqueue(first: int, last: int) -> None:
+        blocks = -(-(last - first) // THREADS_PER_BLOCK)
+        with cuda.gpus[gpu], warnings.catch_warnings():  # numba keeps a current device of its own
+            warnings.simplefilter("ignore", NumbaPerformanceWarning)  # about small grids
+            kernel[blocks, THREADS_PER_BLOCK](first, last, status, arguments)
+
+    return enqueue
+
+
+def _kernel(routine: Routine, arguments: tuple[Any, ...]) -> Any:
+    if (key := (routine, kind_of(arguments))) not in _kernels:
+        log.info("Loading '%s' for CUDA; the first run compiles it.", routine.__name__)
+        _kernels[key] = with_cache(cuda.jit, kernel_body(routine), routine, arguments)
+    return _kernels[key]
 
 
 def cuda_failures() -> tuple[type[Exception], ...]:
@@ -10,12 +62,6 @@ def cuda_failures() -> tuple[type[Exception], ...]:
 
     kinds = [kind for name, kind in vars(error).items() if name.endswith("Error")]
     return *kinds, driver.LinkerError
-
-
-def cuda_performance_warning() -> type[Warning]:
-    from numba.cuda.core.errors import NumbaPerformanceWarning
-
-    return NumbaPerformanceWarning
 
 
 def cuda_lto_ir(

@@ -45,7 +45,10 @@ def rows_of(_: Any, arguments: Any, replica: Any) -> Any:
 
 
 def cells_of(arguments: Any) -> bytes:
-    """For a CPU: numba's own unpacking of nested tuples takes longer to compile than most moves."""
+    """The arguments as flat cells for a CPU.
+
+    numba's own unpacking of nested tuples takes longer to compile than most moves.
+    """
     return b"".join(map(_cells_of_leaf, leaves(arguments)))
 
 

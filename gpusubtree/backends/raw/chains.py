@@ -41,7 +41,7 @@ def chain_variants() -> Iterator[Variant]:
 
 
 def shared_bytes_for(n: int) -> int:
-    """As `lay_out_in_shared_memory` in kernels/regraft.cu uses them: 8-byte sites, 2-byte slots."""
+    """The bytes that `lay_out_in_shared_memory` of kernels/regraft.cu takes for n vertices."""
     slots = 6 * n + 2 + (1 << compact_bits(n)) + SEARCH_OVERRUN
     return 8 * n + 2 * slots
 

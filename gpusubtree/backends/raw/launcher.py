@@ -14,7 +14,7 @@ _DEFAULT_SHARED_BYTES = 48 * 1024
 
 
 class RawLauncher:
-    """Starts a plan's kernel on at most `rows` replicas at a time.
+    """A callable that starts a plan's kernel on at most `rows` replicas at a time.
 
     A kernel with a queue takes any number of replicas, with a thread for each of those rows.
     """

@@ -25,9 +25,11 @@ class Plan:
     form: str
     variant: Variant
     arguments: dict[str, Any]
-    """Besides the rows, the target, the budget, and the replicas' streams and steps."""
+    """The kernel's arguments, besides the rows, target, budget, and the replicas' streams and
+    steps.
+    """
     extras: Tensors = field(default_factory=dict)
-    """Tables to upload, and scratch to allocate for the rows of one launch."""
+    """The tables to upload, and the scratch to allocate for the rows of one launch."""
     shared_bytes: int = 0
     lanes: int = 1
     """The threads that share a replica, within a block."""

@@ -82,7 +82,9 @@ def _checked(name: str, value: Any, dtype: type[np.generic], is_pointer: bool) -
 
 @functools.cache
 def _with_includes(file: str) -> str:
-    """One string, since CuPy's cache would not notice a change in a header."""
+    """A file's source with its headers in one string, since CuPy's cache would not notice their
+    edits.
+    """
     included = set()
 
     def expand(name: str) -> list[str]:
@@ -103,7 +105,10 @@ def _with_includes(file: str) -> str:
 def parameters_of(
     source: str, name: str, options: tuple[str, ...]
 ) -> dict[str, tuple[type[np.generic], bool]]:
-    """Each one's type, and whether it is a pointer. They may stand in `#if MACRO ... #else`."""
+    """Each parameter's type, and whether it is a pointer.
+
+    They may stand in `#if MACRO ... #else`.
+    """
 
     def chosen(branches: re.Match[str]) -> str:
         return branches[2] if f"-D{branches[1]}=1" in options else branches[3]

@@ -152,7 +152,7 @@ def _towards_root(
 
 
 def _unit_arcs(graph: Graph, vertices: list[int]) -> list[tuple[int, int, Fraction]]:
-    """Of the subgraph that the vertices induce."""
+    """The arcs of the subgraph that some vertices induce, each of weight 1."""
     inside = set(vertices)
     return [(a, b, Fraction(1)) for a in vertices for b, _ in graph.arcs(a) if b in inside]
 
@@ -238,7 +238,9 @@ def forest(
     everywhere, rest = [*range(extra)], [v for v in range(extra) if v not in t.vertices]
 
     def weights(y: int) -> list[Fraction]:
-        """Of the forests with this tree, and of all, with a factor y for each other tree."""
+        """The weight of the forests with this tree, and of all, with a factor y for each other
+        tree.
+        """
         out = [(vertex, extra, y * exits[vertex]) for vertex in everywhere]
         back = [(extra, vertex, Fraction(1)) for vertex in everywhere]
         others = [vertex for vertex in range(extra + 1) if vertex != r]

@@ -20,7 +20,7 @@ def _text_file(path: Path, encoding: str = "utf-8") -> TextIO:
 
 
 def _numbered(trees: Trees) -> Iterator[tuple[int, int, Tree]]:
-    """Each tree with its number and its replica."""
+    """Yield each tree with its number and its replica."""
     number = 0
     with bar("Exporting", len(trees)) as report:
         for batch in trees.batches():
@@ -45,7 +45,10 @@ def one_line(label: Any) -> str:
 
 
 def csv_cell(label: Any, verbatim: bool = False) -> Any:
-    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    """A label as a cell of CSV.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe.
+    """
     if isinstance(label, str):
         return f"'{label}" if _FORMULA.match(label) and not verbatim else label
     return label if isinstance(label, int | float) else str(label)
@@ -68,7 +71,7 @@ def write_csv(trees: Trees, path: Path, *, verbatim: bool) -> None:
 
 
 def write_graphml(trees: Trees, path: Path) -> None:
-    """One graph holds them all, since most readers take only a file's first."""
+    """Write the trees as one GraphML graph, since most readers take only a file's first."""
     keys = [("label", "node", "string"), ("tree", "node", "long"), ("replica", "node", "long")]
     keys += [(name, "edge", "int") for name in (_edge_data(trees[0]) if len(trees) else ())]
     with _text_file(path) as file:

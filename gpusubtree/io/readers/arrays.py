@@ -139,7 +139,7 @@ def read_npz(data: bytes, options: Options) -> Parsed:
 
 
 def _array(data: bytes) -> np.ndarray:
-    """Unlike `numpy.load`, this allocates nothing on the word of a header."""
+    """The array in an .npy file. Unlike `numpy.load`, this allocates nothing on a header's word."""
     file, header = io.BytesIO(data), np.lib.format
     try:
         is_first = header.read_magic(file) == (1, 0)

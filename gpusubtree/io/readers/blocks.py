@@ -8,7 +8,10 @@ _BLOCK_CHARACTERS = 2**17
 
 
 def blocks_of(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
-    """Each with the number of its first line. It ends with a line, outside quotes if it can."""
+    """Yield blocks of text, each with its first line's number.
+
+    A block ends with a line, outside quotes if it can.
+    """
     start = 0
     while start < len(text):
         end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
@@ -21,6 +24,6 @@ def blocks_of(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
 
 
 def _count(mark: str, block: str) -> int:
-    """Several times as fast as `str.count`."""
+    """Count a character, several times as fast as `str.count`."""
     data = np.frombuffer(block.encode(errors="surrogatepass"), np.uint8)
     return int(np.count_nonzero(data == ord(mark)))

@@ -26,7 +26,7 @@ class _Format(NamedTuple):
     signature: str = ""
     """What one of its first lines looks like. The first format that fits is taken."""
     endings: tuple[str, ...] = ()
-    """For a file whose opening does not tell."""
+    """The file name endings that stand for the format, if a file's opening does not tell."""
 
 
 _XML = r"\A\s*(<[?!][^>]*>\s*)*<"
@@ -113,7 +113,7 @@ def read_file(
 
 
 def _format_of(text: str, ending: str) -> str | None:
-    """None for a table."""
+    """The name of a file's format, or None for a table."""
     opening, flags = text[:_OPENING], re.IGNORECASE | re.MULTILINE
     unread.refuse_text(opening)
     for kind, known in _TEXTS.items():

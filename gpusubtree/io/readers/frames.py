@@ -45,7 +45,10 @@ def from_frame(frame: Any, options: Options) -> Parsed:
 
 
 def _is_matrix(frame: Any) -> bool:
-    """Its rows and columns have the same names. Those that pandas makes up say nothing."""
+    """Whether a frame's rows and columns have the same names.
+
+    Those that pandas makes up say nothing.
+    """
     order, names = len(frame), {*frame.index}
     if not order == frame.shape[1] == len(names) or names != {*frame.columns}:
         return False

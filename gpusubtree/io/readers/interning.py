@@ -14,7 +14,7 @@ _RUN = 128
 
 
 class Interner:
-    """Numbers texts, which hold no line end, in order of appearance."""
+    """A table that numbers texts, which hold no line end, in order of appearance."""
 
     def __init__(self) -> None:
         self._table = np.zeros((2**10, 2), np.int64)
@@ -22,7 +22,7 @@ class Interner:
         self._count = self._filled = 0
 
     def of_fields(self, data: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        """Of the fields between pairs of places in some UTF-8."""
+        """The numbers of the fields that lie between pairs of places in some UTF-8."""
         self._reserve(len(spans), len(data) + len(spans))
         numbers, (keys, likely) = np.empty(len(spans), np.int32), np.empty((2, _RUN), np.int64)
         self._count, self._filled = _intern(

@@ -20,7 +20,7 @@ _DIGITS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")
 
 
 class Numbering:
-    """Numbers labels in order of appearance: by a dict, until a file proves large."""
+    """A numbering of labels in order of appearance. It uses a dict until a file proves large."""
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
@@ -33,7 +33,7 @@ class Numbering:
         return np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
 
     def of_fields(self, data: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        """Of the fields between pairs of places in the bytes of a table."""
+        """The numbers of the fields that lie between pairs of places in the bytes of a table."""
         if not self._interner:
             from gpusubtree.io.readers.interning import Interner  # loads numba
 
@@ -52,7 +52,9 @@ class Numbering:
 
 
 def labels_for(texts: list[str]) -> list[Any]:
-    """Ints if all the texts are whole numbers. Otherwise each stays exactly as it was written."""
+    """The labels for some texts: ints if all are whole numbers, or else exactly as they were
+    written.
+    """
     lines = "\n".join([*texts, ""])
     if lines.count("\n") == len(texts) and _DIGITS.fullmatch(lines):
         return [*map(int, texts)]
@@ -65,7 +67,7 @@ def labels_for(texts: list[str]) -> list[Any]:
 
 
 def distinct_labels(names: list[str]) -> list[Any] | None:
-    """For formats that also number their vertices, which will do if names repeat."""
+    """The names as labels, or None if they repeat, in which case a format's own numbers will do."""
     labels = labels_for(names)
     if len({*labels}) == len(labels):
         return labels

@@ -16,7 +16,10 @@ from gpusubtree.trees import Tree
 def from_networkx(
     graph: Any, options: Options, labels: Sequence[Any] | None = None, default: Any = None
 ) -> Parsed:
-    """`labels` replace its nodes, and `default` is the weight of an edge that has none."""
+    """Read a NetworkX graph.
+
+    `labels` replace its nodes, and `default` is the weight of an edge that has none.
+    """
     nodes = _steady_nodes(graph)
     numbers, labels = {node: number for number, node in enumerate(nodes)}, labels or nodes
     with_keys = {"keys": True} if graph.is_multigraph() else {}
@@ -57,7 +60,10 @@ def _has_steady_hash(label: Any) -> bool:
 
 
 def from_igraph(graph: Any, options: Options) -> Parsed:
-    """Labels are the vertices' names if all have distinct ones, and otherwise their numbers."""
+    """Read an igraph graph.
+
+    Labels are the vertices' names if all have distinct ones, and otherwise their numbers.
+    """
     names = graph.vs["name"] if "name" in graph.vertex_attributes() else [None]
     are_usable = None not in names and len({*names}) == len(names)
     labels = names if are_usable else [*range(graph.vcount())]
@@ -69,7 +75,10 @@ def from_igraph(graph: Any, options: Options) -> Parsed:
 
 
 def from_tree(tree: Tree, options: Options) -> Parsed:
-    """Its root is the first vertex. On a plane lattice it keeps its shape."""
+    """Read a tree as a graph.
+
+    Its root is the first vertex. On a plane lattice it keeps its shape.
+    """
     graph, parsed = tree.graph, from_networkx(tree.to_networkx(), options)
     places: np.ndarray | None
     if isinstance(graph, Lattice) and graph.dimension == 2:

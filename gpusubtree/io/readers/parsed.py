@@ -42,13 +42,16 @@ class Parsed(NamedTuple):
     """Whether rows are arcs: all of them, or each one. None if the file does not say."""
     places: np.ndarray | None = None
     keys: Sequence[Any] | None = None
-    """Each row's key, in a NetworkX multigraph."""
+    """The key of each row, in a NetworkX multigraph."""
     reading: str = ""
     """How the source was read: its format, and what was set aside."""
 
 
 def claimed(line: int | None, count: int, what: str, times: int = 1) -> int:
-    """Refuse a count before anything is allocated for it, at so many `times` the usual cost."""
+    """A count that a file claims.
+
+    It is refused, before anything is allocated, if `times` its usual cost would not fit.
+    """
     most = min(MOST_VERTICES, free_host_memory() // (times * _BYTES_PER_ITEM))
     if not 0 <= count <= most:
         problem = f"it claims {count:,} {what}, and the limit here is {most:,}. Check it."
@@ -66,7 +69,7 @@ def weight_in(text: str, line: int) -> float:
 
 
 def vertex_in(text: str, order: int, line: int) -> int:
-    """For formats that number their vertices from 1."""
+    """The vertex that a field names, in a format that numbers its vertices from 1."""
     if text.isdecimal() and len(text) < 19 and 1 <= int(text) <= order:
         return int(text) - 1
     raise LineError(line, f"{text!r} is not a vertex from 1 to {order:,}. Mend it, or the header.")

@@ -37,7 +37,7 @@ def usable(points: Any) -> np.ndarray | None:
 
 
 def _flattened(record: Mapping[Any, Any]) -> dict[str, Any]:
-    """GML keeps coordinates under `graphics`."""
+    """A node's attributes in one dict, since GML keeps coordinates under `graphics`."""
     if "graphics" in record and isinstance(record["graphics"], Mapping):
         record = {**record["graphics"], **record}
     return {str(name).lower(): value for name, value in record.items()}
@@ -59,7 +59,7 @@ def _pair(value: Any) -> tuple[float, float]:
 
 
 def _on_a_map(degrees: np.ndarray) -> np.ndarray:
-    """True to scale at the mean latitude."""
+    """Longitudes and latitudes on a flat map, which is true to scale at the mean latitude."""
     if np.nanmax(np.abs(degrees[:, 1])) > 90:
         return degrees
     return degrees * [np.cos(np.radians(np.nanmean(degrees[:, 1]))), 1]

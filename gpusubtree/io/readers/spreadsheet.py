@@ -23,7 +23,7 @@ def csv_of(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def first_sheet(data: bytes) -> str:
-    """The first that is not empty. Lines have the numbers of its rows."""
+    """The text of the first sheet that is not empty. Its lines have the numbers of its rows."""
     import openpyxl
 
     try:

@@ -20,7 +20,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32's begins like UTF-16's, so it goes first
 
 
 def text_of(data: bytes, path: Path, encoding: str | None = None) -> str:
-    """With plain line ends."""
+    """A file's bytes as text, with plain line ends."""
     text = _decode(data, encoding, path).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Unpack it, or save it as CSV.")

@@ -27,7 +27,10 @@ _MOST_LAYERS = 3
 
 
 def unpacked(path: Path) -> tuple[bytes, str]:
-    """With the ending of the innermost file. Workbooks and NumPy's archives stay whole."""
+    """A file's unpacked bytes, and the innermost ending.
+
+    Workbooks and NumPy's archives stay whole.
+    """
     try:
         with path.open("rb") as file:
             data, name = _within_memory(file, path, path.stat().st_size), path.name
@@ -46,7 +49,7 @@ def unpacked(path: Path) -> tuple[bytes, str]:
 
 
 def archive_kind(data: bytes) -> str | None:
-    """Of a zip archive that is one thing, and not a wrapping."""
+    """The kind of a zip archive that is itself a format, or None if it only wraps a file."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
     if names and all(name.endswith(".npy") for name in names):
@@ -75,7 +78,7 @@ def _inside(data: bytes, name: str, path: Path) -> tuple[bytes, str] | None:
 
 
 def _only(names: list[str], path: Path) -> str:
-    """Leaving out what comes with a download: a README, or the files that macOS adds."""
+    """The one file of an archive, leaving out a README and the files that macOS adds."""
     wanted = [name for name in names if not _NO_GRAPH.search(name)]
     if len(wanted) != 1:
         listed = ", ".join(wanted[:5]) or "none"

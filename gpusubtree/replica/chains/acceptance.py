@@ -20,7 +20,7 @@ _UNBOUNDED = 2**60
 
 @inlined
 def count_changes(row: int, move: Any, replica: Replica, steps: int, tried: Row, took: Row) -> None:
-    """Of the steps, those that leave other edges than they found."""
+    """Count the steps that leave other edges than they found."""
     before = _fingerprint(replica.state)
     for _ in range(steps):
         if step(move, replica.state, replica.rng, _UNBOUNDED)[1]:
@@ -32,7 +32,7 @@ def count_changes(row: int, move: Any, replica: Replica, steps: int, tried: Row,
 
 @inlined
 def count_grafts(row: int, move: Any, replica: Replica, sweeps: int, tried: Row, took: Row) -> None:
-    """By scale: of the attempts to graft a branch, those that fit."""
+    """Count, at each scale, the attempts to graft a branch and those that fit."""
     tree = replica.state
     for _ in range(sweeps):
         for scale in range(move.scales):

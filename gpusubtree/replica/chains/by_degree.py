@@ -75,7 +75,7 @@ def _swap(move: ByDegree, tree: ParentTree, rng: Row) -> int:
 
 @implements(step, ByDegree)
 def _step(move: ByDegree, tree: ParentTree, rng: Row, budget: int) -> tuple[int, bool]:
-    """Leaf moves, then one swap."""
+    """Make some leaf moves, and then one swap."""
     if not move.regular and tree.degree_sums[0] == 0:  # the first step
         weigh_slots(move, tree)
     for _ in range(move.leaf_moves):

@@ -27,7 +27,7 @@ class CycleBreak(NamedTuple):
 
 
 class CycleBreakOnPlane(CycleBreak):
-    """For Z^2, where a step is so short that asking for the kind of graph would show."""
+    """The move on Z^2, where a step is so short that asking for the kind of graph would show."""
 
 
 @inlined
@@ -41,6 +41,18 @@ def weighted_edge(tree: ParentTree, cycle: Cycle, rng: Row) -> int:
         if below(rng, graph_degree(tree, cycle_slot(tree, cycle, index))) < least:
             edge = index - below(rng, 2)
             return edge if edge >= 0 else cycle.length - 1
+
+
+@inlined
+def swap_edge(tree: ParentTree, rng: Row) -> None:
+    """Try to add an edge between two of the tree's vertices, and cut the cycle that it closes.
+
+    The vertices stay the same, and on any graph a swap is as likely as its reverse.
+    """
+    arc = random_tree_arc(tree, rng)
+    if arc.head != NONE and not is_tree_edge(tree, arc):
+        cycle = cycle_closed_by(tree, arc)
+        break_cycle(tree, cycle, weighted_edge(tree, cycle, rng))
 
 
 @implements(step, CycleBreakOnPlane)

@@ -53,7 +53,7 @@ def _make_first_tree(move: Erasing, growing: GrowingTree, rng: Row) -> None:
 
 @inlined
 def _newest_above(tree: ParentTree, stamp: Row, slot: int) -> tuple[int, int]:
-    """On the path to the root; with the path's length."""
+    """The slot with the newest edge on the path to the root, and that path's length."""
     newest, length = slot, 0
     while tree.parent[slot] != NONE:
         if stamp[slot] > stamp[newest]:

@@ -25,11 +25,29 @@ class Leaf(NamedTuple):
 
 
 @inlined
-def trade_leaf_for(tree: ParentTree, new: Arc, rng: Row) -> None:
+def _leaf_for(tree: ParentTree, new: Arc, rng: Row) -> int:
     old = random_tree_arc(tree, rng)
     leaf = old.head  # only the head counts: allowing either end would bias irregular graphs
     if leaf != NONE and is_loose_leaf(tree, leaf) and leaf != new.tail and is_tree_edge(tree, old):
+        return leaf
+    return NONE
+
+
+@inlined
+def trade_leaf_for(tree: ParentTree, new: Arc, rng: Row) -> None:
+    leaf = _leaf_for(tree, new, rng)
+    if leaf != NONE:
         move_leaf(tree, leaf, new)
+
+
+@inlined
+def propose_leaf(tree: ParentTree, rng: Row) -> tuple[int, Arc]:
+    """A leaf's slot, and an arc that `move_leaf` could hang it on. The slot is NONE if none fits.
+
+    On any graph a proposal is as likely as its reverse, as the Metropolis rule needs.
+    """
+    arc = random_tree_arc(tree, rng)
+    return _leaf_for(tree, arc, rng) if arc.head == NONE else NONE, arc
 
 
 @implements(step, Leaf)

@@ -112,7 +112,7 @@ def place_branch(move: Ports, tree: PortTree, budget: int) -> tuple[int, bool]:
 
 @inlined
 def _swap(tree: PortTree, rng: Row) -> int:
-    """If a uniform port of the tree closes a cycle, cut a uniform edge of that, however long."""
+    """Draw a port of the tree. If it closes a cycle, however long, cut a uniform edge of that."""
     tail, port = below(rng, tree.n), below(rng, tree.graph.ports)
     site, entry = cross(tree.graph, tree.sites.vertex[tail], port)
     head = slot_at(tree.sites, site)

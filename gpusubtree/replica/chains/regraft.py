@@ -40,7 +40,7 @@ BOOKMARK_CELLS = 5
 
 
 class Alone(NamedTuple):
-    """One thread has the replica to itself. The CPU gives a large tree a `Team`."""
+    """The mark of a replica that one thread has to itself. The CPU gives a large tree a `Team`."""
 
 
 class Regraft(NamedTuple):
@@ -72,7 +72,7 @@ def nth_graft(move: Regraft, tree: LatticeTree, stem: int, key: int, attempt: in
 
 @inlined
 def _is_fair(move: Regraft, tree: LatticeTree, key: int, attempt: int) -> bool:
-    """Nearly all are. Without the others, every graft is exactly as likely."""
+    """Whether an attempt is unbiased, as nearly all are. Among those, every graft is as likely."""
     turn_word, attachment_word = halves(hashed(key, attempt))
     turns = directions(tree) * move.group.order
     is_fair = is_unbiased(scale(attachment_word, tree.n)[1], tree.n)
@@ -81,7 +81,9 @@ def _is_fair(move: Regraft, tree: LatticeTree, key: int, attempt: int) -> bool:
 
 @inlined
 def first_fit(move: Regraft, tree: LatticeTree, first: int, last: int) -> tuple[Graft, int, int]:
-    """Of the attempts from `first` up to `last`: the graft, its number or else `last`, the work."""
+    """The first graft that fits, of the attempts from `first` up to `last`; its number, or else
+    `last`; and the work done.
+    """
     group, size, key, work = move.group, tree.bookmark[SIZE], tree.bookmark[KEY], 0
     stem, near_arm = stem_direction(tree, i64(tree.branch[0])), near_arm_of(tree, size)
     for attempt in range(first, last):
@@ -97,13 +99,13 @@ def first_fit(move: Regraft, tree: LatticeTree, first: int, last: int) -> tuple[
 
 @dispatched
 def search(team: Any, move: Regraft, tree: Any, first: int, last: int) -> tuple[Graft, int, int]:
-    """As `first_fit`."""
+    """Do what `first_fit` does, alone or with a team."""
     raise NotImplementedError
 
 
 @dispatched
 def swap(team: Any, tree: LatticeTree, key: int, first: int, last: int) -> int:
-    """As `make_swaps`."""
+    """Do what `make_swaps` does, alone or with a team."""
     raise NotImplementedError
 
 

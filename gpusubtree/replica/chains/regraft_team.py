@@ -67,7 +67,10 @@ def _fetch_attempts(move: Regraft, tree: LatticeTree, first: int, last: int) -> 
 
 @inlined
 def _take_blocks(move: Regraft, tree: LatticeTree, board: int) -> int:
-    """While they are of use. The tree changes only when all that were taken are finished."""
+    """Take blocks of work while they are of use.
+
+    The tree changes only when all taken are finished.
+    """
     cells, mark, work, goes_on = move.team.boards, tree.bookmark, 0, True
     while goes_on:
         block = fetch_add(cells, board + _NEXT, 1)

@@ -66,7 +66,7 @@ def _passes(move: Resizing, tree: ParentTree, stem: int, leaf: int, adds: bool, 
 
 @inlined
 def _adopt_children(tree: ParentTree, old: int, new: int) -> None:
-    """Look among the neighbours or among the slots, whichever are fewer."""
+    """Give one slot's children to another, looking among the neighbours or the slots, if fewer."""
     ports = graph_degree(tree, new)
     for index in range(min(ports, tree.n)):
         slot = arc_from(tree, new, index).head if ports < tree.n else index

@@ -50,7 +50,10 @@ def nth_arc(tree: LatticeTree, key: int, number: int) -> tuple[int, int, int, in
 
 @inlined
 def make_swaps(tree: LatticeTree, key: int, first: int, last: int) -> int:
-    """Each depends only on the key and its own number. Return the work done."""
+    """Make some swaps, and return the work done.
+
+    Each depends only on the key and its own number.
+    """
     work = last - first
     for number in range(first, last):
         tail, site, arc_word, edge_word = nth_arc(tree, key, number)

@@ -9,12 +9,12 @@ import numpy as np
 
 @dataclass(frozen=True)
 class PerReplica:
-    """Stands for a zeroed tensor of shape (replicas, width) in a tuple of launch arguments."""
+    """A stand-in for a zeroed tensor of shape (replicas, width), in a tuple of launch arguments."""
 
     width: int
     dtype: type[np.generic] = np.int32
     is_scratch: bool = False
-    """If so, what another replica left in it does as well as zeros."""
+    """Whether what another replica left in the tensor does as well as zeros."""
     ndim: ClassVar[int] = 2
 
 

@@ -12,7 +12,10 @@ CERTAIN = 1 << 62
 
 
 class SizeProbabilities(NamedTuple):
-    """By the size of the tree. Sizes past the last share its row."""
+    """The probabilities of adding and removing, by the tree's size.
+
+    Sizes past the last share its row.
+    """
 
     last: int
     add_below: Row
@@ -30,13 +33,19 @@ def cumulative_probabilities(weights: ArrayLike) -> np.ndarray:
 
 @inlined
 def random_fraction(rng: Row) -> int:
-    """Uniform below CERTAIN."""
+    """A uniform integer below CERTAIN."""
     return i64(next_bits(rng) >> u64(2))
 
 
 @inlined
+def random_unit(rng: Row) -> float:
+    """A uniform float from 0 up to 1, with 53 random bits. It is the same on every device."""
+    return i64(next_bits(rng) >> u64(11)) / 2**53
+
+
+@inlined
 def first_above(sums: Row, first: int, last: int, value: int) -> int:
-    """In increasing sums, the first index from `first` up to `last` whose sum passes a value."""
+    """The first index from `first` up to `last` at which increasing sums pass a value."""
     count = last - first + 1
     while count > 1:  # with no branch, since a CPU would mispredict half of them
         half = count >> 1

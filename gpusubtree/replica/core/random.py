@@ -71,7 +71,7 @@ def next_word(rng: Row) -> int:
 
 @inlined
 def next_bits(rng: Row) -> int:
-    """64 random bits."""
+    """A word of 64 random bits."""
     low = u64(next_word(rng))
     return low | u64(next_word(rng)) << u64(32)
 
@@ -85,13 +85,13 @@ def scale(word: int, bound: int) -> tuple[int, int]:
 
 @inlined
 def is_unbiased(fraction: int, bound: int) -> bool:
-    """Keeping only the results of `scale` whose fraction passes makes them exactly uniform."""
+    """Whether to keep a result of `scale`. Those that are kept are exactly uniform."""
     return fraction >= u32(bound) or fraction >= u32(-bound) % u32(bound)
 
 
 @inlined
 def below(rng: Row, bound: int) -> int:
-    """Exactly uniform on 0, ..., bound - 1, for a bound below 2^32."""
+    """An exactly uniform integer from 0 to bound - 1, for a bound below 2^32."""
     while True:
         value, fraction = scale(next_word(rng), bound)
         if is_unbiased(fraction, bound):
@@ -100,7 +100,7 @@ def below(rng: Row, bound: int) -> int:
 
 @inlined
 def below_wide(rng: Row, bound: int) -> int:
-    """As `below`, for any positive int64."""
+    """An exactly uniform integer below any positive int64."""
     if bound < 1 << 32:
         return below(rng, bound)
     while True:

@@ -3,12 +3,12 @@
 from gpusubtree.replica.core.compiled import inlined
 
 Scaled = tuple[int, int]
-"""(m, e) stands for m 2^(e - 61), with m from 2^61 up to 2^62."""
+"""A pair (m, e) that stands for m 2^(e - 61), with m from 2^61 up to 2^62."""
 
 UNIT = 1 << 61
 
 MANTISSA_BITS = 48
-"""Of a *packed* count: one integer, with an exponent above them. It is 0 for none."""
+"""The mantissa's bits in a *packed* count, which has its exponent above them, and is 0 for none."""
 ONE = 1 << MANTISSA_BITS - 1
 LARGEST_EXPONENT = (1 << 63 - MANTISSA_BITS) - 1
 
@@ -27,7 +27,7 @@ def unpacked(count: int) -> Scaled:
 
 @inlined
 def high_product(a: int, b: int) -> int:
-    """a b / 2^62, rounded down by less than 3, for numbers below 2^62."""
+    """The product a b / 2^62, rounded down by less than 3, for numbers below 2^62."""
     a_high, b_high = a >> 31, b >> 31
     return a_high * b_high + (a_high * (b & _HALF) >> 31) + (b_high * (a & _HALF) >> 31)
 
@@ -41,7 +41,7 @@ def times(a: Scaled, b: Scaled) -> Scaled:
 
 @inlined
 def aligned(number: Scaled, exponent: int) -> int:
-    """Its mantissa under an exponent that is no less than its own."""
+    """A number's mantissa under an exponent that is no less than its own."""
     return number[0] >> min(exponent - number[1], 63)
 
 

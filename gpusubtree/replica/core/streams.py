@@ -17,13 +17,13 @@ class Purpose(IntEnum):
     ACCEPTANCE = 7
     LINE_START = 8
     RECTANGLE_START = 9
-    PILOT_SCOUTS = 10
+    DISPERSED_STARTS = 10
     COVER_PILOT = 11
     SURVEY = 12
 
 
 PLACEMENT = 0x80
-"""Added to a purpose for the stream that roots and translates a tree as it is read."""
+"""What is added to a purpose for the stream that roots and translates a tree as it is read."""
 
 MAX_REPLICAS = 2**56
 """A replica number and a purpose share 64 bits of Philox's counter."""
@@ -49,6 +49,9 @@ def stage_key(key: StreamKey, stage: int) -> StreamKey:
 
 
 def host_stream(key: StreamKey, row: int, time: int = 0) -> np.random.Philox:
-    """NumPy promises not to change these raw bits, whatever its `Generator` makes of them."""
+    """A replica's stream on the host.
+
+    NumPy promises not to change these raw bits, whatever its `Generator` makes of them.
+    """
     counter = np.array([0, time, key.purpose, key.first_replica + row], np.uint64)
     return np.random.Philox(counter=counter, key=key.seed % 2**64)

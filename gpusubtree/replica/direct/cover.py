@@ -94,7 +94,10 @@ def _last_branch(
 def _add_children(
     move: Cover, growing: GrowingTree, slot: int, products: Products, arcs: int, size: int, rng: Row
 ) -> bool:
-    """Each child notes the arc that leads to it, and the size of its branch."""
+    """Draw a slot's children.
+
+    Each child notes the arc that leads to it, and the size of its branch.
+    """
     tree = growing.tree
     while size > 0:
         arcs, branch = _last_branch(move.counts, products, arcs, size, rng)

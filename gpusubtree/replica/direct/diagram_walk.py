@@ -22,7 +22,7 @@ from gpusubtree.replica.state.parent_tree import reverse_path
 
 
 class DiagramWalk(NamedTuple):
-    """It starts at node 0, and ends at NONE."""
+    """A random path through a decision diagram, which starts at node 0 and ends at NONE."""
 
     root: int  # a vertex, if `rooted`
     rooted: bool

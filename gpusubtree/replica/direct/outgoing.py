@@ -30,7 +30,7 @@ class Arrows(NamedTuple):
 
 @inlined
 def _arrow(move: Arrows, graph: Topology, key: int, vertex: int) -> tuple[int, int]:
-    """Its head and its copy. With no arrow, the copy is NONE."""
+    """The head and the copy of a vertex's arrow. With no arrow, the copy is NONE."""
     bits = hashed(key, vertex)
     if vertex == move.root or i64(bits >> u64(2)) >= move.points:
         return vertex, NONE

@@ -30,7 +30,7 @@ class Arcs(NamedTuple):
 
 
 class Detours(NamedTuple):
-    """For each vertex, the earlier ones that had it as a neighbour when they went."""
+    """The earlier vertices that had each vertex as a neighbour when they were eliminated."""
 
     offsets: Row
     through: Row
@@ -39,7 +39,7 @@ class Detours(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """For each vertex, its neighbours when it went."""
+    """The neighbours that each vertex had when it was eliminated."""
 
     offsets: Row
     heads: Row

@@ -14,7 +14,7 @@ FIRST_ARCS, LAST_ARCS = range(2)
 
 
 class CoverCounts(NamedTuple):
-    """Counts are packed, and are kept in rows by size."""
+    """The counts of the universal cover's trees, which are packed, and kept in rows by size."""
 
     n: int
     largest: int  # branch of the root
@@ -28,7 +28,7 @@ class CoverCounts(NamedTuple):
 
 
 class Products(NamedTuple):
-    """Those of one vertex, over none of its arcs, over one, and so on from one end."""
+    """The products of one vertex: over none of its arcs, over one, and so on from one end."""
 
     start: int
     width: int
@@ -75,7 +75,7 @@ def _convolved(left: Row, left_row: int, right: Row, right_row: int, size: int, 
 
 @inlined
 def count_size(vertex: int, counts: CoverCounts, size: int) -> None:
-    """Given branches up to this size: the vertex's products, and the next branches into it."""
+    """Work out a vertex's products and the next branches into it, given those up to this size."""
     branches, table = counts.branches, counts.products
     first, stop = counts.offsets[vertex], counts.offsets[vertex + 1]
     for end in range(1 + (size < counts.largest)):

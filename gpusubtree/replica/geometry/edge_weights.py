@@ -25,7 +25,9 @@ def _fraction(bits: int) -> float:
 
 @inlined
 def _exponential(key: int) -> float:
-    """Von Neumann's method: keep u if the falling run that it starts has an odd length."""
+    """An exponential number, by von Neumann's method: keep u if the falling run that it starts has
+    an odd length.
+    """
     first = last = hashed(key, 0)
     whole, draws, is_odd = 0, 1, True
     while True:

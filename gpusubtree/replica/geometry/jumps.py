@@ -17,7 +17,10 @@ _MOST_LEVELS = 11
 
 
 class Sheet(NamedTuple):
-    """At level k a jump has the radius 2^k. Level 0 is one plain step."""
+    """A plane lattice on which walks jump.
+
+    At level k a jump has the radius 2^k. Level 0 is one plain step.
+    """
 
     width: int  # 0 on Z^2, as is the height
     height: int
@@ -27,7 +30,10 @@ class Sheet(NamedTuple):
 
 
 def sheet_of(graph: Graph, reach: int) -> Sheet | None:
-    """With jumps up to about `reach`. None if the graph is no such lattice."""
+    """A graph's sheet, with jumps up to about `reach`.
+
+    It is None if the graph is no such lattice.
+    """
     if not isinstance(graph, BoxLattice | InfiniteLattice) or graph.dimension != 2:
         return None
     if 0 < min(sides := graph.sides or (0, 0)) < 3:
@@ -40,7 +46,10 @@ def sheet_of(graph: Graph, reach: int) -> Sheet | None:
 
 
 def exit_law(radius: int) -> np.ndarray:
-    """Along one side, corners left out: the discrete Poisson kernel, by separation of variables."""
+    """The law of a walk's exit along one side of a square, corners left out.
+
+    This is the discrete Poisson kernel, by separation of variables.
+    """
     from scipy.fft import dst
 
     angles = np.pi * np.arange(1, 2 * radius) / (2 * radius)

@@ -17,7 +17,10 @@ _FINE = 2**10  # below it, radii have four significant bits; above it they doubl
 
 
 class Ladder(NamedTuple):
-    """Each radius is a *rung*, with a cell for each place along one side of its square."""
+    """The exit laws of squares of many radii.
+
+    Each radius is a *rung*, with a cell for each place along one side of its square.
+    """
 
     top: int  # the largest radius
     rung_for: Row  # by the space that there is, up to _FINE

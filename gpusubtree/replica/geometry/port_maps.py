@@ -9,11 +9,14 @@ from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, impleme
 from gpusubtree.replica.geometry.sites import shifted
 
 WALL = NONE
-"""In place of the port by which an arc enters its head."""
+"""The mark of a missing arc, in place of the port by which it would enter its head."""
 
 
 class PortTable(NamedTuple):
-    """Any finite graph. A site is a vertex, and an arc is its tail x `ports` + its port."""
+    """The ports of any finite graph.
+
+    A site is a vertex, and an arc is its tail x `ports` + its port.
+    """
 
     order: int
     ports: int  # the most that a site has
@@ -24,7 +27,10 @@ class PortTable(NamedTuple):
 
 
 class Seams(NamedTuple):
-    """By arc: it leaves its box if `site & field == brink`, and then wraps round by `wrap`."""
+    """The edges of a box.
+
+    An arc leaves it if `site & field == brink`, and wraps round by `wrap`.
+    """
 
     field: Row
     brink: Row
@@ -59,7 +65,7 @@ def ports_at(graph: PortMap, site: int) -> int:
 
 @dispatched
 def lacks_port(graph: PortMap, site: int, port: int) -> bool:
-    """For a port that some site has."""
+    """Whether this site lacks a port that some other site has."""
     raise NotImplementedError
 
 

@@ -11,7 +11,7 @@ from gpusubtree.replica.geometry.sites import Infinite, field_bits, first_coordi
 
 
 class Symmetries(NamedTuple):
-    """Symmetry 0 is the identity."""
+    """The symmetries of a lattice that fix a site. Symmetry 0 is the identity."""
 
     order: int
     directions: Row  # by symmetry, then direction: its image

@@ -45,7 +45,7 @@ class Topology(NamedTuple):
 
 
 class Plane(Topology):
-    """Z^2, known at compile time."""
+    """The topology of Z^2, which is known at compile time."""
 
 
 @dispatched
@@ -87,6 +87,7 @@ def _in_box(topology: Topology, lattice: Lattice) -> Topology:
 
 @inlined
 def degree(graph: Topology, vertex: int) -> int:
+    """The degree of any vertex, by its number. A tree has its graph as `tree.graph`."""
     if _is_plane(graph):
         return 4
     if graph.kind == SPARSE:
@@ -143,7 +144,7 @@ def random_port(graph: Topology, rng: Row) -> tuple[int, int]:
 
 @inlined
 def translate(graph: Topology, vertex: int, source: int, target: int) -> int:
-    """On a graph with translations, where `vertex` goes when `source` is taken to `target`."""
+    """Where `vertex` goes when `source` is taken to `target`, on a graph with translations."""
     if graph.kind == TILING and sublattice(graph, source) != sublattice(graph, target):
         vertex, source = source, vertex  # a half turn
     if not graph.order:

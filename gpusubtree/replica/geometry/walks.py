@@ -17,7 +17,7 @@ class Walk(NamedTuple):
 
 @inlined
 def random_sparse_arc(walk: Walk, vertex: int, rng: Row) -> int:
-    """For a sparse graph: the number of the arc that the walk takes."""
+    """The number of the arc that a walk takes, on a sparse graph."""
     graph = walk.graph
     if walk.weighted:
         first, last = graph.offsets[vertex], graph.offsets[vertex + 1] - 1

@@ -49,7 +49,9 @@ def _arm_to(tree: LatticeTree, index: int) -> int:
 
 @inlined
 def near_arm_of(tree: LatticeTree, size: int) -> int:
-    """To the fourth entry, whose site says more of a graft than one beside the top would."""
+    """The vector to a branch's fourth entry, which says more of a graft than one beside the top
+    would.
+    """
     return _arm_to(tree, min(3, size - 1))
 
 

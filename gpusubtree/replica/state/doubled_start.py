@@ -51,7 +51,7 @@ def _set_first_tree(start: DoubledStart, tree: LatticeTree, rng: Row) -> None:
 
 
 class DoubledByPorts(NamedTuple):
-    """For any lattice with translations. The half has its root at the origin."""
+    """The doubled start for any lattice with translations. The half has its root at the origin."""
 
     half: TreeRows
     sublattice_mask: int
@@ -81,7 +81,10 @@ def _plant_half(start: DoubledByPorts, tree: PortTree, size: int) -> tuple[int, 
 
 @implements(set_first_tree, DoubledByPorts)
 def _double_by_ports(start: DoubledByPorts, tree: PortTree, rng: Row) -> None:
-    """Leaves are grown in place of an odd vertex, and of any that would meet round a torus."""
+    """Join a half to its image.
+
+    Leaves are grown in place of an odd vertex, and of any that would meet round a torus.
+    """
     half_size, image_of = tree.n >> 1, tree.head_path
     slot, port = _plant_half(start, tree, half_size)
     for other in range(half_size):

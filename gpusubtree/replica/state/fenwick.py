@@ -32,7 +32,7 @@ def weight_before(sums: Row, slot: int) -> int:
 
 @inlined
 def find_slot(sums: Row, n: int, position: int) -> tuple[int, int]:
-    """With the weights laid end to end: the slot at a position, and the offset within it."""
+    """The slot at a position, and the offset within it, when the weights are laid end to end."""
     slot, stride = 0, 1
     while 2 * stride < n:
         stride *= 2

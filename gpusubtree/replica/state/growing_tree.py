@@ -41,7 +41,7 @@ class GrowingTree(NamedTuple):
 
 
 class NoTreeYet(NamedTuple):
-    """There is no tree until the first step."""
+    """The start of a sampler that has no tree until its first step."""
 
 
 class GrowingView(NamedTuple):
@@ -68,7 +68,7 @@ def without_look_ups(growing: GrowingTree) -> GrowingTree:
 
 @inlined
 def remove_all(growing: GrowingTree) -> None:
-    """In time that follows the tree, and not the capacity."""
+    """Empty the tree, in a time that follows its size and not its capacity."""
     for slot in range(growing.size[0]):
         empty_bucket(growing.tree.sites, growing.tree.sites.vertex[slot])
     growing.size[0] = 0
@@ -102,7 +102,7 @@ def add_leaf(growing: GrowingTree, tail: int, vertex: int, copy: int) -> int:
 
 @inlined
 def is_out_of_capacity(growing: GrowingTree) -> bool:
-    """To ask before adding a vertex. If so, the step must return unfinished."""
+    """Whether there is no slot for another vertex. If so, the step must return unfinished."""
     if growing.size[0] == growing.tree.n:
         growing.status[0] = OUT_OF_CAPACITY
     return growing.status[0] == OUT_OF_CAPACITY

@@ -50,11 +50,14 @@ class LatticeView(NamedTuple):
 
 
 class AnyOrder(NamedTuple):
-    """Slots keep their numbers. As a type, it spares a small tree the compiling of the other."""
+    """The order in which slots keep their numbers.
+
+    As a type, it spares a small tree the compiling of the other.
+    """
 
 
 class DepthFirst(NamedTuple):
-    """Slots are renumbered, so that each branch lies together in memory."""
+    """The order in which slots are renumbered, so that each branch lies together in memory."""
 
 
 def lattice_tree_layout(lattice: InfiniteLattice, n: int, bookmark_cells: int) -> LatticeTree:
@@ -78,7 +81,10 @@ def directions(tree: Any) -> int:
 
 @inlined
 def bring_into_cache(tree: LatticeTree) -> None:
-    """Other replicas have had it. A sweep would read all of this too, but a miss at a time."""
+    """Read the tree into the cache, which other replicas have had.
+
+    A sweep would read it all too, but a miss at a time.
+    """
     if tree.n <= _MOST_CACHED:
         total, sites = 0, tree.sites
         for bucket in range(0, 1 << (64 - sites.shift), 16):
@@ -115,7 +121,7 @@ def _add_leaf(tree: LatticeTree, slot: int, parent: int, direction: int) -> None
 
 @dispatched
 def arrange_slots(order: Any, tree: LatticeTree) -> int:
-    """Return the work done."""
+    """Put the slots in their order, and return the work done."""
     raise NotImplementedError
 
 
@@ -167,7 +173,7 @@ def _write_out(view: LatticeView, tree: LatticeTree, out: TreeRows, rng: Row, mo
 
 @inlined
 def stem_direction(tree: LatticeTree, slot: int) -> int:
-    """That of the edge to a slot from its parent."""
+    """The direction of the edge to a slot from its parent."""
     found, site = 0, tree.sites.vertex[tree.parent[slot]]
     for direction in range(directions(tree)):
         leads_there = beside(site, direction, field_bits(tree.lattice)) == tree.sites.vertex[slot]

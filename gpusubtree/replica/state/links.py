@@ -31,7 +31,7 @@ def _put(tree: Any, cell: int, slot: int) -> None:
 
 @inlined
 def adopt(tree: Any, parent: int, slot: int) -> None:
-    """For a slot that has no parent yet."""
+    """Make a slot that has no parent yet the child of another."""
     cell = 2 * (tree.n if parent == NONE else parent)
     _put(tree, 2 * slot + 1, i64(tree.links[cell]))
     _put(tree, cell, slot)

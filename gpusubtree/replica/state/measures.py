@@ -25,7 +25,10 @@ from gpusubtree.replica.state.occupancy import Occupancy, clear, occupancy_layou
 
 
 class Measures(NamedTuple):
-    """Sums that may pass 2^63 are floats. They only add integers, so every target agrees."""
+    """The measurements of one tree.
+
+    Sums that may pass 2^63 are floats. They only add integers, so every target agrees.
+    """
 
     diameter: Row
     perimeter: Row
@@ -71,7 +74,7 @@ def _vectors(graph: Graph) -> np.ndarray:
 
 @inlined
 def measure(row: int, tree: TreeRows, space: Workspace, out: Measures) -> None:
-    """Fill zeroed measures."""
+    """Measure a tree, into measures that are all zero."""
     n = 1
     while n < space.width and tree.parent[n] != NONE:
         n += 1

@@ -29,7 +29,7 @@ def occupancy_layout(graph: Graph, n: int) -> Occupancy:
 
 
 def hashed_layout(n: int, dimension: int = 0, *, compact: bool = False) -> Occupancy:
-    """With a dimension, for sites that are packed as those of Z^d."""
+    """The layout of a hash table. A dimension suits it to sites that are packed as those of Z^d."""
     return _layout(*hash_function(compact_bits(n) + (not compact), dimension), n)
 
 
@@ -80,7 +80,7 @@ def clear(table: Occupancy) -> None:
 
 @inlined
 def empty_bucket(table: Occupancy, vertex: int) -> None:
-    """Done for every vertex that the table holds, this clears it."""
+    """Empty a vertex's bucket. Doing so for every vertex that the table holds clears it."""
     table.first[bucket_of(table, vertex)] = NONE
 
 

@@ -24,6 +24,12 @@ from gpusubtree.replica.state.occupancy import Occupancy, lift, occupancy_layout
 
 
 class ParentTree(NamedTuple):
+    """One replica's tree, whose n vertices lie in the slots 0 to n - 1.
+
+    By slot, `sites.vertex` has the graph's number for the vertex, `tree_degree` its degree in the
+    tree, and `parent` its parent's slot, or NONE. If the tree is `pinned`, slot 0 has the root.
+    """
+
     graph: Topology
     n: int
     pinned: bool  # whether slot 0 must stay
@@ -39,7 +45,7 @@ class ParentTree(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """An arc of the graph whose tail is in the tree."""
+    """An arc of the graph from the slot `tail` to `head_vertex`, whose slot is `head` or NONE."""
 
     tail: int  # a slot
     head: int  # a slot, or NONE if the head is outside the tree
@@ -77,11 +83,13 @@ def resized(tree: ParentTree, n: int) -> ParentTree:
 
 @inlined
 def graph_degree(tree: ParentTree, slot: int) -> int:
+    """The degree in the graph of the vertex in a slot."""
     return degree(tree.graph, tree.sites.vertex[slot])
 
 
 @inlined
 def arc_from(tree: ParentTree, slot: int, port: int) -> Arc:
+    """The arc out of a slot by a port, which is a number below its `graph_degree`."""
     head_vertex, copy = follow(tree.graph, tree.sites.vertex[slot], port)
     return Arc(slot, slot_at(tree.sites, head_vertex), head_vertex, copy)
 
@@ -105,7 +113,7 @@ def random_tree_arc(tree: ParentTree, rng: Row) -> Arc:
 
 @inlined
 def is_tree_edge(tree: ParentTree, arc: Arc) -> bool:
-    """For an arc whose head is in the tree."""
+    """Whether an arc, whose head must be in the tree, runs along an edge of the tree."""
     upward = (tree.parent[arc.tail] == arc.head) & (tree.copy[arc.tail] == arc.copy)
     return upward | (tree.parent[arc.head] == arc.tail) & (tree.copy[arc.head] == arc.copy)
 
@@ -125,6 +133,7 @@ def hang(tree: ParentTree, slot: int, arc: Arc) -> None:
 
 @inlined
 def move_leaf(tree: ParentTree, leaf: int, arc: Arc) -> None:
+    """Take a leaf off the tree, and give its slot to the head of an arc that leaves the tree."""
     neighbour = i64(tree.parent[leaf])
     if neighbour == NONE:  # one leaf move in n or so, which pays for the search
         neighbour = 0
@@ -155,7 +164,10 @@ def _write_out(view: ParentView, tree: ParentTree, out: TreeRows, rng: Row, move
 def write_parents_first(
     tree: ParentTree, root: int, translated: bool, target: int, out: TreeRows
 ) -> None:
-    """Slots that are already in such an order keep it. Their places are left in `tail_path`."""
+    """Write out a tree with parents first.
+
+    Slots that are already in such an order keep it, and their places are left in `tail_path`.
+    """
     reverse_path(tree, root, NONE, NONE, 0)
     index_of = tree.tail_path
     _number_parents_first(tree, root, index_of)

@@ -32,7 +32,10 @@ def read_turn(tree: PortTree, slot: int, sense: int) -> int:
 
 @inlined
 def make_turn(graph: PortMap, site: int, entry: int, turn: int, sense: int) -> tuple[int, int, int]:
-    """From a site that was entered by a port: the next site, its entry or WALL, and the exit."""
+    """Leave a site that was entered by a port.
+
+    Return the next site, its entry or WALL, and the exit.
+    """
     ports = ports_at(graph, site)
     is_missing = lacks_port(graph, site, turn)
     exit = entry + (0 if is_missing else turn if sense > 0 else ports - turn)
@@ -79,7 +82,7 @@ def occupy_trial(tree: PortTree, size: int) -> bool:
 
 @inlined
 def take_trial_ports(tree: PortTree, size: int) -> None:
-    """For all but the top."""
+    """Give every slot of a branch but its top the ports of its trial."""
     for index in range(1, size):
         slot = i64(tree.branch[index])
         tree.entry[slot], tree.exit[slot] = tree.trial.entry[slot], tree.trial.exit[slot]

@@ -29,7 +29,7 @@ from gpusubtree.replica.state.occupancy import Occupancy, clear, occupy, slot_at
 
 
 class Trial(NamedTuple):
-    """By slot: where a branch would go."""
+    """The place that each slot of a branch would move to."""
 
     site: Row
     entry: Row

@@ -13,7 +13,7 @@ from gpusubtree.replica.state.growing_tree import (
 
 
 class SourceTree(NamedTuple):
-    """Parents come first. Tallies also take a forest."""
+    """The tree that a subtree is taken from, with parents first. Tallies also take a forest."""
 
     order: int
     parent: Row

@@ -16,16 +16,18 @@ from gpusubtree.progress import bar
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.annealing.populations import (
-    LEAST_FOUNDED,
-    Annealed,
+    GrownPopulation,
     anneal_populations,
     start_from,
 )
 from gpusubtree.run.batch import Batch
+from gpusubtree.run.convergence.evidence import Objection, Spread
+from gpusubtree.run.convergence.judge import Doubt, Evidence
+from gpusubtree.run.convergence.pilot import dispersed_chains
+from gpusubtree.run.convergence.watching import watch
 from gpusubtree.run.forecast import Forecast, duration
-from gpusubtree.run.pilot import scouts_of
-from gpusubtree.run.watching import watch
 from gpusubtree.samplers.sampler import Population, Sampler
+from gpusubtree.samplers.uniform.annealed import LEAST_EXACT_POPULATION, Annealed, annealing_of
 
 POPULATIONS = 16
 BUDGET = 2**29
@@ -35,18 +37,17 @@ SPREAD_WANTED, SPREAD_LIMIT = 0.18, 0.25  # the first leaves room for the noise 
 _FIRST_ROUND, _LARGEST_AT_FIRST, _LARGEST = 2**24, 2**9, 2**20
 _DRAWS, _CHAINS = 256, 16  # from each population
 _LEAST_DELIVERED = 32
+_MISSED_REGION = Doubt(
+    "of the pilot's populations, none reached a dense region, far from the root, that may hold "
+    "most of the trees",
+    "Try a smaller n, or the kernel ports or cover",
+)
 
 
 class PopulationPilot(NamedTuple):
     population: Population
     steps: int
-    spread: float
-    """After that burn-in."""
-    misses_a_region: bool
-
-    @property
-    def passed(self) -> bool:
-        return self.spread <= SPREAD_LIMIT and not self.misses_a_region
+    evidence: tuple[Evidence, ...]
 
 
 def run_population_pilot(
@@ -56,7 +57,6 @@ def run_population_pilot(
 
     `steps` is the burn-in, or None to choose that too.
     """
-    assert sampler.calibration is not None
     size, most = _first_size(sampler), _largest_size(sampler)
     while True:
         populations = _round(sampler, backend, seed, size, _DRAWS)
@@ -66,18 +66,18 @@ def run_population_pilot(
             break
         size = min(most, _enlarged(size, spread / SPREAD_WANTED))
     if spread > SPREAD_LIMIT:  # more work on each replica would not make it right
-        burn_in, delivers = sampler.calibration.steps if steps is None else steps, size / 8
+        burn_in, delivers = sampler.usual_steps if steps is None else steps, size / 8
     else:
         delivers = min(size / 2, 0.5 / max(spread, 1e-3) ** 2)
     population = Population(size, max(_LEAST_DELIVERED, _power_of_two(delivers)))
-    misses = sampler.annealing.root is not None and _is_outgrown(
-        sampler, backend, seed, populations
+    missed = Objection(
+        _MISSED_REGION if _misses_a_region(sampler, backend, seed, populations) else None
     )
-    return PopulationPilot(population, burn_in, spread, misses)
+    return PopulationPilot(population, burn_in, (missed, Spread(spread, SPREAD_LIMIT, BUDGET)))
 
 
 def size_for_counting(sampler: Sampler, backend: Backend, seed: int) -> int:
-    """Here the spread is that of the log count."""
+    """The size of population at which the log count has a small enough spread."""
     size, most = _first_size(sampler), _largest_size(sampler)
     while size < most:
         logs = [population.log_count for population in _round(sampler, backend, seed, size, 0)]
@@ -88,8 +88,12 @@ def size_for_counting(sampler: Sampler, backend: Backend, seed: int) -> int:
 
 
 def _size_for(sampler: Sampler, moves: int) -> int:
-    each = POPULATIONS * sampler.annealing.steps_per_member * sampler.annealing.chain.step_cost
-    return max(LEAST_FOUNDED, _power_of_two(moves / each))
+    each = (
+        POPULATIONS
+        * annealing_of(sampler).steps_per_member
+        * annealing_of(sampler).chain.program.step_cost
+    )
+    return max(LEAST_EXACT_POPULATION, _power_of_two(moves / each))
 
 
 def _first_size(sampler: Sampler) -> int:
@@ -109,7 +113,9 @@ def _power_of_two(at_most: float) -> int:
     return 1 << max(0, int(at_most).bit_length() - 1)
 
 
-def _round(sampler: Sampler, backend: Backend, seed: int, size: int, draws: int) -> list[Annealed]:
+def _round(
+    sampler: Sampler, backend: Backend, seed: int, size: int, draws: int
+) -> list[GrownPopulation]:
     key = stream_key(seed, Purpose.POPULATION_PILOT)
     with bar(f"Pilot run with populations of {size:,}", POPULATIONS) as shown:
         report = Forecast(shown, POPULATIONS, partial(_notice, sampler))
@@ -127,16 +133,16 @@ def _burn_in(
     sampler: Sampler,
     backend: Backend,
     seed: int,
-    populations: list[Annealed],
+    populations: list[GrownPopulation],
     size: int,
     steps: int | None,
 ) -> tuple[int, float]:
-    """One that brings the spread as low as is wanted, unless it is given; and the spread after it.
+    """A burn-in that brings the spread as low as is wanted, unless one is given; and the spread
+    then.
 
     A few chains show how much of their own population's first deviation is left. That is far less
     noisy than the spread of their means.
     """
-    assert sampler.calibration is not None
 
     def watched(chains: Batch) -> np.ndarray:
         return np.column_stack([*watch(sampler, chains.fetch()).values()]).astype(float)
@@ -148,18 +154,18 @@ def _burn_in(
     first = first[..., varies]
     between, total = first.mean(axis=1).var(axis=0, ddof=1), first.var(axis=(0, 1))
     at_first = np.sqrt(np.maximum(0, between / total - 1 / _DRAWS))
-    least = sampler.calibration.steps if steps is None else steps
+    least = sampler.usual_steps if steps is None else steps
     if (spread := float(at_first.max(initial=0))) <= SPREAD_WANTED:
         return least, spread
 
     chains = _chains(sampler, backend, seed, populations, _CHAINS)
     deviations = (first.mean(axis=1) - first.mean(axis=(0, 1))) / np.sqrt(between * total + 1e-300)
-    longest = size * sampler.annealing.steps_per_member // _CHAINS
-    if sampler.unit == "sweeps":
+    longest = size * annealing_of(sampler).steps_per_member // _CHAINS
+    if sampler.program.unit == "sweeps":
         longest //= sampler.width // 2  # the steps that one costs
     for burn_in in _doubling(least, longest) if steps is None else [steps]:
         with bar("Pilot run of the burn-in", burn_in) as report:
-            chains.run_to(min(burn_in, max(longest, sampler.calibration.steps)), report)
+            chains.run_to(min(burn_in, max(longest, sampler.usual_steps)), report)
         means = watched(chains)[:, varies].reshape(POPULATIONS, _CHAINS, -1).mean(axis=1)
         left = (deviations * means).sum(axis=0) / (POPULATIONS - 1)
         if (spread := float(np.clip(left, 0, at_first).max(initial=0))) <= SPREAD_WANTED:
@@ -168,7 +174,7 @@ def _burn_in(
 
 
 def _chains(
-    sampler: Sampler, backend: Backend, seed: int, populations: list[Annealed], each: int
+    sampler: Sampler, backend: Backend, seed: int, populations: list[GrownPopulation], each: int
 ) -> Batch:
     columns = zip(*(population.trees for population in populations), strict=True)
     trees = TreeRows(*(np.concatenate([rows[:each] for rows in column]) for column in columns))
@@ -176,19 +182,21 @@ def _chains(
     return Batch(sampler, backend, key, len(trees.parent), start_from(sampler, trees))
 
 
-def _is_outgrown(
-    sampler: Sampler, backend: Backend, seed: int, populations: list[Annealed]
+def _misses_a_region(
+    sampler: Sampler, backend: Backend, seed: int, populations: list[GrownPopulation]
 ) -> bool:
-    """Whether a scout's trees multiply faster with each vertex than the populations' do.
+    """Whether trees at a dispersed start multiply faster with each vertex than the populations'.
 
-    From a root they all grow outwards as one family, and so can miss a far region that wins.
+    From a root they all grow outwards as one lineage, and so can miss a far region that wins.
     """
-    assert sampler.calibration is not None
-    if not (scouts := scouts_of(sampler, backend, seed)):
+    schedule = sampler.schedule
+    assert isinstance(schedule, Annealed)
+    if schedule.annealing.root is None or not (starts := schedule.dispersed_starts()):
         return False
-    scouts.run_to(4 * sampler.calibration.steps)
+    dispersed = dispersed_chains(sampler, starts, backend, seed)
+    dispersed.run_to(4 * sampler.usual_steps)
     members = _chains(sampler, backend, seed, populations, _CHAINS)
-    far, near = (x["perimeter"] / x["leaves"] for x in (scouts.observe(), members.observe()))
+    far, near = (x["perimeter"] / x["leaves"] for x in (dispersed.observe(), members.observe()))
     return bool(far.max() > near.max() + 2 * near.std())
 
 

@@ -17,21 +17,18 @@ from gpusubtree.replica.chains.annealing import Ancestors, OwnStart, Stage, anne
 from gpusubtree.replica.core.layout import bytes_per_replica
 from gpusubtree.replica.core.lifecycle import TreeRows, begin, read, replica_layout, tree_layout
 from gpusubtree.replica.core.streams import Purpose, StreamKey, host_stream
-from gpusubtree.run.annealing.families import Families
+from gpusubtree.run.annealing.lineages import Lineages
 from gpusubtree.run.forecast import Forecast, duration
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.uniform.annealed import Annealing
+from gpusubtree.samplers.uniform.annealed import LEAST_EXACT_POPULATION, annealing_of
 
-LEAST_FOUNDED = 128
-"""A smaller population starts from lone vertices, since all of its attempts might be rejected."""
-
-_ATTEMPTS = 32  # for each founder
-_SURVEYED_PER_FAMILY = 8
+_ATTEMPTS = 32  # for each ancestor
+_SURVEYED_PER_LINEAGE = 8
 
 
-class Annealed(NamedTuple):
+class GrownPopulation(NamedTuple):
     log_count: float
-    """Its exponential is unbiased. Where trees are translated, it counts them up to translation."""
+    """The logarithm of an unbiased count. Where trees are translated, it is up to translation."""
     trees: TreeRows
     """Independent draws from the population, with their slots in any order."""
 
@@ -44,15 +41,15 @@ def anneal_populations(
     size: int,
     draws: int,
     report: Report = lambda _: None,
-) -> Iterator[Annealed]:
+) -> Iterator[GrownPopulation]:
     """Run `count` populations of `size` trees, numbered from the key's first replica."""
     needed = size * bytes_per_replica(
-        (sampler.annealing.chain.state, *[tree_layout(sampler.width)] * 2)
+        (annealing_of(sampler).chain.program.state, *[tree_layout(sampler.width)] * 2)
     )
     what = f"A population of {size:,} trees on {backend.name}"
     require_memory(needed, backend.free_memory(), what=what, cure="Lower n.")
     together = max(1, backend.batch_memory() // needed)
-    reserve = _reserve(sampler, backend, key.seed) if size >= LEAST_FOUNDED else None
+    reserve = _reserve(sampler, backend, key.seed) if size >= LEAST_EXACT_POPULATION else None
     for done in range(0, count, together):
         first = key._replace(first_replica=key.first_replica + done)
         group = _Group(sampler, backend, first, min(together, count - done), size, reserve)
@@ -62,9 +59,8 @@ def anneal_populations(
 
 
 def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas: int) -> Any:
-    """Replica i takes a draw of the population i // `delivers`."""
-    assert sampler.population is not None
-    size, delivers = sampler.population
+    """The replicas' start. Replica i takes a draw of the population i // `delivers`."""
+    size, delivers = sampler.schedule.population
     first, skipped = divmod(key.first_replica, delivers)
     count = -(-(skipped + replicas) // delivers)
     own_key = StreamKey(key.seed, int(Purpose.POPULATION), first)
@@ -77,42 +73,46 @@ def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas:
 
 
 def start_from(sampler: Sampler, trees: TreeRows) -> Any:
-    """For replicas of the sampler, from a population's trees."""
-    plan: Annealing = sampler.annealing
+    """The start that gives a population's trees to replicas of the sampler."""
+    plan = annealing_of(sampler)
     if plan.start is OwnStart:
         return OwnStart(trees)
     host, count, key = CpuBackend(1), len(trees.parent), StreamKey(0, 0, 0)
-    layouts = replica_layout(plan.chain.state), tree_layout(plan.n)
+    layouts = replica_layout(plan.chain.program.state), tree_layout(plan.n)
     replicas, parents_first = host.allocate(layouts, count)
     host.launch(begin, count, OwnStart(trees), replicas, key)
-    host.launch(read, count, plan.chain.view, replicas, parents_first, key)
+    host.launch(read, count, plan.chain.program.view, replicas, parents_first, key)
     return plan.start(parents_first)
 
 
 def _reserve(sampler: Sampler, backend: Backend, seed: int) -> np.ndarray | None:
-    """Each family's claim on it, from a *survey*: one population in which all have the same.
+    """Each lineage's claim on the reserve, from a *survey*: a population where all claims are
+    equal.
 
-    The fourth root of a family's final share leaves room for the survey to be far out.
+    The fourth root of a lineage's final share leaves room for the survey to be far out.
     """
-    plan: Annealing = sampler.annealing
-    if plan.founders is None:
+    plan = annealing_of(sampler)
+    if plan.ancestor_cover is None:
         return None
     if seed not in plan.surveys:
-        claims = np.ones(plan.families.max() + 1)
+        claims = np.ones(plan.lineages.max() + 1)
         if len(claims) > 1:
-            size = max(LEAST_FOUNDED, _SURVEYED_PER_FAMILY * len(claims))
+            size = max(LEAST_EXACT_POPULATION, _SURVEYED_PER_LINEAGE * len(claims))
             key = StreamKey(seed, int(Purpose.SURVEY), 0)
             survey = _Group(sampler, backend, key, 1, size, claims)
             with bar("Surveying the regions", 1) as report:
                 for share_done in survey.grow():
                     report(share_done)
-            claims = np.sqrt(np.sqrt(survey.family_shares()[0]))
+            claims = np.sqrt(np.sqrt(survey.lineage_shares()[0]))
         plan.surveys[seed] = claims
     return plan.surveys[seed]
 
 
 class _Group:
-    """Populations that are grown side by side. With a `reserve`, from exact founders."""
+    """Populations that are grown side by side.
+
+    With a `reserve`, their ancestors are exact trees.
+    """
 
     def __init__(
         self,
@@ -124,17 +124,19 @@ class _Group:
         reserve: np.ndarray | None,
     ) -> None:
         self.count, self._size, self._key = count, size, key
-        self._plan: Annealing = sampler.annealing
+        self._plan = annealing_of(sampler)
         self._chain, self._backend = self._plan.chain, backend
         self._streams = [host_stream(key, number) for number in range(count)]
         trees = tree_layout(sampler.width)
-        layouts = self._chain.state, trees, trees, factors_layout()
+        layouts = self._chain.program.state, trees, trees, factors_layout()
         self._state, self._young, self._old, self._factors = backend.allocate(layouts, count * size)
-        self._founders = self._lone_vertices() if reserve is None else self._exact_trees(reserve)
+        self._first_ancestors = (
+            self._lone_vertices() if reserve is None else self._exact_trees(reserve)
+        )
 
     def grow(self) -> Iterator[float]:
         """After each stage, yield how much of the work is done."""
-        plan, ancestors, done = self._plan, self._founders, 0
+        plan, ancestors, done = self._plan, self._first_ancestors, 0
         for size, added, steps in plan.stages(ancestors.width):
             if added:
                 divisors, perimeters = self._fetched_factors()
@@ -142,39 +144,51 @@ class _Group:
                 self._young, self._old = self._old, self._young
                 ancestors = self._ancestors(self._old, chosen, perimeters.ravel()[chosen])
             stage, state = Stage(self._key, self._size, added, steps), self._state._replace(n=size)
-            arguments = stage, self._chain.move, state, ancestors, self._young, self._factors
+            arguments = (
+                stage,
+                self._chain.program.move,
+                state,
+                ancestors,
+                self._young,
+                self._factors,
+            )
             self._backend.launch(anneal, self.count * self._size, *arguments)
             yield (done := done + steps) / plan.steps_per_member
 
-    def family_shares(self) -> np.ndarray:
-        return self._families.shares(self._final_weights())
+    def lineage_shares(self) -> np.ndarray:
+        return self._lineages.shares(self._final_weights())
 
-    def results(self, draws: int) -> Iterator[Annealed]:
+    def results(self, draws: int) -> Iterator[GrownPopulation]:
         weights, trees = self._final_weights(), [*map(self._backend.fetch, self._young)]
         positions = np.array([_uniforms(stream, draws) for stream in self._streams])
-        chosen = self._rows_of(self._families.draw(weights, positions)).reshape(self.count, draws)
-        log_counts = self._log_unit + self._families.log_counts(weights)
+        chosen = self._rows_of(self._lineages.draw(weights, positions)).reshape(self.count, draws)
+        log_counts = self._log_unit + self._lineages.log_counts(weights)
         for log_count, rows in zip(log_counts.tolist(), chosen, strict=True):
-            yield Annealed(log_count, TreeRows(*(column[rows] for column in trees)))
+            yield GrownPopulation(log_count, TreeRows(*(column[rows] for column in trees)))
 
     def _lone_vertices(self) -> Ancestors:
         sampler, size = self._chain, self._size
-        n_start_vertices, start_vertices = sampler.dispersed_start
-        choices = 1 if sampler.translated else n_start_vertices or sampler.graph.n_vertices or 1
+        n_start_vertices = len(start_vertices := self._plan.start_vertices)
+        choices = (
+            1 if sampler.program.translated else n_start_vertices or sampler.graph.n_vertices or 1
+        )
         vertices = np.concatenate([_spread(stream, choices, size) for stream in self._streams])
-        if n_start_vertices and not sampler.translated:
+        if n_start_vertices and not sampler.program.translated:
             vertices = start_vertices[vertices]
         orphans, rows = np.full((len(vertices), 1), -1, np.int32), np.arange(len(vertices))
-        self._families = Families(np.zeros((self.count, size), np.int64), np.ones(1))
+        self._lineages = Lineages(np.zeros((self.count, size), np.int64), np.ones(1))
         self._log_unit = math.log(choices / size)
         trees = TreeRows(orphans, vertices[:, np.newaxis], np.zeros_like(orphans))
         return self._ancestors(TreeRows(*map(self._backend.upload, trees)), rows, rows)
 
     def _exact_trees(self, reserve: np.ndarray) -> Ancestors:
-        """Roots are chosen by the cover's counts, and weighed by the share of attempts kept."""
-        cover, labels = self._plan.founders, self._plan.families
+        """Exact ancestors.
+
+        Roots are chosen by the cover's counts, and weighed by the share of attempts kept.
+        """
+        cover, labels = self._plan.ancestor_cover, self._plan.lineages
         assert cover is not None
-        self._families, roots = Families.founded(
+        self._lineages, roots = Lineages.from_ancestors(
             labels, cover.root_weights[: len(labels)], reserve, self._evenly()
         )
         self._log_unit = cover.log_unit - math.log(_ATTEMPTS)
@@ -201,7 +215,7 @@ class _Group:
         return np.asarray((np.arange(self._size) + offsets) / self._size)
 
     def _resample(self, weights: np.ndarray) -> np.ndarray:
-        return self._rows_of(self._families.resample(weights, self._evenly()))
+        return self._rows_of(self._lineages.resample(weights, self._evenly()))
 
     def _rows_of(self, members: np.ndarray) -> np.ndarray:
         return np.ravel(members + self._size * np.arange(self.count)[:, np.newaxis])

@@ -34,6 +34,8 @@ from gpusubtree.replica.state.measures import measure, measures_layout
 from gpusubtree.run.device_columns import locating_layout
 from gpusubtree.samplers.catalogue import one_of_each_sampler
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.schedules import Doubled
+from gpusubtree.samplers.uniform.annealed import Annealed, annealing_of
 
 EXAMPLE_N = 1000
 """The size for which shared memory is reported, but for variants that only larger trees use."""
@@ -76,7 +78,7 @@ def _shape_of_batched(variant: Variant) -> dict[str, Any]:
     lattice = InfiniteLattice(3 if "DIMENSION=3" in variant.macros else 2)
     gpu = DeviceLimits(min(limits.shared_bytes for limits in ARCHITECTURES.values()))
     samplers = (Uniform(n * EXAMPLE_N, kernel="batched").stepper(lattice) for n in (1, 5, 20))
-    plans = (plans_for(gpu, sampler.move, sampler.state)[0] for sampler in samplers)
+    plans = (plans_for(gpu, sampler.program.move, sampler.program.state)[0] for sampler in samplers)
     plan = next(plan for plan in plans if plan.variant.macros[-1] == variant.macros[-1])
     return fields_of(plan, "threads_per_block shared_bytes")
 
@@ -84,22 +86,28 @@ def _shape_of_batched(variant: Variant) -> dict[str, Any]:
 def _numba_kernels() -> Iterator[Kernel]:
     seen, key = set(), stream_key(0, Purpose.SAMPLE)
     for sampler in one_of_each_sampler():
-        replica, trees = replica_layout(sampler.state), tree_layout(sampler.width)
+        replica, trees = replica_layout(sampler.program.state), tree_layout(sampler.width)
         launches: list[tuple[Any, Any, tuple[Any, ...]]] = [
-            (begin, sampler.start, (replica, key)),
-            (advance, sampler.move, (replica, 0, 0)),
-            (read, sampler.view, (replica, trees, key)),
+            (begin, sampler.program.start, (replica, key)),
+            (advance, sampler.program.move, (replica, 0, 0)),
+            (read, sampler.program.view, (replica, trees, key)),
             (measure, trees, measures_layout(sampler.graph, sampler.width)),
         ]
         if has_coordinates(sampler.graph):
             launches.append((locate, trees, locating_layout(sampler.graph, sampler.width)))
-        if sampler.doubling:
-            launches.append((begin, sampler.doubling.start, (replica, key)))
-        if sampler.kernel == "anneal":
+        if isinstance(sampler.schedule, Doubled):
+            launches.append((begin, sampler.schedule.start, (replica, key)))
+        if isinstance(sampler.schedule, Annealed):
             launches += _annealing_launches(sampler, key)
         if sampler.kernel == "cover":
             trials, kept = Trials(key, 1, 1, np.zeros(1, np.int64)), PerReplica(1, np.int64)
-            launches += [(run_trials, trials, (sampler.move.move, sampler.state, trees, kept))]
+            launches += [
+                (
+                    run_trials,
+                    trials,
+                    (sampler.program.move.move, sampler.program.state, trees, kept),
+                )
+            ]
         for routine, subject, others in launches:
             example = CpuBackend().allocate((subject, *others), 1)
             if (routine, kind_of(example)) not in seen:
@@ -115,23 +123,27 @@ def _numba_kernels() -> Iterator[Kernel]:
 def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any, tuple[Any, ...]]]:
     trees, by_row = tree_layout(sampler.width), np.zeros(1, np.int64)
     end_to_end = TreeRows(*(np.zeros(1, column.dtype) for column in trees))
-    chain, edge = sampler.annealing.chain, ([[-1, 0]], [[0, 1]], [[0, 0]])
+    chain, edge = annealing_of(sampler).chain, ([[-1, 0]], [[0, 1]], [[0, 0]])
     lone_edge = TreeRows(
         *(np.array(x, column.dtype) for x, column in zip(edge, trees, strict=True))
     )
     ancestors = Ancestors(end_to_end, 1, by_row, by_row)
     return [
-        (begin, sampler.annealing.start(lone_edge), (replica_layout(sampler.state), key)),
+        (
+            begin,
+            annealing_of(sampler).start(lone_edge),
+            (replica_layout(sampler.program.state), key),
+        ),
         (
             anneal,
             Stage(key, 1, 1, 1),
-            (chain.move, chain.state, ancestors, trees, factors_layout()),
+            (chain.program.move, chain.program.state, ancestors, trees, factors_layout()),
         ),
     ]
 
 
 def _name_of(subject: Any) -> str:
-    """By what it wraps, for the moves that wrap another."""
+    """The name of a move's class, or of the one that it wraps."""
     if isinstance(getattr(subject, "order", None), DepthFirst):
         return "Regraft, renumbering,"
     subject = getattr(subject, "move", subject)

@@ -15,6 +15,7 @@ from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch, replica_bytes
 from gpusubtree.run.self_check import check_once
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.schedules import Calibrated
 from gpusubtree.trees import Tree
 
 _KEY = stream_key(0, Purpose.SAMPLE)
@@ -26,9 +27,9 @@ class Throughput(NamedTuple):
     n: int
     replicas: int
     steps_per_second: float
-    """Over all replicas, in the kernel's own unit."""
+    """The steps made in a second by all the replicas, in the kernel's own unit."""
     trees_per_second: float
-    """If each tree has the default burn-in."""
+    """The trees made in a second, if each has the default burn-in."""
 
 
 def available_backends(threads: int | None) -> dict[str, Backend]:
@@ -45,11 +46,13 @@ def measure_throughput(
     replica_counts: Sequence[int],
     seconds: float,
 ) -> Iterator[Throughput]:
-    """Leaves out counts that would not fit in memory, or would take far longer than `seconds`."""
+    """Time each case, except those that would not fit in memory or take far over `seconds`."""
     for model in models:
         sampler, burn_in = _warmed_up(graph, model)
         for name, backend in backends.items():
-            offered = backend.with_kernels("raw").forms(sampler.move, replica_layout(sampler.state))
+            offered = backend.with_kernels("raw").forms(
+                sampler.program.move, replica_layout(sampler.program.state)
+            )
             if backend.kernels in FORMS and (backend.kernels not in offered or len(offered) == 1):
                 continue
             check_once(sampler, backend)
@@ -65,17 +68,14 @@ def measure_throughput(
 def _warmed_up(graph: Graph, model: Uniform) -> tuple[Sampler, int]:
     """A sampler that starts from a typical tree, since a step's cost depends on the tree."""
     is_chain = model.n > 1 and model.kernel not in STARTLESS_KERNELS and graph.dimension
-    calibration = (
-        is_chain and dataclasses.replace(model, start="rectangle").sampler(graph).calibration
-    )
-    if not calibration:
+    chain = dataclasses.replace(model, start="rectangle").sampler(graph) if is_chain else None
+    if chain is None or not isinstance(chain.schedule, Calibrated):
         raise InputError("bench needs a calibrated chain: n above 1, on a lattice that has a spec.")
     fastest = Uniform(model.n, start="rectangle").sampler(graph)
-    assert fastest.calibration is not None
     batch = Batch(fastest, CpuBackend(), _KEY, 1)
-    batch.run_to(fastest.calibration.steps)
+    batch.run_to(fastest.usual_steps)
     tree = Tree(graph, *(rows[0] for rows in batch.read()))
-    return dataclasses.replace(model, start=tree).sampler(graph), calibration.steps
+    return dataclasses.replace(model, start=tree).sampler(graph), chain.usual_steps
 
 
 def _steps_per_second(batch: Batch, seconds: float) -> float:

@@ -11,7 +11,7 @@ from gpusubtree.io.sources import graph
 from gpusubtree.progress import bar
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
-from gpusubtree.run.burn_in import plan_schedule
+from gpusubtree.run.burn_in import with_populations
 from gpusubtree.samplers.catalogue import one_of_each_sampler
 
 _LARGE_FILE = "1 2\n" * 2**16  # of more than a block, which is what needs compiled code
@@ -22,7 +22,7 @@ class _ForLargeTrees(CpuBackend):
 
 
 def warm(threads: int | None = None) -> None:
-    """numba compiles one function at a time, so each core gets a process."""
+    """Compile every routine. numba compiles one function at a time, so each core gets a process."""
     workers, tasks = CpuBackend(threads).concurrency, range(sum(1 for _ in one_of_each_sampler()))
     shares = [tasks[worker::workers] for worker in range(workers)]
     context = multiprocessing.get_context("spawn")
@@ -40,8 +40,7 @@ def _run_briefly(wanted: range) -> None:
     logging.disable(logging.WARNING)
     for index, sampler in enumerate(one_of_each_sampler()):
         if index in wanted:
-            if sampler.kernel == "anneal":
-                sampler = plan_schedule(sampler, 0, 0, 1).sampler
+            sampler = with_populations(sampler, 0, 1)
             teamed = [_ForLargeTrees(2)] if sampler.kernel == "regraft" else []
             for backend in (CpuBackend(1), *teamed):
                 batch = Batch(sampler, backend, stream_key(0, Purpose.SELF_CHECK), 1)

@@ -13,8 +13,8 @@ from gpusubtree.columns import joined
 from gpusubtree.graphs import Graph
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.job import Job, run_batches
-from gpusubtree.samplers.registry import sampler_of
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.set_up import sampler_of
 from gpusubtree.trees import Run
 
 _SECONDS_BETWEEN_ASKING = 0.5

@@ -10,6 +10,8 @@ from typing import Any
 from gpusubtree.backends import why_no_cuda
 from gpusubtree.columns import Columns
 from gpusubtree.errors import InputError
+from gpusubtree.models import MODELS, Model
+from gpusubtree.models.registry import can_load, is_built_in
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.job import Job
 from gpusubtree.run.parallel.assignment import Assignment
@@ -33,6 +35,7 @@ def on_cluster(
     if not client.nthreads():
         log.warning("The cluster has no workers yet; waiting for one.")
         client.wait_for_workers(1)
+    _require_model_on_workers(client, MODELS[job.run.model.name])
     recall = Event(client=client)
     shared = client.submit(_itself, dataclasses.replace(assignment, recall=recall), pure=False)
 
@@ -44,6 +47,14 @@ def on_cluster(
     have_gpus = assignment.device != "cpu" and None in client.run(why_no_cuda).values()
     number = len(threads) if have_gpus else sum(threads.values())
     return in_order(job, done, Workers(max(1, number), have_gpus, submit, recall), checkpoints)
+
+
+def _require_model_on_workers(client: Any, model: type[Model]) -> None:
+    if not (is_built_in(model) or all(client.run(can_load, model.__module__, model.name).values())):
+        raise InputError(
+            f"A worker cannot import the model {model.name} from {model.__module__}. Put it in a "
+            "module of its own, and install that on the workers or send it by client.upload_file."
+        )
 
 
 def _itself(assignment: Assignment) -> Assignment:

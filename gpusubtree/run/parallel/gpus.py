@@ -32,7 +32,10 @@ _TRIES = 3
 
 @dataclasses.dataclass
 class _FileFlag:
-    """It also counts as set once its owner has died, so that no orphan keeps a GPU."""
+    """A flag in a file.
+
+    It also counts as set once its owner has died, so that no orphan keeps a GPU.
+    """
 
     path: Path
     owner: int = dataclasses.field(default_factory=os.getpid)
@@ -47,6 +50,11 @@ class _FileFlag:
 def on_gpus(
     devices: Sequence[str], job: Job, assignment: Assignment, done: int, checkpoints: Checkpoints
 ) -> Generator[Columns, None, None]:
+    if type(model := job.run.model).__module__ == "__main__":
+        raise InputError(
+            f"The process for each GPU must import the model {model.name}, which is in the main "
+            "script. Move it to a module of its own, or use one device."
+        )
     idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
 
     def do(part: range, saved: Checkpoint | None) -> list[Checkpoint]:

@@ -23,12 +23,15 @@ class Workers(NamedTuple):
     number: int
     have_gpus: bool
     submit: Callable[[range, Checkpoint | None], Any]
-    """It returns a future of what `Assignment.do` does."""
+    """A function that hands out a part, and returns a future of what `Assignment.do` does."""
     recall: Flag
 
 
 def part_length(job: Job, replicas: int, workers: int, *, have_gpus: bool) -> int:
-    """Cores get small parts, to even out their loads. A GPU needs all the replicas it can get."""
+    """The replicas in a part.
+
+    Cores get small parts, to even out their loads. A GPU needs all the replicas it can get.
+    """
     most_bytes, shares = _BYTES_PER_CPU_PART, _PARTS_PER_CPU_WORKER * workers
     if have_gpus:
         affordable = free_host_memory() // (2 * _PARTS_OUT_PER_WORKER * workers)
@@ -70,7 +73,8 @@ class _Dealer:
             job, self._last - done, workers.number, have_gpus=workers.have_gpus
         )
         self._held: dict[int, Checkpoint] = {}
-        """By first replica: the parts that wait their turn, and the last word of those out."""
+        """The parts that wait their turn, and the last checkpoints of those out, by first replica.
+        """
         self._out: dict[int, tuple[range, Any]] = {}
         self._back: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._has_news, self._saved_at = False, time.monotonic()

@@ -13,7 +13,9 @@ _MOST_DIRECTIONS = 12  # of a lattice's edges, even if it is drawn askew
 
 
 def label_points(graph: SparseGraph) -> np.ndarray | None:
-    """If every label has as many numbers, and two at least, as (3, 4), "3,4" and "x3y4" do."""
+    """The points that labels name, if all have as many numbers, and two at least, as (3, 4), "3,4"
+    and "x3y4" do.
+    """
     labels = graph.vertex_labels
     if not 2 <= (dimension := len(_NUMBER.findall(str(_plain(labels[0]))))) <= 32:
         return None
@@ -26,12 +28,14 @@ def label_points(graph: SparseGraph) -> np.ndarray | None:
 
 
 def _plain(label: object) -> object:
-    """Without the names of NumPy's types, which hold digits, and which a store does not keep."""
+    """A label without the names of NumPy's types, which hold digits, and which a store does not
+    keep.
+    """
     return " ".join(str(_plain(item)) for item in label) if isinstance(label, tuple) else label
 
 
 def _vectors(graph: SparseGraph, points: np.ndarray, *, wraps: bool) -> np.ndarray:
-    """By arc. If it `wraps`, one that spans most of an axis is taken to go round a torus."""
+    """The vector of each arc. With `wraps`, one that spans most of an axis goes round a torus."""
     vectors = points[graph.heads] - points[graph.tails]
     for axis, along in enumerate(vectors.T if wraps else ()):
         values = np.unique(points[:, axis].round(9))
@@ -42,7 +46,7 @@ def _vectors(graph: SparseGraph, points: np.ndarray, *, wraps: bool) -> np.ndarr
 
 
 def by_axis(graph: SparseGraph, points: np.ndarray) -> PortOrder | None:
-    """If each edge runs along an axis, as on the square and cubic lattices and their parts."""
+    """The order by axis, if each edge runs along one, as on the square and cubic lattices."""
     dimension = points.shape[1]
     if dimension == 2 and graph.max_degree == 3:
         return None  # it may be a honeycomb, drawn as a brick wall
@@ -58,7 +62,9 @@ def by_axis(graph: SparseGraph, points: np.ndarray) -> PortOrder | None:
 
 
 def of_domain(domain: Domain) -> PortOrder:
-    """As `by_axis`, but from the difference that an arc makes to the index in the flat mask."""
+    """The order by axis of a domain, from the difference that an arc makes to its flat mask's
+    index.
+    """
     axes = [axis for axis, side in enumerate(domain.sides) if side > 1]
     strides = np.array([math.prod(domain.sides[axis + 1 :]) for axis in axes])
     cells = np.flatnonzero(domain.mask)
@@ -68,7 +74,9 @@ def of_domain(domain: Domain) -> PortOrder:
 
 
 def by_angle(graph: SparseGraph, points: np.ndarray, source: str) -> tuple[PortOrder, bool]:
-    """Also say whether that is surely right: if the drawing is of a lattice, or has no crossing."""
+    """The order by angle, and whether it is surely right: if the drawing is of a lattice, or has no
+    crossing.
+    """
     points = np.nan_to_num(points / (np.nanmax(np.abs(points)) or 1))
     tails, orders = graph.tails, []
     for wraps in (False, True):

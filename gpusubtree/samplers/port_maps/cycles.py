@@ -26,7 +26,7 @@ class _Frames(NamedTuple):
 
 
 def by_shortest_cycles(graph: SparseGraph) -> PortOrder | None:
-    """None unless they settle most of the vertices."""
+    """The order that the shortest cycles suggest, or None unless they settle most vertices."""
     degree = graph.max_degree
     if graph.is_multigraph or degree < 3 or np.mean(graph.degrees == degree) < _LEAST_INTERIOR:
         return None
@@ -106,7 +106,7 @@ def _seed(frames: _Frames, u: int, opposite: np.ndarray) -> tuple[int, int]:
 
 @inlined
 def _claim(frames: _Frames, vertex: int, arc: int, port: int) -> None:
-    """Unless the arc has a port, or the port an arc. So each order is valid, whatever the graph."""
+    """Give an arc a port, unless either is taken. So each order is valid, whatever the graph."""
     if frames.port[arc] == _UNKNOWN:
         for other in _arcs(frames, vertex):
             if frames.port[other] == port:

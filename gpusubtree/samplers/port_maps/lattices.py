@@ -43,7 +43,7 @@ def field_widths(lattice: Lattice) -> list[int] | None:
 
 
 def _steps_of(lattice: Lattice) -> np.ndarray:
-    """Without the axes of length 1; and on a hypercube, with one port for each axis."""
+    """A lattice's steps, without axes of length 1. A hypercube has one port for each axis."""
     steps = lattice.steps
     if lattice.sides:
         steps = steps[:, np.abs(steps[0]) @ (np.array(lattice.sides) > 1) > 0]

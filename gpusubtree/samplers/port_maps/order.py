@@ -9,9 +9,9 @@ from gpusubtree.graphs import SparseGraph
 
 class PortOrder(NamedTuple):
     port: np.ndarray
-    """By arc."""
+    """The port of each arc."""
     ports: np.ndarray
-    """By vertex: its ports, of which those with no arc are walls."""
+    """The number of ports of each vertex. Those with no arc are walls."""
     source: str
     """What it was taken from, to tell the user."""
     dimension: int | None = None
@@ -28,7 +28,10 @@ def ranks(graph: SparseGraph) -> np.ndarray:
 
 
 class Rotation:
-    """`arcs` lists each vertex's arcs in turn, going round it. A corner follows each."""
+    """An order of the arcs round each vertex, which `arcs` lists in turn.
+
+    A corner follows each arc.
+    """
 
     def __init__(self, graph: SparseGraph, arcs: np.ndarray) -> None:
         from scipy.sparse import coo_matrix
@@ -38,7 +41,7 @@ class Rotation:
         self.following = (
             graph.offsets[graph.tails] + (ranks(graph) + 1) % graph.degrees[graph.tails]
         )
-        """By corner: the next round its vertex."""
+        """The next corner round its vertex, for each corner."""
         self._corner = np.empty_like(arcs)
         self._corner[arcs] = np.arange(count)
         onward = self._corner[graph.reverse_arcs()[arcs[self.following]]]
@@ -52,7 +55,9 @@ class Rotation:
         return bool(self.faces >= self._graph.n_edges - self._graph.n_vertices)
 
     def order(self, source: str, angles: np.ndarray, is_lattice: bool = False) -> PortOrder:
-        """On a lattice, or where most vertices have the largest degree, walls make up the rest.
+        """The order of ports.
+
+        On a lattice, or where most vertices have the largest degree, walls make up the rest.
 
         They go in the widest of the corners' `angles`, or else in the largest face; but in a face
         as small as a lattice's own only as a last resort.

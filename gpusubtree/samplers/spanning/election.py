@@ -24,7 +24,7 @@ def election_sampler(model: Election, graph: Graph) -> Sampler:
     start_vertices_for(graph, model.n, None)
     whole = leaf_evaporation_sampler(LeafEvaporation(require_connected(graph, model.name)), graph)
     step = HostStep(model.n, lambda tree, rng: _elect(model, graph, tree, rng))
-    return dataclasses.replace(whole, kernel=model.name, host_step=step)
+    return dataclasses.replace(whole.with_output(host_step=step), kernel=model.name)
 
 
 def _elect(model: Election, graph: Graph, tree: Rows, rng: np.random.Generator) -> Rows:

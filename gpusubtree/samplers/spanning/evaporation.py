@@ -42,7 +42,7 @@ from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.variable_size import size_probabilities
 
 RuleFor = Callable[[PerReplica], Any]
-"""Makes a rule, given the layout of a cell for each vertex."""
+"""A function that makes a rule, given the layout of a cell for each vertex."""
 
 # Of a plane spanning tree, whose tallies have about a cell for each ancestor.
 _DEPTH_EXPONENT = 5 / 8

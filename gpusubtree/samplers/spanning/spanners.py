@@ -25,7 +25,10 @@ _BYTES_PER_SITE = 32  # of a lattice, with the least that one replica takes
 def spanner_for(
     graph: Graph, root: int | None, rates: np.ndarray | None = None, *, only_wilson: bool = True
 ) -> Spanner:
-    """With no root, it takes a vertex that walks find soon."""
+    """The state of Wilson's walks on a graph.
+
+    With no root, it takes a vertex that walks find soon.
+    """
     require_slot_numbers(order := graph.n_vertices or 0, "Use a smaller graph.")
     if only_wilson and rates is None and _is_mostly_interior(graph):
         assert isinstance(graph, BoxLattice)
@@ -63,7 +66,10 @@ def _is_mostly_interior(graph: Graph) -> bool:
 
 
 def _on_boundary(box: BoxLattice) -> tuple[Walk, np.ndarray, np.ndarray]:
-    """Interior sites take the usual steps, so only the others need their arcs written out."""
+    """The walk on a box's boundary.
+
+    Interior sites take the usual steps, so only the others need their arcs written out.
+    """
     needed, what = box.n_vertices * _BYTES_PER_SITE, f"A spanning tree of {box.name}"
     require_memory(needed, free_host_memory(), what=what, cure="Use a smaller graph.")
     unreached = np.full(box.sides, OUTSIDE, np.int8)
@@ -89,7 +95,9 @@ def source_layout(order: int) -> SourceTree:
 def extraction(
     rule: Any, graph: Graph, spanner: Spanner, fixed: SourceTree | None = None
 ) -> Extraction:
-    """From a fresh spanning tree of the root's component, or else from the fixed tree."""
+    """The move that applies a rule to a fresh spanning tree of the root's component, or a fixed
+    one.
+    """
     nothing = np.zeros(1, np.int32)
     shared = fixed or SourceTree(0, nothing, nothing.astype(np.int64), nothing)
     source = source_layout(reachable(graph, spanner.root) or 0)

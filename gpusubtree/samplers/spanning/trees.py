@@ -21,7 +21,7 @@ from gpusubtree.samplers.weights import TRAPS, walk_rates
 
 
 def spanning_sampler(
-    model: Spanning, graph: Graph, kernel: str | None = None, version: int = 3
+    model: Spanning, graph: Graph, kernel: str | None = None, *, spares_bits: bool = False
 ) -> Sampler:
     order = spanned(graph, model.name, root := root_of(graph, model.root))
     require_slot_numbers(order, "Use a smaller graph.")
@@ -34,14 +34,14 @@ def spanning_sampler(
         is_wilson = model.algorithm == "wilson"
         spanner = spanner_for(walked, root, rates, only_wilson=is_wilson)
         # Version 3 takes a fresh word for each walk. Where no word makes 16 steps, it is version 2.
-        is_new = is_wilson and version == 3 and _walks_on_words(spanner)
+        is_new = is_wilson and not spares_bits and _walks_on_words(spanner)
         spanner = spanner._replace(spares_bits=not is_new)
         walks = SpanningTree(spanner, ALGORITHMS.index(model.algorithm))
         sampler = direct_sampler(graph, model.algorithm, walks, order, root)
         stall = f"{TRAPS} Or try the algorithm elimination." * (rates is not None)
         sampler = dataclasses.replace(sampler, stall=stall, version=3 if is_new else 2)
-    state, view = without_look_ups(sampler.state), OrderedView(sampler.view.placement)
-    return dataclasses.replace(sampler, state=state, view=view)
+    state, view = sampler.program.state, sampler.program.view
+    return sampler.with_program(state=without_look_ups(state), view=OrderedView(view.placement))
 
 
 def _walks_on_words(spanner: Spanner) -> bool:

@@ -5,26 +5,31 @@ import dataclasses
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from gpusubtree.errors import TooLargeError
-from gpusubtree.graphs import Graph, SparseGraph
+from gpusubtree.graphs import Graph, SparseGraph, root_of
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.annealing import OwnStart
 from gpusubtree.replica.core.lifecycle import TreeRows
-from gpusubtree.samplers.sampler import Calibration, Sampler
-from gpusubtree.samplers.uniform.chains import uniform_chain
+from gpusubtree.samplers.capacity import start_vertices_for
+from gpusubtree.samplers.sampler import Population, Sampler, Schedule
+from gpusubtree.samplers.schedules import Calibration, Piloted
+from gpusubtree.samplers.uniform.chains import dispersed_starts, uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, CountedCover, counted_cover
 from gpusubtree.samplers.uniform.ports import own_starts, ports_chain
 from gpusubtree.samplers.uniform.regions import regions_of
 
+LEAST_EXACT_POPULATION = 128
+"""A smaller population starts from lone vertices, since all of its attempts might be rejected."""
+
 _LEAF_MOVES, _STEP_COST = 8, 3  # it is leaves that reach new places
 _SWEEPS = 512
-_LARGEST_FOUNDER, _LEAST_SHARE = 16, 1 / 4
+_LARGEST_ANCESTOR, _LEAST_SHARE = 16, 1 / 4
 _MOST_ADDED, _VERTICES_PER_ADDED = 16, 64
-_FEWEST_FAMILIES, _MOST_FAMILIES, _STEPS_FOR_ALL_FAMILIES = 16, 1024, 2**18
+_FEWEST_LINEAGES, _MOST_LINEAGES, _STEPS_FOR_ALL_LINEAGES = 16, 1024, 2**18
 
 
 class Growth(NamedTuple):
@@ -38,14 +43,19 @@ class Growth(NamedTuple):
 @dataclasses.dataclass(frozen=True)
 class Annealing:
     chain: Sampler
-    """By degree. It is what mixes the members."""
+    """The chain that mixes the members of a population, which is `by-degree`."""
     root: int | None
+    start_vertices: np.ndarray
+    """The vertices that a tree may grow from. It is empty if any will do."""
     is_for_networks: bool
-    """If not, as on a spec and in version 2, one family grows singly from lone vertices."""
+    """Whether to grow many lineages from exact trees.
+
+    On a spec and in version 2, one lineage grows from lone vertices, a vertex at a time.
+    """
     start: Callable[[TreeRows], Any] = OwnStart
-    """Makes the replicas' start from a tree for each, with parents first."""
+    """A function that makes the replicas' start from a tree for each, with parents first."""
     surveys: dict[int, np.ndarray] = dataclasses.field(default_factory=dict)
-    """What a run has found of the families, by its seed."""
+    """What a run has found of the lineages, by its seed."""
 
     @property
     def graph(self) -> Graph:
@@ -56,7 +66,7 @@ class Annealing:
         return self.chain.width
 
     def stages(self, size: int) -> Iterator[Growth]:
-        """For founders of this size."""
+        """The stages of growth, from ancestors of this size."""
         yield Growth(size, 0, 0)
         while size < self.n:
             if self.is_for_networks:  # a stage copies each tree, which costs as much as its size
@@ -72,9 +82,11 @@ class Annealing:
         return sum(stage.steps for stage in self.stages(1))
 
     @cached_property
-    def founders(self) -> CountedCover | None:
-        """For exact trees, so small that a dense region does not reject them all."""
-        largest = min(_LARGEST_FOUNDER, self.n // 2, math.isqrt(4 * self.n))
+    def ancestor_cover(self) -> CountedCover | None:
+        """The cover that gives exact ancestors, so small that a dense region does not reject them
+        all.
+        """
+        largest = min(_LARGEST_ANCESTOR, self.n // 2, math.isqrt(4 * self.n))
         for size in range(max(2, largest // 2 * 2), 0, -2) if self.is_for_networks else ():
             with contextlib.suppress(TooLargeError):
                 cover = counted_cover(self.graph, size, self.root, CHEAP_REACH, self.n)
@@ -83,49 +95,70 @@ class Annealing:
         return None
 
     @cached_property
-    def families(self) -> np.ndarray:
-        """By the founders' root: its region, though the last family takes all that are left."""
+    def lineages(self) -> np.ndarray:
+        """The lineage of each root: its region, though the last lineage takes all that are left."""
         assert isinstance(self.graph, SparseGraph)
         if self.root is not None:
             return np.zeros(1, np.int64)
-        affordable = _STEPS_FOR_ALL_FAMILIES // self.steps_per_member
-        most = min(max(_FEWEST_FAMILIES, affordable), _MOST_FAMILIES)
+        affordable = _STEPS_FOR_ALL_LINEAGES // self.steps_per_member
+        most = min(max(_FEWEST_LINEAGES, affordable), _MOST_LINEAGES)
         return np.minimum(regions_of(self.graph, self.n).of_vertex, most - 1)
 
 
-def annealed_chain(
-    model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray, version: int = 0
-) -> Sampler:
-    """Replicas start from annealed populations, and go on by degree."""
-    by_degree, n = dataclasses.replace(model, kernel="by-degree"), model.n
-    chain = uniform_chain(by_degree, graph, root, start_vertices)
-    is_for_networks = isinstance(graph, SparseGraph) and version != 2
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Annealed(Schedule):
+    """Replicas start from populations that are grown by annealing. A pilot run sets their size."""
+
+    annealing: Annealing
+    calibration: Calibration
+    """The least burn-in after annealing, and the gap between draws."""
+    dispersed_starts: Callable[[], list[Any]]
+    """A function that gives starts in the regions that the populations might miss."""
+
+    def usual_steps(self, n: int) -> int:
+        return self.calibration.steps
+
+    def shortened(self) -> Self:
+        return dataclasses.replace(self, population=Population(LEAST_EXACT_POPULATION, 64))
+
+
+def annealed_chain(model: Uniform, graph: Graph, *, for_networks: bool = True) -> Sampler:
+    """The sampler whose replicas start from annealed populations, and go on by degree."""
+    root, n = root_of(graph, model.root), model.n
+    start_vertices = start_vertices_for(graph, n, root)
+    chain = uniform_chain(
+        dataclasses.replace(model, kernel="by-degree"), graph, root, start_vertices
+    )
     calibration = Calibration(64 * n, 64 * n)
-    if is_for_networks:
-        move = chain.move._replace(leaf_moves=_LEAF_MOVES) if n > 1 else chain.move
-        chain = dataclasses.replace(chain, move=move, step_cost=_STEP_COST)
+    if for_networks := for_networks and isinstance(graph, SparseGraph):
+        move = chain.program.move._replace(leaf_moves=_LEAF_MOVES)
+        chain = chain.with_program(move=move, step_cost=_STEP_COST)
         # It is long so as to find rare shapes, such as two cliques on a path.
         calibration = Calibration(steps=max(min(512 * n, 2**15), 16 * n), thin=16 * n)
-    return dataclasses.replace(
-        chain,
-        kernel="anneal",
-        version=version,
+    schedule = Annealed(
+        steps=model.steps,
+        thin=model.thin,
+        annealing=Annealing(chain, root, start_vertices, for_networks),
         calibration=calibration,
-        annealing=Annealing(chain, root, is_for_networks),
-        advice="a smaller n, or a root" if root is None else "a smaller n",
+        dispersed_starts=partial(dispersed_starts, graph, n, root),
     )
+    advice = "a smaller n, or a root" if root is None else "a smaller n"
+    return dataclasses.replace(chain, kernel="anneal", schedule=schedule, advice=advice)
 
 
-def annealed_ports(
-    model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray
-) -> Sampler:
+def annealed_ports(model: Uniform, graph: Graph) -> Sampler:
     """Version 4, which only `auto` takes. Replicas go on by ports, and find rare shapes sooner."""
-    annealed = annealed_chain(model, graph, root, start_vertices)
-    return dataclasses.replace(
-        ports_chain(model, graph, root, start_vertices),
-        kernel="anneal",
-        version=4,
+    annealed = annealed_chain(model, graph)
+    plan = annealing_of(annealed)
+    ports = ports_chain(model, graph, plan.root, plan.start_vertices)
+    assert isinstance(ports.schedule, Piloted)
+    return dataclasses.replace(annealed, version=4, program=ports.program).with_schedule(
+        annealing=dataclasses.replace(plan, start=partial(own_starts, graph)),
         calibration=Calibration(_SWEEPS, _SWEEPS // 16),
-        annealing=dataclasses.replace(annealed.annealing, start=partial(own_starts, graph)),
-        advice=annealed.advice,
+        dispersed_starts=ports.schedule.dispersed_starts,
     )
+
+
+def annealing_of(sampler: Sampler) -> Annealing:
+    assert isinstance(sampler.schedule, Annealed)
+    return sampler.schedule.annealing

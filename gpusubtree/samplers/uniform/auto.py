@@ -16,11 +16,12 @@ from gpusubtree.models.uniform import KERNELS, Uniform
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.schedules import Fallback, Piloted
 from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
 from gpusubtree.samplers.uniform.batched import batched_chain
-from gpusubtree.samplers.uniform.chains import first_regraft, regraft_chain, uniform_chain
-from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler
-from gpusubtree.samplers.uniform.doubling import DOUBLED_VERSIONS, can_double, grown_by_doubling
+from gpusubtree.samplers.uniform.chains import uniform_chain
+from gpusubtree.samplers.uniform.cover import CHEAP_REACH, FULL_REACH, cover_sampler, proposals_of
+from gpusubtree.samplers.uniform.doubling import can_double, grown_by_doubling
 from gpusubtree.samplers.uniform.ports import ports_chain, why_no_ports
 from gpusubtree.samplers.uniform.tuning import is_calibrated
 
@@ -38,16 +39,25 @@ _REASONS = {
 }
 
 
-def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) -> Sampler:
-    """`auto` keeps to a chain if the user steps it, or sets any of a chain's parameters."""
+def uniform_sampler(
+    model: Uniform, graph: Graph, kernel: str | None = None, *, by_hand: bool = False
+) -> Sampler:
+    """The sampler of `Uniform`. `kernel` is that of a recorded run, if this is one.
+
+    `auto` keeps to a chain if the user steps it by hand, or sets any of a chain's parameters.
+    """
     root = root_of(graph, model.root)
+    if (model.kernel, kernel) == ("auto", "exact"):  # whose tables depend on their limits
+        return _exact(graph, model.n, root, CHEAP, lists=False)
+    if kernel in KERNELS:
+        model = dataclasses.replace(model, kernel=kernel)
     start_vertices = start_vertices_for(graph, model.n, root)
     require_slots(model.n)
     if model.n == 1:
         return uniform_chain(model, graph, root, start_vertices)
     kernel, reason = model.kernel, ""
     if kernel == "auto":
-        counts_steps = wants_chain or (model.steps, model.thin) != (None, None)
+        counts_steps = by_hand or (model.steps, model.thin) != (None, None)
         if not counts_steps and model.start is None:
             return _quickest(_best(model, graph, root, start_vertices), model)
         kernel = _best_chain(graph, model.n, counts_steps=counts_steps)
@@ -70,31 +80,16 @@ def uniform_sampler(model: Uniform, graph: Graph, *, wants_chain: bool = False) 
             "anneal, or use --largest-component (in Python, gs.graph(...).largest_component())."
         )
     chain = _because(_chain(model, kernel, graph, root, start_vertices), reason)
-    return chain if wants_chain else _quickest(chain, model)
+    return chain if by_hand else _quickest(chain, model)
 
 
 def _quickest(sampler: Sampler, model: Uniform) -> Sampler:
-    """Steps that the user counts are from the plain start."""
+    """The sampler from a doubled start if it can be.
+
+    Steps that a user counts are from the plain one.
+    """
     is_free = model.steps is None and model.start is None
     return grown_by_doubling(sampler) if is_free and can_double(sampler) else sampler
-
-
-def recorded_uniform(model: Uniform, graph: Graph, kernel: str, version: int) -> Sampler:
-    root = root_of(graph, model.root)
-    if (kernel, version) == ("regraft", 1):
-        return first_regraft(model, graph, root)
-    if kernel == "regraft" and version in (2, 3):
-        chain = regraft_chain(model, graph, root, version=2)
-        return grown_by_doubling(chain) if version == 3 else chain
-    if (kernel, version) == ("anneal", 2):
-        return annealed_chain(model, graph, root, start_vertices_for(graph, model.n, root), version)
-    if (kernel, version) == ("anneal", 4):
-        return annealed_ports(model, graph, root, start_vertices_for(graph, model.n, root))
-    if (model.kernel, kernel) == ("auto", "exact"):  # its tables depend on its limits
-        return _exact(graph, model.n, root, CHEAP, lists=False)
-    named = kernel if kernel in KERNELS else model.kernel
-    is_plain = (kernel, version + 1) in DOUBLED_VERSIONS
-    return uniform_sampler(dataclasses.replace(model, kernel=named), graph, wants_chain=is_plain)
 
 
 def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.ndarray) -> Sampler:
@@ -104,26 +99,29 @@ def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.nda
     if direct := _best_direct(graph, n, root):
         return direct
     by_ports = kernel == "ports" and isinstance(graph, SparseGraph)
-    annealed = partial(annealed_ports if by_ports else annealed_chain, model, graph, root)
+    annealed = partial(annealed_ports if by_ports else annealed_chain, model, graph)
     if start_components(graph, start_vertices) > 1:
         assert isinstance(graph, SparseGraph)
         if kernel != "ports" or not port_order(graph).is_lattice:  # whose pieces share their shapes
-            return _because(annealed(start_vertices), "several components can hold the tree")
+            return _because(annealed(), "several components can hold the tree")
     chain = _because(_chain(model, kernel, graph, root, start_vertices), _REASONS[kernel])
-    if n > _MOST_ANNEALED[kernel]:
+    if n > _MOST_ANNEALED[kernel] or not isinstance(chain.schedule, Piloted):
         return chain
     reason = f"pilot chains of {kernel} stayed in different places"
-    fallback = _because(annealed(start_vertices), reason)
-    return dataclasses.replace(chain, fallback=fallback, patience=1 / 8 if n <= _SMALL_TREE else 1)
+    patience = 1 / 8 if n <= _SMALL_TREE else 1
+    return chain.with_schedule(fallback=Fallback(_because(annealed(), reason), patience))
 
 
 def _best_direct(graph: Graph, n: int, root: int | None) -> Sampler | None:
-    """Counts take longer to set up than the cover, but then no draw is rejected."""
-    cover = None
+    """The best exact sampler, if any is cheap.
+
+    Counts take longer to set up than the cover, but then no draw is rejected.
+    """
+    cover, share = None, 0.0
     if not (is_calibrated(graph, n) or _is_quickly_counted(graph)):
         with contextlib.suppress(TooLargeError):
             cover = cover_sampler(graph, n, root, CHEAP_REACH)
-    share = cover.proposals.share_kept if cover and cover.proposals else 0
+            share = proposals_of(cover).share_kept
     if share < _AMPLE_SHARE and not _is_too_wide_to_count(graph, n):
         with contextlib.suppress(TooLargeError):
             return _because(_exact(graph, n, root, CHEAP, lists=False), "the trees can be counted")
@@ -154,14 +152,20 @@ def _best_chain(graph: Graph, n: int, *, counts_steps: bool) -> str:
 
 
 def _has_hubs(graph: Graph) -> bool:
-    """`ports` draws among as many ports as the largest degree, so hubs waste its attempts."""
+    """Whether the graph has hubs.
+
+    `ports` draws among as many ports as the largest degree, so hubs waste its attempts.
+    """
     if not isinstance(graph, SparseGraph):
         return not isinstance(graph, Lattice)
     return graph.max_degree > _HUB * graph.degrees[graph.degrees > 0].mean()
 
 
 def _is_too_wide_to_count(graph: Graph, n: int) -> bool:
-    """Finding that out by trying would take longer than sampling."""
+    """Whether a lattice is too wide for exact counts.
+
+    Finding that out by trying would take longer than sampling.
+    """
     if not is_implicit_lattice(graph):
         return False
     if graph.n_vertices is None:
@@ -180,7 +184,9 @@ def _chain(
 ) -> Sampler:
     if kernel == "batched":
         return batched_chain(model, graph, root)
-    set_up = {"ports": ports_chain, "anneal": annealed_chain}.get(kernel, uniform_chain)
+    if kernel == "anneal":
+        return annealed_chain(model, graph)
+    set_up = ports_chain if kernel == "ports" else uniform_chain
     chain = set_up(dataclasses.replace(model, kernel=kernel), graph, root, start_vertices)
     if (
         kernel == "by-degree"

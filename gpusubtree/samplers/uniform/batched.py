@@ -1,5 +1,6 @@
 """Setting up the kernel `batched`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ from gpusubtree.replica.chains.batched.sweep import (
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.geometry.symmetries import symmetries_of
 from gpusubtree.replica.state.lattice_tree import LatticeTree, lattice_tree_layout
-from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.sampler import Program, Sampler, Schedule
+from gpusubtree.samplers.schedules import Calibrated
 from gpusubtree.samplers.uniform.batched_sweep import batches_of_a_sweep
 from gpusubtree.samplers.uniform.chains import lattice_start_and_view
 from gpusubtree.samplers.uniform.ports import pilot_of_sweeps
@@ -54,24 +56,26 @@ def batched_chain(model: Uniform, graph: Graph, root: int | None) -> Sampler:
     assert isinstance(graph, Lattice)
     lattice, wrap = InfiniteLattice(graph.dimension), _wrap(graph, n)
     start, view = lattice_start_and_view(model, graph, root)
-    calibrated = is_calibrated_on(graph, n)
+    program = Program(
+        state=_tree_layout(lattice, n),
+        start=Given(start),
+        move=batched_move(lattice, n, wrap, batches_of_a_sweep(graph.dimension, n)),
+        view=BatchedView(view),
+        unit="sweeps",
+        translated=True,
+    )
+    schedule: Schedule = (
+        Calibrated(calibration=batched_calibration(n, graph.dimension))
+        if (calibrated := is_calibrated_on(graph, n))
+        else pilot_of_sweeps(n, Grown(wrap))
+    )
     return Sampler(
         graph=graph,
         kernel="batched",
         version=1,
         width=n,
-        state=_tree_layout(lattice, n),
-        start=Given(start),
-        move=batched_move(lattice, n, wrap, batches_of_a_sweep(graph.dimension, n)),
-        view=BatchedView(view),
-        steps=model.steps,
-        thin=model.thin,
-        unit="sweeps",
-        brief_run=2,
-        calibration=batched_calibration(n, graph.dimension) if calibrated else None,
-        dispersed_start=Grown(wrap),
-        pilot=pilot_of_sweeps(n),
-        translated=True,
+        program=program,
+        schedule=replace(schedule, steps=model.steps, thin=model.thin),
         advice="" if calibrated else "the kernel ports (a crowded tree has little room to regraft)",
     )
 

@@ -21,7 +21,7 @@ class _Mix(NamedTuple):
     middle_batches: float
     """A sweep has this x k^rarity batches of branches with up to k vertices."""
     turns: float
-    """It makes this x n^rarity cuts in turn."""
+    """The factor in the number of cuts that a sweep makes in turn, which is this x n^rarity."""
 
 
 _MIXES = {
@@ -35,7 +35,10 @@ _FEWEST_CUTS = 20  # of a batch at once; larger branches move in turn
 
 
 def batches_of_a_sweep(dimension: int, n: int) -> list[Batch]:
-    """Twigs move most often, for the perimeter's sake, and the largest branches seldom."""
+    """The batches of one sweep.
+
+    Twigs move most often, for the perimeter's sake, and the largest branches seldom.
+    """
     mix, half = _MIXES[dimension], n // 2
     spacing = min(_WIDEST_TWIG_SPACING, max(2, 2 * math.isqrt(n) // 3))
     limit = min(_LONGEST_TWIG, max(1, n // 8))

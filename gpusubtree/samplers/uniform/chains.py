@@ -1,6 +1,6 @@
 """Setting up the chains that sample `Uniform` on a given graph."""
 
-import dataclasses
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,6 @@ from gpusubtree.graphs.lattices import looks_like_zd
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.by_degree import ByDegree
 from gpusubtree.replica.chains.cycle_break import CycleBreak, CycleBreakOnPlane
-from gpusubtree.replica.chains.edge_regraft import (
-    EdgeRegraft,
-    EdgeStart,
-    EdgeView,
-    edge_tree_layout,
-)
 from gpusubtree.replica.chains.exchange import Exchange
 from gpusubtree.replica.chains.leaf import Leaf
 from gpusubtree.replica.chains.regraft import BOOKMARK_CELLS
@@ -28,11 +22,13 @@ from gpusubtree.replica.geometry.topology import topology_of
 from gpusubtree.replica.state.lattice_tree import LatticeStart, LatticeView, lattice_tree_layout
 from gpusubtree.replica.state.parent_starts import GivenStart, GrownStart
 from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
-from gpusubtree.samplers.sampler import Calibration, PilotPlan, Sampler
+from gpusubtree.samplers.sampler import Program, Sampler, Schedule
+from gpusubtree.samplers.schedules import Calibrated, Direct, Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
-from gpusubtree.samplers.uniform.scouts import scout_trees
+from gpusubtree.samplers.uniform.dispersed import dispersed_trees
 from gpusubtree.samplers.uniform.tuning import (
-    first_regraft_move,
+    RECIPE,
+    Recipe,
     local_calibration,
     regraft_move,
     sweeps_calibration,
@@ -56,20 +52,7 @@ def uniform_chain(
         parts = regraft_chain(model, graph, root)
     else:
         parts = _local_chain(model, graph, kernel, root, start_vertices)
-    return dataclasses.replace(parts, steps=model.steps, thin=model.thin)
-
-
-def first_regraft(model: Uniform, graph: Graph, root: int | None) -> Sampler:
-    """Version 1, for the stores that were begun with it."""
-    current, lattice = regraft_chain(model, graph, root), InfiniteLattice(graph.dimension)
-    return dataclasses.replace(
-        current,
-        version=1,
-        state=edge_tree_layout(lattice, model.n),
-        start=EdgeStart(current.start),
-        move=EdgeRegraft(first_regraft_move(lattice, model.n)),
-        view=EdgeView(current.view.placement),
-    )
+    return parts.with_schedule(steps=model.steps, thin=model.thin)
 
 
 def _require_suitable(kernel: str, graph: Graph, n: int) -> None:
@@ -85,7 +68,9 @@ def _require_suitable(kernel: str, graph: Graph, n: int) -> None:
         )
 
 
-def _placement(graph: Graph, first: FirstTree | None, root: int | None, pinned: bool) -> Placement:
+def placement_of(
+    graph: Graph, first: FirstTree | None, root: int | None, pinned: bool
+) -> Placement:
     translated = graph.has_translations and not pinned
     if root is None and graph.n_vertices is None:
         root = 0  # the origin
@@ -94,37 +79,37 @@ def _placement(graph: Graph, first: FirstTree | None, root: int | None, pinned: 
 
 
 def _lone_vertex(graph: Graph, root: int | None, start_vertices: np.ndarray) -> Sampler:
-    return Sampler(
-        graph=graph,
-        kernel="direct",
-        width=1,
+    program = Program(
         state=parent_tree_layout(graph, 1, pinned=root is not None, degree_sums=False),
         start=GrownStart(len(start_vertices), start_vertices),
         move=LoneVertex(),
-        view=ParentView(_placement(graph, None, root, pinned=True)),
-        direct=True,
-        calibration=Calibration(steps=0, thin=1),
+        view=ParentView(placement_of(graph, None, root, pinned=True)),
     )
+    return Sampler(graph=graph, kernel="direct", width=1, program=program, schedule=Direct())
 
 
-def regraft_chain(model: Uniform, graph: Graph, root: int | None, version: int = 4) -> Sampler:
+def regraft_chain(
+    model: Uniform, graph: Graph, root: int | None, recipe: Recipe = RECIPE
+) -> Sampler:
     _require_suitable("regraft", graph, model.n)
     assert isinstance(graph, Lattice)
     lattice, n = InfiniteLattice(graph.dimension), model.n
     start, view = lattice_start_and_view(model, graph, root)
+    program = Program(
+        state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
+        start=start,
+        move=regraft_move(lattice, n, recipe),
+        view=view,
+        unit="sweeps",
+        translated=True,
+    )
     return Sampler(
         graph=graph,
         kernel="regraft",
-        version=version,
+        version=recipe.version,
         width=n,
-        state=lattice_tree_layout(lattice, n, BOOKMARK_CELLS),
-        start=start,
-        move=regraft_move(lattice, n, version),
-        view=view,
-        unit="sweeps",
-        brief_run=2,
-        calibration=sweeps_calibration(n),
-        translated=True,
+        program=program,
+        schedule=Calibrated(calibration=sweeps_calibration(n)),
     )
 
 
@@ -135,7 +120,7 @@ def lattice_start_and_view(
     first = first_tree("rectangle" if model.start is None else model.start, graph, model.n, root)
     vectors = graph.displacement(first.vertex[first.parent], first.vertex)
     direction = 2 * np.abs(vectors).argmax(axis=1) + (vectors.min(axis=1) < 0)
-    placement = _placement(graph, first, root, pinned=False)
+    placement = placement_of(graph, first, root, pinned=False)
     return LatticeStart(first.parent, direction.astype(np.uint8)), LatticeView(placement)
 
 
@@ -147,7 +132,7 @@ def _local_chain(
     calibrated = looks_like_zd(graph, model.n) and not pinned and kernel not in ("exchange", "walk")
     start = "rectangle" if model.start is None and calibrated else model.start
     first = None if start is None else first_tree(start, graph, model.n, root)
-    placement = _placement(graph, first, root, pinned)
+    placement = placement_of(graph, first, root, pinned)
     grown = GrownStart(len(start_vertices), start_vertices)
     weighs_slots = kernel == "by-degree" and not graph.is_regular
     on_plane = isinstance(graph, InfiniteLattice) and graph.dimension == 2
@@ -158,28 +143,41 @@ def _local_chain(
         "by-degree": ByDegree(graph.is_regular),
         "walk": Rewalk(False, _patience(graph, model.n), PerReplica(MARK_CELLS, np.int64)),
     }
-    return Sampler(
-        graph=graph,
-        kernel=kernel,
-        width=model.n,
+    program = Program(
         state=parent_tree_layout(graph, model.n, pinned=pinned, degree_sums=weighs_slots),
         start=grown if first is None else GivenStart(*first),
         move=moves[kernel],
         view=ParentView(placement),
-        calibration=local_calibration(kernel, model.n) if calibrated else None,
-        dispersed_start=grown,
-        pilot=PilotPlan(
-            scouts=lambda: [GivenStart(*tree) for tree in scout_trees(graph, model.n, root)]
-        ),
         step_cost=_WALK_COST + (graph.n_vertices or 0) // (16 * model.n) if kernel == "walk" else 1,
         translated=placement.translated,
+    )
+    schedule: Schedule = (
+        Calibrated(calibration=local_calibration(kernel, model.n))
+        if calibrated
+        else Piloted(
+            random_start=grown, dispersed_starts=partial(dispersed_starts, graph, model.n, root)
+        )
+    )
+    return Sampler(
+        graph=graph,
+        kernel=kernel,
+        width=model.n,
+        program=program,
+        schedule=schedule,
         advice=_advice(graph, kernel, root),
         caution=_LEAF_CAUTION if kernel == "leaf" else "",
     )
 
 
+def dispersed_starts(graph: Graph, n: int, root: int | None) -> list[GivenStart]:
+    return [GivenStart(*tree) for tree in dispersed_trees(graph, n, root)]
+
+
 def _patience(graph: Graph, n: int) -> int:
-    """On an infinite graph a walk may never come back, or take longer than anyone can wait."""
+    """The steps after which a walk gives up.
+
+    On an infinite graph a walk may never come back, or take longer than anyone can wait.
+    """
     return 64 + 8 * n if graph.n_vertices is None else 2**62
 
 

@@ -24,7 +24,8 @@ from gpusubtree.replica.direct.cover import Cover, Trials, run_trials
 from gpusubtree.replica.geometry.cover_counts import CoverCounts, count_size
 from gpusubtree.replica.state.growing_tree import growing_tree_layout
 from gpusubtree.samplers.direct import direct_sampler
-from gpusubtree.samplers.sampler import Proposals, Sampler
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.schedules import Direct, Proposals
 
 _FIRST_SIZE = 16
 _PRODUCTS_PER_CELL = 2**10  # always allowed, since any sampler takes about as long to set up
@@ -37,9 +38,9 @@ class Reach:
 
     limits: Limits
     products: float
-    """Of two counts, in making the tables."""
+    """The most products of two counts that making the tables may take."""
     least_share: float
-    """Of attempts that are kept."""
+    """The least share of attempts that must be kept."""
 
 
 CHEAP_REACH = Reach(Limits(memory=2 * GIB, edges=2**23), products=2**30, least_share=2**-10)
@@ -51,7 +52,7 @@ class CountedCover:
     graph: Graph
     move: Cover
     root_weights: np.ndarray
-    """By vertex of the region: the cover's trees that are rooted there, over exp(`log_unit`)."""
+    """The number of the cover's trees that are rooted at each vertex, over exp(`log_unit`)."""
     log_unit: float
 
     @property
@@ -61,7 +62,10 @@ class CountedCover:
     def trials(
         self, backend: Backend, key: StreamKey, group: int, attempts: int, roots: np.ndarray
     ) -> tuple[Any, np.ndarray]:
-        """For each root: a tree on the device, if any of its attempts was kept, and how many."""
+        """Draw from each root.
+
+        Return a tree on the device for each, if any was kept, and how many were.
+        """
         n, cell = self.move.counts.n, PerReplica(1, np.int64)
         state = growing_tree_layout(self.graph, n, cell, pinned=False)
         layouts = Trials(key, group, attempts, roots), self.move, state, tree_layout(n), cell
@@ -70,7 +74,9 @@ class CountedCover:
         return trees, backend.fetch(kept)[:, 0]
 
     def share_kept(self, least: float) -> float:
-        """Roughly, with a seed of its own, in no more attempts than it takes to tell `least`."""
+        """The approximate share of attempts kept, from only as many as it takes to tell it from
+        `least`.
+        """
         kept, made, anywhere = 0, 0, np.full(1, NONE)
         while kept < _ENOUGH_KEPT and (kept + 4) > made * least:
             key, attempts = stream_key(0, Purpose.COVER_PILOT, made), max(made, _FIRST_ATTEMPTS)
@@ -89,7 +95,14 @@ def cover_sampler(graph: Graph, n: int, root: int | None, reach: Reach) -> Sampl
     if graph.n_vertices is None:
         root = root or 0
     sampler = direct_sampler(graph, "cover", cover.move, n, root, translated=graph.has_translations)
-    return dataclasses.replace(sampler, rejects=True, proposals=proposals, advice="the kernel auto")
+    sampler = sampler.with_output(has_attempts=True).with_schedule(proposals=proposals)
+    return dataclasses.replace(sampler, advice="the kernel auto")
+
+
+def proposals_of(cover: Sampler) -> Proposals:
+    assert isinstance(cover.schedule, Direct)
+    assert cover.schedule.proposals is not None
+    return cover.schedule.proposals
 
 
 def cover_in_reach(graph: Graph, n: int, root: int | None, reach: Reach) -> CoverInReach:
@@ -102,7 +115,10 @@ def cover_in_reach(graph: Graph, n: int, root: int | None, reach: Reach) -> Cove
 
 
 def counted_cover(graph: Graph, n: int, root: int | None, reach: Reach, room: int) -> CountedCover:
-    """Only components of `room` vertices count: a small one's cover has large trees, all lost."""
+    """The cover with its counts.
+
+    Only components of `room` vertices count: a small one's cover has large trees, all lost.
+    """
     sparse, vertices = _region_within(reach, graph, n, root)
     order, arcs, largest = sparse.n_vertices, len(sparse.heads), _largest_branch(n, root)
     counts = CoverCounts(
@@ -132,7 +148,7 @@ def counted_cover(graph: Graph, n: int, root: int | None, reach: Reach, room: in
 def _counted_by_stages(
     graph: Graph, n: int, root: int | None, reach: Reach
 ) -> tuple[CountedCover, float]:
-    """With its share kept. Smaller sizes come first, since their tables cost far less.
+    """The cover, and its share kept. Smaller sizes come first, since their tables cost far less.
 
     The share falls at least exponentially with the size, so a small one there settles the matter.
     """
@@ -152,7 +168,10 @@ def _counted_by_stages(
 
 
 def _largest_branch(n: int, root: int | None) -> int:
-    """With no root, a tree is rooted at its centroid, which makes the tables far smaller."""
+    """The size of the largest branch.
+
+    With no root, a tree is rooted at its centroid, which makes the tables far smaller.
+    """
     return n // 2 if root is None else n - 1
 
 

@@ -1,5 +1,9 @@
 """Setting up the kernel `ports`."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from gpusubtree.errors import InputError
@@ -12,9 +16,10 @@ from gpusubtree.replica.state.port_tree import PortStart, PortView, port_tree_la
 from gpusubtree.samplers.capacity import reachable, start_components
 from gpusubtree.samplers.port_maps.lattices import LatticePorts, field_widths
 from gpusubtree.samplers.port_maps.tables import TablePorts
-from gpusubtree.samplers.sampler import PilotPlan, Sampler
+from gpusubtree.samplers.sampler import Program, Sampler, Schedule
+from gpusubtree.samplers.schedules import Calibrated, Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
-from gpusubtree.samplers.uniform.scouts import scout_trees
+from gpusubtree.samplers.uniform.dispersed import dispersed_trees
 from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_move, sweeps_calibration
 
 MOST_PORTS = 127  # a port is a signed byte
@@ -24,7 +29,7 @@ _PILOT_VERTICES_SWEPT, _LEAST_PILOT_BUDGET = 2**22, 2**10
 
 
 def why_no_ports(graph: Graph) -> str:
-    """Nothing, if the kernel runs on this graph."""
+    """What keeps the kernel from this graph, or nothing."""
     if isinstance(graph, InfiniteTree):
         return "it is an infinite tree"
     if graph.max_degree > MOST_PORTS:
@@ -63,35 +68,43 @@ def ports_chain(
         jumps=not (pinned or translated),
         redraws=components > 1,
     )
-    calibration, calibrated = sweeps_calibration(n), is_calibrated(graph, n)
+    program = Program(
+        state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
+        start=start,
+        move=move,
+        view=PortView(translated, root is not None or graph.n_vertices is None, root or 0),
+        unit="sweeps",
+        translated=translated,
+    )
+    schedule: Schedule = (
+        Calibrated(calibration=sweeps_calibration(n))
+        if (calibrated := is_calibrated(graph, n))
+        else pilot_of_sweeps(n, grown, lambda: [*map(given, dispersed_trees(graph, n, root))])
+    )
     return Sampler(
         graph=graph,
         kernel="ports",
         version=1,
         width=n,
-        state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
-        start=start,
-        move=move,
-        view=PortView(translated, root is not None or graph.n_vertices is None, root or 0),
-        steps=model.steps,
-        thin=model.thin,
-        unit="sweeps",
-        brief_run=2,
-        calibration=calibration if calibrated else None,
-        dispersed_start=grown,
-        pilot=pilot_of_sweeps(n)._replace(
-            scouts=lambda: [*map(given, scout_trees(graph, n, root))]
-        ),
-        translated=translated,
+        program=program,
+        schedule=replace(schedule, steps=model.steps, thin=model.thin),
         advice="" if calibrated else _advice(graph, n, root, components),
     )
 
 
-def pilot_of_sweeps(n: int) -> PilotPlan:
-    """The pilot run of a chain that counts sweeps, which do far more than local steps."""
-    budget = max(_LEAST_PILOT_BUDGET, 1 << (_PILOT_VERTICES_SWEPT // n).bit_length() - 1)
-    least = sweeps_calibration(n).steps
-    return PilotPlan(chains=16, warm_up=16, shortest=64, budget=budget, least=least)
+def pilot_of_sweeps(
+    n: int, random_start: Any, dispersed_starts: Callable[[], list[Any]] = list
+) -> Piloted:
+    """The schedule of a chain that counts sweeps, which do far more than local steps."""
+    return Piloted(
+        random_start=random_start,
+        dispersed_starts=dispersed_starts,
+        chains=16,
+        warm_up=16,
+        first_round=64,
+        last_round=max(_LEAST_PILOT_BUDGET, 1 << (_PILOT_VERTICES_SWEPT // n).bit_length() - 1),
+        least=sweeps_calibration(n).steps,
+    )
 
 
 def own_starts(graph: Graph, trees: TreeRows) -> PortStart:

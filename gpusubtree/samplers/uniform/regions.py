@@ -18,7 +18,7 @@ _LOG_ONE_PLUS = np.rint(_BIT * np.log2(1 + np.exp2(-np.arange(14 * _BIT) / _BIT)
 
 class Regions(NamedTuple):
     of_vertex: np.ndarray
-    """They are numbered from the highest peak down."""
+    """The region of each vertex. They are numbered from the highest peak down."""
     peaks: np.ndarray
 
 

@@ -11,7 +11,7 @@ from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
 from gpusubtree.replica.geometry.symmetries import symmetries_of
 from gpusubtree.replica.state.lattice_tree import AnyOrder, DepthFirst
-from gpusubtree.samplers.sampler import Calibration
+from gpusubtree.samplers.schedules import Calibration
 
 
 class _Sweep(NamedTuple):
@@ -21,10 +21,10 @@ class _Sweep(NamedTuple):
     """A branch passes k vertices with probability like k^-rarity."""
     growth: float
     moves: float
-    """At a scale k, it moves this x (n / k)^growth branches of about that size."""
+    """The factor in the branches moved at a scale k, of which there are this x (n / k)^growth."""
     holes: int
     hole_size: int = 8
-    """In a crowded graph, branches fit up to about this x (free sites / n)^holes vertices."""
+    """The factor in the largest branch that fits a crowded graph: this x (free sites / n)^holes."""
 
 
 _SWEEPS = {
@@ -35,19 +35,19 @@ _SWEEPS = {
 }
 
 
-class _Recipe(NamedTuple):
-    """How a version of `regraft` departs from those."""
+class Recipe(NamedTuple):
+    """How a sweep of `regraft` departs from that plan. The defaults are today's version."""
 
-    scale_ratio: int
-    share: float
-    """Of the moves at each scale."""
-    top_share: float
-    keeps_stem: bool
-    swaps: float
-    """For each vertex."""
+    version: int = 4
+    scale_ratio: int = 8
+    share: float = 5 / 8
+    """The share of the planned moves that is made at each scale but the largest."""
+    top_share: float = 5 / 4
+    keeps_stem: bool = True
+    swaps_per_vertex: float = 1 / 2
 
 
-_RECIPES = {2: _Recipe(4, 1, 1, False, 0), 4: _Recipe(8, 5 / 8, 5 / 4, True, 1 / 2)}
+RECIPE = Recipe()
 _HIGH = 5  # any higher dimension, and a graph that has none, is swept as this
 LEAST_N_TO_RENUMBER = 2**15  # a smaller tree stays in a processor's cache in any order
 _SCALE_RATIO = 4
@@ -58,9 +58,8 @@ _CROWDED, _MOST_CROWDED = 8, 1024  # sites for each vertex; and vertices of a tr
 _LOCAL_STEPS = {"by-degree": 4, "cycle-break": 16, "leaf": 20}  # a burn-in is this x n^2.7
 
 
-def regraft_move(lattice: InfiniteLattice, n: int, version: int) -> Regraft:
-    recipe = _RECIPES[version]
-    largest = _scales(n // 2, recipe.scale_ratio)
+def regraft_move(lattice: InfiniteLattice, n: int, recipe: Recipe) -> Regraft:
+    largest = branch_scales(n // 2, recipe.scale_ratio)
     shares = np.where(largest == largest[0], recipe.top_share, recipe.share)
     return Regraft(
         group=symmetries_of(lattice),
@@ -69,18 +68,9 @@ def regraft_move(lattice: InfiniteLattice, n: int, version: int) -> Regraft:
         moves=_moves(_SWEEPS[lattice.dimension], n, largest, shares),
         attempts=_ATTEMPTS * (largest + 1),
         keeps_stem=recipe.keeps_stem,
-        swaps=int(recipe.swaps * n),
+        swaps=int(recipe.swaps_per_vertex * n),
         order=DepthFirst() if n >= LEAST_N_TO_RENUMBER else AnyOrder(),
     )
-
-
-def first_regraft_move(lattice: InfiniteLattice, n: int) -> Regraft:
-    """The sweep of version 1."""
-    largest = _scales(n // 2)
-    moves = np.ceil(n**0.26 * (n / (2 * largest)) ** 0.7).astype(np.int64)
-    attempts = np.ceil(20 * largest ** (1 + 0.26)).astype(np.int64)
-    group = symmetries_of(lattice)
-    return Regraft(group, len(largest), largest, moves, attempts, False, 0, AnyOrder())
 
 
 class Terrain(NamedTuple):
@@ -96,11 +86,14 @@ class Terrain(NamedTuple):
 def ports_move(
     n: int, terrain: Terrain, capacity: int | None, *, pinned: bool, jumps: bool, redraws: bool
 ) -> Ports:
-    """`capacity` is the number of vertices that the tree can reach, if that is finite."""
+    """The sweep of `ports`.
+
+    `capacity` is the number of vertices that the tree can reach, if that is finite.
+    """
     sweep = _SWEEPS[min(max(2, terrain.dimension or _HIGH), _HIGH)]
     in_holes = n if capacity is None else sweep.hole_size * min(n, capacity / n - 1) ** sweep.holes
     may_fit = max(_SCALE_RATIO, int(min(in_holes, 4 / max(terrain.misfit, 1e-9))))
-    largest = _scales(min(n // 2, may_fit))
+    largest = branch_scales(min(n // 2, may_fit))
     if pinned and n <= may_fit:  # most of the tree may hang from a twig at the root
         largest = np.append(n - 1, largest)
     attempts = _ATTEMPTS * (largest + 1) + math.ceil(8 * (terrain.waste - 1))
@@ -109,7 +102,7 @@ def ports_move(
     return Ports(len(largest), largest, attempts, moves, pinned)
 
 
-def _scales(largest: int, ratio: int = _SCALE_RATIO) -> np.ndarray:
+def branch_scales(largest: int, ratio: int = _SCALE_RATIO) -> np.ndarray:
     scales = [largest]
     while scales[-1] > 1:
         scales.append(max(1, scales[-1] // ratio))
@@ -122,7 +115,9 @@ def _moves(sweep: _Sweep, n: int, largest: np.ndarray, share: np.ndarray | int =
 
 
 def is_calibrated(graph: Graph, n: int) -> bool:
-    """For `ports`: on an uncrowded torus that is nearly a cube, and on any wide lattice."""
+    """Whether `ports` is calibrated, as it is on a wide lattice, and an uncrowded torus near a
+    cube.
+    """
     if not is_implicit_lattice(graph) or graph.dimension < 2:
         return False
     if graph.n_vertices is None:
@@ -146,13 +141,16 @@ def _cells(lattice: Lattice) -> tuple[int, ...]:
 
 
 def sweeps_calibration(n: int) -> Calibration:
-    """For the chains that sweep. This and the next fit what benchmarks/calibrate.py measures."""
+    """The calibration of the chains that sweep.
+
+    All here fit what benchmarks/calibrate.py measures.
+    """
     steps = 10 + 0.4 * math.log(n) ** 2.4
     return Calibration(math.ceil(steps), math.ceil(steps / 4))
 
 
 def batched_calibration(n: int, dimension: int) -> Calibration:
-    """From a line, `batched` needs more sweeps than the other chains, most of all on Z^3."""
+    """The calibration of `batched`, which needs more sweeps from a line, most of all on Z^3."""
     share = {2: 1.25, 3: 1.5}[dimension]
     return Calibration(*(math.ceil(share * sweeps) for sweeps in sweeps_calibration(n)))
 
@@ -163,7 +161,7 @@ def local_calibration(kernel: str, n: int) -> Calibration:
 
 
 def doubling_sweeps(n: int, halvings: int) -> int:
-    """For a tree that will be doubled so many times, to n vertices.
+    """The sweeps for a tree that will be doubled so many times, to n vertices.
 
     A small one's sweeps are cheap, and its twigs are the ones that later sweeps seldom reach.
     """

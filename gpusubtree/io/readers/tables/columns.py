@@ -29,7 +29,7 @@ _MOST_COLUMNS = 32
 
 class Hints(NamedTuple):
     is_spaced: bool = False
-    """Programs that separate by spaces seldom write row numbers, and often weights."""
+    """Whether spaces separate the fields. Such files seldom have row numbers, and often weights."""
     is_quoted: bool = False
     is_weighted: bool = False
     comment: Sequence[str] = ()
@@ -48,11 +48,11 @@ class Ends(NamedTuple):
 
     @property
     def are_arcs(self) -> bool:
-        """OSMnx names the columns of its directed streets u, v and key."""
+        """Whether the rows are directed, as in OSMnx, which names its columns u, v and key."""
         return self.names[self.pair[0] :][:3] == ["u", "v", "key"]
 
     def in_words(self) -> str:
-        """Nothing, if there is nothing else that they could be."""
+        """The columns in words, or nothing if there is nothing else that they could be."""
         if self.width <= 2:
             return ""
         aside = [self._title(i) for i in range(self.width) if i not in (*self.pair, self.weight)]
@@ -125,7 +125,9 @@ def _by_evidence(names: list[str], columns: list[Column], hints: Hints) -> Readi
 
 
 def _has_row_names(header: list[str], columns: list[Column], hints: Hints) -> bool:
-    """For a header one field short: as R writes it, or else with no name for the weights."""
+    """Whether a header that is one field short lacks row names, as in R, or the name of the
+    weights.
+    """
     tail, head = named_columns(header) or paired_columns(header) or (0, 1)
     if not columns[0].is_unique or max(tail, head) + 1 >= len(columns):
         return False
@@ -159,7 +161,10 @@ def wanted_columns(given: str | Sequence[str | int]) -> list[str | int]:
 
 
 def weight_column(attribute: str, ends: Ends) -> int:
-    """By its name or its number. By default it is `weight`, or else the first after the ends."""
+    """The column of the weights, by name or number.
+
+    The default is `weight`, or the first after the ends.
+    """
     is_unnamed = attribute.casefold() == "weight" not in map(str.casefold, ends.names)
     column = max(ends.pair) + 1 if is_unnamed else _column(attribute, ends.names, "weights")
     if column in ends.pair:

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 Lines = list[tuple[int, str]]
 Edges = tuple[np.ndarray, np.ndarray]
-"""Ends, and weights if they are wanted."""
+"""The ends of some edges, and their weights if those are wanted."""
 
 _TWO_SIDES = re.compile(r"\A\s*%\s*bip\b")  # KONECT's first line, as is the next
 _ARCS = re.compile(r"\A\s*(%\s*asym\b|# Directed graph)")
@@ -35,7 +35,7 @@ _ARCS = re.compile(r"\A\s*(%\s*asym\b|# Directed graph)")
 class _Layout(NamedTuple):
     delimiter: str
     empty: frozenset[int]
-    """Columns to leave out, before the others are counted."""
+    """The columns to leave out, before the others are counted."""
     ends: tuple[int, int] = (0, 1)
     weight: int | None = None
     attribute: str = ""
@@ -167,7 +167,7 @@ def _ends(row: Row, layout: _Layout) -> tuple[str, str]:
 
 
 def _plain_edges(block: str, layout: _Layout, numbering: Numbering) -> Edges | None:
-    """None if any line needs a closer look."""
+    """The edges of a plain block, or None if any line needs a closer look."""
     from gpusubtree.io.readers.tables.plain import plain_table  # loads numba
 
     if layout.attribute or not (table := plain_table(block, layout.delimiter)):

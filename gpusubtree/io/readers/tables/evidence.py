@@ -25,7 +25,7 @@ class Column:
 
     @property
     def holds_labels(self) -> bool:
-        """Names or whole numbers, in every row."""
+        """Whether the two columns hold names or whole numbers, in every row."""
         whole = (x.removeprefix("-").removesuffix(".0").isdecimal() for x in self.distinct)
         return self.is_full and (self.is_text or all(whole))
 
@@ -80,7 +80,9 @@ class Support(enum.IntEnum):
 
 
 def rivals_of(usual: Reading, later: list[Column]) -> list[Reading]:
-    """Neighbouring columns further on, or those on either side of a relation such as 'likes'."""
+    """The other pairs that might be the ends: neighbouring columns further on, or those on either
+    side of a relation such as 'likes'.
+    """
     rivals = [*map(Reading._make, itertools.pairwise([usual.heads, *later]))]
     middle = usual.heads
     if later and middle.is_text and not middle.distinct & later[0].distinct:
@@ -117,7 +119,10 @@ def support_for(rival: Reading, usual: Reading) -> Support:
 
 
 def _support_among_numbers(rival: Reading, usual: Reading) -> Support:
-    """Row numbers overlap with vertex numbers. But so does a tree, listed as vertex and parent."""
+    """The evidence for a rival pair of numeric columns.
+
+    Row numbers overlap with vertex numbers. But so does a tree, listed as vertex and parent.
+    """
     first, rows = usual.tails, len(usual.tails.values)
     if not first.counts_rows or rival.tails is not usual.heads or rival.heads.is_text:
         return Support.NONE

@@ -53,12 +53,15 @@ def find_header(rows: list[Row], table: Table, options: Options) -> int:
 
 
 def _has_corner(row: Row, later_rows: list[Row]) -> bool:
-    """pandas and R leave the cell above their row names blank."""
+    """Whether the cell above the row names is blank, as pandas and R leave it."""
     return len(row.fields) > 2 and not row.fields[0] and all(x.fields[0] for x in later_rows[:10])
 
 
 def _numbers_the_columns(rows: list[Row]) -> bool:
-    """As pandas heads unnamed ones. Above whole numbers, nothing tells that from an edge."""
+    """Whether the first row numbers the columns, as pandas does.
+
+    Above whole numbers, nothing tells that from an edge.
+    """
     if len(rows) < 2 or rows[0].fields != [*map(str, range(len(rows[0].fields)))]:
         return False
     columns = zip(*(row.fields for row in rows[1:]), strict=False)
@@ -66,7 +69,7 @@ def _numbers_the_columns(rows: list[Row]) -> bool:
 
 
 def refuse_leading_counts(first: Row, labels: Sequence[Any], ends: np.ndarray) -> None:
-    """Some files start with their numbers of vertices and of edges."""
+    """Refuse a file whose first row seems to give its numbers of vertices and of edges."""
     if first.fields[1:] != [str(len(ends) - 1)] or not first.fields[0].isdecimal():
         return
     vertices, order = [labels[v] for v in np.unique(ends[1:]).tolist()], labels[ends[0, 0]]

@@ -42,7 +42,7 @@ def _after_colon(line: int, text: str) -> Star:
 
 
 def read_multiline_adjacency_list(table: Table, options: Options) -> Parsed:
-    """NetworkX's: a vertex and its degree, and then a line for each neighbour."""
+    """Read NetworkX's format of a vertex and its degree, and then a line for each neighbour."""
 
     def stars(rows: Iterator[Row]) -> Iterator[Star]:
         for line, fields, _ in rows:

@@ -53,7 +53,7 @@ def refuse_look_alikes(body: list[Row], ends: Ends, options: Options) -> None:
 
 
 def _number_two_sides(names: list[str], pairs: list[tuple[str, str]]) -> bool:
-    """As user_id and film_id do."""
+    """Whether two columns each number vertices of their own, as user_id and film_id do."""
     are_ids = [bool(re.fullmatch(r".+id", name, re.IGNORECASE)) for name in names] == [True, True]
     return are_ids and all(a.isdecimal() and b.isdecimal() for a, b in pairs)
 
@@ -76,7 +76,7 @@ def _names_its_rows_as_columns(rows: list[list[str]], ends: Ends) -> bool:
 
 
 def refuse_missing_ends(labels: Sequence[Any], table: Table) -> None:
-    """Among names, NA may well be Namibia. Among numbers it is a gap."""
+    """Refuse NA among numbers, where it is a gap. Among names, it may well be Namibia."""
     words = itertools.islice((x for x in labels if isinstance(x, str) and not x.isdecimal()), 2)
     if isinstance(labels[0], str) and len(found := [*words]) == 1 and _MISSING.fullmatch(found[0]):
         line = next((row.line for row in table.rows() if found[0] in row.fields), table.first_line)

@@ -128,7 +128,10 @@ def read_matrix(table: Table, options: Options) -> Parsed:
 
 
 def _are_other_names(rows: list[str], columns: list[str]) -> bool:
-    """R and pandas number the side that has no names, and R turns 'New York' into 'New.York'."""
+    """Whether rows and columns name the same vertices differently.
+
+    R and pandas number the side that has no names, and R turns 'New York' into 'New.York'.
+    """
     plain = [
         ["".join(filter(str.isalnum, x)).lower().lstrip("xv") for x in side]
         for side in (rows, columns)

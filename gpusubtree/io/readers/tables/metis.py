@@ -35,7 +35,9 @@ def _lines_below(table: Table, line: int) -> int:
 
 
 def is_metis(table: Table) -> bool:
-    """It lists each edge from both its ends, which no other table does by chance."""
+    """Whether a table lists each edge from both its ends, as METIS does and no other does by
+    chance.
+    """
     try:
         return has_metis_header(table) and len(read_metis(table, Options()).ends) > 0
     except InputError:

@@ -20,11 +20,11 @@ ROW_NUMBERS = re.compile(
 )
 """A column that names rows, and never vertices."""
 ID = re.compile(r"id|no\.?|nr|idx|row|edge|link|key", re.IGNORECASE)
-"""One that may do either."""
+"""A word for a column that may number either rows or vertices."""
 
 
 def named_columns(names: list[str]) -> tuple[int, int] | None:
-    """Names such as source and target, which leave no doubt."""
+    """The two columns with names, such as source and target, that leave no doubt."""
     sources, targets = (
         [i for i, name in enumerate(names) if pattern.fullmatch(name)]
         for pattern in (_SOURCE, _TARGET)
@@ -33,7 +33,9 @@ def named_columns(names: list[str]) -> tuple[int, int] | None:
 
 
 def paired_columns(names: list[str]) -> tuple[int, int] | None:
-    """Names that differ in one word, such as u and v, or gene_a and gene_b. Not V1, V2 and V3."""
+    """The two columns whose names differ in one word, as u and v or gene_a and gene_b do, but not
+    V1, V2 and V3.
+    """
     words = [_words(name) for name in names[:32]]
     for (i, one), (j, other) in itertools.combinations(enumerate(words), 2):
         differing = [pair for pair in zip(one, other, strict=False) if pair[0] != pair[1]]

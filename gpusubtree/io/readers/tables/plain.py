@@ -19,7 +19,7 @@ class PlainTable(NamedTuple):
     delimiter: str
     data: np.ndarray
     spans: np.ndarray
-    """By row and column: where the field starts and stops in the bytes of `data`."""
+    """Where each field starts and stops in the bytes of `data`, by row and column."""
 
     @property
     def width(self) -> int:
@@ -85,7 +85,7 @@ def _split(data: np.ndarray, delimiter: int, spans: np.ndarray) -> bool:
 
 @in_place
 def _trim(data: np.ndarray, spans: np.ndarray, columns: np.ndarray, names: np.ndarray) -> bool:
-    """False if a name is empty, or has a quote or a tab inside."""
+    """Trim the fields. Return False if a name is empty, or has a quote or a tab inside."""
     name = 0
     for row in range(len(spans)):
         for column in columns:

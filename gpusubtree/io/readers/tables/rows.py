@@ -11,7 +11,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.io.readers.parsed import LineError, weight_in
 
 SPACE = " "
-"""Stands for any run of white space."""
+"""The delimiter that stands for any run of white space."""
 
 _COMMENT_MARKS = ("#", "%", "//")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
@@ -60,7 +60,7 @@ def named_delimiter(name: str) -> str:
 
 
 def detect_delimiter(lines: list[str], is_header: Callable[[list[str]], bool]) -> str:
-    """The one that splits a known header, or else the one that most lines hold equally often."""
+    """The delimiter that splits a known header, or else that most lines hold equally often."""
     content = list(islice((x for x in lines if x.strip() and not is_comment(x)), 200))
     for line, delimiter in product(content[:10], _DELIMITERS):
         if is_header(line.split(delimiter)):
@@ -81,7 +81,10 @@ def detect_delimiter(lines: list[str], is_header: Callable[[list[str]], bool]) -
 
 
 def split_rows(numbered_lines: list[tuple[int, str]], delimiter: str) -> Iterator[Row]:
-    """Fields come trimmed and unquoted. Empty rows and trailing empty fields are dropped."""
+    """Split lines into trimmed, unquoted fields.
+
+    Empty rows and trailing empty fields are dropped.
+    """
     found = {
         line: x for line, text in numbered_lines if "{" in text and (x := _ATTRIBUTES.search(text))
     }

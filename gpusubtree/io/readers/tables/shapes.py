@@ -89,7 +89,7 @@ def _is_sif(rows: list[Row]) -> bool:
 
 
 def _stars(table: Table) -> dict[str, list[str]]:
-    """Empty unless each row starts with a vertex of its own, and names no neighbour twice."""
+    """Each vertex's neighbours, if every row has a vertex of its own and names none twice."""
     stars = {row.fields[0]: row.fields[1:] for row in table.opening}
     if len(stars) < len(table.opening) or max(map(len, stars.values())) < 2:
         return {}

@@ -26,7 +26,7 @@ class Table(NamedTuple):
     opening: list[Row]
     """The rows of the first block that has any."""
     opening_lines: dict[int, str]
-    """That block's lines by their numbers, with its comments."""
+    """The first block's lines by their numbers, with its comments."""
     rest: int
     """Where the next block starts."""
 

@@ -22,7 +22,7 @@ def has_tuples(opening: str) -> bool:
 
 
 def with_tuples_joined(text: str) -> str:
-    """So that each is one field."""
+    """The text with each tuple made into one field."""
     return re.sub(_TUPLE, lambda found: found[0].translate(_HIDE), text)
 
 

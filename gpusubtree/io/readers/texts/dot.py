@@ -142,7 +142,10 @@ class _Parser:
 
 
 def read_dot(text: str, options: Options) -> Parsed:
-    """Labels are the attribute `name` if all nodes have one, as igraph writes them."""
+    """Read Graphviz's DOT.
+
+    Labels are the attribute `name` if all nodes have one, as igraph writes them.
+    """
     graph = _Parser(text)
     numbers, edges = {name: number for number, name in enumerate(graph.nodes)}, graph.edges
     if graph.is_strict:

@@ -69,7 +69,10 @@ def _link(given: Any) -> dict[str, Any]:
 
 
 def _name_nodes(nodes: list[Any], links: list[Any]) -> None:
-    """In older files, and D3's, a link's ends are places in the list of nodes."""
+    """Give links their nodes' names.
+
+    In older files, and D3's, a link's ends are places in the list of nodes.
+    """
     for place, node in enumerate(nodes):
         node.setdefault("id", node.get("name", place))
     ids = [repr(node["id"]) for node in nodes]
@@ -126,7 +129,7 @@ def _has_rows_of(first: Any, column: Any) -> bool:
 
 
 def _star(vertex: str, others: Any, options: Options) -> Star:
-    """From NetworkX's dict of lists, or of dicts."""
+    """One vertex's edges, from NetworkX's dict of lists or dict of dicts."""
     if not all(isinstance(other, str | int) for other in others):
         raise InputError(f"the neighbours of {vertex!r} are not labels. Mend them.")
     if options.weights and isinstance(others, list):

@@ -38,7 +38,7 @@ def read_graphml(text: str, options: Options) -> Parsed:
 
 
 def read_gexf(text: str, options: Options) -> Parsed:
-    """Labels are the nodes' own if all have distinct ones, and otherwise their ids."""
+    """Read GEXF. Labels are the nodes' own if all have distinct ones, and otherwise their ids."""
     text = _plain_xml(text)
     is_directed = re.search(r"""(edge|\s)type=.directed""", text) is not None
     # NetworkX knows few versions, refuses mixed directions and mistyped values, and needs ids.
@@ -62,7 +62,10 @@ def read_gexf(text: str, options: Options) -> Parsed:
 
 
 def _plain_xml(text: str) -> str:
-    """Without its declaration, whose encoding no longer holds. Entities could expand for ever."""
+    """XML without its declaration, whose encoding no longer holds.
+
+    Entities, which could expand for ever, are refused.
+    """
     if (entity := text.find("<!ENTITY")) >= 0:
         raise LineError(text.count("\n", 0, entity) + 1, "XML entities are not read. Expand them.")
     return re.sub(r"\A\s*(<\?xml.*?\?>)?", _line_ends, text)
@@ -79,7 +82,7 @@ def _line_ends(match: re.Match[str]) -> str:
 
 
 def read_gml(text: str, options: Options) -> Parsed:
-    """Labels are the nodes' own if all have distinct ones, and otherwise their ids."""
+    """Read GML. Labels are the nodes' own if all have distinct ones, and otherwise their ids."""
     refuse_deep_nesting(text.replace("\\", ""))
     if not (opening := re.search(r"\bgraph\s*\[", text)):
         raise InputError("it has no 'graph ['. Mend it, or check --format.")

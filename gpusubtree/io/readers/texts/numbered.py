@@ -26,7 +26,7 @@ _PROBLEM = re.compile(r"^[ \t]*p[ \t]+\S+[ \t]+(\d{1,30})[ \t]+\d+.*", re.MULTIL
 
 
 def read_matrix_market(text: str, options: Options) -> Parsed:
-    """Every entry that is not 0 is an edge."""
+    """Read a Matrix Market file. Every entry that is not 0 is an edge."""
     from scipy.io import mmread
 
     require_one_weight(options, "Matrix Market")
@@ -82,7 +82,10 @@ def _data_lines(text: str, start: int) -> Iterator[tuple[int, str]]:
 
 
 def read_dimacs(text: str, options: Options) -> Parsed:
-    """Its count of edges is not trusted: published files often count each twice."""
+    """Read a DIMACS file.
+
+    Its count of edges is not trusted: published files often count each twice.
+    """
     require_one_weight(options, "DIMACS")
     if not (problem := _PROBLEM.search(text)):
         raise InputError("it has no line such as 'p edge 10 20'. Add one, or check --format.")

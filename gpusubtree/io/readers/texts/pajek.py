@@ -104,7 +104,10 @@ class _Network:
             raise LineError(line, "a quote is not closed. Close it.")
 
     def _read_cells(self, line: int, fields: list[str], order: int) -> None:
-        """With two modes, rows are the vertices of the first, and columns those of the second."""
+        """Read a Pajek matrix.
+
+        With two modes, rows are the vertices of the first, and columns those of the second.
+        """
         for value in fields:
             row, column = divmod(self._cells, max(1, order - self._first_mode))
             if row >= (self._first_mode or order):

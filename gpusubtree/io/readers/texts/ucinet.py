@@ -24,7 +24,7 @@ _LISTS = {"edgelist": False, "el": False, "nodelist": True, "nl": True}
 """Whether a line may have many edges."""
 
 Arc = tuple[int, int, int, str]
-"""Its line, its ends and its weight."""
+"""An arc's line, its ends and its weight."""
 
 
 class _Side:

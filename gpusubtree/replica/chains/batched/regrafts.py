@@ -83,7 +83,10 @@ def _first_fit(move: Any, tree: LatticeTree, key: int, mover: int, trials: int) 
 
 @inlined
 def _outranks(pieces: Pieces, mover: int, rival: int) -> bool:
-    """Size ranks movers, since a large one seldom finds a graft. Their tops break a tie."""
+    """Whether a mover wins against a rival.
+
+    The larger does, since it seldom finds a graft, and their tops break a tie.
+    """
     size, other_size = pieces.size[mover], pieces.size[rival]
     return size > other_size if size != other_size else mover > rival
 

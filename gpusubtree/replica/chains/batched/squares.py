@@ -19,7 +19,10 @@ PARITIES = 4
 
 @inlined
 def _slot_at(wrap: Any, tree: LatticeTree, site: int) -> tuple[int, bool]:
-    """Round a torus a vertex may have the place and not the site. It is in no square here."""
+    """The slot at a site, and whether it is there.
+
+    Round a torus a vertex may have the place and not the site; it is then in no square here.
+    """
     slot = likely_entry(wrap, tree, site)[0]
     return slot, tree.sites.vertex[slot] == site
 

@@ -20,7 +20,7 @@ class Given(NamedTuple):
 
 
 class Grown(NamedTuple):
-    """Random trees for a pilot run, some stringy and some bushy."""
+    """The start of a pilot run's chains: random trees, some stringy and some bushy."""
 
     wrap: Any
 
@@ -34,7 +34,7 @@ class Doubled(NamedTuple):
 
 @inlined
 def _shuffle_slots(tree: LatticeTree, rng: Row) -> None:
-    """Only sites and parents are kept, as between two launches."""
+    """Number the slots at random. Only sites and parents are kept, as between two launches."""
     sites, parent, old_slot, new_slot = tree.sites.vertex, tree.parent, tree.branch, tree.holder
     for slot in range(tree.n):
         other, old_slot[slot] = below(rng, slot + 1), slot
@@ -101,7 +101,10 @@ def _plant_half(start: Doubled, tree: LatticeTree, size: int) -> int:
 
 @implements(set_first_tree, Doubled)
 def _set_doubled_tree(start: Doubled, tree: LatticeTree, rng: Row) -> None:
-    """Leaves are grown in place of an odd vertex, and of any that would meet round a torus."""
+    """Join a half to its image.
+
+    Leaves are grown in place of an odd vertex, and of any that would meet round a torus.
+    """
     half, wrap, half_size, image_of = start.half, start.wrap, tree.n >> 1, tree.branch
     slot = parent = _plant_half(start, tree, half_size)
     twice_centre, size = shifted(shifted(half.vertex[slot], half.vertex[slot]), 1), half_size

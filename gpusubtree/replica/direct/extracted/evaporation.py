@@ -18,7 +18,10 @@ from gpusubtree.replica.state.source_tree import SourceTree, keep_marked
 
 
 class ByRates(NamedTuple):
-    """With exponential lifetimes, the next leaf to go is drawn in proportion to its rate."""
+    """The rule that removes leaves by their rates.
+
+    With exponential lifetimes, the next leaf to go is drawn in proportion to its rate.
+    """
 
     rooted: bool
     gathers: bool  # whether a leaf passes its rate on, as in the election; else all rates are 1

@@ -31,7 +31,10 @@ class Extraction(NamedTuple):
 def extract(
     rule: Any, source: SourceTree, growing: GrowingTree, rng: Row, budget: int
 ) -> tuple[int, bool]:
-    """As `step`. Any root is in slot 0 of the source tree."""
+    """Work on taking a subtree of the source, as `step` would.
+
+    Any root is in the source's slot 0.
+    """
     raise NotImplementedError
 
 

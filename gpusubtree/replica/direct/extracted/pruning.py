@@ -24,7 +24,7 @@ class ByThreshold(NamedTuple):
 
 
 class ByCuts(NamedTuple):
-    """Edges are cut in a uniform order. A vertex stays until the first cut above it."""
+    """The rule that cuts edges in a uniform order. A vertex stays until the first cut above it."""
 
     cuts: int  # NONE to cut until fewer than `below` vertices are left
     below: int

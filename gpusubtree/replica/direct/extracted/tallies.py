@@ -38,14 +38,17 @@ class Tallies(NamedTuple):
 
 
 class CountedTree(NamedTuple):
-    """For a source tree whose tallies are ready."""
+    """The move that draws a subtree of a source tree whose tallies are ready."""
 
     source: SourceTree
     tallies: Tallies
 
 
 def tallies_in(make: Callable[..., Row], order: int, n: int, rooted: bool, cells: int) -> Tallies:
-    """`make` takes a length and a type: `np.zeros`, or `PerReplica`."""
+    """The space for tallies.
+
+    `make` takes a length and a type, as `np.zeros` and `PerReplica` do.
+    """
     slots, wide = partial(make, order, np.int32), partial(make, order, np.int64)
     tables = make(cells, np.int64), make(cells, np.int32)
     return Tallies(n, rooted, cells, slots(), slots(), wide(), slots(), wide(), *tables)
@@ -74,7 +77,10 @@ def _term(tallies: Tallies, child: int, edges: int, share: int) -> Scaled:
 
 @inlined
 def tally(source: SourceTree, tallies: Tallies, done: int) -> None:
-    """Merge one slot, given how many are done. They go from the last up to slot 0."""
+    """Merge one slot's tallies, given how many are done.
+
+    They go from the last slot up to slot 0.
+    """
     child = source.order - 1 - done
     if done == 0:
         for slot in range(source.order):
@@ -121,7 +127,7 @@ def _weigh_tops(source: SourceTree, tallies: Tallies) -> None:
 
 @inlined
 def draw_subtree(source: SourceTree, tallies: Tallies, growing: GrowingTree, rng: Row) -> int:
-    """Return the work done."""
+    """Draw a uniform subtree by the tallies, and return the work done."""
     place, edges_below = growing.tree.tail_path, growing.tree.head_path
     top, work = 0, tallies.n
     if not tallies.rooted:

@@ -29,7 +29,9 @@ _WALKING, _STUCK = 1, 2
 
 
 class DistantWalks(NamedTuple):
-    """Points are measured from the `centre`, and a torus is cut as far from it as can be.
+    """The move of DLA by long jumps.
+
+    Points are measured from the `centre`, and a torus is cut as far from it as can be.
 
     At each level a map has the *closeness* of each cell: how far within sight of the tree it is.
     Maps wrap round, so as to be O(n). Cells that share a byte only make jumps shorter.
@@ -95,7 +97,7 @@ def _note_site(move: DistantWalks, mark: Row, x: int, y: int) -> None:
 
 @inlined
 def _distance(move: DistantWalks, mark: Row, x: int, y: int) -> int:
-    """At most the distance to the tree, along whichever axis that is the longer."""
+    """A lower bound on the distance to the tree, along whichever axis that is the longer."""
     left, right, bottom, top = mark[_LEFT], mark[_RIGHT], mark[_BOTTOM], mark[_TOP]
     distance = max(max(left - x, x - right), max(bottom - y, y - top))
     level = 0

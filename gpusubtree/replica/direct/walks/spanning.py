@@ -24,7 +24,9 @@ _WINDOW = 32  # vertices, among which the next walk's start is found with no jum
 
 
 class Spanner(NamedTuple):
-    """On a lattice most vertices have the same *usual* offsets to their neighbours.
+    """The state of a spanning tree's walks.
+
+    On a lattice most vertices have the same *usual* offsets to their neighbours.
 
     From those, a walk finds its next vertex by addition, without waiting for memory.
     """
@@ -73,13 +75,13 @@ def spanned_so_far(spanner: Spanner) -> int:
 
 @inlined
 def start_walk(spanner: Spanner, vertex: int) -> None:
-    """Wilson's next walk is from here, in place of the one in hand."""
+    """Start Wilson's next walk from a vertex, in place of the one in hand."""
     spanner.mark[_START] = spanner.mark[_HERE] = vertex
 
 
 @inlined
 def stop_walk(spanner: Spanner, forest: SourceTree) -> None:
-    """Wilson's walk ends where it is, which becomes the root of a new tree."""
+    """End Wilson's walk where it is, which becomes the root of a new tree."""
     slot, vertex = spanner.mark[_SIZE], spanner.mark[_HERE]
     forest.parent[slot], forest.vertex[slot], spanner.slot[vertex] = NONE, vertex, slot
     spanner.mark[_SIZE] += 1
@@ -115,7 +117,7 @@ def _walk_on_word(spanner: Spanner, here: int, word: int, last_word: int) -> tup
 
 @inlined
 def _next_window(spanner: Spanner, base: int) -> tuple[int, int]:
-    """Its first vertex, and a bit for each that is outside the tree."""
+    """The next window's first vertex, and a bit for each of its vertices outside the tree."""
     order, outside = spanner.walk.graph.order, 0
     base = base + _WINDOW if base + _WINDOW < order else 0
     for bit in range(min(_WINDOW, order - base)):
@@ -125,7 +127,10 @@ def _next_window(spanner: Spanner, base: int) -> tuple[int, int]:
 
 @inlined
 def wilson(spanner: Spanner, tree: SourceTree, rng: Row, budget: int) -> tuple[int, bool]:
-    """Each vertex keeps the last arrow that the walk left it by, which erases the loops."""
+    """Work on a spanning tree by Wilson's algorithm.
+
+    Each vertex keeps the last arrow that the walk left it by, which erases the loops.
+    """
     mark, work = spanner.mark, 0
     size, start, here, spare = mark[_SIZE], mark[_START], mark[_HERE], mark[_SPARE_BITS]
     base, outside = start - _WINDOW, 0

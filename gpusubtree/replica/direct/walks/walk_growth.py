@@ -18,7 +18,7 @@ from gpusubtree.replica.state.growing_tree import PHASE, GrowingTree, add_leaf, 
 from gpusubtree.replica.state.occupancy import slot_at
 
 PIONEER, INTERNAL, EXTERNAL = range(3)
-"""After it adds a vertex, the walk goes on; starts again from the root; or from anywhere."""
+"""What a walk does once it adds a vertex: go on, start again from the root, or from anywhere."""
 
 _HERE = 1
 

@@ -6,11 +6,13 @@ stays uniform since each attempt is equally likely to be any such graft, the pre
 Source: the cut-and-paste move of Janse van Rensburg and Madras (1992).
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.graphs import InfiniteLattice
+from gpusubtree.graphs import Graph, InfiniteLattice, root_of
+from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.regraft import ATTEMPTS_DONE, KEY, MOVES_DONE, SCALE, SIZE, Regraft
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.layout import PerReplica
@@ -18,9 +20,9 @@ from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, step, wr
 from gpusubtree.replica.core.random import below, halves, hashed, is_unbiased, next_bits, scale
 from gpusubtree.replica.geometry.placement import Placement, choose_root
 from gpusubtree.replica.geometry.sites import Infinite, beside, difference, field_bits, shifted
-from gpusubtree.replica.geometry.symmetries import Symmetries, turn_vector
+from gpusubtree.replica.geometry.symmetries import Symmetries, symmetries_of, turn_vector
 from gpusubtree.replica.geometry.topology import follow
-from gpusubtree.replica.state.lattice_tree import LatticeStart, directions
+from gpusubtree.replica.state.lattice_tree import AnyOrder, LatticeStart, directions
 from gpusubtree.replica.state.occupancy import (
     Occupancy,
     clear,
@@ -30,6 +32,9 @@ from gpusubtree.replica.state.occupancy import (
     occupy,
     slot_at,
 )
+from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform.chains import regraft_chain
+from gpusubtree.samplers.uniform.tuning import branch_scales
 
 _ATTACHMENT, _DIRECTION = 5, 6  # of the edge that was cut
 
@@ -72,7 +77,22 @@ class Graft(NamedTuple):
     symmetry: int
 
 
-def edge_tree_layout(lattice: InfiniteLattice, n: int) -> EdgeTree:
+def edge_regraft_chain(model: Uniform, graph: Graph) -> Sampler:
+    chain = regraft_chain(model, graph, root_of(graph, model.root))
+    lattice, n, largest = InfiniteLattice(graph.dimension), model.n, branch_scales(model.n // 2)
+    moves = np.ceil(n**0.26 * (n / (2 * largest)) ** 0.7).astype(np.int64)
+    attempts = np.ceil(20 * largest ** (1 + 0.26)).astype(np.int64)
+    group = symmetries_of(lattice)
+    sweep = Regraft(group, len(largest), largest, moves, attempts, False, 0, AnyOrder())
+    return replace(chain, version=1).with_program(
+        state=_edge_tree_layout(lattice, n),
+        start=EdgeStart(chain.program.start),
+        move=EdgeRegraft(sweep),
+        view=EdgeView(chain.program.view.placement),
+    )
+
+
+def _edge_tree_layout(lattice: InfiniteLattice, n: int) -> EdgeTree:
     queue, links = PerReplica(n + lattice.max_degree), PerReplica(n * lattice.max_degree)
     search, bookmark = Search(queue, queue), PerReplica(_DIRECTION + 1, np.int64)
     sites = occupancy_layout(lattice, n)
@@ -103,7 +123,10 @@ def _expand(tree: EdgeTree, search: Search, index: int, length: int) -> int:
 
 @inlined
 def _cut_smaller_side(tree: EdgeTree, limit: int, rng: Row) -> int:
-    """Of a uniform directed edge, unless it passes `limit`. Return the work done."""
+    """Cut the smaller side of a uniform directed edge, unless it passes `limit`.
+
+    Return the work.
+    """
     link, mark = below(rng, tree.n * directions(tree)), tree.bookmark
     while tree.links[link] == NONE:
         link = below(rng, tree.n * directions(tree))
@@ -131,7 +154,7 @@ def _cut_smaller_side(tree: EdgeTree, limit: int, rng: Row) -> int:
 
 @inlined
 def _new_site(tree: EdgeTree, group: Symmetries, graft: Graft, pivot: int, slot: int) -> int:
-    """`pivot` is the joint's old site."""
+    """The site that a graft takes a slot to. `pivot` is the joint's old site."""
     arm = turn_vector(
         tree.lattice, group, graft.symmetry, difference(tree.sites.vertex[slot], pivot)
     )

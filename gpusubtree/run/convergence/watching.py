@@ -15,10 +15,10 @@ _HOST = CpuBackend(threads=1)
 
 
 def watch(sampler: Sampler, trees: TreeRows) -> dict[str, np.ndarray]:
-    """By a name that a message can use, up to any #."""
+    """The watched quantities of some trees. A message can use each one's name, up to any #."""
     observed = observe_rows(sampler.graph, trees, _HOST)
     watched = {name: observed[name] for name in SHAPE if name in observed}
-    if not sampler.translated:
+    if not sampler.program.translated:
         used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
         places = (used[:, np.newaxis].astype(np.int64) @ sampler.graph.locate(trees.vertex))[:, 0]
         watched |= {f"location#{i}": place for i, place in enumerate(places.T)}

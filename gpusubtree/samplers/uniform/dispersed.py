@@ -1,4 +1,4 @@
-"""First trees for a pilot's scouts: a small region may hold most trees, and yet be missed."""
+"""Dispersed starts for a pilot run: a small region may hold most trees, and yet be missed."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.samplers.starts import FirstTree, rooted_at
 from gpusubtree.samplers.uniform.regions import regions_of
 
-_SCOUTS = 4
+_STARTS = 4
 _ROOM = 4  # times the tree; a smaller graph has nowhere to hide a region
 
 
-def scout_trees(graph: Graph, n: int, root: int | None) -> list[FirstTree]:
-    """One at each of the highest peaks, joined to any root by a shortest path."""
+def dispersed_trees(graph: Graph, n: int, root: int | None) -> list[FirstTree]:
+    """A tree at each of the highest peaks, joined to any root by a shortest path."""
     from scipy.sparse.csgraph import dijkstra
 
     if not isinstance(graph, SparseGraph) or graph.is_regular or graph.n_vertices < _ROOM * n:
@@ -19,7 +19,7 @@ def scout_trees(graph: Graph, n: int, root: int | None) -> list[FirstTree]:
     peaks, adjacency = regions_of(graph, n).peaks, graph.adjacency()
     if root is not None:
         peaks = peaks[dijkstra(adjacency, indices=root, unweighted=True)[peaks] < n / 2]
-    return [_tree_around(adjacency, peak, n, root) for peak in peaks[:_SCOUTS].tolist()]
+    return [_tree_around(adjacency, peak, n, root) for peak in peaks[:_STARTS].tolist()]
 
 
 def _tree_around(adjacency: object, peak: int, n: int, root: int | None) -> FirstTree:

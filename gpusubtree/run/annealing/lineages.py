@@ -1,7 +1,7 @@
-"""Resampling that keeps every promising family alive, however little it weighs for now.
+"""Resampling that keeps every promising lineage alive, however little it weighs for now.
 
-A *family* is the members whose founders lay in one region. Half of a population follows the
-families' weights, and half is a reserve. A member of a family that gets more than its due counts
+A *lineage* is the members whose ancestors lay in one region. Half of a population follows the
+lineages' weights, and half is a reserve. A member of a lineage that gets more than its due counts
 for that much less, so no estimate is biased. No logarithm decides anything, since those differ
 between machines.
 """
@@ -13,30 +13,32 @@ import numpy as np
 _LEAST_SHARE = 2.0**-100
 
 
-class Families:
-    """Of several populations. Arrays have a row for each."""
+class Lineages:
+    """The lineages of several populations. Arrays have a row for each population."""
 
     def __init__(self, labels: np.ndarray, reserve: np.ndarray) -> None:
         self._labels, self._reserve = labels, reserve
         shape = len(labels), len(reserve)
-        # What a unit of weight counts for, in each family, as a mantissa and an exponent.
+        # What a unit of weight counts for, in each lineage, as a mantissa and an exponent.
         self._units, self._exponents = np.ones(shape), np.zeros(shape, np.int64)
 
     @classmethod
-    def founded(
+    def from_ancestors(
         cls, labels: np.ndarray, weights: np.ndarray, reserve: np.ndarray, positions: np.ndarray
     ) -> tuple[Self, np.ndarray]:
-        """From candidates that all the populations share; with the ones that each has chosen."""
-        order = np.argsort(labels, kind="stable")  # so that even positions miss no family
-        families = cls(labels[np.newaxis, order], reserve)
-        [chosen] = families.resample(weights[np.newaxis, order], positions[np.newaxis])
-        families._labels = labels[order[chosen]]
-        families._units = families._units.repeat(len(chosen), axis=0)
-        families._exponents = families._exponents.repeat(len(chosen), axis=0)
-        return families, order[chosen]
+        """The lineages of candidates that all populations share, and the candidates that each has
+        chosen.
+        """
+        order = np.argsort(labels, kind="stable")  # so that even positions miss no lineage
+        lineages = cls(labels[np.newaxis, order], reserve)
+        [chosen] = lineages.resample(weights[np.newaxis, order], positions[np.newaxis])
+        lineages._labels = labels[order[chosen]]
+        lineages._units = lineages._units.repeat(len(chosen), axis=0)
+        lineages._exponents = lineages._exponents.repeat(len(chosen), axis=0)
+        return lineages, order[chosen]
 
     def resample(self, weights: np.ndarray, positions: np.ndarray) -> np.ndarray:
-        """The members at these fractions of each population, which then count equally by family."""
+        """The members at these fractions of each population. A lineage's then count equally."""
         totals = self._totals(weights)
         claims = np.maximum(self._reserve, _LEAST_SHARE) * (totals > 0)
         wanted = _as_shares(self._masses(totals)[0]) + _as_shares(claims)
@@ -59,12 +61,12 @@ class Families:
         return np.asarray(np.log(masses.sum(axis=1)) + exponents * np.log(2))
 
     def _totals(self, weights: np.ndarray) -> np.ndarray:
-        rows, families = self._units.shape
-        cells = self._labels + families * np.arange(rows)[:, np.newaxis]
-        return np.bincount(cells.ravel(), weights.ravel(), rows * families).reshape(rows, families)
+        rows, lineages = self._units.shape
+        cells = self._labels + lineages * np.arange(rows)[:, np.newaxis]
+        return np.bincount(cells.ravel(), weights.ravel(), rows * lineages).reshape(rows, lineages)
 
     def _masses(self, totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Under an exponent for each population."""
+        """The lineages' total weights, and the exponent that each population's are under."""
         mantissas, exponents = np.frexp(self._units * totals)
         exponents = np.where(totals > 0, exponents + self._exponents, -(2**30))
         top = exponents.max(axis=1, keepdims=True)
@@ -73,7 +75,7 @@ class Families:
     def _choose(
         self, weights: np.ndarray, totals: np.ndarray, wanted: np.ndarray, positions: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """With each family's weights scaled to its `wanted` share. Also the scales, and the sum."""
+        """The members chosen when lineages have their `wanted` shares; the scales; and the sum."""
         scales = _ratio(wanted, totals)
         scales /= scales.max(axis=1, keepdims=True)
         sums = np.cumsum(weights * np.take_along_axis(scales, self._labels, axis=1), axis=1)
