@@ -8,8 +8,8 @@
 
 enum Kind { SQUARES, AT_ONCE, IN_TURN };
 
-// Addresses in global memory take more registers, which leaves room for fewer threads.
-constexpr int MOST_THREADS = SHARED == NOTHING ? 640 : 1024;
+// Addresses in global memory take more registers, as does Z^3, which leaves room for fewer threads.
+constexpr int MOST_THREADS = SHARED == NOTHING ? 640 : DIMENSION == 3 ? 768 : 1024;
 
 extern __shared__ u64 shared_memory[];
 

@@ -67,7 +67,7 @@ def test_the_tutorial_is_short():
     assert sum(bool(line.strip()) for text in code for line in text.splitlines()) < 60
 
 
-@pytest.mark.parametrize(("graph", "root"), [("bull", None), ("lollipop", 1), ("doubled", None)])
+@pytest.mark.parametrize(("graph", "root"), [("bull", None), ("lollipop", 1), ("twice", None)])
 def test_a_users_chain_has_its_law(hubs, graph, root):
     ambient = GRAPHS[graph].graph
 
@@ -75,7 +75,7 @@ def test_a_users_chain_has_its_law(hubs, graph, root):
         return np.prod(ambient.degrees[[*map(ambient.vertex, tree.nodes())]])
 
     assert extend.check_law(ambient, hubs(3, root=root), weight)
-    assert not extend.check_law(ambient, hubs(3, root=root), lambda tree: weight(tree) ** 3)
+    assert not extend.check_law(ambient, hubs(3, root=root), lambda tree: 1)
 
 
 def test_a_users_growth_rule_has_its_law():
@@ -143,7 +143,7 @@ def test_a_store_is_read_without_the_module_and_extended_with_it(folder, hubs):
     gs.sample("grid:3", hubs(4, 0.5), replicas=4, first_replica=4, seed=1, out="b.zarr")
     stranger = """if True:
         import sys, gpusubtree as gs
-        trees = gs.merge(["a.zarr", "b.zarr"], "c.zarr").trees()
+        trees = gs.merge(["a.zarr", "b.zarr"], "c.zarr")
         print(trees, gs.statistics(trees), gs.traces(trees).step.units, "hubs" in sys.modules)
         try:
             gs.sample("grid:3", trees.run.model)

@@ -135,6 +135,11 @@ def compared(found: Counter[Any], law: Mapping[Any, Any]) -> LawCheck:
     return LawCheck(p_value, replicas, len(law), 0)
 
 
+def _as_number(weight: Any) -> Any:
+    """A condition may serve as a weight."""
+    return int(weight) if isinstance(weight, bool | np.bool_) else weight
+
+
 def _listed_law(
     graph: Graph, model: Model, weight: Callable[[Tree], float]
 ) -> dict[Subtree, float]:
@@ -145,7 +150,7 @@ def _listed_law(
         root = root or 0
     sizes = [n] if n else range(1, (graph.n_vertices or 0) + 1)
     weights = {
-        tree: real_number("A tree's weight", weight(tree.as_tree(graph, root)), least=0)
+        tree: real_number("A tree's weight", _as_number(weight(tree.as_tree(graph, root))), least=0)
         for tree in few(tree for size in sizes for tree in all_subtrees(graph, size, root))
     }
     if not (total := math.fsum(weights.values())):

@@ -52,7 +52,7 @@ class Request:
         if device.startswith("cuda") and isinstance(model, Uniform) and model.kernel == "auto":
             from gpusubtree.samplers.uniform.batched import is_calibrated_on
 
-            if sampler.program.unit == "sweeps" and is_calibrated_on(sampler.graph, model.n):
+            if not sampler.schedule.is_direct and is_calibrated_on(sampler.graph, model.n):
                 log.warning(
                     "The kernel batched is made for GPUs. From n = 100 to several thousand it "
                     "should be several times as fast as %s. Choose it with kernel='batched', or "

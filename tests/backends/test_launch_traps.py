@@ -152,7 +152,7 @@ def test_the_work_in_a_launch_follows_its_duration(monkeypatch):
 def test_under_a_watchdog_a_launch_takes_fewer_rows(emulated_gpu, monkeypatch):
     emulated_gpu.gpus[0].has_watchdog, threads = True, []
     emulated_gpu.gpus[0].launch_error = lambda count: threads.append(count) or 0
-    monkeypatch.setattr("gpusubtree.backends.cuda._BYTES_PER_LAUNCH", 50_000)
+    monkeypatch.setattr("gpusubtree.backends.cuda._BYTES_PER_LAUNCH", 20_000)
     on_gpu = sample("cuda", replicas=100, cuda_kernels="numba")
     assert_same_trees(on_gpu, sample("cpu", replicas=100))
     assert max(threads) == 64

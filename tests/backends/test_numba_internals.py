@@ -166,4 +166,4 @@ def test_replica_code_keeps_to_the_lean_compilers_library():
                 own |= {parameter.arg for parameter in node.args.args}
                 used |= {name.id for name in names} - own
     foreign = used & {"np", "math", *vars(builtins)}
-    assert foreign == {"abs", "divmod", "len", "max", "min", "range"}
+    assert foreign == {"abs", "len", "max", "min", "range"}

@@ -181,6 +181,8 @@ def test_the_clock_of_visits_wraps_round(emulated_gpu, monkeypatch, forgets):
         nullcontext() if forgets else pytest.raises((AssertionError, gs.DeviceError, KernelFailure))
     ):
         assert_advances_as_the_cpu("z2", Uniform(40, kernel="cycle-break"), replicas=2, steps=5000)
+    if not forgets:
+        emulated_gpu.crashes.clear()
 
 
 def test_the_last_visits_fit_their_field(gpu):

@@ -33,8 +33,8 @@ class Shared(IntEnum):
     EVERYTHING = 2
 
 
-MOST_THREADS = {Shared.NOTHING: 640, Shared.PIECES: 1024}
-"""The threads of a block that works in global memory, as kernels/batched.cu bounds them."""
+MOST_THREADS = {Shared.NOTHING: {2: 640, 3: 640}, Shared.PIECES: {2: 1024, 3: 768}}
+"""The threads of a block that works in global memory, by dimension, as kernels/batched.cu bounds them."""
 
 
 class Workspace(NamedTuple):
@@ -120,7 +120,7 @@ def batched_variants() -> Iterator[Variant]:
 def _threads_per_block(gpu: DeviceLimits, space: Workspace) -> int:
     """A block is as small as will keep the GPU busy, since its warps wait for one another."""
     if space.shared != Shared.EVERYTHING:
-        return MOST_THREADS[space.shared]
+        return MOST_THREADS[space.shared][space.dimension]
     blocks = (gpu.shared_bytes + _RESERVED_BYTES) // (8 * space.shared_words + _RESERVED_BYTES)
     return WARP * math.ceil(_BUSY_WARPS / blocks)
 
