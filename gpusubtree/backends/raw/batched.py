@@ -34,7 +34,7 @@ class Shared(IntEnum):
 
 
 MOST_THREADS = {Shared.NOTHING: {2: 640, 3: 640}, Shared.PIECES: {2: 1024, 3: 768}}
-"""The threads of a block that works in global memory, by dimension, as kernels/batched.cu bounds them."""
+"""The threads of a block in global memory, by dimension, as kernels/batched.cu bounds them."""
 
 
 class Workspace(NamedTuple):
