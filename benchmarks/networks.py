@@ -1,8 +1,10 @@
 """Graphs with no spec, as a user would bring them."""
 
+import math
+
 import networkx as nx
 import numpy as np
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
 
 def mesh(points: int = 3000, seed: int = 1) -> nx.Graph:
@@ -12,6 +14,34 @@ def mesh(points: int = 3000, seed: int = 1) -> nx.Graph:
     for triangle in Delaunay(places).simplices.tolist():
         nx.add_cycle(graph, triangle)
     return graph
+
+
+def roads(points: int = 3000, seed: int = 1) -> nx.Graph:
+    """A road-like graph of mean degree 2.9: a Gabriel graph that has lost 28% of its edges."""
+    graph = mesh(points, seed)
+    places, ends = np.array([graph.nodes[v]["pos"] for v in graph]), np.array(graph.edges)
+    radii = np.linalg.norm(places[ends[:, 0]] - places[ends[:, 1]], axis=1) / 2
+    is_gabriel = KDTree(places).query(places[ends].mean(axis=1))[0] > 0.9999 * radii
+    is_kept = is_gabriel & (np.random.default_rng(seed).random(len(ends)) < 0.72)
+    graph.remove_edges_from(ends[~is_kept].tolist())
+    return _largest_component(graph)
+
+
+def geometric(points: int = 3000, seed: int = 1) -> nx.Graph:
+    """A random geometric graph of mean degree 7."""
+    radius = math.sqrt(7 / (math.pi * points))
+    return _largest_component(nx.random_geometric_graph(points, radius, seed=seed))
+
+
+def percolation(side: int = 75, seed: int = 1) -> nx.Graph:
+    """The largest cluster of site percolation on a square, with 65% of the sites open."""
+    is_open = np.random.default_rng(seed).random((side, side)) < 0.65
+    graph = nx.grid_2d_graph(side, side)
+    return _largest_component(graph.subgraph(site for site in graph if is_open[site]))
+
+
+def _largest_component(graph: nx.Graph) -> nx.Graph:
+    return graph.subgraph(max(nx.connected_components(graph), key=len)).copy()
 
 
 def hubs_on_a_path(hubs: int, degree: int, gap: int) -> nx.Graph:
@@ -40,6 +70,9 @@ def anonymous(graph: nx.Graph) -> nx.Graph:
 
 NETWORKS = {
     "mesh": mesh,
+    "roads": roads,
+    "geometric": geometric,
+    "percolation": percolation,
     "far region": far_region,
     "3-regular": lambda: nx.random_regular_graph(3, 20_000, seed=1),
     "NetworkX triangular": lambda: nx.triangular_lattice_graph(100, 200),

@@ -21,8 +21,7 @@ from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.memory import free_host_memory
 from gpusubtree.models import Uniform
 from gpusubtree.progress import showing
-from gpusubtree.run.annealing.pilot import size_for_counting
-from gpusubtree.run.estimate import CountEstimate, estimate_from_cover, estimate_from_populations
+from gpusubtree.run.estimate import CountEstimate, estimate_by_annealing, estimate_from_cover
 from gpusubtree.run.request import checked_seed
 from gpusubtree.run.self_check import check_once
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, cover_in_reach
@@ -151,7 +150,8 @@ def estimate_count(
     Warns
     -----
     ConvergenceWarning
-        If the populations differ so much that the estimate is probably too low.
+        If the populations differ so much that the estimate is probably too low, or if they may have
+        missed a dense region.
 
     References
     ----------
@@ -177,13 +177,14 @@ def estimate_count(
                 cover = cover_in_reach(ambient, model.n, root_of(ambient, root), CHEAP_REACH)
                 check_once(Uniform(2, root, "cover").sampler(ambient), backend)
                 return estimate_from_cover(cover, backend, seed, populations)
-            population_size = size_for_counting(sampler, CpuBackend(threads), seed)
-        check_once(sampler, backend)
-        estimate = estimate_from_populations(sampler, backend, seed, populations, population_size)
+        host = CpuBackend(threads)
+        estimate = estimate_by_annealing(sampler, backend, host, seed, populations, population_size)
     if not estimate.converged:
         warnings.warn(
-            f"The populations' log counts have a spread of {estimate.spread:.2g}, so the count and "
-            f"its error are probably too low. Raise the population size from {population_size:,}.",
+            estimate.doubt
+            or f"The populations' log counts have a spread of {estimate.spread:.2g}, so the count "
+            "and its error are probably too low. Raise the population size from "
+            f"{estimate.population_size:,}.",
             ConvergenceWarning,
             stacklevel=2,
         )

@@ -10,6 +10,7 @@ from gpusubtree.models import Model
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
 from gpusubtree.run.burn_in import plan_burn_in, with_populations
+from gpusubtree.run.notices import tell_of_batched
 from gpusubtree.run.request import Request
 from gpusubtree.run.self_check import check_once
 from gpusubtree.trees import Diagnostics, Trees
@@ -58,7 +59,7 @@ class Ensemble:
         self._backend, self._threads = choose_backend(device, threads, cuda_kernels), threads
         self.graph, self.model, self.device = request.sampler.graph, model, self._backend.name
         self.replicas, self.seed, self.steps = request.replicas, request.seed, 0
-        request.suggest_kernel(self.device)
+        tell_of_batched(model, request.sampler, self.device)
         self.sampler = with_populations(request.sampler, self.seed, threads)
         check_once(self.sampler, self._backend)
         key = stream_key(self.seed, Purpose.SAMPLE, request.first_replica)

@@ -69,6 +69,9 @@ def compare_starts(
             check_once(sampler, backend)
             batches[start] = Batch(sampler, backend, stream_key(seed, purpose), replicas)
         steps = max(
-            1, plan_burn_in(sampler, request.seed, model.steps, threads, at_once=True).steps
+            1,
+            plan_burn_in(
+                sampler, request.seed, sampler.schedule.steps, threads, at_once=True
+            ).steps,
         )
         return run_until_agreed(batches, steps, sampler.program.unit)

@@ -38,7 +38,9 @@ def diagnose(
         stored = Store(store)
         model = stored.run.model
         if isinstance(model, gs.models.Uniform) and stored.run.kernel in gs.models.uniform.KERNELS:
-            model = dataclasses.replace(model, kernel=stored.run.kernel, steps=stored.run.steps)
+            model = dataclasses.replace(
+                model, kernel=stored.run.kernel, steps=stored.run.steps, sweeps=None
+            )
         found = gs.compare_starts(stored.graph, model, seed=stored.run.seed, progress=True)
     else:
         found = gs.diagnose(store, acceptance=acceptance, progress=True)

@@ -194,6 +194,14 @@ class SparseGraph(Graph):
             matrix.sum_duplicates()
         return matrix
 
+    def induced_adjacency(self, vertices: np.ndarray) -> Any:
+        """The rows and columns of `adjacency` for these vertices."""
+        return self._adjacency[vertices][:, vertices]
+
+    @cached_property
+    def _adjacency(self) -> Any:
+        return self.adjacency()
+
 
 def _arcs(ends: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """Both arcs of the wanted edges, each as its tail above the 32 bits of its head."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import SPEC_EXAMPLES, Domain, Graph, SparseGraph, parse_spec
-from gpusubtree.io.readers.arcs import reverses
+from gpusubtree.io.readers.arcs import one_way_arcs, reverses
 from gpusubtree.io.readers.arrays import from_dense, from_sparse
 from gpusubtree.io.readers.formats import read_file
 from gpusubtree.io.readers.frames import from_frame
@@ -102,11 +102,13 @@ def graph(
             log.warning("Parallel edges were merged. gs.graph(..., keep_parallel=True) keeps them.")
         if parsed.reading:
             log.info("Read the %s: %s.", type(source).__name__, parsed.reading)
+        _tell_of_directions(parsed, made.name)
         return made
     path = _existing(source, f"Give the path of a graph file, or a spec: {SPEC_EXAMPLES}.")
     parsed = read_file(path, options, encoding, format)
     made = _built(parsed, path.name, keep_parallel, options)
-    _announce(made, directed=parsed.directed is not None and bool(np.any(parsed.directed)))
+    _announce(made)
+    _tell_of_directions(parsed, made.name)
     return made
 
 
@@ -176,7 +178,17 @@ def _existing(given: str | os.PathLike[str], cure: str) -> Path:
     return path
 
 
-def _announce(read: SparseGraph, *, directed: bool) -> None:
+def _tell_of_directions(parsed: Parsed, name: str) -> None:
+    if count := one_way_arcs(parsed):
+        log.warning(
+            "Trees are undirected, so the directions of %s were dropped, and %s of its arcs that "
+            "ran one way now run both.",
+            name,
+            f"{count:,}",
+        )
+
+
+def _announce(read: SparseGraph) -> None:
     sizes = np.bincount(read.components)
     pieces = (
         "connected" if len(sizes) == 1 else f"{len(sizes):,} components (largest {sizes.max():,})"
@@ -185,7 +197,7 @@ def _announce(read: SparseGraph, *, directed: bool) -> None:
         "%s",
         f"Read {read.name}: {read.n_vertices:,} vertices, {read.n_edges:,} edges, {pieces}; "
         f"{read.loops_dropped:,} loops dropped, {read.repeats_merged:,} repeated or reversed edges "
-        f"merged{', directions dropped' * directed}.",
+        "merged.",
     )
     log.info("It was read as %s.", read.reading)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, whole_number
 from gpusubtree.models.base import Sized, parameter, settle_schedule
 from gpusubtree.models.rates import kernel_named
 from gpusubtree.models.registry import register
@@ -49,9 +49,14 @@ class Uniform(Sized):
         their tori, ``"batched"`` is made for GPUs, and is slower on a CPU. The paper's are
         ``"exchange"`` (A), ``"leaf"`` (B), ``"cycle-break"`` (C) and ``"walk"``.
     steps, thin
-        The burn-in, and the gap between draws. By default they are chosen and checked.
+        The burn-in, and the gap between draws, in the kernel's own steps. By default they are
+        chosen and checked. Giving either keeps ``"auto"`` to a chain, which may be a slow one.
     start
         The first tree: ``"line"``, ``"rectangle"``, ``"rectangle:WxH"``, or your own.
+    sweeps
+        The burn-in in sweeps, in place of `steps`. A sweep gives every part of a tree a chance to
+        move, whatever the chain, and is n steps of a local one. It never changes what ``"auto"``
+        takes, and an exact sampler needs none. With it, `thin` counts sweeps too.
 
     References
     ----------
@@ -82,11 +87,18 @@ class Uniform(Sized):
     start: Any = parameter(
         "tree", "The first tree: line, rectangle, rectangle:WxH, or your own edges.", None
     )
+    sweeps: int | None = parameter(
+        "count", "The burn-in in sweeps, for any chain. It never changes what auto takes.", None
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._settle("kernel", kernel_named(self.kernel, KERNELS))
         settle_schedule(self)
+        if self.sweeps is not None:
+            self._settle("sweeps", whole_number("sweeps", self.sweeps, 0))
+            if self.steps is not None:
+                raise InputError("Both steps and sweeps set the burn-in. Give only one.")
         if self.start is not None and self.kernel in STARTLESS_KERNELS:
             raise InputError(f"The kernel {self.kernel} takes no start. Leave start unset.")
         if self.start is not None and not isinstance(self.start, str):

@@ -154,6 +154,10 @@ class Batch:
         key = self._key._replace(first_replica=self._key.first_replica + row)
         self._backend.launch(begin, 1, self._backend.allocate(start, 1), own, key)
 
+    def stop(self, row: int) -> None:
+        """Let one replica make no more steps. This is for the CPU."""
+        self.replicas.steps[row] = 2**52
+
     def run_to(self, steps: int, report: Callable[[float], None] = lambda _: None) -> None:
         """Bring every replica to this many steps, reporting their mean after each launch.
 

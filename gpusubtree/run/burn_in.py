@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from gpusubtree.backends import CpuBackend
 from gpusubtree.run.annealing.pilot import run_population_pilot
-from gpusubtree.run.convergence.evidence import KnownBurnIn
-from gpusubtree.run.convergence.judge import Claim, judge
+from gpusubtree.run.annealing.route import routed
+from gpusubtree.run.convergence.evidence import KnownBurnIn, Objection
+from gpusubtree.run.convergence.judge import Claim, Doubt, judge
 from gpusubtree.run.convergence.own_replicas import before_sampling
 from gpusubtree.run.convergence.pilot import RECORDS, run_pilot
 from gpusubtree.samplers.sampler import Sampler, Schedule
@@ -56,7 +57,9 @@ def plan_burn_in(
     """
     planned = _planned(sampler.schedule, _Task(sampler, seed, steps, threads, at_once))
     diagnostics = _announced(planned.sampler, planned.diagnostics)
-    return planned._replace(thin=sampler.schedule.thin or planned.thin, diagnostics=diagnostics)
+    return planned._replace(
+        thin=planned.sampler.schedule.thin or planned.thin, diagnostics=diagnostics
+    )
 
 
 def with_populations(sampler: Sampler, seed: int, threads: int | None) -> Sampler:
@@ -91,15 +94,21 @@ def _by_calibration(schedule: Calibrated, task: _Task) -> BurnIn:
 
 @_planned.register
 def _by_populations(schedule: Annealed, task: _Task) -> BurnIn:
-    pilot = run_population_pilot(task.sampler, CpuBackend(task.threads), task.seed, task.steps)
-    sampler = task.sampler.with_schedule(population=pilot.population)
-    verdict = judge(task.claim(pilot.steps)._replace(sampler=sampler), "anneal", *pilot.evidence)
-    return BurnIn(sampler, pilot.steps, schedule.calibration.thin, verdict)
+    host = CpuBackend(task.threads)
+    sampler, survey = routed(task.sampler, task.seed, host)
+    pilot = run_population_pilot(sampler, survey, host, task.seed, task.steps)
+    sampler = sampler.with_schedule(population=pilot.population)
+    assert isinstance(sampler.schedule, Annealed)
+    verdict = judge(task.claim(pilot.steps)._replace(sampler=sampler), "anneal", pilot.evidence)
+    return BurnIn(sampler, pilot.steps, sampler.schedule.calibration.thin, verdict)
 
 
 @_planned.register
 def _by_pilot(schedule: Piloted, task: _Task) -> BurnIn:
-    sampler, given, least = task.sampler, task.steps, schedule.least
+    sampler, least = task.sampler, schedule.least
+    given = (
+        None if schedule.fallback else task.steps
+    )  # a burn-in in sweeps has no say in the choice
     if given is not None and given < least:
         verdict = judge(task.claim(given), "calibration", KnownBurnIn(least))
         return BurnIn(sampler, given, -(-least // 4), verdict)
@@ -109,9 +118,11 @@ def _by_pilot(schedule: Piloted, task: _Task) -> BurnIn:
     if given is not None and budget > longest and not pilot.passed:
         verdict = before_sampling(task.claim(given), schedule)
         return BurnIn(sampler, given, max(1, given // 32, least // 4), verdict)
-    if schedule.fallback and pilot.mixing and pilot.mixing.is_scattered:
+    if schedule.fallback and pilot.mixing and (pilot.mixing.is_scattered or pilot.missed):
         fallback = schedule.fallback.sampler
-        return _planned(fallback.schedule, task._replace(sampler=fallback, steps=None))
+        return _planned(
+            fallback.schedule, task._replace(sampler=fallback, steps=fallback.schedule.steps)
+        )
     usual, thin = pilot.steps, max(1, pilot.steps // 8)
     if schedule.watches_start:
         warm_up = pilot.steps * schedule.warm_up // RECORDS
@@ -119,7 +130,10 @@ def _by_pilot(schedule: Piloted, task: _Task) -> BurnIn:
         thin = -(-max(least, warm_up) // 4)
     claim = task.claim(usual)
     r_hat = pilot.mixing.finite_r_hat if pilot.mixing else None
-    return BurnIn(sampler, claim.steps, thin, judge(claim, "pilot", pilot, r_hat=r_hat))
+    needed = least if schedule.watches_start else pilot.steps * schedule.warm_up // RECORDS
+    short = Doubt(f"the pilot run asks for {needed:,}", "Raise sweeps, or leave it unset")
+    too_few = Objection(short if claim.steps < needed else None)
+    return BurnIn(sampler, claim.steps, thin, judge(claim, "pilot", pilot, too_few, r_hat=r_hat))
 
 
 def _pilot_budget(sampler: Sampler, schedule: Piloted, steps: int | None) -> int:

@@ -1,7 +1,7 @@
 """Estimating the number of subtrees: from the universal cover, or from annealed populations."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,13 +11,18 @@ from gpusubtree.estimators.rounding import scientific
 from gpusubtree.progress import bar
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.streams import Purpose, stream_key
-from gpusubtree.run.annealing.populations import anneal_populations
+from gpusubtree.run.annealing.pilot import size_for_counting, why_hopeless
+from gpusubtree.run.annealing.populations import FEWEST_FOR_BASINS, anneal_populations
+from gpusubtree.run.annealing.route import cure_for_regions, regions_in_words, routed, shortfall
+from gpusubtree.run.self_check import check_once
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.uniform.annealed import annealing_of
 from gpusubtree.samplers.uniform.cover import CoverInReach
 
 SPREAD_LIMIT = 0.75
 """The largest trusted spread. Past it, the mean count rests on rare populations."""
 
+_DRAWS = 4096  # from all populations, to see where their trees lie
 _ROWS, _KEPT_PER_ROW, _MOST_ATTEMPTS_PER_ROW = 2**7, 2**5, 2**10  # of a population
 
 
@@ -37,10 +42,12 @@ class CountEstimate:
 
     With the cover, a population is a set of independent attempts, and the error is binomial.
     """
+    doubt: str = ""
+    """What speaks against the estimate besides its spread, if anything, and the cure."""
 
     @property
     def converged(self) -> bool:
-        return self.spread <= SPREAD_LIMIT
+        return self.spread <= SPREAD_LIMIT and not self.doubt
 
     @property
     def count(self) -> float:
@@ -77,13 +84,28 @@ def estimate_from_cover(
     return CountEstimate(log_count, error, seed, populations, size, spread, "cover")
 
 
-def estimate_from_populations(
-    sampler: Sampler, backend: Backend, seed: int, populations: int, size: int
+def estimate_by_annealing(
+    sampler: Sampler, backend: Backend, host: Backend, seed: int, populations: int, size: int | None
 ) -> CountEstimate:
-    key = stream_key(seed, Purpose.COUNT)
+    """The estimate from populations of this size, or of one that a pilot run chooses."""
+    sampler, survey = routed(sampler, seed, host)
+    symptom = why_hopeless(annealing_of(sampler), survey) if survey else ""
+    if size is None:
+        size = FEWEST_FOR_BASINS if symptom else size_for_counting(sampler, host, seed)
+    check_once(sampler, backend)
+    key, draws = stream_key(seed, Purpose.COUNT), _DRAWS // populations + 1 if survey else 0
     with bar("Annealing", populations) as report:
-        results = anneal_populations(sampler, backend, key, populations, size, 0, report)
-        logs = np.array([population.log_count for population in results])
+        grown = [*anneal_populations(sampler, backend, key, populations, size, draws, report)]
+    found = _estimate_from(sampler, np.array([one.log_count for one in grown]), seed, size)
+    if survey and (symptom := symptom or shortfall(sampler, survey, grown)):
+        regions, cure = regions_in_words(sampler, survey), cure_for_regions(sampler, survey)
+        doubt = f"The count is probably too low: {regions}, and {symptom}. {cure}."
+        return replace(found, doubt=doubt)
+    return found
+
+
+def _estimate_from(sampler: Sampler, logs: np.ndarray, seed: int, size: int) -> CountEstimate:
+    populations = len(logs)
     counts = np.exp(logs - logs.max())
     log_count = float(logs.max() + np.log(counts.mean()))
     if sampler.program.translated:

@@ -16,8 +16,7 @@ from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import OutgrownError, replica_bytes
 from gpusubtree.run.batch_supply import BatchSupply
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
-from gpusubtree.run.convergence.own_replicas import as_traces, record_times
-from gpusubtree.run.convergence.watching import watch
+from gpusubtree.run.convergence.own_replicas import as_traces, record_of, record_times
 from gpusubtree.run.forecast import Forecast, duration
 from gpusubtree.run.self_check import check_once
 from gpusubtree.samplers.sampler import Sampler
@@ -150,7 +149,7 @@ def _run_batch(
         for time in times[len(taken) :]:
             batch.run_to(time, after_launch)
             if len(taken) < len(records):
-                taken.append(watch(sampler, batch.fetch(watched)))
+                taken.append(record_of(sampler, batch.fetch(watched), len(taken)))
             elif job.observables_only:
                 taken.append(batch.observe())
             else:

@@ -19,6 +19,7 @@ from gpusubtree.run.checkpoints import Checkpoints, checkpoints_in
 from gpusubtree.run.convergence.own_replicas import Verdict
 from gpusubtree.run.execution import ExecutionOptions
 from gpusubtree.run.job import Job, require_result_memory
+from gpusubtree.run.notices import tell_of_batched, tell_of_choice_by_steps
 from gpusubtree.run.request import Request
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.set_up import sampler_of
@@ -56,7 +57,7 @@ def streamed(
     """The verdict is final once the batches have all been taken."""
     _require_memory_for_one(request, observables_only)
     sampler, run, diagnostics, _ = _new_plan(request, execution)
-    verdict = Verdict(sampler, run, diagnostics)
+    verdict = Verdict(sampler, run, diagnostics, execution.threads)
     if not verdict.watched:
         _warn_unless_converged(diagnostics)
     batches = execution.batches(Job(sampler, run, observables_only, verdict.watched, into))
@@ -76,7 +77,7 @@ def stored(request: Request, execution: ExecutionOptions, destination: Destinati
         sampler, run, diagnostics, done = (
             _resumed_plan(request, old, observables_only) if old else _new_plan(request, execution)
         )
-        verdict = Verdict(sampler, run, diagnostics, done)
+        verdict = Verdict(sampler, run, diagnostics, execution.threads, done)
         if not verdict.watched:
             _warn_unless_converged(diagnostics)
         if done < run.replicas or (old and not old.complete):
@@ -101,7 +102,8 @@ def stored(request: Request, execution: ExecutionOptions, destination: Destinati
 
 
 def _new_plan(request: Request, execution: ExecutionOptions) -> _Plan:
-    request.suggest_kernel(execution.name)
+    tell_of_batched(request.model, request.sampler, execution.name)
+    tell_of_choice_by_steps(request.model, request.sampler)
     sampler, steps, thin, diagnostics = plan_burn_in(
         request.sampler,
         request.seed,

@@ -1,18 +1,16 @@
 """Checking what every entry point is asked for."""
 
-import logging
 import secrets
 import warnings
 from typing import Any
 
 from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
 from gpusubtree.io.sources import graph as as_graph
-from gpusubtree.models import Model, Uniform
+from gpusubtree.models import Model
 from gpusubtree.replica.core.streams import MAX_REPLICAS
+from gpusubtree.run.notices import tell_of_ignored_weights
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.trees import Run
-
-log = logging.getLogger(__name__)
 
 
 def checked_seed(seed: int | None) -> int:
@@ -43,22 +41,9 @@ class Request:
         self.sampler = (model.stepper if by_hand else model.sampler)(
             as_graph(graph, weights=model.edge_attribute)
         )
+        tell_of_ignored_weights(model, self.sampler.graph)
         if self.sampler.caution:
             warnings.warn(self.sampler.caution, ConvergenceWarning, stacklevel=3)
-
-    def suggest_kernel(self, device: str) -> None:
-        """Tell a GPU's user of `batched`, which `auto` cannot take on one device alone."""
-        model, sampler = self.model, self.sampler
-        if device.startswith("cuda") and isinstance(model, Uniform) and model.kernel == "auto":
-            from gpusubtree.samplers.uniform.batched import is_calibrated_on
-
-            if not sampler.schedule.is_direct and is_calibrated_on(sampler.graph, model.n):
-                log.warning(
-                    "The kernel batched is made for GPUs. From n = 100 to several thousand it "
-                    "should be several times as fast as %s. Choose it with kernel='batched', or "
-                    "--kernel batched. A seed then gives other trees, of the same law.",
-                    sampler.kernel,
-                )
 
     def run(self, sampler: Sampler, steps: int, thin: int, device: str) -> Run:
         """The record of this request's run.

@@ -86,8 +86,10 @@ class Piloted(Schedule):
 
     random_start: Any
     """The start of the pilot's chains, which differs from one chain to the next."""
-    dispersed_starts: Callable[[], list[Any]] = list
-    """A function that gives the starts of a few more chains, where the others might not go."""
+    dispersed_starts: Callable[[int], list[Any]] | None = None
+    """A function that gives, for a seed, starts in the regions that the chains might not reach."""
+    annealed: Callable[[], Sampler] | None = None
+    """A function that gives an annealed sampler of the same law, which can weigh those regions."""
     chains: int = 32
     warm_up: int = 32
     """The number of 64ths of a round that go unjudged."""
@@ -113,3 +115,14 @@ class Piloted(Schedule):
 
     def usual_steps(self, n: int) -> int:
         return self.least or 20 * n**2
+
+
+def in_sweeps(sampler: Sampler, sweeps: int, thin: int | None) -> Sampler:
+    """The sampler with a burn-in and a gap that are given in sweeps. So is any fallback."""
+    schedule, sweep = sampler.schedule, 1 if sampler.program.unit == "sweeps" else sampler.width
+    if schedule.is_direct:
+        return sampler.with_schedule(thin=None)
+    if isinstance(schedule, Piloted) and (fallback := schedule.fallback):
+        counted = in_sweeps(fallback.sampler, sweeps, thin)
+        sampler = sampler.with_schedule(fallback=fallback._replace(sampler=counted))
+    return sampler.with_schedule(steps=sweeps * sweep, thin=thin and thin * sweep)

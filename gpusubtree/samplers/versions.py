@@ -14,7 +14,7 @@ from gpusubtree.samplers.retired.edge_regraft import edge_regraft_chain
 from gpusubtree.samplers.retired.pyramid_dla import pyramid_dla
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.spanning.trees import spanning_sampler
-from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
+from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports, by_basins
 from gpusubtree.samplers.uniform.auto import uniform_sampler
 from gpusubtree.samplers.uniform.chains import regraft_chain
 from gpusubtree.samplers.uniform.doubling import grown_by_doubling
@@ -41,6 +41,8 @@ VERSIONS: dict[tuple[str, str, int], Callable[[Any, Graph], Sampler]] = {
     ("spanning", "wilson", 2): partial(spanning_sampler, kernel="wilson", spares_bits=True),
     ("uniform", "anneal", 2): _anneal_singly,
     ("uniform", "anneal", 4): annealed_ports,
+    ("uniform", "anneal", 5): lambda model, graph: by_basins(annealed_chain(model, graph)),
+    ("uniform", "anneal", 6): lambda model, graph: by_basins(annealed_ports(model, graph)),
     ("uniform", "batched", 1): partial(_from_plain_start, kernel="batched"),
     ("uniform", "ports", 1): partial(_from_plain_start, kernel="ports"),
     ("uniform", "regraft", 1): edge_regraft_chain,

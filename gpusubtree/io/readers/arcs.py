@@ -1,8 +1,18 @@
-"""Edges from arcs, where parallel edges are kept."""
+"""Edges from arcs."""
 
 import numpy as np
 
 from gpusubtree.io.readers.parsed import Parsed
+
+
+def one_way_arcs(parsed: Parsed) -> int:
+    """The number of arcs that have no reverse, in a source that says it is directed."""
+    if parsed.directed is None or not np.any(parsed.directed):
+        return 0
+    tails, heads = parsed.ends.astype(np.int64).reshape(-1, 2).T
+    return int(
+        np.count_nonzero(~np.isin(heads << 32 | tails, tails << 32 | heads) & parsed.directed)
+    )
 
 
 def reverses(parsed: Parsed) -> np.ndarray:

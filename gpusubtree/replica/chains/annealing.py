@@ -61,7 +61,7 @@ class OwnStart(NamedTuple):
 
 
 @inlined
-def _copy_in(source: TreeRows, first: int, tree: ParentTree) -> None:
+def copy_in(source: TreeRows, first: int, tree: ParentTree) -> None:
     clear(tree.sites)
     for slot in range(tree.n):
         occupy(tree.sites, slot, source.vertex[first + slot])
@@ -72,9 +72,16 @@ def _copy_in(source: TreeRows, first: int, tree: ParentTree) -> None:
             tree.tree_degree[tree.parent[slot]] += 1
 
 
+@inlined
+def copy_out(tree: ParentTree, out: TreeRows) -> None:
+    for slot in range(tree.n):
+        out.parent[slot], out.copy[slot] = tree.parent[slot], tree.copy[slot]
+        out.vertex[slot] = tree.sites.vertex[slot]
+
+
 @implements(set_first_tree, OwnStart)
 def _set_first_tree(start: OwnStart, tree: ParentTree, rng: Row) -> None:
-    _copy_in(start.tree, 0, tree)
+    copy_in(start.tree, 0, tree)
 
 
 @inlined
@@ -119,7 +126,7 @@ def anneal(
     population, member = key.first_replica + row // stage.population, row % stage.population
     open_stream(rng, key.seed, key.purpose, population, tree.n << 32 | member)
     first = i64(ancestors.chosen[row]) * ancestors.width
-    _copy_in(ancestors.trees, first, resized(tree, inherited))
+    copy_in(ancestors.trees, first, resized(tree, inherited))
     factors.divisor[0], boundary = 1, i64(ancestors.perimeter[row])
     for size in range(inherited, tree.n):
         if size > inherited:
@@ -131,6 +138,4 @@ def anneal(
     for _ in range(stage.steps):
         step(move, tree, rng, 0)
     factors.perimeter[0] = perimeter(tree.graph, tree.sites, tree.n)
-    for slot in range(tree.n):
-        out.parent[slot], out.copy[slot] = tree.parent[slot], tree.copy[slot]
-        out.vertex[slot] = tree.sites.vertex[slot]
+    copy_out(tree, out)

@@ -54,17 +54,24 @@ def random_arc(move: ByDegree, tree: ParentTree, rng: Row, without: int) -> Arc:
 
 
 @inlined
-def _rehang(move: ByDegree, tree: ParentTree, leaf: int, rng: Row) -> None:
-    arc = random_arc(move, tree, rng, leaf)
-    if arc.head in (NONE, leaf):
-        if not move.regular:
-            change = degree(tree.graph, arc.head_vertex) - graph_degree(tree, leaf)
-            add_weight(tree.degree_sums, tree.n, leaf, change)
-        move_leaf(tree, leaf, arc)
+def arcs_without(move: ByDegree, tree: ParentTree, slot: int) -> int:
+    """The number of arcs that `random_arc` draws among, if it leaves out this slot."""
+    own = graph_degree(tree, slot)
+    return own * (tree.n - 1) if move.regular else tree.degree_sums[0] - own
 
 
 @inlined
-def _swap(move: ByDegree, tree: ParentTree, rng: Row) -> int:
+def shift_leaf(move: ByDegree, tree: ParentTree, leaf: int, arc: Arc) -> None:
+    """Move a leaf to the head of an arc, and keep the sums of degrees."""
+    if not move.regular:
+        change = degree(tree.graph, arc.head_vertex) - graph_degree(tree, leaf)
+        add_weight(tree.degree_sums, tree.n, leaf, change)
+    move_leaf(tree, leaf, arc)
+
+
+@inlined
+def swap(move: ByDegree, tree: ParentTree, rng: Row) -> int:
+    """Draw an arc. If it closes a cycle, cut a uniform edge of that. Return the work done."""
     arc = random_arc(move, tree, rng, NONE)
     if arc.head == NONE or is_tree_edge(tree, arc):
         return 1
@@ -81,5 +88,7 @@ def _step(move: ByDegree, tree: ParentTree, rng: Row, budget: int) -> tuple[int,
     for _ in range(move.leaf_moves):
         slot = below(rng, tree.n)
         if is_loose_leaf(tree, slot):
-            _rehang(move, tree, slot, rng)
-    return move.leaf_moves + _swap(move, tree, rng), True
+            arc = random_arc(move, tree, rng, slot)
+            if arc.head in (NONE, slot):
+                shift_leaf(move, tree, slot, arc)
+    return move.leaf_moves + swap(move, tree, rng), True

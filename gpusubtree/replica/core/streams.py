@@ -19,7 +19,9 @@ class Purpose(IntEnum):
     RECTANGLE_START = 9
     DISPERSED_STARTS = 10
     COVER_PILOT = 11
-    SURVEY = 12
+    LINEAGES = 12
+    HEAVY_SETS = 13
+    BASINS = 14
 
 
 PLACEMENT = 0x80
@@ -55,3 +57,7 @@ def host_stream(key: StreamKey, row: int, time: int = 0) -> np.random.Philox:
     """
     counter = np.array([0, time, key.purpose, key.first_replica + row], np.uint64)
     return np.random.Philox(counter=counter, key=key.seed % 2**64)
+
+
+def host_uniforms(stream: np.random.Philox, count: int) -> np.ndarray:
+    return np.asarray(stream.random_raw(count) >> np.uint64(11)) / 2**53

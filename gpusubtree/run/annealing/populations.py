@@ -1,36 +1,32 @@
-"""Population annealing in the size of the trees: they grow on the device, and are resampled here.
+"""Annealed populations, which are grown, or else put together from a network's basins.
 
 A population depends only on the seed, the purpose, its number and its size.
 """
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
-from gpusubtree.errors import InputError
-from gpusubtree.memory import require_memory
 from gpusubtree.progress import Report, bar
-from gpusubtree.replica.chains.annealing import Ancestors, OwnStart, Stage, anneal, factors_layout
-from gpusubtree.replica.core.layout import bytes_per_replica
+from gpusubtree.replica.chains.annealing import OwnStart
 from gpusubtree.replica.core.lifecycle import TreeRows, begin, read, replica_layout, tree_layout
-from gpusubtree.replica.core.streams import Purpose, StreamKey, host_stream
-from gpusubtree.run.annealing.lineages import Lineages
+from gpusubtree.replica.core.streams import Purpose, StreamKey, host_stream, host_uniforms
+from gpusubtree.run.annealing.growth import GrownPopulation, groups, grow_populations
+from gpusubtree.run.annealing.releasing import release_populations, steps_per_member
+from gpusubtree.run.annealing.survey import Survey, survey_of
 from gpusubtree.run.forecast import Forecast, duration
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.uniform.annealed import LEAST_EXACT_POPULATION, annealing_of
+from gpusubtree.samplers.uniform.annealed import Annealing, annealing_of
 
-_ATTEMPTS = 32  # for each ancestor
-_SURVEYED_PER_LINEAGE = 8
+FEWEST_FOR_BASINS = 8
+"""The smallest size of a population from basins."""
 
-
-class GrownPopulation(NamedTuple):
-    log_count: float
-    """The logarithm of an unbiased count. Where trees are translated, it is up to translation."""
-    trees: TreeRows
-    """Independent draws from the population, with their slots in any order."""
+_LEAST_MEMBERS, _LEAST_DRAWS, _MOST_EFFORT = 2, 256, 16
+_GROWN_PER_MEMBER = 8  # for the rest, which makes it about as dear as the basins
+_MIXING_TIME = 2**31  # of the host's stream that draws among the basins
 
 
 def anneal_populations(
@@ -43,19 +39,58 @@ def anneal_populations(
     report: Report = lambda _: None,
 ) -> Iterator[GrownPopulation]:
     """Run `count` populations of `size` trees, numbered from the key's first replica."""
-    needed = size * bytes_per_replica(
-        (annealing_of(sampler).chain.program.state, *[tree_layout(sampler.width)] * 2)
-    )
-    what = f"A population of {size:,} trees on {backend.name}"
-    require_memory(needed, backend.free_memory(), what=what, cure="Lower n.")
-    together = max(1, backend.batch_memory() // needed)
-    reserve = _reserve(sampler, backend, key.seed) if size >= LEAST_EXACT_POPULATION else None
-    for done in range(0, count, together):
-        first = key._replace(first_replica=key.first_replica + done)
-        group = _Group(sampler, backend, first, min(together, count - done), size, reserve)
-        for share_done in group.grow():
-            report(done + group.count * share_done)
-        yield from group.results(draws)
+    plan = annealing_of(sampler)
+    if not plan.by_basins:
+        yield from grow_populations(plan, backend, key, count, size, draws, report)
+        return
+    for first, together in groups(plan, backend, key, count, 2 * size):
+        yield from _from_basins(plan, backend, first, together, size, draws)
+        report(first.first_replica - key.first_replica + together)
+
+
+def steps_for(plan: Annealing, size: int) -> int:
+    """The approximate steps that a population of this size takes."""
+    if plan.by_basins:
+        return size * steps_per_member(plan.n, _effort(size))
+    return size * plan.steps_per_member
+
+
+def _effort(size: int) -> float:
+    """The effort of each member. At first, more of it does more good than more members do."""
+    return min(size / 4, _MOST_EFFORT)
+
+
+def _from_basins(
+    plan: Annealing, backend: Backend, key: StreamKey, count: int, size: int, draws: int
+) -> Iterator[GrownPopulation]:
+    """Populations whose members count only where they end in the basin that they began in."""
+    survey = survey_of(plan, key.seed, backend)
+    members, references = _members(survey, size), np.array([x.reference for x in survey.basins])
+    origins = np.repeat(np.arange(len(members)), members)
+    spanning = np.array([basin.log_spanning_trees for basin in survey.basins])[origins]
+    released = release_populations(plan, backend, key, count, references, members, _effort(size))
+    rest_size = size * _GROWN_PER_MEMBER if size > FEWEST_FOR_BASINS else size
+    rest_draws = max(_LEAST_DRAWS, rest_size)
+    rests = grow_populations(plan, backend, key, count * survey.has_rest, rest_size, rest_draws)
+    if survey.has_rest:
+        origins = np.append(origins, np.full(rest_draws, len(members)))
+    for number, (trees, logs) in enumerate(released):
+        logs = logs + spanning
+        if rest := next(rests, None):
+            trees = TreeRows(*map(np.concatenate, zip(trees, rest.trees, strict=True)))
+            logs = np.append(logs, np.full(rest_draws, rest.log_count - math.log(rest_draws)))
+        is_own = survey.centres.basins_of(trees.vertex, has_rest=survey.has_rest) == origins
+        sums = np.cumsum(np.exp(logs - logs.max()) * (is_own if is_own.any() else 1))
+        positions = host_uniforms(host_stream(key, number, _MIXING_TIME), draws) * sums[-1]
+        rows = np.searchsorted(sums[:-1], positions, side="right")
+        log_count = float(logs.max() + math.log(sums[-1]))
+        yield GrownPopulation(log_count, TreeRows(*(column[rows] for column in trees)))
+
+
+def _members(survey: Survey, size: int) -> np.ndarray:
+    """Each basin's members, by the square root of its share, since the survey may be far out."""
+    claims = np.sqrt(survey.shares[:-1] / survey.shares[:-1].max())
+    return np.maximum(_LEAST_MEMBERS, np.rint(size * claims / claims.sum())).astype(np.int64)
 
 
 def annealed_start(sampler: Sampler, backend: Backend, key: StreamKey, replicas: int) -> Any:
@@ -83,149 +118,3 @@ def start_from(sampler: Sampler, trees: TreeRows) -> Any:
     host.launch(begin, count, OwnStart(trees), replicas, key)
     host.launch(read, count, plan.chain.program.view, replicas, parents_first, key)
     return plan.start(parents_first)
-
-
-def _reserve(sampler: Sampler, backend: Backend, seed: int) -> np.ndarray | None:
-    """Each lineage's claim on the reserve, from a *survey*: a population where all claims are
-    equal.
-
-    The fourth root of a lineage's final share leaves room for the survey to be far out.
-    """
-    plan = annealing_of(sampler)
-    if plan.ancestor_cover is None:
-        return None
-    if seed not in plan.surveys:
-        claims = np.ones(plan.lineages.max() + 1)
-        if len(claims) > 1:
-            size = max(LEAST_EXACT_POPULATION, _SURVEYED_PER_LINEAGE * len(claims))
-            key = StreamKey(seed, int(Purpose.SURVEY), 0)
-            survey = _Group(sampler, backend, key, 1, size, claims)
-            with bar("Surveying the regions", 1) as report:
-                for share_done in survey.grow():
-                    report(share_done)
-            claims = np.sqrt(np.sqrt(survey.lineage_shares()[0]))
-        plan.surveys[seed] = claims
-    return plan.surveys[seed]
-
-
-class _Group:
-    """Populations that are grown side by side.
-
-    With a `reserve`, their ancestors are exact trees.
-    """
-
-    def __init__(
-        self,
-        sampler: Sampler,
-        backend: Backend,
-        key: StreamKey,
-        count: int,
-        size: int,
-        reserve: np.ndarray | None,
-    ) -> None:
-        self.count, self._size, self._key = count, size, key
-        self._plan = annealing_of(sampler)
-        self._chain, self._backend = self._plan.chain, backend
-        self._streams = [host_stream(key, number) for number in range(count)]
-        trees = tree_layout(sampler.width)
-        layouts = self._chain.program.state, trees, trees, factors_layout()
-        self._state, self._young, self._old, self._factors = backend.allocate(layouts, count * size)
-        self._first_ancestors = (
-            self._lone_vertices() if reserve is None else self._exact_trees(reserve)
-        )
-
-    def grow(self) -> Iterator[float]:
-        """After each stage, yield how much of the work is done."""
-        plan, ancestors, done = self._plan, self._first_ancestors, 0
-        for size, added, steps in plan.stages(ancestors.width):
-            if added:
-                divisors, perimeters = self._fetched_factors()
-                chosen = self._resample(perimeters / divisors)
-                self._young, self._old = self._old, self._young
-                ancestors = self._ancestors(self._old, chosen, perimeters.ravel()[chosen])
-            stage, state = Stage(self._key, self._size, added, steps), self._state._replace(n=size)
-            arguments = (
-                stage,
-                self._chain.program.move,
-                state,
-                ancestors,
-                self._young,
-                self._factors,
-            )
-            self._backend.launch(anneal, self.count * self._size, *arguments)
-            yield (done := done + steps) / plan.steps_per_member
-
-    def lineage_shares(self) -> np.ndarray:
-        return self._lineages.shares(self._final_weights())
-
-    def results(self, draws: int) -> Iterator[GrownPopulation]:
-        weights, trees = self._final_weights(), [*map(self._backend.fetch, self._young)]
-        positions = np.array([_uniforms(stream, draws) for stream in self._streams])
-        chosen = self._rows_of(self._lineages.draw(weights, positions)).reshape(self.count, draws)
-        log_counts = self._log_unit + self._lineages.log_counts(weights)
-        for log_count, rows in zip(log_counts.tolist(), chosen, strict=True):
-            yield GrownPopulation(log_count, TreeRows(*(column[rows] for column in trees)))
-
-    def _lone_vertices(self) -> Ancestors:
-        sampler, size = self._chain, self._size
-        n_start_vertices = len(start_vertices := self._plan.start_vertices)
-        choices = (
-            1 if sampler.program.translated else n_start_vertices or sampler.graph.n_vertices or 1
-        )
-        vertices = np.concatenate([_spread(stream, choices, size) for stream in self._streams])
-        if n_start_vertices and not sampler.program.translated:
-            vertices = start_vertices[vertices]
-        orphans, rows = np.full((len(vertices), 1), -1, np.int32), np.arange(len(vertices))
-        self._lineages = Lineages(np.zeros((self.count, size), np.int64), np.ones(1))
-        self._log_unit = math.log(choices / size)
-        trees = TreeRows(orphans, vertices[:, np.newaxis], np.zeros_like(orphans))
-        return self._ancestors(TreeRows(*map(self._backend.upload, trees)), rows, rows)
-
-    def _exact_trees(self, reserve: np.ndarray) -> Ancestors:
-        """Exact ancestors.
-
-        Roots are chosen by the cover's counts, and weighed by the share of attempts kept.
-        """
-        cover, labels = self._plan.ancestor_cover, self._plan.lineages
-        assert cover is not None
-        self._lineages, roots = Lineages.from_ancestors(
-            labels, cover.root_weights[: len(labels)], reserve, self._evenly()
-        )
-        self._log_unit = cover.log_unit - math.log(_ATTEMPTS)
-        trees, kept = cover.trials(self._backend, self._key, self._size, _ATTEMPTS, roots.ravel())
-        kept = kept.reshape(self.count, -1)
-        if not kept.any(axis=1).all():
-            raise InputError("A population found no tree to start from. Try another seed.")
-        chosen = self._resample(kept)
-        return self._ancestors(trees, chosen, chosen)
-
-    def _ancestors(self, trees: TreeRows, chosen: np.ndarray, perimeters: np.ndarray) -> Ancestors:
-        end_to_end = TreeRows(*(tensor.reshape(-1) for tensor in trees))
-        width = trees.parent.shape[1]
-        return Ancestors(end_to_end, width, *map(self._backend.upload, (chosen, perimeters)))
-
-    def _fetched_factors(self) -> Iterator[np.ndarray]:
-        return (self._backend.fetch(cells).reshape(self.count, -1) for cells in self._factors)
-
-    def _final_weights(self) -> np.ndarray:
-        return 1 / next(self._fetched_factors())
-
-    def _evenly(self) -> np.ndarray:
-        offsets = np.array([_uniforms(stream, 1) for stream in self._streams])
-        return np.asarray((np.arange(self._size) + offsets) / self._size)
-
-    def _resample(self, weights: np.ndarray) -> np.ndarray:
-        return self._rows_of(self._lineages.resample(weights, self._evenly()))
-
-    def _rows_of(self, members: np.ndarray) -> np.ndarray:
-        return np.ravel(members + self._size * np.arange(self.count)[:, np.newaxis])
-
-
-def _uniforms(stream: Any, count: int) -> np.ndarray:
-    return np.asarray(stream.random_raw(count) >> np.uint64(11)) / 2**53
-
-
-def _spread(stream: Any, choices: int, count: int) -> np.ndarray:
-    """Evenly spaced numbers below `choices`, from a random offset, so no region is missed."""
-    offset, index = int(stream.random_raw()) * choices >> 64, np.arange(count)
-    return choices // count * index + (choices % count * index + offset) // count

@@ -9,8 +9,17 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from gpusubtree.columns import Columns, joined
+from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.run.convergence.evidence import Mixing, Objection
+from gpusubtree.run.convergence.far_regions import (
+    RECORDS_PER_SAMPLE,
+    SAMPLES,
+    Sample,
+    is_probed,
+    missed_region,
+)
 from gpusubtree.run.convergence.judge import Claim, Doubt, judge
+from gpusubtree.run.convergence.watching import watch
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.schedules import Piloted
 from gpusubtree.trees import Diagnostics, Run
@@ -19,16 +28,26 @@ MOST_WATCHED, FEWEST_WATCHED = 32, 4
 
 _PARTS, _UNJUDGED = 128, 32  # of the burn-in
 _LIMIT_FOR_FEWER = 1.1  # whose R-hat is noisy
-_MARK = "watched "
+_MARK, _VERTICES = "watched ", "vertices"
 
 
 def record_times(steps: int) -> list[int]:
     return [steps * part // _PARTS for part in range(_UNJUDGED + 1, _PARTS + 1)]
 
 
+def record_of(sampler: Sampler, trees: TreeRows, number: int) -> Columns:
+    """What is kept of the watched replicas at one of the `record_times`."""
+    samples_left, skipped = divmod(_PARTS - _UNJUDGED - 1 - number, RECORDS_PER_SAMPLE)
+    is_sampled = is_probed(sampler) and samples_left < SAMPLES and not skipped
+    return watch(sampler, trees) | ({_VERTICES: trees.vertex} if is_sampled else {})
+
+
 def as_traces(records: list[Columns]) -> Columns:
     """The records as columns that travel with a batch's, with a row for each watched replica."""
-    return {_MARK + name: np.column_stack([x[name] for x in records]) for name in records[0]}
+    return {
+        _MARK + name: np.column_stack([record[name] for record in records if name in record])
+        for name in records[-1]
+    }
 
 
 def before_sampling(claim: Claim, schedule: Piloted) -> Diagnostics:
@@ -44,7 +63,15 @@ def before_sampling(claim: Claim, schedule: Piloted) -> Diagnostics:
 class Verdict:
     """A run's diagnostics. If they are unchecked, they settle as its batches pass `sifted`."""
 
-    def __init__(self, sampler: Sampler, run: Run, diagnostics: Diagnostics, done: int = 0) -> None:
+    def __init__(
+        self,
+        sampler: Sampler,
+        run: Run,
+        diagnostics: Diagnostics,
+        threads: int | None,
+        done: int = 0,
+    ) -> None:
+        self._seed, self._threads = run.seed, threads
         self.diagnostics, self._claim = diagnostics, Claim(sampler, run.steps, is_given=True)
         count = min(MOST_WATCHED, run.replicas - done) * (diagnostics.method == "unchecked")
         self.watched = range(run.first_replica + done, run.first_replica + done + count)
@@ -56,7 +83,7 @@ class Verdict:
         parts: list[Columns] = []
 
         def settle() -> None:
-            self.diagnostics = _judged(self._claim, joined(parts))
+            self.diagnostics = _judged(self._claim, joined(parts), self._seed, self._threads)
             parts.clear()
             on_settling(self.diagnostics)
 
@@ -77,13 +104,16 @@ class Verdict:
         return itertools.chain(early, batches)
 
 
-def _judged(claim: Claim, traces: Columns) -> Diagnostics:
-    chains, records = traces["size"].shape
+def _judged(claim: Claim, traces: Columns, seed: int, threads: int | None) -> Diagnostics:
+    (chains, records), vertices = traces["size"].shape, traces.pop(_VERTICES, None)
     mixing = Mixing.of(traces, f"{chains} replicas", claim.steps // 4, claim.steps / records)
     if chains < FEWEST_WATCHED:
         mixing = mixing._replace(watched="the replicas' records", limit=_LIMIT_FOR_FEWER)
-    gap = Objection(_gap_in_evidence(claim.sampler, traces))
-    return judge(claim, "replicas", mixing, gap, r_hat=mixing.finite_r_hat)
+    doubt = _gap_in_evidence(claim.sampler, traces)
+    if mixing.agrees and doubt is None and vertices is not None:
+        sample = Sample(vertices.reshape(-1, claim.sampler.width), traces["perimeter"])
+        doubt = missed_region(claim.sampler, sample, claim.steps, seed, threads)
+    return judge(claim, "replicas", mixing, Objection(doubt), r_hat=mixing.finite_r_hat)
 
 
 def _gap_in_evidence(sampler: Sampler, traces: Columns) -> Doubt | None:

@@ -4,19 +4,27 @@ Since the delivered replicas play no part in it, there is no stopping bias, and 
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.backends import Backend, CpuBackend
+from gpusubtree.backends import CpuBackend
 from gpusubtree.columns import Columns
 from gpusubtree.progress import bar
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
 from gpusubtree.run.convergence.evidence import Mixing, more_steps
+from gpusubtree.run.convergence.far_regions import (
+    RECORDS_PER_SAMPLE,
+    SAMPLES,
+    Sample,
+    is_probed,
+    missed_region,
+)
 from gpusubtree.run.convergence.judge import Claim, Doubt
 from gpusubtree.run.convergence.watching import watch
 from gpusubtree.run.forecast import Forecast, duration
@@ -41,6 +49,8 @@ class Pilot(NamedTuple):
     """The burn-in after which replicas forget their start, if the schedule watches that."""
     share_needed: float = 1
     """The share of a round that a replica's burn-in must match."""
+    missed: Doubt | None = None
+    """The doubt that a far region casts on chains that agree."""
 
     @property
     def passed(self) -> bool:
@@ -53,7 +63,7 @@ class Pilot(NamedTuple):
         if self.mixing.agrees and self.forgets_start > min(self.steps, claim.steps):
             symptom = f"pilot chains need {self.forgets_start:,} to forget their start"
             return Doubt(symptom, more_steps(claim, needed))
-        return self.mixing._replace(steps_needed=needed).doubt(claim)
+        return self.mixing._replace(steps_needed=needed).doubt(claim) or self.missed
 
     def support(self, claim: Claim) -> str:
         return self.mixing.support(claim) if self.mixing else ""
@@ -73,6 +83,7 @@ def run_pilot(
     backend = CpuBackend(threads)  # so few chains would leave a GPU idle
     batches = _batches(sampler, schedule, backend, seed)
     records: dict[int, dict[str, np.ndarray]] = {}
+    latest: deque[np.ndarray] = deque(maxlen=SAMPLES)
     with bar("Pilot run, up to its budget", budget) as shown:
         report = Forecast(shown, budget, partial(_notice, sampler, schedule))
         for times in rounds:
@@ -83,23 +94,18 @@ def run_pilot(
                 for batch in batches:
                     batch.run_to(time, report if batch is batches[0] else lambda _: None)
                 with report.paused():  # a longer round has no more records
-                    records[time] = watch(sampler, _trees_of(batches))
+                    records[time] = watch(sampler, trees := _trees_of(batches))
+                if is_probed(sampler) and len(records) % RECORDS_PER_SAMPLE == 0:
+                    latest.append(trees.vertex)
             traces = {x: np.array([records[t][x] for t in times]).T for x in records[times[0]]}
             with report.paused():
                 pilot = _findings(times, traces, sampler, schedule)
             if pilot.passed or _is_stuck(pilot, schedule, budget):
                 break
+    if pilot.passed and is_probed(sampler):
+        sample = Sample(np.concatenate(latest), traces["perimeter"][:, len(times) // 2 :])
+        return pilot._replace(missed=missed_region(sampler, sample, pilot.steps, seed, threads))
     return pilot
-
-
-def dispersed_chains(sampler: Sampler, starts: list[Any], backend: Backend, seed: int) -> Batch:
-    """A batch with one chain from each of these starts."""
-    chains = Batch(
-        sampler, backend, stream_key(seed, Purpose.DISPERSED_STARTS), len(starts), starts[0]
-    )
-    for row, start in enumerate(starts):
-        chains.restart(row, start)
-    return chains
 
 
 def _is_stuck(pilot: Pilot, schedule: Piloted, budget: int) -> bool:
@@ -125,10 +131,7 @@ def _batches(sampler: Sampler, schedule: Piloted, backend: CpuBackend, seed: int
     starts = {Purpose.PILOT: (schedule.chains, schedule.random_start)}
     if sampler.program.start is not schedule.random_start:
         starts[Purpose.PILOT_FROM_GIVEN_START] = CHAINS_FROM_GIVEN_START, sampler.program.start
-    batches = [Batch(sampler, backend, stream_key(seed, use), *own) for use, own in starts.items()]
-    if dispersed := schedule.dispersed_starts():
-        batches.append(dispersed_chains(sampler, dispersed, backend, seed))
-    return batches
+    return [Batch(sampler, backend, stream_key(seed, use), *own) for use, own in starts.items()]
 
 
 def _trees_of(batches: list[Batch]) -> TreeRows:

@@ -17,6 +17,7 @@ from gpusubtree.columns import has_coordinates
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.models import Uniform
 from gpusubtree.replica.chains.annealing import Ancestors, Stage, anneal, factors_layout
+from gpusubtree.replica.chains.release import References, Release, release, vacancies_layout
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import (
     TreeRows,
@@ -138,6 +139,17 @@ def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any
             anneal,
             Stage(key, 1, 1, 1),
             (chain.program.move, chain.program.state, ancestors, trees, factors_layout()),
+        ),
+        (
+            release,
+            Release(key, 1, 1, 1, 1.0, end_to_end, by_row),
+            (
+                chain.program.move,
+                chain.program.state,
+                References(by_row, by_row, 0),
+                trees,
+                vacancies_layout(sampler.width),
+            ),
         ),
     ]
 

@@ -16,8 +16,8 @@ from gpusubtree.replica.chains.annealing import OwnStart
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.samplers.capacity import start_vertices_for
 from gpusubtree.samplers.sampler import Population, Sampler, Schedule
-from gpusubtree.samplers.schedules import Calibration, Piloted
-from gpusubtree.samplers.uniform.chains import dispersed_starts, uniform_chain
+from gpusubtree.samplers.schedules import Calibration
+from gpusubtree.samplers.uniform.chains import uniform_chain
 from gpusubtree.samplers.uniform.cover import CHEAP_REACH, CountedCover, counted_cover
 from gpusubtree.samplers.uniform.ports import own_starts, ports_chain
 from gpusubtree.samplers.uniform.regions import regions_of
@@ -54,8 +54,12 @@ class Annealing:
     """
     start: Callable[[TreeRows], Any] = OwnStart
     """A function that makes the replicas' start from a tree for each, with parents first."""
-    surveys: dict[int, np.ndarray] = dataclasses.field(default_factory=dict)
+    by_basins: bool = False
+    """Whether populations are put together from the basins that a survey finds."""
+    reserves: dict[int, np.ndarray] = dataclasses.field(default_factory=dict)
     """What a run has found of the lineages, by its seed."""
+    surveys: dict[int, Any] = dataclasses.field(default_factory=dict)
+    """What it has found of the basins, likewise."""
 
     @property
     def graph(self) -> Graph:
@@ -112,8 +116,6 @@ class Annealed(Schedule):
     annealing: Annealing
     calibration: Calibration
     """The least burn-in after annealing, and the gap between draws."""
-    dispersed_starts: Callable[[], list[Any]]
-    """A function that gives starts in the regions that the populations might miss."""
 
     def usual_steps(self, n: int) -> int:
         return self.calibration.steps
@@ -140,7 +142,6 @@ def annealed_chain(model: Uniform, graph: Graph, *, for_networks: bool = True) -
         thin=model.thin,
         annealing=Annealing(chain, root, start_vertices, for_networks),
         calibration=calibration,
-        dispersed_starts=partial(dispersed_starts, graph, n, root),
     )
     advice = "a smaller n, or a root" if root is None else "a smaller n"
     return dataclasses.replace(chain, kernel="anneal", schedule=schedule, advice=advice)
@@ -151,11 +152,22 @@ def annealed_ports(model: Uniform, graph: Graph) -> Sampler:
     annealed = annealed_chain(model, graph)
     plan = annealing_of(annealed)
     ports = ports_chain(model, graph, plan.root, plan.start_vertices)
-    assert isinstance(ports.schedule, Piloted)
     return dataclasses.replace(annealed, version=4, program=ports.program).with_schedule(
         annealing=dataclasses.replace(plan, start=partial(own_starts, graph)),
         calibration=Calibration(_SWEEPS, _SWEEPS // 16),
-        dispersed_starts=ports.schedule.dispersed_starts,
+    )
+
+
+def by_basins(annealed: Sampler) -> Sampler:
+    """The sampler whose populations come from basins: version 5, or with `ports`, version 6.
+
+    The survey has looked for the rare shapes, so the burn-in is shorter.
+    """
+    plan, by_ports = annealing_of(annealed), annealed.program.unit == "sweeps"
+    sweep = 1 if by_ports else plan.n
+    return dataclasses.replace(annealed, version=6 if by_ports else 5).with_schedule(
+        annealing=dataclasses.replace(plan, by_basins=True),
+        calibration=Calibration(_SWEEPS // 8 * sweep, _SWEEPS // 16 * sweep),
     )
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from gpusubtree.models.uniform import KERNELS, Uniform
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.port_maps.tables import port_order
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.schedules import Fallback, Piloted
+from gpusubtree.samplers.schedules import Fallback, Piloted, in_sweeps
 from gpusubtree.samplers.uniform.annealed import annealed_chain, annealed_ports
 from gpusubtree.samplers.uniform.batched import batched_chain
 from gpusubtree.samplers.uniform.chains import uniform_chain
@@ -44,8 +44,13 @@ def uniform_sampler(
 ) -> Sampler:
     """The sampler of `Uniform`. `kernel` is that of a recorded run, if this is one.
 
-    `auto` keeps to a chain if the user steps it by hand, or sets any of a chain's parameters.
+    `auto` keeps to a chain if the user steps it by hand, or gives its steps or its start.
     """
+    sampler = _chosen(model, graph, kernel, by_hand)
+    return sampler if model.sweeps is None else in_sweeps(sampler, model.sweeps, model.thin)
+
+
+def _chosen(model: Uniform, graph: Graph, kernel: str | None, by_hand: bool) -> Sampler:
     root = root_of(graph, model.root)
     if (model.kernel, kernel) == ("auto", "exact"):  # whose tables depend on their limits
         return _exact(graph, model.n, root, CHEAP, lists=False)
@@ -57,8 +62,10 @@ def uniform_sampler(
         return uniform_chain(model, graph, root, start_vertices)
     kernel, reason = model.kernel, ""
     if kernel == "auto":
-        counts_steps = by_hand or (model.steps, model.thin) != (None, None)
-        if not counts_steps and model.start is None:
+        counts_steps = model.sweeps is None and (
+            by_hand or (model.steps, model.thin) != (None, None)
+        )
+        if not (counts_steps or by_hand) and model.start is None:
             return _quickest(_best(model, graph, root, start_vertices), model)
         kernel = _best_chain(graph, model.n, counts_steps=counts_steps)
         reason = "the run asks for a Markov chain"
@@ -88,7 +95,7 @@ def _quickest(sampler: Sampler, model: Uniform) -> Sampler:
 
     Steps that a user counts are from the plain one.
     """
-    is_free = model.steps is None and model.start is None
+    is_free = (model.steps, model.sweeps, model.start) == (None, None, None)
     return grown_by_doubling(sampler) if is_free and can_double(sampler) else sampler
 
 
@@ -99,17 +106,19 @@ def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.nda
     if direct := _best_direct(graph, n, root):
         return direct
     by_ports = kernel == "ports" and isinstance(graph, SparseGraph)
-    annealed = partial(annealed_ports if by_ports else annealed_chain, model, graph)
+    annealed = cache(partial(annealed_ports if by_ports else annealed_chain, model, graph))
     if start_components(graph, start_vertices) > 1:
         assert isinstance(graph, SparseGraph)
         if kernel != "ports" or not port_order(graph).is_lattice:  # whose pieces share their shapes
             return _because(annealed(), "several components can hold the tree")
     chain = _because(_chain(model, kernel, graph, root, start_vertices), _REASONS[kernel])
-    if n > _MOST_ANNEALED[kernel] or not isinstance(chain.schedule, Piloted):
+    most = _MOST_ANNEALED["by-degree" if by_ports else kernel]
+    if n > most or not isinstance(chain.schedule, Piloted):
         return chain
     reason = f"pilot chains of {kernel} stayed in different places"
     patience = 1 / 8 if n <= _SMALL_TREE else 1
-    return chain.with_schedule(fallback=Fallback(_because(annealed(), reason), patience))
+    fallback = Fallback(_because(annealed(), reason), patience)
+    return chain.with_schedule(fallback=fallback, annealed=annealed)
 
 
 def _best_direct(graph: Graph, n: int, root: int | None) -> Sampler | None:
@@ -188,6 +197,9 @@ def _chain(
         return annealed_chain(model, graph)
     set_up = ports_chain if kernel == "ports" else uniform_chain
     chain = set_up(dataclasses.replace(model, kernel=kernel), graph, root, start_vertices)
+    if isinstance(chain.schedule, Piloted):
+        plain = dataclasses.replace(model, start=None)
+        chain = chain.with_schedule(annealed=partial(annealed_chain, plain, graph))
     if (
         kernel == "by-degree"
         and (best := _best_chain(graph, model.n, counts_steps=False)) != kernel

@@ -25,7 +25,7 @@ from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
 from gpusubtree.samplers.sampler import Program, Sampler, Schedule
 from gpusubtree.samplers.schedules import Calibrated, Direct, Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
-from gpusubtree.samplers.uniform.dispersed import dispersed_trees
+from gpusubtree.samplers.uniform.heavy_sets import dispersed_trees
 from gpusubtree.samplers.uniform.tuning import (
     RECIPE,
     Recipe,
@@ -169,8 +169,8 @@ def _local_chain(
     )
 
 
-def dispersed_starts(graph: Graph, n: int, root: int | None) -> list[GivenStart]:
-    return [GivenStart(*tree) for tree in dispersed_trees(graph, n, root)]
+def dispersed_starts(graph: Graph, n: int, root: int | None, seed: int) -> list[GivenStart]:
+    return [GivenStart(*tree) for tree in dispersed_trees(graph, n, root, seed)]
 
 
 def _patience(graph: Graph, n: int) -> int:

@@ -19,7 +19,7 @@ from gpusubtree.samplers.port_maps.tables import TablePorts
 from gpusubtree.samplers.sampler import Program, Sampler, Schedule
 from gpusubtree.samplers.schedules import Calibrated, Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
-from gpusubtree.samplers.uniform.dispersed import dispersed_trees
+from gpusubtree.samplers.uniform.heavy_sets import dispersed_trees
 from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_move, sweeps_calibration
 
 MOST_PORTS = 127  # a port is a signed byte
@@ -79,7 +79,9 @@ def ports_chain(
     schedule: Schedule = (
         Calibrated(calibration=sweeps_calibration(n))
         if (calibrated := is_calibrated(graph, n))
-        else pilot_of_sweeps(n, grown, lambda: [*map(given, dispersed_trees(graph, n, root))])
+        else pilot_of_sweeps(
+            n, grown, lambda seed: [*map(given, dispersed_trees(graph, n, root, seed))]
+        )
     )
     return Sampler(
         graph=graph,
@@ -93,7 +95,7 @@ def ports_chain(
 
 
 def pilot_of_sweeps(
-    n: int, random_start: Any, dispersed_starts: Callable[[], list[Any]] = list
+    n: int, random_start: Any, dispersed_starts: Callable[[int], list[Any]] | None = None
 ) -> Piloted:
     """The schedule of a chain that counts sweeps, which do far more than local steps."""
     return Piloted(
