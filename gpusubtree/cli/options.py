@@ -3,6 +3,7 @@
 import functools
 import inspect
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -26,9 +27,14 @@ _GRAPH_HELP = "A graph file, or a spec: z2, honeycomb, torus:40..."
 def printer(as_json: bool, as_csv: bool) -> Callable[[Any], None]:
     if as_json and as_csv:
         raise gs.InputError("Only one of --json and --csv can be printed. Choose one.")
-    return lambda found: print(
-        found.to_json() if as_json else found.to_csv() if as_csv else f"{found}\n", end=""
-    )
+
+    def show(found: Any) -> None:
+        print(found.to_json() if as_json else found.to_csv() if as_csv else f"{found}\n", end="")
+        diagnostics = getattr(found, "diagnostics", None)
+        if (as_json or as_csv) and diagnostics and not diagnostics.converged:  # a table has it
+            print(diagnostics.message, file=sys.stderr)
+
+    return show
 
 
 def _read_graph(

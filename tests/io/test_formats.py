@@ -106,8 +106,9 @@ def test_it_says_what_it_read(read, caplog):
         read("p sp 5 4\na 1 2 1\na 2 1 1\na 2 2 1\na 2 3 1\n")
     assert (
         "5 vertices, 2 edges, 3 components (largest 3); 1 loops dropped, 1 repeated or reversed "
-        "edges merged, directions dropped."
+        "edges merged."
     ) in caplog.text
+    assert "were dropped, and 1 of its arcs that ran one way" in caplog.text
 
 
 @pytest.mark.parametrize(

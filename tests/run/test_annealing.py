@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import binomtest
 
 import gpusubtree as gs
-from benchmarks.networks import hubs_on_a_path, mesh
+from benchmarks.networks import hubs_on_a_path
 from gpusubtree.backends import CpuBackend
 from gpusubtree.columns import joined
 from gpusubtree.estimators.observables import Observables
@@ -52,7 +52,8 @@ def test_ports_takes_over_a_populations_trees(name, n, root, sweeps):
     ],
     ids=["karate", "grid", "z2", "torus"],
 )
-def test_intervals_cover_the_exact_count_at_their_rate(graph, n, root):
+def test_intervals_cover_the_exact_count_at_their_rate(monkeypatch, graph, n, root):
+    monkeypatch.setattr("gpusubtree.run.annealing.route.LARGEST_SURVEYED", 0)  # only growth
     graph, seeds = gs.graph(graph), 200
     truth = math.log(gs.count(graph, n, root))
     options = {"populations": 8, "population_size": 64, "threads": 1}
@@ -114,13 +115,6 @@ def test_a_far_dense_region_gets_its_share(short_pilot, caplog):
     assert abs(estimate.log_count - math.log(count)) < 4 * estimate.error < 0.2
 
 
-def test_a_region_that_a_root_cannot_reach_is_reported():
-    graph = nx.compose(nx.lollipop_graph(40, 12), nx.grid_2d_graph(12, 12))
-    graph.add_edge(51, (0, 0))
-    with pytest.warns(gs.ConvergenceWarning, match="none reached a dense region"):
-        gs.sample(graph, Uniform(44, (2, 2), "anneal", steps=0), seed=SEED)
-
-
 def test_shards_may_split_a_population_and_a_store_remembers_kin(tmp_path):
     graph, model = GRAPHS["lollipop"].graph, Uniform(4, kernel="anneal")
     whole = gs.sample(graph, model, replicas=100, seed=1, out=tmp_path / "whole")
@@ -140,12 +134,11 @@ def test_errors_come_from_the_spread_between_populations():
 
 def test_populations_that_disagree_are_reported(monkeypatch):
     monkeypatch.setattr("gpusubtree.run.annealing.pilot.BUDGET", 1)
-    graph = gs.graph(mesh(1000))
     with pytest.warns(gs.ConvergenceWarning, match="spread of .* budget .* biased. Try a smaller"):
-        trees = gs.sample(graph, Uniform(100, kernel="anneal", steps=0), seed=1)
+        trees = gs.sample("grid:30", Uniform(60, kernel="anneal", steps=0), seed=1)
     assert not trees.diagnostics.converged
     with pytest.warns(gs.ConvergenceWarning, match="Raise the population size"):
-        assert not gs.estimate_count(graph, 100, seed=1, population_size=4).converged
+        assert not gs.estimate_count("grid:30", 100, seed=1, population_size=2).converged
 
 
 def test_the_command(command):

@@ -4,7 +4,7 @@ A tree weighs x^d, where d counts its *strays*, the vertices outside the referen
 trees are the reference's spanning trees, whose number is known; at x = 1 they are uniform. So the
 mean weights along the way count the trees near the reference, however hard it is to reach.
 
-Source: the idea is that of Frenkel and Ladd's (1984) Einstein crystal.
+Source: the idea is that of Frenkel and Ladd's method for the free energy of a crystal.
 """
 
 from typing import NamedTuple

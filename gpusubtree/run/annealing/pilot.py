@@ -41,7 +41,7 @@ _FIRST_ROUND, _LARGEST_AT_FIRST, _LARGEST = 2**24, 2**9, 2**20
 _DRAWS, _CHAINS = 256, 16  # from each population
 _LEAST_DELIVERED = 32
 _BASINS_FIRST_ROUND, _BASINS_BUDGET = 2**23, 2**27  # steps
-_COUNT_SPREAD_WANTED, _COUNT_SPREAD_LIMIT = 0.35, 0.5  # of log counts from basins
+_COUNT_SPREAD_WANTED, _COUNT_SPREAD_LIMIT = 0.35, 0.5  # of log counts; twice these by growth
 _DELIVERED_IN_VAIN = 256
 _TOO_ROUGH = "the counts there are too uncertain"
 
@@ -67,7 +67,7 @@ def run_population_pilot(
         populations = _round(sampler, backend, seed, size, _DRAWS)
         logs = np.array([population.log_count for population in populations])
         burn_in, spread = _burn_in(sampler, backend, seed, populations, size, steps)
-        count_spread = float(logs.std(ddof=1)) * plan.by_basins
+        count_spread = float(logs.std(ddof=1)) * (1 if plan.by_basins else bool(survey) / 2)
         excess = max(spread / SPREAD_LIMIT, count_spread / _COUNT_SPREAD_LIMIT)
         lack = max(spread / SPREAD_WANTED, count_spread / _COUNT_SPREAD_WANTED)
         room = steps_for(plan, most) / steps_for(plan, size)
@@ -85,7 +85,7 @@ def run_population_pilot(
     population = Population(size, max(_LEAST_DELIVERED, _power_of_two(delivers)))
     evidence: Evidence = Spread(spread, SPREAD_LIMIT, BUDGET)
     symptom = shortfall(sampler, survey, populations)
-    if survey and (symptom or spread > SPREAD_LIMIT):
+    if survey and (symptom or excess > 1):
         evidence = _objection(sampler, survey, symptom or _TOO_ROUGH)
     return PopulationPilot(population, burn_in, evidence)
 

@@ -6,11 +6,18 @@ import numpy as np
 
 from gpusubtree.backends import Backend
 from gpusubtree.run.annealing.growth import GrownPopulation
-from gpusubtree.run.annealing.survey import LARGEST_SURVEYED, NOTABLE_SHARE, Survey, survey_of
+from gpusubtree.run.annealing.survey import (
+    LARGEST_SURVEYED,
+    NOTABLE_SHARE,
+    Survey,
+    survey_of,
+)
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.uniform.annealed import annealing_of, by_basins
 
-_MANY_BASINS, _MOST_NOISE, _STEADY = 6, 1.0, 0.25
+_MANY = 6  # basins
+_STEADY, _HOPEFUL = 0.25, 1.5  # spreads of the log counts by growth
+_MOST_NOISE = 0.9  # of a survey whose basins are preferred
 _SLACK = 0.1  # for a set that holds nearly all trees
 _NAMED, _LEAST_NAMED = 3, 0.01
 _SIZE_THAT_WORKS = 40  # on the disordered graphs of benchmarks/networks.py
@@ -29,15 +36,16 @@ def routed(sampler: Sampler, seed: int, host: Backend) -> tuple[Sampler, Survey 
 
 
 def _growth_will_do(survey: Survey) -> bool:
-    """Growth is the quicker among many regions, or if it is steady. `shortfall` checks it later."""
-    missed, shares = survey.missed_by(survey.grown).sum(), survey.shares
-    notable = np.count_nonzero(shares >= NOTABLE_SHARE)
-    if notable >= _MANY_BASINS:
-        return bool(missed < 1 / 4 and survey.noise <= _MOST_NOISE)
-    if shares[-1] > 1 / 2 or survey.unweighed_share > NOTABLE_SHARE:
-        return bool(missed < NOTABLE_SHARE)
+    """Whether growth missed no basin, and is steady or else the better hope.
+
+    Among many basins, its few small populations miss some by chance. `shortfall` checks it later.
+    """
+    are_many = np.count_nonzero(survey.shares >= NOTABLE_SHARE) >= _MANY
+    if survey.missed_by(survey.grown).sum() >= (1 / 4 if are_many else NOTABLE_SHARE):
+        return False
+    are_few = not (are_many or survey.shares[-1] > 1 / 2 or survey.unweighed_share > NOTABLE_SHARE)
     spread = np.std([population.log_count for population in survey.grown], ddof=1)
-    return bool(missed < NOTABLE_SHARE and spread <= _STEADY)
+    return bool(spread <= (_STEADY if are_few and survey.noise <= _MOST_NOISE else _HOPEFUL))
 
 
 def shortfall(sampler: Sampler, survey: Survey | None, populations: list[GrownPopulation]) -> str:

@@ -44,6 +44,7 @@ _ROUNDS = (
 _SHORT_MEMBER, _MOST_MULTIPLE = 2**14, 4  # small trees can afford more than the table gives
 _FEWEST_SETS = 4  # of a round that is worth making
 _LEAST_NOISE = 0.3  # a few populations may agree by chance
+_UNREACHED = 5  # nats
 _NEGLIGIBLE = 8  # nats, besides three times the noise
 _GROWN, _GROWTH_BUDGET, _DRAWS = 4, 2**22, 256
 
@@ -53,8 +54,10 @@ class Basin(NamedTuple):
     log_spanning_trees: float
     log_count: float
     """The log count of the trees that annealing from the reference reaches."""
+    mean_log: float
+    """The mean of the populations' own log counts, which errs low even if a lucky one errs high."""
     trees: np.ndarray
-    """Some of those, as rows of vertices."""
+    """Some of those, as rows of vertices. The two halves come from different populations."""
 
 
 class Survey(NamedTuple):
@@ -62,6 +65,8 @@ class Survey(NamedTuple):
     centres: Centres
     log_counts: np.ndarray
     """The log count of the trees that belong to each basin, and last of the rest."""
+    log_floors: np.ndarray
+    """A log count that each basin very probably has, at the least."""
     noise: float
     """The approximate standard error of each."""
     steps: int
@@ -82,11 +87,15 @@ class Survey(NamedTuple):
         return bool(self.log_counts[-1] > self.log_counts.max() - _NEGLIGIBLE - 3 * self.noise)
 
     def missed_by(self, populations: list[GrownPopulation]) -> np.ndarray:
-        """The share of all trees that some populations lack in each basin, beyond the noise."""
+        """The share of all trees that some populations lack in each basin.
+
+        They get the benefit of the survey's noise, unless they hardly reach the basin at all.
+        """
         found = _by_basin(self.centres, populations)
-        total = max(logsumexp(found), logsumexp(self.log_counts) - 2 * self.noise)
-        lack = np.exp(self.log_counts - 2 * self.noise - total) - np.exp(found - total)
-        return np.asarray(np.maximum(0, lack)[:-1])
+        is_unreached = (found < self.log_counts - _UNREACHED)[:-1]
+        due = np.where(is_unreached, self.log_counts[:-1], self.log_floors)
+        total = logsumexp(np.maximum(found, np.append(due, -np.inf)))
+        return np.asarray(np.maximum(0, np.exp(due - total) - np.exp(found[:-1] - total)))
 
 
 def survey_of(plan: Annealing, seed: int, backend: Backend) -> Survey:
@@ -116,10 +125,20 @@ def _surveyed(plan: Annealing, seed: int, host: Backend, report: Report) -> Surv
         unweighed += weights[room:].sum() / weights[:room].sum()
         sets = [search.likest(basin.trees) for basin in basins[:room]]
     centres = Centres([basin.trees for basin in basins])
-    own = [np.mean(centres.basins_of(basin.trees) == k) for k, basin in enumerate(basins)]
-    log_counts = np.array([basin.log_count for basin in basins]) + np.log(np.maximum(own, 1 / 8))
+    own = _own_shares(basins)
+    log_counts = np.array([basin.log_count for basin in basins]) + np.log(own)
     log_counts = np.append(log_counts, _by_basin(centres, grown)[-1])
-    return Survey(basins, centres, log_counts, noise, steps, lower_bound, unweighed, grown)
+    floors = np.array([basin.mean_log for basin in basins]) + np.log(own) - 2 * noise
+    return Survey(basins, centres, log_counts, floors, noise, steps, lower_bound, unweighed, grown)
+
+
+def _own_shares(basins: list[Basin]) -> np.ndarray:
+    """The share of each basin's trees that belong to it, by centres made from other populations."""
+    halves = [*zip(*(np.split(basin.trees, 2) for basin in basins), strict=True)]
+    own = np.zeros(len(basins))
+    for centres, others in zip(map(Centres, halves), halves[::-1], strict=True):
+        own += [np.count_nonzero(centres.basins_of(trees) == k) for k, trees in enumerate(others)]
+    return np.maximum(own, 1 / 2) / len(basins[0].trees)
 
 
 def _room(n: int, settings: _Round) -> int:
@@ -128,9 +147,11 @@ def _room(n: int, settings: _Round) -> int:
 
 
 def _grown(plan: Annealing, seed: int, host: Backend) -> list[GrownPopulation]:
-    size = _GROWTH_BUDGET // (_GROWN * plan.steps_per_member)
-    size = max(4, min(size, 2 * LEAST_EXACT_POPULATION))
-    key = stream_key(seed, Purpose.BASINS)
+    affordable = _GROWTH_BUDGET // (_GROWN * plan.steps_per_member)
+    size, key = (
+        max(4, min(affordable, 2 * LEAST_EXACT_POPULATION)),
+        stream_key(seed, Purpose.BASINS),
+    )
     return [*grow_populations(plan, host, key, _GROWN, size, _DRAWS)]
 
 
@@ -162,7 +183,8 @@ def _weighed(
     heavy = order[: max(2, np.count_nonzero(log_counts > log_counts.max() - _NEGLIGIBLE))]
     noise = max(_LEAST_NOISE, math.sqrt(logs[:, heavy].var(axis=0, ddof=1).mean() / populations))
     steps = populations * members * steps_per_member(plan.n, effort)
-    return [Basin(sets[k], spanning[k], log_counts[k], trees[k]) for k in order], noise, steps
+    rows = [*zip(sets, spanning, log_counts, spanning + logs.mean(axis=0), trees, strict=True)]
+    return [Basin(*rows[k]) for k in order], noise, steps
 
 
 def _distinct(basins: list[Basin], margin: float) -> list[Basin]:

@@ -4,8 +4,6 @@ Each vertex gets a *prize*, which guesses the log count that it adds to a tree. 
 connected set of the highest total prize round one centre, so a path of poor vertices is part of a
 set if it leads to rich ones. Searches differ in their centres and in random changes to the prizes.
 They steer effort and never the law. All is in integers, so that every machine finds the same sets.
-
-Source: dynamic programming on a spanning tree is Blum's (2007) heuristic for k-cardinality trees.
 """
 
 import heapq
