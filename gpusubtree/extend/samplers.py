@@ -1,7 +1,6 @@
 """The samplers that run a user's move."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,14 @@ from gpusubtree.replica.core.compiled import is_implemented
 from gpusubtree.replica.core.layout import leaves
 from gpusubtree.replica.core.lifecycle import step
 from gpusubtree.replica.direct.growth import Growth, next_arc
-from gpusubtree.replica.state.parent_starts import GrownStart
+from gpusubtree.replica.state.parent_starts import GivenStart, GrownStart
 from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
 from gpusubtree.samplers.capacity import require_slots, start_components, start_vertices_for
 from gpusubtree.samplers.direct import direct_sampler
 from gpusubtree.samplers.sampler import Program, Sampler
 from gpusubtree.samplers.schedules import Piloted
-from gpusubtree.samplers.uniform.chains import dispersed_starts, placement_of
+from gpusubtree.samplers.uniform.chains import placement_of
+from gpusubtree.samplers.uniform.heavy_sets import dispersed_starts
 
 
 def growth_sampler(model: Model, graph: Graph, rule: Any) -> Sampler:
@@ -96,7 +96,7 @@ def chain_sampler(model: Model, graph: Graph, move: Any) -> Sampler:
         steps=None if steps is None else whole_number("steps", steps, 0),
         thin=None if thin is None else whole_number("thin", thin, 1),
         random_start=start,
-        dispersed_starts=partial(dispersed_starts, graph, n, root),
+        dispersed_starts=dispersed_starts(graph, n, root, lambda first: GivenStart(*first)),
     )
     advice = "a smaller n, or a move that changes more of the tree"
     return Sampler(

@@ -69,9 +69,9 @@ def released(graph, n, root, backend, populations, members):
     ids=["karate", "rooted", "regular", "parallel edges"],
 )
 def test_annealing_from_a_reference_counts_without_bias(graph, n, root):
-    populations, log_spanning = released(graph, n, root, CpuBackend(), 400, 16)
+    populations, log_spanning = released(graph, n, root, CpuBackend(), 400, 128)
     logs = np.array([one.log_weights[0] for one in populations]) + log_spanning
-    ratios = 16 * np.exp(logs) / gs.count(graph, n, root)
+    ratios = 128 * np.exp(logs) / gs.count(graph, n, root)
     assert abs(ratios.mean() - 1) < 4 * ratios.std() / math.sqrt(len(ratios)) < 0.1
 
 
@@ -89,7 +89,7 @@ def test_it_gives_the_same_trees_on_a_gpu(gpu):
 )
 def test_populations_from_basins_give_the_uniform_law(name, n, root, version):
     graph = GRAPHS[name].graph
-    run = Run(Uniform(n, root), SEED, 3072, 1, 0, "anneal", version, 0, 1, "cpu", 64, 1024)
+    run = Run(Uniform(n, root), SEED, 2048, 1, 0, "anneal", version, 0, 1, "cpu", 128, 1024)
     batches = run_batches(Job(sampler_of(run, graph), run, False), CpuBackend())
     assert_follows(gs.Trees(graph, joined(batches), run, None), uniform_law(GRAPHS[name], n, root))
 

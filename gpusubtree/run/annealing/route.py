@@ -57,7 +57,8 @@ def shortfall(sampler: Sampler, survey: Survey | None, populations: list[GrownPo
             f"the log count, {most:.2f}, is below that of the spanning trees of one vertex set, "
             f"{survey.lower_bound:.2f}"
         )
-    if (missed := survey.missed_by(populations)).sum() < NOTABLE_SHARE:
+    missed = survey.missed_by(populations)
+    if annealing_of(sampler).by_basins or missed.sum() < NOTABLE_SHARE:  # those outdo the survey
         return ""
     [label] = sampler.graph.labels([survey.centres.landmark(int(missed.argmax()))])
     return f"the populations found too few trees near {label!r}"

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.backends import CpuBackend
-from gpusubtree.graphs import SparseGraph
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.annealing.survey import LARGEST_SURVEYED, NOTABLE_SHARE, survey_of
 from gpusubtree.run.batch import Batch
@@ -26,7 +25,7 @@ SAMPLES, RECORDS_PER_SAMPLE = 8, 4
 
 _RARE = 1 / 20  # of the sample's trees
 _SHORTFALL = 8  # the factor by which a sample must fall short of a region's share
-_FEWEST_STEPS = 1 / 64  # of the longest run of a probe
+_FEWEST_STEPS, _CHECKS = 1 / 64, 13  # of a probe's longest run; so each doubling has two checks
 
 
 class Sample(NamedTuple):
@@ -39,8 +38,7 @@ class Sample(NamedTuple):
 
 def is_probed(sampler: Sampler) -> bool:
     schedule = sampler.schedule
-    has_starts = isinstance(schedule, Piloted) and schedule.dispersed_starts is not None
-    return has_starts and isinstance(sampler.graph, SparseGraph)
+    return isinstance(schedule, Piloted) and schedule.dispersed_starts is not None
 
 
 def missed_region(
@@ -83,39 +81,36 @@ def _probes_apart(
     probes, apart = Batch(sampler, host, key, len(starts), starts[0]), [*range(len(starts))]
     for row, start in enumerate(starts):
         probes.restart(row, start)
-    times = np.unique(np.geomspace(max(1, steps * _FEWEST_STEPS), max(2, steps), 13).astype(int))
-    held, history = (
-        np.bincount(sample.vertices.ravel(), minlength=sampler.graph.n_vertices or 0),
-        [],
-    )
-    for time in times.tolist():
+    times = np.geomspace(max(1, steps * _FEWEST_STEPS), max(2, steps), _CHECKS).astype(int)
+    ground, history = _Ground(sample), []
+    for time in np.unique(times).tolist():
         probes.run_to(time)
         history.append((trees := probes.fetch()).vertex)
-        if len(history) > 1:
-            earlier, perimeters = (
-                history[max(0, len(history) - 3)],
-                watch(sampler, trees)["perimeter"],
-            )
-            for row in [*apart]:
-                if _has_joined(sample, held, earlier[row], trees.vertex[row], perimeters[row]):
-                    apart.remove(row)
-                    probes.stop(row)
+        earlier, perimeters = history[max(0, len(history) - 3)], watch(sampler, trees)["perimeter"]
+        for row in [*apart] if len(history) > 1 else []:
+            if ground.has_joined(earlier[row], trees.vertex[row], perimeters[row]):
+                apart.remove(row)
+                probes.stop(row)
         if not apart:
             break
     return np.asarray(history[-1][apart])
 
 
-def _has_joined(
-    sample: Sample, held: np.ndarray, earlier: np.ndarray, now: np.ndarray, perimeter: int
-) -> bool:
-    """Whether a probe is like the sample, and no longer keeps to anything of its own.
+class _Ground:
+    """The vertices that a sample covers, for comparing probes with it."""
 
-    `earlier` has its vertices at half the time. `held` counts the sample's trees at each vertex.
-    """
-    kept = np.intersect1d(earlier, now, assume_unique=True)
-    shared = np.isin(sample.vertices, earlier, kind="table").sum(axis=1)
-    return bool(
-        sample.perimeters.min() <= perimeter <= sample.perimeters.max()
-        and (held[kept] >= _RARE * len(sample.vertices)).all()
-        and len(kept) <= np.quantile(shared, 1 - _RARE)
-    )
+    def __init__(self, sample: Sample) -> None:
+        self._vertices, places, held = np.unique(
+            sample.vertices, return_inverse=True, return_counts=True
+        )
+        self._places = places.reshape(sample.vertices.shape)
+        self._common = self._vertices[held >= _RARE * len(sample.vertices)]
+        self._least, self._most = sample.perimeters.min(), sample.perimeters.max()
+
+    def has_joined(self, earlier: np.ndarray, now: np.ndarray, perimeter: int) -> bool:
+        """Whether a probe is like the sample, and keeps nothing of its own from half the time."""
+        kept = np.intersect1d(earlier, now, assume_unique=True)
+        if not (self._least <= perimeter <= self._most and np.isin(kept, self._common).all()):
+            return False
+        shared = np.isin(self._vertices, earlier)[self._places].sum(axis=1)
+        return bool(len(kept) <= np.quantile(shared, 1 - _RARE))

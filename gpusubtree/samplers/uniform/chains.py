@@ -1,6 +1,5 @@
 """Setting up the chains that sample `Uniform` on a given graph."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ from gpusubtree.replica.state.parent_tree import ParentView, parent_tree_layout
 from gpusubtree.samplers.sampler import Program, Sampler, Schedule
 from gpusubtree.samplers.schedules import Calibrated, Direct, Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
-from gpusubtree.samplers.uniform.heavy_sets import dispersed_trees
+from gpusubtree.samplers.uniform.heavy_sets import dispersed_starts
 from gpusubtree.samplers.uniform.tuning import (
     RECIPE,
     Recipe,
@@ -155,7 +154,8 @@ def _local_chain(
         Calibrated(calibration=local_calibration(kernel, model.n))
         if calibrated
         else Piloted(
-            random_start=grown, dispersed_starts=partial(dispersed_starts, graph, model.n, root)
+            random_start=grown,
+            dispersed_starts=dispersed_starts(graph, model.n, root, lambda x: GivenStart(*x)),
         )
     )
     return Sampler(
@@ -167,10 +167,6 @@ def _local_chain(
         advice=_advice(graph, kernel, root),
         caution=_LEAF_CAUTION if kernel == "leaf" else "",
     )
-
-
-def dispersed_starts(graph: Graph, n: int, root: int | None, seed: int) -> list[GivenStart]:
-    return [GivenStart(*tree) for tree in dispersed_trees(graph, n, root, seed)]
 
 
 def _patience(graph: Graph, n: int) -> int:

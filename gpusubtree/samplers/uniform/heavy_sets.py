@@ -7,7 +7,8 @@ They steer effort and never the law. All is in integers, so that every machine f
 """
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -89,10 +90,17 @@ class HeavySets:
         return np.sort(vertices)
 
 
-def dispersed_trees(graph: Graph, n: int, root: int | None, seed: int) -> list[FirstTree]:
-    """A tree on each of the first heavy sets that is unlike those before it."""
+def dispersed_starts(
+    graph: Graph, n: int, root: int | None, start_at: Callable[[FirstTree], Any]
+) -> Callable[[int], list[Any]] | None:
+    """A function from a seed to starts on heavy sets, if the graph may have dense regions."""
     if not isinstance(graph, SparseGraph) or n == graph.n_vertices:
-        return []
+        return None
+    return lambda seed: [*map(start_at, dispersed_trees(graph, n, root, seed))]
+
+
+def dispersed_trees(graph: SparseGraph, n: int, root: int | None, seed: int) -> list[FirstTree]:
+    """A tree on each of the first heavy sets that is unlike those before it."""
     kept: list[np.ndarray] = []
     for found in HeavySets(graph, n, root).found(seed, _SEARCHES_FOR_STARTS):
         shared = (len(np.intersect1d(found, other, assume_unique=True)) for other in kept)

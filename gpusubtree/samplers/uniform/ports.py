@@ -19,7 +19,7 @@ from gpusubtree.samplers.port_maps.tables import TablePorts
 from gpusubtree.samplers.sampler import Program, Sampler, Schedule
 from gpusubtree.samplers.schedules import Calibrated, Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
-from gpusubtree.samplers.uniform.heavy_sets import dispersed_trees
+from gpusubtree.samplers.uniform.heavy_sets import dispersed_starts
 from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_move, sweeps_calibration
 
 MOST_PORTS = 127  # a port is a signed byte
@@ -79,9 +79,7 @@ def ports_chain(
     schedule: Schedule = (
         Calibrated(calibration=sweeps_calibration(n))
         if (calibrated := is_calibrated(graph, n))
-        else pilot_of_sweeps(
-            n, grown, lambda seed: [*map(given, dispersed_trees(graph, n, root, seed))]
-        )
+        else pilot_of_sweeps(n, grown, dispersed_starts(graph, n, root, given))
     )
     return Sampler(
         graph=graph,
