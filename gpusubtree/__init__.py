@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from gpusubtree.api.census import census, sample_census
     from gpusubtree.api.counting import count, estimate_count
     from gpusubtree.api.filming import film
+    from gpusubtree.api.scanning import scan
     from gpusubtree.api.starts import compare_starts
     from gpusubtree.api.tuning import tune
     from gpusubtree.estimators.curves import contour, interface
@@ -61,6 +62,7 @@ __all__ = [
     "sample",
     "sample_census",
     "sample_observables",
+    "scan",
     "statistics",
     "traces",
     "tune",
@@ -91,6 +93,7 @@ _MODULES = {
     "sample": "api",
     "sample_census": "api.census",
     "sample_observables": "api",
+    "scan": "api.scanning",
     "statistics": "analysis.statistics",
     "traces": "analysis.traces",
     "tune": "api.tuning",

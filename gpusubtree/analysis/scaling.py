@@ -22,7 +22,18 @@ log = logging.getLogger(__name__)
 
 _POOR_FIT = 0.01
 _LEAST_RATIO = 1.01
-_TUNING = {"n", "sizes", "steps", "thin", "start", "kernel", "attempts", "jumps", "algorithm"}
+_TUNING = {
+    "n",
+    "sizes",
+    "steps",
+    "sweeps",
+    "thin",
+    "start",
+    "kernel",
+    "attempts",
+    "jumps",
+    "algorithm",
+}
 
 
 def exponents(

@@ -22,6 +22,7 @@ from gpusubtree.cli import (
     plot,
     reproduce,
     sample,
+    scan,
     stats,
     warm,
 )
@@ -35,6 +36,7 @@ app.command("info")(info.info)
 app.command("count")(count.count)
 app.command()(stats.stats)
 app.command("census")(census.census)
+app.command("scan")(scan.scan)
 app.command()(diagnose.diagnose)
 app.command()(exponents.exponents)
 app.command()(plot.plot)

@@ -1,6 +1,5 @@
 """`gpusubtree sample MODEL`: a subcommand for each model, with options made from its fields."""
 
-import dataclasses
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -11,10 +10,10 @@ from typer import Option
 from typer.core import TyperGroup
 
 import gpusubtree as gs
-from gpusubtree.cli.options import Seed, Threads, number, numbers, with_graph_options
+from gpusubtree.cli.model_options import model_from, model_options
+from gpusubtree.cli.options import Seed, Threads, with_graph_options
 from gpusubtree.cli.report import print_written
 from gpusubtree.models import MODELS, Model
-from gpusubtree.models.base import fields_of
 from gpusubtree.progress import showing
 
 
@@ -31,13 +30,6 @@ class _Models(TyperGroup):
 app = typer.Typer(
     cls=_Models, help="Sample trees from a model.", no_args_is_help=True, rich_markup_mode=None
 )
-
-
-_PARSERS: dict[str, dict[str, Any]] = {
-    "count": {"parser": number, "metavar": "<int>"},
-    "number": {"parser": number, "metavar": "<float>"},
-    "numbers": {"parser": numbers, "metavar": "<a,b,...>"},
-}
 
 
 def _sample(
@@ -67,17 +59,12 @@ def _sample(
 ) -> None:
     from gpusubtree.analysis.measured import Measured
     from gpusubtree.analysis.statistics import Statistics
-    from gpusubtree.io.sources import arcs_from_file, start_from_text
     from gpusubtree.run.execution import ExecutionOptions
     from gpusubtree.run.parallel.cluster import connected
     from gpusubtree.run.plan import Destination, stored, streamed
     from gpusubtree.run.request import Request
 
-    for field in dataclasses.fields(model):
-        read = {"tree": start_from_text, "arcs": arcs_from_file}.get(_kind(field))
-        if read and parameters[field.name] is not None:
-            parameters[field.name] = read(parameters[field.name])
-    law = model(**parameters)
+    law = model_from(model, parameters)
     with showing(True), connected(scheduler) as client:
         graph = read_graph(weights=law.edge_attribute)
         request = Request(graph, law, replicas, draws, seed, first_replica)
@@ -91,29 +78,12 @@ def _sample(
             print_written(stored(request, execution, destination))
 
 
-def _kind(field: dataclasses.Field[Any]) -> str:
-    return field.metadata.get("kind", "number")
-
-
-def _option(field: dataclasses.Field[Any]) -> inspect.Parameter:
-    parsing = _PARSERS.get(_kind(field), {})
-    flags = [f"-{field.name}"] * (len(field.name) == 1) + [f"--{field.name.replace('_', '-')}"]
-    is_flag = _kind(field) == "flag"
-    option = Option(*flags * (not is_flag), help=field.metadata.get("about"), **parsing)
-    return inspect.Parameter(
-        field.name,
-        inspect.Parameter.KEYWORD_ONLY,
-        default=inspect.Parameter.empty if field.default is dataclasses.MISSING else field.default,
-        annotation=Annotated[bool if is_flag else str, option],
-    )
-
-
 def _command_for(model: type[Model]) -> Any:
     def command(read_graph: Callable[..., "gs.Graph"], **options: Any) -> None:
         _sample(model, read_graph, **options)
 
     _, reader, *shared, _ = inspect.signature(_sample).parameters.values()
-    own = [_option(field) for field in fields_of(model) if _kind(field) != "function"]
+    own = model_options(model)
     command.__signature__ = inspect.Signature([reader, *own, *shared])  # type: ignore[attr-defined]
     alone = typer.Typer(add_completion=False, rich_markup_mode=None)
     summary = (model.__doc__ or "").partition("\n")[0]

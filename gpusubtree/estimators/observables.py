@@ -6,8 +6,10 @@ from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, Lattice, Tiling
+from gpusubtree.models import Gibbs
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.state.measures import Measures, measure, measures_layout
+from gpusubtree.samplers.gibbs.terms import terms_of
 from gpusubtree.trees import Diagnostics, Run, Trees
 
 
@@ -37,8 +39,9 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     -------
     dict of str to numpy.ndarray
         An entry, or a row, for each tree: ``size``, ``leaves``, ``degree_counts``, ``distance``,
-        ``diameter``, ``depth`` and ``perimeter``; on lattices ``width``, ``height`` and
-        ``gyration2``; and ``attempts`` or ``cuts``, if the model has them. The manual defines each.
+        ``diameter``, ``depth``, ``perimeter``, ``contacts`` and ``branch_points``; on lattices
+        ``width``, ``height`` and ``gyration2``; and ``attempts``, ``cuts`` or the other terms of
+        `~gpusubtree.models.Gibbs`, if the model has them. The manual defines each.
 
     References
     ----------
@@ -56,7 +59,10 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
     backend = CpuBackend()
     batches = trees.batches() if len(trees) else [trees]
-    observed = joined(observe_rows(trees.graph, checked_rows(batch), backend) for batch in batches)
+    model = trees.run.model
+    terms = terms_of(model, trees.graph).own if isinstance(model, Gibbs) else lambda _: {}
+    rows = map(checked_rows, batches)
+    observed = joined(observe_rows(trees.graph, own, backend) | terms(own) for own in rows)
     if (observed["size"] != trees.sizes).any():
         raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
     recorded = {"attempts": trees.attempts, "cuts": trees.cuts}
@@ -95,6 +101,8 @@ def _observables(graph: Graph, sums: Measures) -> dict[str, np.ndarray]:
         "diameter": sums.diameter[:, 0],
         "depth": sums.depth_sum[:, 0] / size,
         "perimeter": sums.perimeter[:, 0],
+        "contacts": sums.contacts[:, 0],
+        "branch_points": sums.degree_counts[:, 3:].sum(axis=1),
     }
     if isinstance(graph, Lattice):
         observables |= _geometry(graph, sums, size[:, np.newaxis])

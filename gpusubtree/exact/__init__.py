@@ -8,6 +8,7 @@ from gpusubtree.exact.families import (
     spanning_trees_with_degrees,
     subtrees,
 )
+from gpusubtree.exact.laws.weighted import log_partition
 from gpusubtree.exact.spanning import edge_probabilities, log_spanning_trees, spanning_trees
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "forests",
     "lattice_trees",
     "laws",
+    "log_partition",
     "log_spanning_trees",
     "spanning_trees",
     "spanning_trees_with_degrees",

@@ -14,6 +14,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.graphs import SPEC_EXAMPLES, Domain, Graph, SparseGraph, parse_spec
 from gpusubtree.io.readers.arcs import one_way_arcs, reverses
 from gpusubtree.io.readers.arrays import from_dense, from_sparse
+from gpusubtree.io.readers.fields import read_field
 from gpusubtree.io.readers.formats import read_file
 from gpusubtree.io.readers.frames import from_frame
 from gpusubtree.io.readers.labels import on_two_sides
@@ -220,6 +221,11 @@ def start_from_text(text: str) -> str | list[tuple[Any, ...]]:
             f"There is no start {text!r}. Use line, rectangle, rectangle:WxH or a file."
         )
     return read_edges(Path(text))
+
+
+def field_from_file(path: str) -> dict[str, float]:
+    """Read the field from a file that the command line names."""
+    return read_field(_existing(path, "Give one of lines 'vertex log-weight'."))
 
 
 def arcs_from_file(path: str) -> dict[tuple[Any, Any], float]:

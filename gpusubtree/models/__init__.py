@@ -11,6 +11,7 @@ from gpusubtree.models.evaporation import (
     Threshold,
     TreeSubtree,
 )
+from gpusubtree.models.gibbs import Gibbs
 from gpusubtree.models.lightest import FirstPassage, Kruskal, MinimumSubtree, Prim
 from gpusubtree.models.outgoing import Outgoing
 from gpusubtree.models.registry import MODELS
@@ -37,6 +38,7 @@ __all__ = [
     "EraseYoungest",
     "FirstPassage",
     "Forest",
+    "Gibbs",
     "GivenDegrees",
     "InternalDLA",
     "Kruskal",

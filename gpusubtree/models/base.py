@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from gpusubtree.samplers.sampler import Sampler
 
 ParameterKind = Literal[
-    "count", "number", "numbers", "word", "flag", "vertex", "tree", "arcs", "function"
+    "count", "number", "numbers", "word", "flag", "vertex", "tree", "arcs", "field", "function"
 ]
 
 
@@ -44,6 +44,10 @@ class Model:
     def edge_attribute(self) -> bool | str:
         """The weights to read with a graph that is not yet a `Graph`, as `gs.graph` takes them."""
         return False
+
+    def simplest(self) -> Model:
+        """The model whose samplers serve this one: itself, unless a simpler one has its law."""
+        return self
 
     def sampler(self, graph: Graph) -> Sampler:
         """Check the parameters against a graph, and say what its replicas run."""
@@ -104,10 +108,13 @@ def fields_of(model: type[Model]) -> list[dataclasses.Field[Any]]:
 
 
 def settle_schedule(chain: Model) -> None:
-    """Check a chain's `steps` and `thin`."""
-    for name, least in (("steps", 0), ("thin", 1)):
-        if getattr(chain, name) is not None:
-            chain._settle(name, whole_number(name, getattr(chain, name), least))
+    """Check a chain's `steps` and `thin`, and its `sweeps` if it has that field."""
+    given = {name: x for name, x in chain.parameters().items() if x is not None}
+    for name, least in (("steps", 0), ("thin", 1), ("sweeps", 0)):
+        if name in given:
+            chain._settle(name, whole_number(name, given[name], least))
+    if "steps" in given and "sweeps" in given:
+        raise InputError("Both steps and sweeps set the burn-in. Give only one.")
 
 
 def settle_algorithm(model: Any, slower: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gpusubtree.errors import InputError, whole_number
+from gpusubtree.errors import InputError
 from gpusubtree.models.base import Sized, parameter, settle_schedule
 from gpusubtree.models.rates import kernel_named
 from gpusubtree.models.registry import register
@@ -95,10 +95,6 @@ class Uniform(Sized):
         super().__post_init__()
         self._settle("kernel", kernel_named(self.kernel, KERNELS))
         settle_schedule(self)
-        if self.sweeps is not None:
-            self._settle("sweeps", whole_number("sweeps", self.sweeps, 0))
-            if self.steps is not None:
-                raise InputError("Both steps and sweeps set the burn-in. Give only one.")
         if self.start is not None and self.kernel in STARTLESS_KERNELS:
             raise InputError(f"The kernel {self.kernel} takes no start. Leave start unset.")
         if self.start is not None and not isinstance(self.start, str):

@@ -223,6 +223,8 @@ class Batch:
         if self.sampler.output.host_step:
             return observe_rows(graph, self.fetch(), CpuBackend())
         observed = observe_rows(graph, self.read(), self._backend)
+        if terms := self.sampler.output.terms:
+            observed |= terms(self.fetch())
         if not graph.dimension:
             degrees = max(2, self._width_for(observed["size"]))
             observed["degree_counts"] = observed["degree_counts"][:, :degrees]

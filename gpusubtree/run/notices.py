@@ -22,7 +22,7 @@ def tell_of_ignored_weights(model: Model, graph: Graph) -> None:
         _told_of_weights[id(graph)] = graph
         log.warning(
             "The model %s treats all edges alike, so it ignores the weights of %s. For a law that "
-            "uses them, see the model spanning.",
+            "uses them, see the model gibbs.",
             model.name,
             graph.name,
         )

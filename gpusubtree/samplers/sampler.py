@@ -49,6 +49,8 @@ class Output:
     records: Mapping[str, str] = field(default_factory=dict)
     """Further columns, by tree or by slot, and the attribute of the move that holds each."""
     host_step: HostStep | None = None
+    terms: Callable[[Any], dict[str, np.ndarray]] | None = None
+    """A function that measures the model's own observables on trees on the host."""
 
 
 class Population(NamedTuple):

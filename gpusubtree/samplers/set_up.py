@@ -15,7 +15,7 @@ from gpusubtree.trees import Run
 
 def sampler_for(model: Model, graph: Graph, **options: object) -> Sampler:
     """The sampler that a new run is given. `options` go to the model's set-up."""
-    registration = registration_of(model)
+    registration = registration_of(model := model.simplest())
     sampler = registration.set_up(model, graph, **options)
     if not isinstance(sampler, Sampler):
         raise InputError(
@@ -31,7 +31,7 @@ def recorded_sampler(model: Model, graph: Graph, kernel: str, version: int) -> S
 
     if isinstance(model, AbsentModel):
         return model.sampler(graph)
-    registration = registration_of(model)
+    registration = registration_of(model := model.simplest())
     if set_up := VERSIONS.get((model.name, kernel, version)):
         return _versioned(set_up(model, graph), registration)
     if "kernel" in inspect.signature(registration.set_up).parameters:

@@ -12,6 +12,7 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.chains.cycle_break import CycleBreak
 from gpusubtree.replica.chains.exchange import Exchange
+from gpusubtree.replica.chains.gibbs.energy import NoEnergy
 from gpusubtree.replica.chains.leaf import Leaf
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
@@ -88,6 +89,8 @@ def _ports_variant(is_lattice: bool) -> Variant:
 
 
 def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan]:
+    if not isinstance(move.energy, NoEnergy):
+        return
     graph = tree.graph
     arguments = _sweep(move, tree) | {"pinned": move.pinned}
     arguments |= fields_of(tree, "entry exit tail_path head_path visited clock")

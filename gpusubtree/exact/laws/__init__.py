@@ -22,6 +22,7 @@ from gpusubtree.exact.laws.evaporation import (
 )
 from gpusubtree.exact.laws.local import edge_removal, kruskal, outgoing, percolation
 from gpusubtree.exact.laws.spanning import aldous_broder, forest, one_cut, spanning, wilson
+from gpusubtree.exact.laws.weighted import gibbs
 
 __all__ = [
     "aldous_broder",
@@ -30,6 +31,7 @@ __all__ = [
     "edge_removal",
     "election",
     "forest",
+    "gibbs",
     "given_degrees",
     "kruskal",
     "leaf_evaporation",

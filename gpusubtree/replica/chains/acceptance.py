@@ -41,7 +41,7 @@ def count_grafts(row: int, move: Any, replica: Replica, sweeps: int, tried: Row,
                 draw_branch(move, tree, replica.rng)
                 while tree.bookmark[SIZE]:
                     tried[scale] += 1
-                    took[scale] += _attempt_graft(move, tree)
+                    took[scale] += _attempt_graft(move, tree, replica.rng)
 
 
 @inlined
@@ -61,12 +61,14 @@ def count_movers(row: int, move: Any, replica: Replica, sweeps: int, tried: Row,
 
 
 @dispatched
-def _attempt_graft(move: Any, tree: Any) -> bool:
+def _attempt_graft(move: Any, tree: Any, rng: Row) -> bool:
     raise NotImplementedError
 
 
-implements(_attempt_graft, Regraft)(lambda move, tree: regraft.place_branch(move, tree, 1)[1])
-implements(_attempt_graft, ports.Ports)(lambda move, tree: ports.place_branch(move, tree, 1)[1])
+implements(_attempt_graft, Regraft)(lambda move, tree, _: regraft.place_branch(move, tree, 1)[1])
+implements(_attempt_graft, ports.Ports)(
+    lambda move, tree, rng: ports.place_branch(move, tree, rng, 1)[1]
+)
 
 
 @dispatched

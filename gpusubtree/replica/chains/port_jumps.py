@@ -6,6 +6,9 @@ are symmetric.
 Source: our own, as part of `ports`.
 """
 
+from typing import Any
+
+from gpusubtree.replica.chains.gibbs.by_ports import TAKEN, settle
 from gpusubtree.replica.core.compiled import NONE, Row, i64, inlined
 from gpusubtree.replica.core.random import below, below_wide
 from gpusubtree.replica.geometry.port_maps import WALL, cross, lacks_port
@@ -14,7 +17,6 @@ from gpusubtree.replica.state.links import adopt, root_slot, unlink_all
 from gpusubtree.replica.state.port_branches import (
     Pose,
     clear_length,
-    occupy_trial,
     put_back,
     take_trial_ports,
 )
@@ -29,9 +31,9 @@ def _random_sense(rng: Row) -> int:
 
 
 @inlined
-def _move_to_trial(tree: PortTree) -> bool:
+def _move_to_trial(energy: Any, tree: PortTree, rng: Row) -> bool:
     lift_branch(tree, tree.n)
-    has_moved = occupy_trial(tree, tree.n)
+    has_moved = settle(energy, tree, tree.n, NONE, rng) == TAKEN
     if has_moved:
         take_trial_ports(tree, tree.n)
     else:
@@ -40,7 +42,7 @@ def _move_to_trial(tree: PortTree) -> bool:
 
 
 @inlined
-def jump(tree: PortTree, rng: Row) -> int:
+def jump(energy: Any, tree: PortTree, rng: Row) -> int:
     """Lay the tree out from a uniform arc of the graph. Return the work done.
 
     As in a regraft, every pose of the same turns is tried equally often.
@@ -54,18 +56,19 @@ def jump(tree: PortTree, rng: Row) -> int:
         clear = 0 if lacks_port(graph, site, pose.entry) else clear_length(tree, pose, tree.n, True)
         work, attempts = work + 2 * clear, attempts - 1
         if clear == tree.n:
-            _move_to_trial(tree)
+            _move_to_trial(energy, tree, rng)
             break  # even if it met itself, which it then mostly does in every pose
     tree.entry[root] = NONE
     return work
 
 
 @inlined
-def redraw(tree: PortTree, rng: Row) -> int:
+def redraw(energy: Any, tree: PortTree, rng: Row) -> int:
     """Try a fresh tree, by taking n - 1 of the ports that a breadth-first search could meet.
 
     Every rooted tree is as likely to come up, so this keeps the law. It succeeds only for small
     trees, but it joins components that share no shape, which no jump can. Return the work done.
+    It is only for the uniform law.
     """
     graph, trial, parent = tree.graph, tree.trial, tree.tail_path
     trial.site[0], trial.entry[0] = random_site(graph, rng), NONE
@@ -84,7 +87,7 @@ def redraw(tree: PortTree, rng: Row) -> int:
     if size == tree.n:
         for slot in range(tree.n):
             tree.branch[slot] = slot
-        if _move_to_trial(tree):
+        if _move_to_trial(energy, tree, rng):
             unlink_all(tree)
             tree.entry[0] = NONE
             for slot in range(1, tree.n):

@@ -32,6 +32,7 @@ class Measures(NamedTuple):
 
     diameter: Row
     perimeter: Row
+    contacts: Row
     degree_counts: Row
     distance_sum: Row  # over unordered pairs
     depth_sum: Row
@@ -60,7 +61,7 @@ def measures_layout(graph: Graph, width: int) -> tuple[Workspace, Measures]:
     sites = occupancy_layout(graph, width)
     return (
         Workspace(topology_of(graph), width, sites, cells, cells, _vectors(graph)),
-        Measures(count, count, degree_counts, total, total, *by_axis),
+        Measures(count, count, count, degree_counts, total, total, *by_axis),
     )
 
 
@@ -81,9 +82,12 @@ def measure(row: int, tree: TreeRows, space: Workspace, out: Measures) -> None:
     _distances(tree, n, space, out)
     _degrees(tree, n, space, out)
     clear(space.sites)
+    arcs = 0
     for slot in range(n):
         occupy(space.sites, slot, tree.vertex[slot])
+        arcs += degree(space.graph, tree.vertex[slot])
     out.perimeter[0] = perimeter(space.graph, space.sites, n)
+    out.contacts[0] = (arcs - out.perimeter[0]) // 2 - (n - 1)
     for axis in range(space.graph.dimension):
         _spread(tree, n, space, axis, out)
 

@@ -64,6 +64,12 @@ class PortStart(NamedTuple):
     start_vertices: Row  # vertices
 
 
+class OwnPorts(NamedTuple):
+    """A given tree by its vertices, with parents first. There may be one for each replica."""
+
+    tree: TreeRows
+
+
 class PortView(NamedTuple):
     """A translated tree's root goes to the vertex `root` if it is rooted, or else anywhere."""
 
@@ -176,6 +182,21 @@ def _set_first_tree(start: PortStart, tree: PortTree, rng: Row) -> None:
             extend(tree, slot, i64(start.parent[slot]), i64(start.exit[slot]))
     else:
         grow(tree, 1, rng)
+
+
+@implements(set_first_tree, OwnPorts)
+def _retrace(start: OwnPorts, tree: PortTree, rng: Row) -> None:
+    given, graph = start.tree, tree.graph
+    plant_root(tree, site_of(graph, given.vertex[0]))
+    for slot in range(1, tree.n):
+        parent, site = i64(given.parent[slot]), site_of(graph, given.vertex[slot])
+        above = tree.sites.vertex[parent]
+        for port in range(ports_at(graph, above)):
+            if (
+                cross(graph, above, port)[0] == site
+                and copy_of(graph, above, port) == given.copy[slot]
+            ):
+                extend(tree, slot, parent, port)
 
 
 @implements(write_out, PortView)

@@ -14,6 +14,7 @@ from gpusubtree.replica.chains.release import References, Release, release, vaca
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.lifecycle import TreeRows, tree_layout
 from gpusubtree.replica.core.streams import StreamKey, host_stream, host_uniforms
+from gpusubtree.run.annealing.resampling import resampled_in_runs
 from gpusubtree.samplers.uniform.annealed import Annealing
 
 _FIRST_NUMBER = 2**30  # of a stage's streams; those of growth have the tree's size
@@ -57,7 +58,7 @@ def release_populations(
             strays = backend.fetch(vacancies.count)[:, 0]
             powers = np.cumprod(np.append(1, np.full(strays.max(), weight / weights[number - 1])))
             offsets = np.concatenate([host_uniforms(stream, len(members)) for stream in streams])
-            chosen, means = _resampled(powers[strays], np.tile(members, count), offsets)
+            chosen, means = resampled_in_runs(powers[strays], np.tile(members, count), offsets)
             log_counts += np.log(means)
         young, old = old, young
         ancestors = TreeRows(*(tensor.reshape(-1) for tensor in old))
@@ -87,19 +88,3 @@ def _stray_weights(plan: Annealing, stages: int) -> list[float]:
     while weights[0] * plan.n**2 * plan.graph.max_degree > _RAREST:
         weights.insert(0, weights[0] / 16)
     return list(weights)
-
-
-def _resampled(
-    weights: np.ndarray, sizes: np.ndarray, offsets: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Systematic resampling within runs of these sizes: the rows chosen, and each run's mean.
-
-    Shares are rounded to integers, so that a run's choices do not depend on the runs before it.
-    """
-    run, ends = np.repeat(np.arange(len(sizes)), sizes), np.cumsum(sizes)
-    totals = np.bincount(run, weights)
-    sums = np.cumsum((weights / totals[run] * 2**36).astype(np.int64))
-    before = np.append(0, sums[ends[:-1] - 1])
-    fractions = (np.arange(len(run)) - (ends - sizes)[run] + offsets[run]) / sizes[run]
-    positions = before[run] + (fractions * (sums[ends - 1] - before - 1)[run]).astype(np.int64)
-    return np.searchsorted(sums, positions, side="right"), totals / sizes

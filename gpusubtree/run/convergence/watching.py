@@ -18,6 +18,8 @@ def watch(sampler: Sampler, trees: TreeRows) -> dict[str, np.ndarray]:
     """The watched quantities of some trees. A message can use each one's name, up to any #."""
     observed = observe_rows(sampler.graph, trees, _HOST)
     watched = {name: observed[name] for name in SHAPE if name in observed}
+    if terms := sampler.output.terms:
+        watched |= terms(trees)
     if not sampler.program.translated:
         used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
         places = (used[:, np.newaxis].astype(np.int64) @ sampler.graph.locate(trees.vertex))[:, 0]

@@ -157,10 +157,10 @@ def _best_chain(graph: Graph, n: int, *, counts_steps: bool) -> str:
     is_box = isinstance(graph, BoxLattice) and not isinstance(graph, Hypercube)
     if counts_steps and (is_box or not isinstance(graph, Lattice)):
         return "by-degree"
-    return "by-degree" if why_no_ports(graph) or _has_hubs(graph) else "ports"
+    return "by-degree" if why_no_ports(graph) or has_hubs(graph) else "ports"
 
 
-def _has_hubs(graph: Graph) -> bool:
+def has_hubs(graph: Graph) -> bool:
     """Whether the graph has hubs.
 
     `ports` draws among as many ports as the largest degree, so hubs waste its attempts.

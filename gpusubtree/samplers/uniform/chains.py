@@ -50,7 +50,7 @@ def uniform_chain(
     elif kernel == "regraft":
         parts = regraft_chain(model, graph, root)
     else:
-        parts = _local_chain(model, graph, kernel, root, start_vertices)
+        parts = local_chain(model, graph, root, start_vertices)
     return parts.with_schedule(steps=model.steps, thin=model.thin)
 
 
@@ -123,15 +123,25 @@ def lattice_start_and_view(
     return LatticeStart(first.parent, direction.astype(np.uint8)), LatticeView(placement)
 
 
-def _local_chain(
-    model: Uniform, graph: Graph, kernel: str, root: int | None, start_vertices: np.ndarray
+def local_chain(
+    model: Uniform,
+    graph: Graph,
+    root: int | None,
+    start_vertices: np.ndarray,
+    *,
+    is_uniform: bool = True,
+    may_translate: bool = True,
 ) -> Sampler:
+    """A chain of local moves. The last two arguments are for a caller that adds weights."""
+    kernel, may_translate = model.kernel, may_translate and graph.has_translations
     # Translating to the root mixes faster than pinning it, but the paper's kernels pin it.
-    pinned = root is not None and (kernel in _PAPER_KERNELS or not graph.has_translations)
+    pinned = root is not None and (kernel in _PAPER_KERNELS or not may_translate)
     calibrated = looks_like_zd(graph, model.n) and not pinned and kernel not in ("exchange", "walk")
+    calibrated &= is_uniform
     start = "rectangle" if model.start is None and calibrated else model.start
     first = None if start is None else first_tree(start, graph, model.n, root)
     placement = placement_of(graph, first, root, pinned)
+    placement = placement._replace(translated=placement.translated and may_translate)
     grown = GrownStart(len(start_vertices), start_vertices)
     weighs_slots = kernel == "by-degree" and not graph.is_regular
     on_plane = isinstance(graph, InfiniteLattice) and graph.dimension == 2

@@ -46,36 +46,13 @@ def ports_chain(
         raise InputError(
             f"The kernel ports cannot run on {graph.name}: {reason}. Use the kernel auto."
         )
-    n, translated = model.n, graph.has_translations
-    pinned, components = (
-        root is not None and not translated,
-        start_components(graph, start_vertices),
+    n, components = model.n, start_components(graph, start_vertices)
+    program, given = ports_program(
+        graph, n, root, start_vertices, graph.has_translations, redraws=components > 1
     )
-    ports = LatticePorts(graph) if is_implicit_lattice(graph) else TablePorts(explicit(graph))
-
-    def given(first: FirstTree) -> PortStart:
-        return PortStart(True, first.parent, ports.exits(first), 1, first.vertex[:1].copy())
-
-    no_rows = np.zeros(1, np.int32)
-    start = grown = PortStart(False, no_rows, no_rows, len(start_vertices), start_vertices)
+    grown = program.start
     if model.start is not None:
-        start = given(first_tree(model.start, graph, n, root))
-    move = ports_move(
-        n,
-        ports.terrain,
-        graph.n_vertices if root is None else reachable(graph, root),
-        pinned=pinned,
-        jumps=not (pinned or translated),
-        redraws=components > 1,
-    )
-    program = Program(
-        state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
-        start=start,
-        move=move,
-        view=PortView(translated, root is not None or graph.n_vertices is None, root or 0),
-        unit="sweeps",
-        translated=translated,
-    )
+        program = replace(program, start=given(first_tree(model.start, graph, n, root)))
     schedule: Schedule = (
         Calibrated(calibration=sweeps_calibration(n))
         if (calibrated := is_calibrated(graph, n))
@@ -90,6 +67,35 @@ def ports_chain(
         schedule=replace(schedule, steps=model.steps, thin=model.thin),
         advice="" if calibrated else _advice(graph, n, root, components),
     )
+
+
+def ports_program(
+    graph: Graph,
+    n: int,
+    root: int | None,
+    start_vertices: np.ndarray,
+    translated: bool,
+    *,
+    redraws: bool,
+) -> tuple[Program, Callable[[FirstTree], PortStart]]:
+    """The program from random starts, and a function that makes a start of a given tree."""
+    ports = LatticePorts(graph) if is_implicit_lattice(graph) else TablePorts(explicit(graph))
+    pinned, no_rows = root is not None and not translated, np.zeros(1, np.int32)
+    capacity = graph.n_vertices if root is None else reachable(graph, root)
+
+    def given(first: FirstTree) -> PortStart:
+        return PortStart(True, first.parent, ports.exits(first), 1, first.vertex[:1].copy())
+
+    jumps = not (pinned or translated)
+    program = Program(
+        state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
+        start=PortStart(False, no_rows, no_rows, len(start_vertices), start_vertices),
+        move=ports_move(n, ports.terrain, capacity, pinned=pinned, jumps=jumps, redraws=redraws),
+        view=PortView(translated, root is not None or graph.n_vertices is None, root or 0),
+        unit="sweeps",
+        translated=translated,
+    )
+    return program, given
 
 
 def pilot_of_sweeps(

@@ -1,0 +1,1 @@
+"""The weights of `Gibbs`, as the Markov chains meet them."""
