@@ -114,11 +114,13 @@ def _exchange(first: Row, second: Row, slot: int) -> None:
 
 @inlined
 def _contacts(energy: Energy, tree: PortTree, size: int, sites: Row) -> int:
-    """The contacts of a lifted branch on these sites, or NONE if it would meet itself.
+    """The contacts of a lifted branch on these sites, or NONE if they are not free.
 
     Those within a rigid branch are left out. Any other takes its sites in turn, and leaves again.
     """
     edges, is_counted = 0, energy.contact or energy.induced
+    if slot_at(tree.sites, sites[tree.branch[0]]) != NONE:  # which a trial has only glanced at
+        return NONE
     if energy.is_rigid:
         for index in range(size if is_counted else 0):
             edges += _arcs_into_tree(tree, sites[tree.branch[index]])
