@@ -1,6 +1,5 @@
 """`gs.scan`."""
 
-import dataclasses
 import json
 import logging
 import os
@@ -102,7 +101,7 @@ def scan(
     weight, points = _checked(model, weight, values)
     count = whole_number("populations", populations, 4, 2**12)
     size = whole_number("population_size", population_size, 2, 2**24)
-    model, path = dataclasses.replace(model, **{weight: 0}), out and Path(out).expanduser()
+    model, path = model.with_weight(weight, 0), Path(out).expanduser() if out else None
     with showing(progress):
         ambient = as_graph(graph, weights=model.edge_attribute)
         old, arrays = (path and saved_scan(path)) or ({}, {})
@@ -111,12 +110,13 @@ def scan(
         require_result_memory(chain, False, count * size, "Lower population_size.")
         backend = choose_backend(device, threads)
         annealer = Annealer(chain, weight, whole_number("sweeps", sweeps, 1), seed, backend)
-        record = {"graph": graph_digest(ambient), "model": model_record(model), "weight": weight}
+        record: dict[str, Any] = {"graph": graph_digest(ambient), "model": model_record(model)}
+        record["weight"] = weight
         record |= {"populations": count, "population_size": size, "sweeps": sweeps, "seed": seed}
         _require_same_scan(path, old, record, points)
         check_once(with_weight(chain, weight, points[-1]), backend)
         record = record | old if old else record | _burn_in(annealer, points[0], threads)
-        now, arrays = _carried_through(annealer, points, record, arrays, path or None)
+        now, arrays = _carried_through(annealer, points, record, arrays, path)
     summaries = {k.removeprefix(_SUMMARY): x for k, x in arrays.items() if k.startswith(_SUMMARY)}
     title = f"A scan of {weight} for n = {model.n:,} on {ambient.name}, seed {seed}"
     burn_in = Diagnostics(**record["burn_in"])
@@ -203,7 +203,7 @@ def _last_trees(annealer: Annealer, now: Populations, found: Scan) -> Trees:
     weights = np.exp(now.log_partition - now.log_partition.max())
     chosen = resampled_in_runs(weights, np.array([count]), offset)[0]
     rows = (size * chosen[:, np.newaxis] + np.arange(size)).ravel()
-    model = dataclasses.replace(found.model, **{annealer.weight: now.value})
+    model = found.model.with_weight(annealer.weight, now.value)
     run = Run(
         model,
         annealer.seed,

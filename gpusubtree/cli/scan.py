@@ -18,7 +18,6 @@ from gpusubtree.cli.options import (
     Seed,
     Threads,
     number,
-    numbers,
     printer,
     with_graph_options,
 )
@@ -30,7 +29,7 @@ _OF_A_RUN = ("steps", "thin", "sweeps")
 
 def _values(text: str) -> list[float]:
     if text.count(":") != 2:
-        return [*numbers(text)]
+        return [*map(number, text.split(","))]
     first, last, count = map(number, text.split(":"))
     if (count := whole_number("The number of values", count, 1, 10**5)) == 1:
         raise typer.BadParameter("FIRST:LAST:COUNT needs a count of 2 or more.")

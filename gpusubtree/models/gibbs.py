@@ -123,6 +123,9 @@ class Gibbs(Sized, Weighable):
     def has_rules(self) -> bool:
         return self.induced or self.max_degree is not None
 
+    def with_weight(self, name: str, value: Any) -> Gibbs:
+        return dataclasses.replace(self, **{name: value})
+
     def simplest(self) -> Model:
         terms = self.field, self.weights, self.wall, self.slit, self.force
         if self.contact or self.branching or self.has_rules or any(x is not None for x in terms):

@@ -48,6 +48,8 @@ def one_of_each_sampler() -> Iterator[Sampler]:
         models.CoupledSubtree(0.5, 0.5, algorithm="coupling"),
     ]
     yield from (model.sampler(torus) for model in other_kernels)
+    for graph, kernel in itertools.product((lollipop, torus), ("exact", "ports", "by-degree")):
+        yield models.Gibbs(4, contact=1, kernel=kernel).sampler(graph)
     yield recorded_sampler(models.DLA(4), torus, "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
     yield from (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4, 5))

@@ -45,6 +45,10 @@ GRAPHS = _ORDERED | {
     "irregular": _irregular(12),
     "weighted": _irregular(12, weighted=True),
     "network": _irregular(400),
+    "far-clique": gs.Graph.from_edges(
+        [*nx.ladder_graph(30).edges, *nx.path_graph([0, *range(60, 69)]).edges]
+        + [(a, b) for a in range(68, 84) for b in range(68, a)]
+    ),
     "tree": gs.Graph.from_edges((v // 3, v) for v in range(1, 30)),
     "two-networks": gs.Graph.from_edges(
         (a + shift, b + shift) for shift in (0, 20) for a in range(20) for b in range(a)
@@ -147,6 +151,17 @@ CASES = [
     *(Case("z2", Uniform(n, (3, -4), "batched", start="line")) for n in (2, 30, 9000)),
     Case("torus:5x4x6", Uniform(30, kernel="batched")),
     Case("honeycomb", models.Pioneer(20)),
+    *(
+        Case(name, models.Gibbs(5, contact=0.5, max_degree=3, kernel=kernel))
+        for name in ("torus:4", "irregular")
+        for kernel in ("exact", "ports", "by-degree")
+    ),
+    Case(
+        "weighted", models.Gibbs(6, 3, branching=0.4, field={2: 1.0}, weights=True, kernel="ports")
+    ),
+    Case("z2", models.Gibbs(40, contact=0.4, wall=0.5, slit=9, force=0.1)),
+    Case("z3", models.Gibbs(40, induced=True)),
+    *(Case("far-clique", Uniform(24, 0, kernel)) for kernel in ("auto", "anneal")),
     Case("triangular:5", models.Spanning()),
     *(Case("torus:21", model) for model in _ON_USUAL_STEPS),
     Case("torus:21", models.Spanning(), "version 2"),

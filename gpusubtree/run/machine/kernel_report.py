@@ -17,6 +17,8 @@ from gpusubtree.columns import has_coordinates
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.models import Uniform
 from gpusubtree.replica.chains.annealing import Ancestors, Stage, anneal, factors_layout
+from gpusubtree.replica.chains.gibbs.energy import Energy
+from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.release import References, Release, release, vacancies_layout
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import (
@@ -34,6 +36,7 @@ from gpusubtree.replica.state.lattice_tree import DepthFirst
 from gpusubtree.replica.state.measures import measure, measures_layout
 from gpusubtree.run.device_columns import locating_layout
 from gpusubtree.samplers.catalogue import one_of_each_sampler
+from gpusubtree.samplers.gibbs.chains import own_start
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.schedules import Doubled
 from gpusubtree.samplers.uniform.annealed import Annealed, annealing_of
@@ -100,6 +103,8 @@ def _numba_kernels() -> Iterator[Kernel]:
             launches.append((begin, sampler.schedule.start, (replica, key)))
         if isinstance(sampler.schedule, Annealed):
             launches += _annealing_launches(sampler, key)
+        if isinstance(getattr(sampler.program.move, "energy", None), Energy):
+            launches.append((begin, own_start(sampler)(trees), (replica, key)))
         if sampler.kernel == "cover":
             trials, kept = Trials(key, 1, 1, np.zeros(1, np.int64)), PerReplica(1, np.int64)
             launches += [
@@ -158,5 +163,7 @@ def _name_of(subject: Any) -> str:
     """The name of a move's class, or of the one that it wraps."""
     if isinstance(getattr(subject, "order", None), DepthFirst):
         return "Regraft, renumbering,"
+    if isinstance(subject, Ports) and isinstance(subject.energy, Energy):
+        return "Ports, weighted,"
     subject = getattr(subject, "move", subject)
     return type(getattr(subject, "rule", subject)).__name__

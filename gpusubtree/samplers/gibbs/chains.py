@@ -35,6 +35,7 @@ NO_TREE = "tree of {n:,} vertices that keeps the rules. Lower n, or relax induce
 
 _LEAST_SWEEPS, _PATIENCE = 8, 4  # the pilot run may be so many times as long as `Uniform`'s
 _SEARCHERS, _LEAST_SEARCH, _SEARCH_PER_VERTEX = 4, 2**22, 2**15  # chains, and the work of each
+_SWAP_SHARE = 0.4
 _GAINS = {"contact": 4, "branching": 2, "wall": 1, "force": 1}  # about the most from one fault
 _ADVICE = "gs.scan, which anneals towards strong weights; or weaker weights or a smaller n"
 
@@ -123,12 +124,23 @@ def _by_ports(terms: Terms, start_vertices: np.ndarray) -> Sampler:
     program = dataclasses.replace(
         program,
         state=program.state._replace(graph=ports),
-        move=program.move._replace(energy=energy),
+        move=_mixed(program.move)._replace(energy=energy),
     )
     pilot = pilot_of_sweeps(model.n, program.start)
     last_round = _PATIENCE * (pilot.last_round or 0)
     schedule = dataclasses.replace(pilot, least=_LEAST_SWEEPS, last_round=last_round)
     return Sampler(graph=graph, kernel="ports", width=model.n, program=program, schedule=schedule)
+
+
+def _mixed(move: Ports) -> Ports:
+    """The sweep for weights: large branches are often refused, and swaps change no contact."""
+    shares = [
+        *(1 + (size.bit_length() - 1) / 4 for size in move.largest.tolist()),
+        _SWAP_SHARE,
+        1,
+        1,
+    ]
+    return move._replace(moves=np.ceil(move.moves * shares).astype(np.int64))
 
 
 def _with_walls(ports: PortLattice, lattice: Lattice, mask: int, slit: int | None) -> PortLattice:

@@ -64,7 +64,7 @@ def _of_leaf(
 ) -> Change:
     """What a leaf adds to the rest of the tree, if it lies at a vertex and hangs from a slot."""
     change = of_one_more_edge(energy, i64(tree.tree_degree[slot]) - (tree.parent[leaf] == slot))
-    if energy.field.count:
+    if energy.field.size:
         change = plus(change, Change(field_at(energy.field, vertex), 0), 1)
     if energy.contact or energy.induced:
         change = plus(change, of_contacts(energy, _arcs_into_tree(tree, vertex, leaf)), 1)

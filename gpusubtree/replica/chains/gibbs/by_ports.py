@@ -142,10 +142,10 @@ def _of_sites(energy: Energy, tree: PortTree, size: int, sites: Row, entries: Ro
     """The log weight of a branch's own vertices and edges."""
     total = 0
     for index in range(
-        size * (energy.field.count > 0 or energy.wall != 0 or energy.has_edge_weights)
+        size * (energy.field.size > 0 or energy.wall != 0 or energy.has_edge_weights)
     ):
         slot = i64(tree.branch[index])
-        if energy.field.count:
+        if energy.field.size:
             total += field_at(energy.field, vertex_at(tree.graph, sites[slot]))
         if energy.wall:
             layer = _layer(energy.layers, sites[slot])

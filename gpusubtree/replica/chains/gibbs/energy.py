@@ -23,7 +23,7 @@ class NoEnergy(NamedTuple):
 
 
 class Field(NamedTuple):
-    count: int
+    size: int
     is_dense: bool  # whether it has every vertex, and so needs no search
     vertex: Row  # in increasing order
     weight: Row
@@ -89,7 +89,7 @@ def excess_degree(energy: Energy, degree: int) -> int:
 def field_at(field: Field, vertex: int) -> int:
     if field.is_dense:
         return i64(field.weight[vertex])
-    place = first_above(field.vertex, 0, field.count - 1, vertex - 1)
+    place = first_above(field.vertex, 0, field.size - 1, vertex - 1)
     return i64(field.weight[place]) if field.vertex[place] == vertex else 0
 
 
