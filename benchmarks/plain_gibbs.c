@@ -7,7 +7,9 @@
 #include <stdlib.h>
 
 enum { MOST = 1 << 16, HELD = 1 << 7 };
-typedef struct { int x[3]; } Point;
+typedef struct {
+  int x[3];
+} Point;
 
 static int dimension, n, bits;
 static double contact;
@@ -23,7 +25,8 @@ static int below(int bound) { return (uint64_t)word() * bound >> 32; }
 
 static int cell(Point p) {
   int index = 0;
-  for (int axis = 0; axis < dimension; axis++) index = index << bits | (p.x[axis] & ((1 << bits) - 1));
+  for (int axis = 0; axis < dimension; axis++)
+    index = index << bits | (p.x[axis] & ((1 << bits) - 1));
   return index;
 }
 

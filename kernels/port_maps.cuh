@@ -54,6 +54,14 @@ struct PortLattice {
     return site;
   }
 
+  INLINE i64 vertex_at(u64 site) const {
+    i64 vertex = order ? 0 : site;
+    for (int axis = 0; order && axis < dimension; axis++)
+      vertex = vertex * sides[axis] +
+               (site >> shifts[axis] & ((1ull << (shifts[axis + 1] - shifts[axis])) - 1));
+    return vertex;
+  }
+
   INLINE Crossing cross(u64 site, int port) const {
     int arc = int(site & sublattice_mask) * ports + port;
     Crossing to = {site + step[arc], entry[arc]};

@@ -106,8 +106,10 @@ struct PortTree : LinkedTree<int> {
     }
   }
 
-  // Adds an edge, and cuts a uniform one of the cycle that it closes. Returns that cycle's length.
-  INLINE int swap(int tail, int port, int head, int head_port, Random& random) const {
+  // Adds an edge, and cuts a uniform one of the cycle that it closes, if `allows` agrees to the
+  // slot below that. Returns the cycle's length.
+  template <class Test>
+  INLINE int swap(int tail, int port, int head, int head_port, Random& random, Test allows) const {
     i64 start = *clock + 1;
     int rise = 0, fall = 0, up = tail, down = head;
     tail_path[0] = tail, head_path[0] = head, visited[tail] = visited[head] = start;
@@ -115,9 +117,11 @@ struct PortTree : LinkedTree<int> {
     }
     *clock = start + n;
     int length = rise + fall + 1, edge = random.below(length);
+    if (edge == length - 1 || !allows(edge < rise ? tail_path[edge] : head_path[length - 2 - edge]))
+      return length;
     if (edge < rise)
       turn_path(tail, tail_path[edge + 1], head, port, head_port);
-    else if (edge < length - 1)
+    else
       turn_path(head, head_path[length - 1 - edge], tail, head_port, port);
     return length;
   }

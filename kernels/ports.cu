@@ -1,6 +1,6 @@
 // Regraft by ports, with a warp for each replica: `advance` of replica/chains/ports.py and
-// port_jumps.py. LATTICE chooses the kind of port map.
-#include "port_tree.cuh"
+// port_jumps.py. LATTICE chooses the kind of port map, and WEIGHTED adds an energy to a lattice.
+#include "energy.cuh"
 #include "sweep.cuh"
 
 constexpr int TURNS_SIDE_BY_SIDE = 8;
@@ -27,17 +27,19 @@ struct InHand {
 enum { POSING = OWN_PHASES, LAYING_OUT, OCCUPYING, LEAVING, TAKING_PORTS, PUTTING_BACK };
 enum Stage { SWAPS, REDRAWS, JUMPS };  // which follow the scales
 
-template <class Map>
+template <class Map, class Weights>
 struct Ports : Sweep<PortTree<Map>, InHand> {
   using Base = Sweep<PortTree<Map>, InHand>;
   using Base::tree, Base::mark, Base::at, Base::random, Base::enter;
 
   bool pinned;
+  Weights energy;
 
   INLINE int stage() const { return mark.scale - this->schedule.scales; }
   INLINE int random_sense() { return 2 * random.below(2) - 1; }
 
   INLINE Status advance(i64 target) {
+    energy.take_stock(tree);
     while (this->has_work(target)) {
       if (this->allowance <= 0) return PAUSED;
       if (this->is_between_moves()) this->has_moves_left() ? begin_move() : end_stage();
@@ -46,7 +48,7 @@ struct Ports : Sweep<PortTree<Map>, InHand> {
       if (at.phase == POSING) pose_jump();
       if (at.phase == LAYING_OUT) try_jump();
       if (at.phase == LIFTING && this->lift_branch())
-        stage() < 0 ? this->begin_search() : enter(OCCUPYING);
+        stage() < 0 ? this->begin_search() : weigh(NONE);
       if (at.phase == AT_REST && mark.size > 0) look_for_a_place();
       if (at.phase >= OCCUPYING) settle();
     }
@@ -63,7 +65,7 @@ struct Ports : Sweep<PortTree<Map>, InHand> {
   INLINE void end_stage() {
     mark.moves_done = 0;
     if (mark.scale++ < this->schedule.scales + JUMPS) return;
-    mark.scale = 0, this->sweeps++;
+    mark.scale = 0, this->sweeps += energy.keeps_the_rules();
     int root = pinned ? NONE : random.below(tree.n);
     alone([&] { return tree.turn_path(root, NONE, NONE, NONE, NONE), 0; });
   }
@@ -96,7 +98,8 @@ struct Ports : Sweep<PortTree<Map>, InHand> {
     if (!closing) return;
     tail = team::from_lane(last, tail), port = team::from_lane(last, port);
     head = team::from_lane(last, head), head_port = team::from_lane(last, head_port);
-    spend(alone([&] { return tree.swap(tail, port, head, head_port, random); }));
+    auto allows = [&](int cut) { return energy.allows_swap(tree, tail, head, cut, random); };
+    spend(alone([&] { return tree.swap(tail, port, head, head_port, random, allows); }));
   }
 
   INLINE void redraw() {
@@ -177,7 +180,12 @@ struct Ports : Sweep<PortTree<Map>, InHand> {
     Verdict verdict = stays ? FAILS : this->search(at.own.graft, screen, check);
     if (verdict == UNDECIDED) return;
     team::sync();  // every lane has finished reading the tree as it was
-    at.size = mark.size, enter(verdict == FITS ? OCCUPYING : PUTTING_BACK);
+    at.size = mark.size, verdict == FITS ? weigh(at.own.graft.attachment) : enter(PUTTING_BACK);
+  }
+
+  INLINE void weigh(int attachment) {
+    Outcome outcome = energy.weigh(tree, at.size, attachment, mark.key, random);
+    enter(outcome == TAKEN ? OCCUPYING : outcome == REFUSED ? PUTTING_BACK : AT_REST);
   }
 
   // A layout may meet itself, which shows only as it takes its sites. It then leaves them again.
@@ -231,6 +239,12 @@ extern "C" __global__ void ports(
 #else
     const i8* graph_port_counts, const int* graph_head,
 #endif
+#if WEIGHTED
+    i64 contact, i64 branching, i64 wall, i64 force, i64 penalty, int induced, int max_degree,
+    i64 field_size, int field_is_dense, const i64* field_vertex, const i64* field_weight,
+    u64 layer_mask, u64 layer_last, int layer_bins, int* layer_counts, i64* stock,
+#else
+#endif
     // the replicas
     u32* rng, i64* steps, i64* bookmark, int n, i64 multiplier, int shift, i64* vertex, int* first,
     int* next, int* links, int* holder, int* branch, int* parent, i8* entry, i8* exit,
@@ -256,7 +270,15 @@ extern "C" __global__ void ports(
 #else
   PortTable graph = {graph_order, graph_ports, graph_port_counts, graph_head, graph_entry};
 #endif
-  Ports<decltype(graph)> chain = {};
+#if WEIGHTED
+  Field field = {field_size, field_is_dense != 0, field_vertex, field_weight};
+  Layers layers = {layer_mask, layer_last, layer_bins, layer_counts + row * layer_bins};
+  Energy energy = {contact,      branching,  wall,  force,  penalty,
+                   induced != 0, max_degree, field, layers, stock + 2 * row};
+#else
+  NoEnergy energy;
+#endif
+  Ports<decltype(graph), decltype(energy)> chain = {};
   chain.tree = {
       {Occupancy<int>::of_row(row, n, multiplier, shift, vertex, first, next), parent + slots,
        links + row * (2 * n + 1), holder + row * (n + 1), branch + row * (n + 2)},
@@ -270,7 +292,7 @@ extern "C" __global__ void ports(
       head_path + slots,
       visited + slots,
       clock + row};
-  chain.schedule = {scales, largest, moves, attempts}, chain.pinned = pinned;
+  chain.schedule = {scales, largest, moves, attempts}, chain.pinned = pinned, chain.energy = energy;
   chain.load(launch);
   bool is_sound = u32(chain.mark.scale) <= u32(scales + JUMPS) && u32(chain.mark.size) < u32(n);
   chain.save(launch, is_sound ? chain.advance(target) : BAD_STATE);

@@ -4,6 +4,7 @@ import re
 from contextlib import nullcontext
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import gpusubtree as gs
@@ -11,7 +12,7 @@ from benchmarks.networks import mesh
 from gpusubtree.backends import inventory
 from gpusubtree.backends.raw.chains import shared_bytes_for
 from gpusubtree.backends.raw.source import Variant
-from gpusubtree.models import DLA, Spanning, Uniform
+from gpusubtree.models import DLA, Gibbs, Spanning, Uniform
 from gpusubtree.samplers.set_up import recorded_sampler
 from gpusubtree.samplers.uniform import tuning
 from tests.backends.agreement import assert_advances_as_the_cpu, assert_sampler_advances_as_the_cpu
@@ -192,6 +193,19 @@ def test_the_last_visits_fit_their_field(gpu):
     )
 
 
+WEIGHTED = [
+    ("z2", Gibbs(90, contact=0.7, branching=-0.3)),
+    ("z3", Gibbs(40, induced=True, max_degree=3)),
+    ("honeycomb", Gibbs(40, wall=0.6, slit=9, force=0.2, field={(2, 1): 1.0, (1, -1): -0.5})),
+    ("grid:9x7", Gibbs(6, contact=0.3, wall=0.4, force=-0.2, field=np.arange(63) / 99)),
+]
+
+
+@pytest.mark.parametrize(("graph", "model"), WEIGHTED, ids=[case[0] for case in WEIGHTED])
+def test_weighted_ports(gpu, graph, model):
+    assert_advances_as_the_cpu(graph, model, 3, 12)
+
+
 def test_renumbering(gpu, monkeypatch):
     monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
     for spec, n in [("z2", 2), ("z2", 90), ("z3", 40), ("z4", 40)]:
@@ -200,8 +214,13 @@ def test_renumbering(gpu, monkeypatch):
 
 @pytest.mark.parametrize(
     ("graph", "model"),
-    [("z2", Uniform(80)), ("grid:14", by_ports(70)), (GRAPHS["star-and-path"].graph, by_ports(4))],
-    ids=["regraft", "ports", "redraws"],
+    [
+        ("z2", Uniform(80)),
+        ("grid:14", by_ports(70)),
+        (GRAPHS["star-and-path"].graph, by_ports(4)),
+        WEIGHTED[2],
+    ],
+    ids=["regraft", "ports", "redraws", "weights"],
 )
 def test_a_launch_may_pause_anywhere(pausing_gpu, monkeypatch, graph, model):
     monkeypatch.setattr(tuning, "LEAST_N_TO_RENUMBER", 0)
@@ -217,6 +236,7 @@ def test_a_launch_may_pause_anywhere(pausing_gpu, monkeypatch, graph, model):
         ("grid:14", by_ports(70), "warp"),
         (mesh(100), by_ports(40), "warp"),
         (GRAPHS["star-and-path"].graph, by_ports(4), "warp"),
+        (*WEIGHTED[2], "warp"),
         ("torus:18", Spanning(), "warp"),
         ("z2", DLA(8), "thread"),
         (nx.karate_club_graph(), Uniform(6, kernel="cover"), "thread"),

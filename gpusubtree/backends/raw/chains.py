@@ -12,7 +12,7 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.chains.cycle_break import CycleBreak
 from gpusubtree.replica.chains.exchange import Exchange
-from gpusubtree.replica.chains.gibbs.energy import NoEnergy
+from gpusubtree.replica.chains.gibbs.energy import Energy
 from gpusubtree.replica.chains.leaf import Leaf
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
@@ -38,7 +38,7 @@ def chain_variants() -> Iterator[Variant]:
         for move in PAPER_MOVES:
             kinds = [True] if move is Exchange else [False, True]
             yield from (_paper_variant(move, dimension, finite) for finite in kinds)
-    yield from map(_ports_variant, (True, False))
+    yield from map(_ports_variant, (True, False, True), (False, False, True))
 
 
 def shared_bytes_for(n: int) -> int:
@@ -84,14 +84,14 @@ def _packed_symmetries(dimension: int) -> np.ndarray:
     return (images @ 16 ** np.arange(2 * dimension, dtype=np.int64)).astype(np.uint32)
 
 
-def _ports_variant(is_lattice: bool) -> Variant:
-    return Variant.of("ports", LATTICE=is_lattice)
+def _ports_variant(is_lattice: bool, is_weighted: bool) -> Variant:
+    return Variant.of("ports", LATTICE=is_lattice, WEIGHTED=is_weighted)
 
 
 def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan]:
-    if not isinstance(move.energy, NoEnergy):
+    graph, energy = tree.graph, move.energy
+    if (is_weighted := isinstance(energy, Energy)) and not energy.is_rigid:
         return
-    graph = tree.graph
     arguments = _sweep(move, tree) | {"pinned": move.pinned}
     arguments |= fields_of(tree, "entry exit tail_path head_path visited clock")
     arguments |= fields_of(tree.trial, "site entry exit", "trial_")
@@ -103,7 +103,13 @@ def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan
         arguments |= fields_of(graph.second, "field brink wrap", "second_")
     else:
         arguments |= fields_of(graph, "port_counts head", "graph_")
-    variant = _ports_variant(isinstance(graph, PortLattice))
+    if is_weighted:
+        arguments |= fields_of(
+            energy, "contact branching wall force penalty induced max_degree stock"
+        )
+        arguments |= fields_of(energy.field, "size is_dense vertex weight", "field_")
+        arguments |= fields_of(energy.layers, "mask last bins counts", "layer_")
+    variant = _ports_variant(isinstance(graph, PortLattice), is_weighted)
     yield Plan("warp", variant, arguments, {"cursors": _CURSORS}, lanes=WARP)
 
 
