@@ -1,41 +1,35 @@
 """The crossover exponent of lattice trees that adsorb on a line of Z^2.
 
-At the transition the mean number of visits grows as n^phi, so a right fit finds one exponent
-among small sizes and among large. Errors are by the jackknife over independent sets of scans.
+Near the transition at the weight c, the mean number of visits is n^phi F((wall - c) n^phi). Each fit
+takes a cubic for log F. Errors are by the jackknife over independent sets of scans.
 """
 
 import argparse
 import math
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import least_squares
 
 import gpusubtree as gs
 
 WALLS = np.linspace(0.7, 0.95, 6)
-FORMS = {"power": None, "with 1 / n": 1.0, "with 1 / sqrt(n)": 0.5}
-
-
-def exponent(sizes: np.ndarray, log_visits: np.ndarray, correction: float | None) -> float:
-    columns = [np.log(sizes), np.ones(len(sizes))] + ([sizes**-correction] if correction else [])
-    return float(np.linalg.lstsq(np.column_stack(columns), log_visits)[0][0])
+CORRECTIONS = {"None": None, "1 / n": 1.0, "1 / sqrt(n)": 0.5}
 
 
 def transition(sizes: np.ndarray, visits: np.ndarray, correction: float | None) -> np.ndarray:
-    """The weight at which all sizes but the last and all but the first agree; their exponent."""
-    curves = np.polyfit(WALLS, np.log(visits).T, 3)
+    """The weight at the transition and the exponent, from mean visits by size and by weight."""
+    n, wall = (grid.ravel() for grid in np.meshgrid(sizes, WALLS, indexing="ij"))
 
-    def fitted(part: slice) -> Callable[[float], float]:
-        return lambda wall: exponent(sizes[part], np.polyval(curves, wall)[part], correction)
+    def misses(guess: np.ndarray) -> np.ndarray:
+        critical, exponent = guess
+        scaled, logs = (wall - critical) * n**exponent, np.log(visits.ravel() / n**exponent)
+        columns = [scaled**power for power in range(4)]
+        columns += [n**-correction, scaled * n**-correction] if correction else []
+        design = np.column_stack(columns)
+        return logs - design @ np.linalg.lstsq(design, logs)[0]
 
-    small, large = fitted(slice(-1)), fitted(slice(1, None))
-    try:
-        wall = brentq(lambda x: large(x) - small(x), WALLS[0], WALLS[-1])
-    except ValueError:
-        return np.full(2, np.nan)
-    return np.array([wall, large(wall)])
+    return least_squares(misses, [WALLS.mean(), 0.5]).x
 
 
 def main() -> None:
@@ -55,9 +49,9 @@ def main() -> None:
 
     sizes, sets = np.array(options.sizes, float), options.sets
     means = np.array([[visits(n, seed) for n in options.sizes] for seed in range(sets)])
-    print("| Fit | Sizes | Weight at the transition | Crossover exponent |")
-    for name, correction in FORMS.items():
-        for first in range(len(sizes) - (3 if correction else 2)):
+    print("| Correction | Sizes | Weight at the transition | Crossover exponent |")
+    for name, correction in CORRECTIONS.items():
+        for first in range(len(sizes) - 3):
             own, used = means[:, first:], sizes[first:]
             found = transition(used, own.mean(axis=0), correction)
             others = [

@@ -57,7 +57,7 @@ struct Layers {
 
 struct Energy {
   using Tree = PortTree<PortLattice>;
-  enum { FAULTS, IS_COUNTED };
+  enum { FAULTS, IS_COUNTED, HAS_KEPT_RULES };
 
   i64 contact, branching, wall, force, penalty;
   bool induced;
@@ -77,7 +77,7 @@ struct Energy {
     team::sync();  // every lane has read the stock
     if (team::leads()) {
       for (int slot = 0; force && slot < tree.n; slot++) layers.fill(tree.site[slot], 1);
-      stock[FAULTS] = faults, stock[IS_COUNTED] = 1;
+      note_faults(faults);
     }
     team::sync();
   }
@@ -102,17 +102,23 @@ struct Energy {
       change.add(of_one_more_edge(degree(tree, attachment) - (attachment == above)), 1);
       change.add(of_one_more_edge(degree(tree, above) - 1), -1);
     }
-    if (attachment != NONE && key & LENIENCE && change.faults) return MISFIT;
+    if (attachment != NONE && key & LENIENCE &&
+        (change.faults > 0 || (change.faults && stock[HAS_KEPT_RULES])))
+      return MISFIT;
     if (force) change.log_weight += force * move_layers(tree, size, tree.site, tree.trial_site);
     bool is_taken = passes(change, random);
     if (force && !is_taken) move_layers(tree, size, tree.trial_site, tree.site);
     team::sync();  // every lane has finished reading the tree as it was
-    if (is_taken && team::leads()) stock[FAULTS] += change.faults;
+    if (is_taken && team::leads()) note_faults(stock[FAULTS] + change.faults);
     team::sync();
     return is_taken ? TAKEN : REFUSED;
   }
 
-  // Only one lane may call it.
+  // Only one lane may call these two.
+  INLINE void note_faults(i64 faults) const {
+    stock[FAULTS] = faults, stock[IS_COUNTED] = 1, stock[HAS_KEPT_RULES] |= faults == 0;
+  }
+
   INLINE bool allows_swap(const Tree& tree, int tail, int head, int cut, Random& random) const {
     if (!branching && !max_degree) return true;
     auto without = [&](int slot) {
@@ -123,7 +129,7 @@ struct Energy {
     change.add(of_one_more_edge(without(cut)), -1);
     change.add(of_one_more_edge(without(tree.parent[cut])), -1);
     if (!passes(change, random)) return false;
-    return stock[FAULTS] += change.faults, true;
+    return note_faults(stock[FAULTS] + change.faults), true;
   }
 
   static INLINE int degree(const Tree& tree, int slot) {

@@ -274,7 +274,7 @@ extern "C" __global__ void ports(
   Field field = {field_size, field_is_dense != 0, field_vertex, field_weight};
   Layers layers = {layer_mask, layer_last, layer_bins, layer_counts + row * layer_bins};
   Energy energy = {contact,      branching,  wall,  force,  penalty,
-                   induced != 0, max_degree, field, layers, stock + 2 * row};
+                   induced != 0, max_degree, field, layers, stock + 3 * row};
 #else
   NoEnergy energy;
 #endif

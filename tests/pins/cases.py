@@ -46,8 +46,8 @@ GRAPHS = _ORDERED | {
     "weighted": _irregular(12, weighted=True),
     "network": _irregular(400),
     "far-clique": gs.Graph.from_edges(
-        [*nx.ladder_graph(30).edges, *nx.path_graph([0, *range(60, 69)]).edges]
-        + [(a, b) for a in range(68, 84) for b in range(68, a)]
+        [*nx.ladder_graph(30).edges, *nx.path_graph([0, *range(60, 74)]).edges]
+        + [(a, b) for a in range(73, 89) for b in range(73, a)]
     ),
     "tree": gs.Graph.from_edges((v // 3, v) for v in range(1, 30)),
     "two-networks": gs.Graph.from_edges(
@@ -161,7 +161,7 @@ CASES = [
     ),
     Case("z2", models.Gibbs(40, contact=0.4, wall=0.5, slit=9, force=0.1)),
     Case("z3", models.Gibbs(40, induced=True)),
-    *(Case("far-clique", Uniform(24, 0, kernel)) for kernel in ("auto", "anneal")),
+    *(Case("far-clique", Uniform(29, 0, kernel)) for kernel in ("auto", "anneal")),
     Case("triangular:5", models.Spanning()),
     *(Case("torus:21", model) for model in _ON_USUAL_STEPS),
     Case("torus:21", models.Spanning(), "version 2"),

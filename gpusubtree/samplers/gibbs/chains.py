@@ -33,7 +33,7 @@ from gpusubtree.samplers.uniform.ports import pilot_of_sweeps, ports_program, wh
 
 NO_TREE = "tree of {n:,} vertices that keeps the rules. Lower n, or relax induced or max_degree."
 
-_LEAST_SWEEPS, _PATIENCE = 8, 4  # the pilot run may be so many times as long as `Uniform`'s
+_PATIENCE = 4  # the pilot run may be so many times as long as `Uniform`'s
 _SEARCHERS, _LEAST_SEARCH, _SEARCH_PER_VERTEX = 4, 2**22, 2**15  # chains, and the work of each
 _SWAP_SHARE = 0.4
 _GAINS = {"contact": 4, "branching": 2, "wall": 1, "force": 1}  # about the most from one fault
@@ -128,7 +128,8 @@ def _by_ports(terms: Terms, start_vertices: np.ndarray) -> Sampler:
     )
     pilot = pilot_of_sweeps(model.n, program.start)
     last_round = _PATIENCE * (pilot.last_round or 0)
-    schedule = dataclasses.replace(pilot, least=_LEAST_SWEEPS, last_round=last_round)
+    least = -(-pilot.least // 2)  # a sweep moves twice as many large branches as `Uniform`'s
+    schedule = dataclasses.replace(pilot, least=least, last_round=last_round)
     return Sampler(graph=graph, kernel="ports", width=model.n, program=program, schedule=schedule)
 
 
@@ -189,7 +190,10 @@ def _energy(terms: Terms) -> Energy:
     gain = (
         np.abs(weights) @ [*_GAINS.values()] + np.ptp(np.append(terms.field, 0)) + np.ptp(edge_logs)
     )
-    penalty = gain + math.log(1 + model.n * terms.graph.max_degree / 2)
+    ways = model.n * terms.graph.max_degree / 2
+    if model.max_degree == 2:  # a path's first branch may also have any length
+        ways *= max(1, model.n / 8)
+    penalty = gain + math.log(1 + ways)
     return Energy(
         contact=contact,
         branching=branching,
@@ -203,7 +207,7 @@ def _energy(terms: Terms) -> Energy:
         max_degree=model.max_degree or 0,
         penalty=_rounded_up(penalty),
         is_rigid=False,
-        stock=PerReplica(2, np.int64),
+        stock=PerReplica(3, np.int64),
     )
 
 

@@ -15,6 +15,7 @@ from gpusubtree.replica.chains.gibbs.energy import (
     Energy,
     excess_degree,
     field_at,
+    note_faults,
     of_contacts,
     of_one_more_edge,
     plus,
@@ -121,8 +122,7 @@ def _take_stock(move: WeightedByDegree, tree: ParentTree) -> None:
     for slot in range(tree.n):
         arcs += _arcs_into_tree(tree, tree.sites.vertex[slot], NONE) if energy.induced else 0
         faults += excess_degree(energy, i64(tree.tree_degree[slot]))
-    energy.stock[FAULTS] = faults + of_contacts(energy, arcs // 2 - tree.n + 1).faults
-    energy.stock[IS_COUNTED] = 1
+    note_faults(energy, faults + of_contacts(energy, arcs // 2 - tree.n + 1).faults)
 
 
 @implements(step, WeightedByDegree)

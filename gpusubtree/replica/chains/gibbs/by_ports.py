@@ -11,6 +11,7 @@ from typing import Any
 
 from gpusubtree.replica.chains.gibbs.energy import (
     FAULTS,
+    HAS_KEPT_RULES,
     IS_COUNTED,
     Change,
     Energy,
@@ -18,6 +19,7 @@ from gpusubtree.replica.chains.gibbs.energy import (
     NoEnergy,
     excess_degree,
     field_at,
+    note_faults,
     of_contacts,
     of_one_more_edge,
     plus,
@@ -103,8 +105,7 @@ def _take_stock(energy: Energy, tree: PortTree) -> None:
         faults += excess_degree(energy, _degree(tree, slot))
         if energy.force:
             _fill_layer(energy.layers, tree.sites.vertex[slot], 1)
-    energy.stock[FAULTS] = faults + of_contacts(energy, arcs // 2 - tree.n + 1).faults
-    energy.stock[IS_COUNTED] = 1
+    note_faults(energy, faults + of_contacts(energy, arcs // 2 - tree.n + 1).faults)
 
 
 @inlined
@@ -194,7 +195,8 @@ def _settle(energy: Energy, tree: PortTree, size: int, attachment: int, rng: Row
         return MISFIT
     change = plus(change, of_contacts(energy, _contacts(energy, tree, size, old)), -1)
     change = plus(change, _of_attachment(energy, tree, i64(tree.parent[tree.branch[0]])), -1)
-    if is_strict and change.faults:
+    # Until its first tree with no fault a chain is only finding a start, so fewer will do too.
+    if is_strict and (change.faults > 0 or (change.faults and energy.stock[HAS_KEPT_RULES])):
         return MISFIT
     gain = _of_sites(energy, tree, size, new, tree.trial.entry)
     gain -= _of_sites(energy, tree, size, old, tree.entry)

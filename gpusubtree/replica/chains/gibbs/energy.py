@@ -14,7 +14,7 @@ from gpusubtree.replica.core.random import next_word
 UNIT = 2**24
 """The integer that stands for a log weight of 1."""
 
-FAULTS, IS_COUNTED = range(2)
+FAULTS, IS_COUNTED, HAS_KEPT_RULES = range(3)
 """The cells of an energy's `stock`."""
 
 
@@ -94,10 +94,17 @@ def field_at(field: Field, vertex: int) -> int:
 
 
 @inlined
+def note_faults(energy: Energy, faults: int) -> None:
+    energy.stock[FAULTS], energy.stock[IS_COUNTED] = faults, 1
+    energy.stock[HAS_KEPT_RULES] |= faults == 0
+
+
+@inlined
 def takes(energy: Energy, change: Change, rng: Row) -> bool:
     """Make the Metropolis test, and if it passes, count the faults."""
     is_taken = _with_probability_exp(energy.penalty * change.faults - change.log_weight, rng)
-    energy.stock[FAULTS] += change.faults * is_taken
+    if is_taken and change.faults:
+        note_faults(energy, energy.stock[FAULTS] + change.faults)
     return is_taken
 
 
