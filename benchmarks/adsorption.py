@@ -1,6 +1,6 @@
 """The crossover exponent of lattice trees that adsorb on a line of Z^2.
 
-Near the transition at the weight c, the mean number of visits is n^phi F((wall - c) n^phi). Each fit
+Near the transition at the weight c, the mean visits are n^phi F((wall - c) n^phi). Each fit
 takes a cubic for log F. Errors are by the jackknife over independent sets of scans.
 """
 

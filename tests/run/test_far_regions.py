@@ -174,6 +174,12 @@ def test_a_light_trap_casts_no_doubt():
     assert trees.diagnostics.converged
 
 
+def test_probes_in_a_wide_even_graph_need_no_survey(monkeypatch):
+    monkeypatch.delattr("gpusubtree.run.convergence.far_regions.survey_of")
+    trees = gs.sample(nx.random_regular_graph(3, 20_000, seed=1), Uniform(400), seed=SEED)
+    assert (trees.run.kernel, trees.diagnostics.converged) == ("ports", True)
+
+
 def test_a_count_below_one_sets_spanning_trees_is_refuted(monkeypatch):
     monkeypatch.setattr("gpusubtree.run.annealing.route._growth_will_do", lambda _: True)
     with pytest.warns(gs.ConvergenceWarning, match="spanning trees of one vertex set, 46.25"):

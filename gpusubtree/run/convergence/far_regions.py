@@ -32,8 +32,12 @@ class Sample(NamedTuple):
     """What some chains held after their burn-in."""
 
     vertices: np.ndarray
-    """A row for each of some trees."""
+    """The vertices by chain, by record and by slot. The records span about half of a run."""
     perimeters: np.ndarray
+
+    @property
+    def trees(self) -> np.ndarray:
+        return self.vertices.reshape(-1, self.vertices.shape[-1])
 
 
 def is_probed(sampler: Sampler) -> bool:
@@ -55,7 +59,7 @@ def missed_region(
         symptom = f"a chain that started in a dense region, near {label!r}, never joined the others"
         return Doubt(symptom, "Try a smaller n, or a subgraph with or without that region")
     survey = survey_of(annealing_of(schedule.annealed()), seed, host)
-    basins = survey.centres.basins_of(sample.vertices)
+    basins = survey.centres.basins_of(sample.trees)
     seen = np.bincount(basins, minlength=len(survey.shares)) / len(basins)
     # The survey's noise counts against the sample.
     weights = survey.shares * np.where(seen > 0, 1, math.exp(2 * survey.noise))
@@ -76,7 +80,7 @@ def _probes_apart(
     """The last vertices of the probes that never joined the sample."""
     assert schedule.dispersed_starts is not None
     if not (starts := schedule.dispersed_starts(seed)):
-        return sample.vertices[:0]
+        return sample.trees[:0]
     key = stream_key(seed, Purpose.DISPERSED_STARTS)
     probes, apart = Batch(sampler, host, key, len(starts), starts[0]), [*range(len(starts))]
     for row, start in enumerate(starts):
@@ -100,17 +104,24 @@ class _Ground:
     """The vertices that a sample covers, for comparing probes with it."""
 
     def __init__(self, sample: Sample) -> None:
-        self._vertices, places, held = np.unique(
-            sample.vertices, return_inverse=True, return_counts=True
-        )
-        self._places = places.reshape(sample.vertices.shape)
-        self._common = self._vertices[held >= _RARE * len(sample.vertices)]
+        self._vertices, places = np.unique(sample.trees, return_inverse=True)
+        self._places = places.reshape(sample.trees.shape)
+        by_chain = [np.unique(own) for own in places.reshape(sample.vertices.shape)]
+        held, chains = np.bincount(places.ravel()), np.bincount(np.concatenate(by_chain))
+        self._common = self._vertices[(held >= _RARE * len(sample.trees)) & (chains > 1)]
         self._least, self._most = sample.perimeters.min(), sample.perimeters.max()
+        self._usual = max(self._own(np.intersect1d(own[0], own[-1])) for own in sample.vertices)
 
     def has_joined(self, earlier: np.ndarray, now: np.ndarray, perimeter: int) -> bool:
-        """Whether a probe is like the sample, and keeps nothing of its own from half the time."""
+        """Whether a probe is like the sample, and keeps no more of its own from half the time.
+
+        In a wide, even graph every chain keeps some vertices that no other has.
+        """
         kept = np.intersect1d(earlier, now, assume_unique=True)
-        if not (self._least <= perimeter <= self._most and np.isin(kept, self._common).all()):
+        if not self._least <= perimeter <= self._most or self._own(kept) > 2 * self._usual:
             return False
         shared = np.isin(self._vertices, earlier)[self._places].sum(axis=1)
-        return bool(len(kept) <= np.quantile(shared, 1 - _RARE))
+        return bool(len(kept) <= np.quantile(shared, 1 - _RARE) + 2 * self._usual)
+
+    def _own(self, vertices: np.ndarray) -> int:
+        return int(np.count_nonzero(~np.isin(vertices, self._common)))

@@ -111,7 +111,7 @@ def _judged(claim: Claim, traces: Columns, seed: int, threads: int | None) -> Di
         mixing = mixing._replace(watched="the replicas' records", limit=_LIMIT_FOR_FEWER)
     doubt = _gap_in_evidence(claim.sampler, traces)
     if mixing.agrees and doubt is None and vertices is not None:
-        sample = Sample(vertices.reshape(-1, claim.sampler.width), traces["perimeter"])
+        sample = Sample(vertices.reshape(chains, -1, claim.sampler.width), traces["perimeter"])
         doubt = missed_region(claim.sampler, sample, claim.steps, seed, threads)
     return judge(claim, "replicas", mixing, Objection(doubt), r_hat=mixing.finite_r_hat)
 

@@ -103,7 +103,7 @@ def run_pilot(
             if pilot.passed or _is_stuck(pilot, schedule, budget):
                 break
     if pilot.passed and is_probed(sampler):
-        sample = Sample(np.concatenate(latest), traces["perimeter"][:, len(times) // 2 :])
+        sample = Sample(np.stack(latest, axis=1), traces["perimeter"][:, len(times) // 2 :])
         return pilot._replace(missed=missed_region(sampler, sample, pilot.steps, seed, threads))
     return pilot
 
