@@ -103,16 +103,16 @@ def case(number: int) -> Case:
     return assembled(pieces, max(choices, key=contest), n, root)
 
 
-def sampled(example: Case, seed: int) -> tuple[str, gs.Trees]:
+def sampled(example: Case, seed: int, replicas: int = REPLICAS) -> tuple[str, gs.Trees]:
     """Whether a default run is right, says no, or is wrong; and its trees."""
     model = gs.models.Uniform(example.n, example.root)
-    trees = gs.sample(example.graph, model, replicas=REPLICAS, seed=seed, device="cpu", threads=1)
+    trees = gs.sample(example.graph, model, replicas=replicas, seed=seed, device="cpu", threads=1)
     if not trees.diagnostics.converged:
         return "no", trees
     for gate, share in example.shares.items():
         held = (trees.vertices == trees.graph.vertex(gate)).any(axis=1)
-        means = held.reshape(-1, min(trees.run.kin, REPLICAS // 2)).mean(axis=1)
-        variance = max(means.var(ddof=1) / len(means), share * (1 - share) / REPLICAS)
+        means = held.reshape(-1, min(trees.run.kin, replicas // 2)).mean(axis=1)
+        variance = max(means.var(ddof=1) / len(means), share * (1 - share) / replicas)
         if abs(held.mean() - share) > max(LEAST_SHARE_GAP, ERRORS * math.sqrt(variance)):
             return "wrong", trees
     return "right", trees
@@ -137,6 +137,8 @@ def main() -> None:
         example, started = case(number), time.process_time()
         verdict, trees = sampled(example, number)
         between = time.process_time()
+        if verdict == "wrong":  # a bias stands out in a longer run, and chance does not
+            verdict = f"off, and {sampled(example, number, 8 * REPLICAS)[0]} in a longer run"
         verdicts["sample", verdict] += 1
         kernel = f"{trees.run.kernel} {trees.run.sampler_version}"
         row = f"| {number} | {example.n} | {kernel} | {verdict} | {between - started:.1f} |"
