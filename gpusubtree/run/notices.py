@@ -7,7 +7,7 @@ import weakref
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, SparseGraph
-from gpusubtree.models import Boltzmann, Model, Uniform
+from gpusubtree.models import Boltzmann, Gibbs, Model, Uniform
 from gpusubtree.samplers.sampler import Sampler
 
 log = logging.getLogger(__name__)
@@ -18,11 +18,12 @@ _told_of_weights: weakref.WeakValueDictionary[int, Graph] = weakref.WeakValueDic
 def tell_of_ignored_weights(model: Model, graph: Graph) -> None:
     """Say once for each graph that a model which treats all edges alike ignores its weights."""
     has_weights = isinstance(graph, SparseGraph) and graph.weights is not None
-    if has_weights and isinstance(model, Uniform | Boltzmann) and id(graph) not in _told_of_weights:
+    ignores = isinstance(model, Uniform | Boltzmann | Gibbs) and not getattr(model, "weights", None)
+    if has_weights and ignores and id(graph) not in _told_of_weights:
         _told_of_weights[id(graph)] = graph
         log.warning(
-            "The model %s treats all edges alike, so it ignores the weights of %s. For a law that "
-            "uses them, see the model gibbs.",
+            "This run of %s treats all edges alike, so it ignores the weights of %s. To use them, "
+            "give Gibbs weights=True (sample gibbs --weights graph).",
             model.name,
             graph.name,
         )

@@ -232,13 +232,18 @@ def test_bad_weights_get_one_line(graph, terms, complaint):
 
 @pytest.mark.parametrize(
     "text",
-    ["0,0 2.5\n1 1\t-1\n", '\ufeffvertex,field\r\n"0,0",2.5\r\n\r\n"(1, 1)",-1e0,\r\n', "0;0;2.5"],
-    ids=["typed", "from a spreadsheet", "unreadable"],
+    [
+        "0,0 2.5\n1 1\t-1\n",
+        '\ufeffvertex,field\r\n"0,0",2.5\r\n\r\n"(1, 1)",-1e0,\r\n',
+        "Title\nvertex;field\n;0,0;2,5\n;1,1;\u22121\n",
+        "a 1",
+    ],
+    ids=["typed", "from a spreadsheet", "decimal commas", "unknown"],
 )
 def test_the_command_reads_a_field(command, tmp_path, text):
     (tmp_path / "field.csv").write_bytes(text.encode())
     line = "sample gibbs -g grid:2 -n 4 --field field.csv --contact -0.5 --replicas 9 -o t.zarr"
-    if ";" in text:
+    if text == "a 1":
         assert "is not a vertex" in command(line, status=2).err
     else:
         command(line)
