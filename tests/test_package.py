@@ -48,8 +48,6 @@ UPWARD = {
     ("graphs.base", "graphs.labelled"),
     ("models.base", "samplers.sampler"),
     ("models.base", "samplers.set_up"),
-    ("models.uniform", "samplers.sampler"),
-    ("models.uniform", "samplers.set_up"),
     ("trees", "plot.notebook"),
 }
 """The imports by which a few public methods reach work above them. None runs on loading."""

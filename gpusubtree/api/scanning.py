@@ -96,7 +96,7 @@ def scan(
     --------
     >>> found = gs.scan("z2", gs.models.Gibbs(20), "contact", [0, 0.5, 1], seed=1)
     >>> found.estimates["contacts"].round().tolist(), found.diagnostics.converged
-    ([4.0, 6.0, 8.0], True)
+    ([5.0, 7.0, 8.0], True)
     """
     weight, points = _checked(model, weight, values)
     count = whole_number("populations", populations, 4, 2**12)

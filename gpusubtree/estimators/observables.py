@@ -69,6 +69,15 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     return observed | {name: values for name, values in recorded.items() if values is not None}
 
 
+def completed(graph: Graph, stored: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Stored observables, with those that an older store lacks but that follow from its others."""
+    derived = {"branch_points": stored["degree_counts"][:, 3:].sum(axis=1)}
+    if graph.is_regular:
+        size = stored["size"]
+        derived["contacts"] = (graph.max_degree * size - stored["perimeter"]) // 2 - (size - 1)
+    return stored | {name: values for name, values in derived.items() if name not in stored}
+
+
 def checked_rows(trees: Trees) -> TreeRows:
     """The trees' rows, with their indices checked.
 

@@ -15,7 +15,7 @@ import zarr
 
 from gpusubtree.columns import Column, columns_of, joined, total_of
 from gpusubtree.errors import InputError
-from gpusubtree.estimators.observables import Observables, observe
+from gpusubtree.estimators.observables import Observables, completed, observe
 from gpusubtree.graphs import Graph
 from gpusubtree.io.records import run_from_record, run_record
 from gpusubtree.io.stored_columns import open_columns
@@ -119,7 +119,9 @@ class Store:
     def observed_batches(self) -> Iterator[dict[str, np.ndarray]]:
         if not self.written:
             raise InputError(f"{self.path} has no trees yet. Run the command that made it again.")
-        return self.batches() if self.observables_only else map(observe, self._trees.batches())
+        if self.observables_only:
+            return (completed(self.graph, batch) for batch in self.batches())
+        return map(observe, self._trees.batches())
 
     def acceptance_rate(self) -> float | None:
         if "attempts" not in self._columns:

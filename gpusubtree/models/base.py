@@ -36,6 +36,7 @@ class Model:
     name: ClassVar[str]
     ages: ClassVar[Literal["slots", "labels", "reversed labels"] | None] = None
     """What rises from the oldest edge to the newest, if anything."""
+    _steps_by_a_chain: ClassVar[bool] = False  # even where `auto` would draw directly
 
     def __post_init__(self) -> None:
         """Check the fields. Each class checks its own, and passes the call on."""
@@ -57,7 +58,13 @@ class Model:
 
     def stepper(self, graph: Graph) -> Sampler:
         """The sampler of an `Ensemble`, which is advanced by hand."""
-        return self.sampler(graph)
+        from gpusubtree.samplers.set_up import sampler_for
+
+        return (
+            sampler_for(self, graph, by_hand=True)
+            if self._steps_by_a_chain
+            else self.sampler(graph)
+        )
 
     def parameters(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields_of(type(self))}

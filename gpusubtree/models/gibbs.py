@@ -6,17 +6,13 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gpusubtree.errors import InputError, real_number, whole_number
 from gpusubtree.models.base import Model, Sized, choice, parameter, settle_schedule
 from gpusubtree.models.registry import register
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.models.weights import LAWS, Weighable
-
-if TYPE_CHECKING:
-    from gpusubtree.graphs import Graph
-    from gpusubtree.samplers.sampler import Sampler
 
 KERNELS = ("auto", "exact", "ports", "by-degree")
 TERM_OF_WEIGHT = {
@@ -84,6 +80,7 @@ class Gibbs(Sized, Weighable):
     """
 
     name = "gibbs"
+    _steps_by_a_chain = True
 
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     contact: float = parameter("number", "The log weight of each contact.", 0)
@@ -131,11 +128,6 @@ class Gibbs(Sized, Weighable):
         if self.contact or self.branching or self.has_rules or any(x is not None for x in terms):
             return self
         return Uniform(self.n, self.root, self.kernel, self.steps, self.thin, sweeps=self.sweeps)
-
-    def stepper(self, graph: Graph) -> Sampler:
-        from gpusubtree.samplers.set_up import sampler_for
-
-        return sampler_for(self, graph, by_hand=True)
 
 
 def log_weight(name: str, value: Any) -> float:

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gpusubtree.errors import InputError
 from gpusubtree.models.base import Sized, parameter, settle_schedule
 from gpusubtree.models.rates import kernel_named
 from gpusubtree.models.registry import register
-
-if TYPE_CHECKING:
-    from gpusubtree.graphs import Graph
-    from gpusubtree.samplers.sampler import Sampler
 
 KERNELS = (
     "auto",
@@ -70,6 +66,7 @@ class Uniform(Sized):
     """
 
     name = "uniform"
+    _steps_by_a_chain = True
 
     root: Any = parameter("vertex", "A vertex that every tree must contain.", None)
     kernel: str = parameter(
@@ -101,11 +98,6 @@ class Uniform(Sized):
             from gpusubtree.models.starts import edges_of  # which loads NumPy
 
             self._settle("start", edges_of(self.start))
-
-    def stepper(self, graph: Graph) -> Sampler:
-        from gpusubtree.samplers.set_up import sampler_for
-
-        return sampler_for(self, graph, by_hand=True)
 
 
 register(

@@ -21,7 +21,7 @@ def keep_in_shared_memory(monkeypatch, shared):
     """Treat a small tree as a large one is treated, but with blocks of few threads."""
     within = batched.Workspace.within
     monkeypatch.setattr(batched.Workspace, "within", lambda *x: within(*x)._replace(shared=shared))
-    monkeypatch.setattr(batched, "MOST_THREADS", dict.fromkeys(Shared, 64))
+    monkeypatch.setattr(batched, "MOST_THREADS", {kind: {2: 64, 3: 64} for kind in Shared})
     monkeypatch.setattr(batched, "VERTICES_PER_BLOCK", 100)
 
 

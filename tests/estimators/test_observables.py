@@ -40,6 +40,10 @@ def test_each_observable_matches_its_definition(name, n):
             "diameter": distances.max(),
             "depth": distances[0].mean(),
             "perimeter": sum(head not in graph for v in nodes for head, _ in ambient.arcs(v)),
+            "contacts": sum(head in graph for v in nodes for head, _ in ambient.arcs(v)) / 2
+            - n
+            + 1,
+            "branch_points": sum(degree > 2 for degree in degrees),
         }
         if ambient.graph.dimension:
             points = np.array(nodes).reshape(n, -1)

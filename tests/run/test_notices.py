@@ -35,7 +35,7 @@ def test_directions_are_told_of_only_if_any_is_lost(caplog):
         (GRID, 60, "ports", "by-degree"),
         (GRID, 5, "cover", "by-degree"),
         ("z2", 40, "regraft", "regraft"),
-        (nx.wheel_graph(300), 60, "by-degree", "by-degree"),
+        (nx.compose(nx.star_graph(200), nx.complete_graph(40)), 60, "by-degree", "by-degree"),
     ],
     ids=["ports", "cover", "regraft", "hubs"],
 )

@@ -1,7 +1,6 @@
-"""`Gibbs` against its definition, which is worked out here from plain adjacency."""
+"""`Gibbs` against its definition."""
 
 import math
-from collections import Counter
 
 import networkx as nx
 import numpy as np
@@ -11,7 +10,8 @@ import gpusubtree as gs
 from gpusubtree.models import Gibbs, Uniform
 from tests.helpers import Cramped, assert_same_trees, may_warn
 from tests.laws.exact import subtrees
-from tests.laws.graphs import GRAPHS, edge, listed
+from tests.laws.gibbs import law_of, terms_of, weights_of
+from tests.laws.graphs import GRAPHS, listed
 from tests.laws.harness import SEED, SIGNIFICANCE, as_sets, assert_follows, p_value
 
 KITE = listed([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5), (5, 6), (1, 5)])
@@ -23,44 +23,6 @@ AMBIENTS = GRAPHS | {"kite": KITE, "theta": THETA, "fork": FORK}
 
 def lengths(name):
     return {e: 1 + (index * 7 % 5) / 2 for index, e in enumerate(AMBIENTS[name].edges)}
-
-
-def terms_of(ambient, model, tree):
-    vertices, edges = tree
-    degrees = Counter(end for a, b, _ in edges for end in (a, b))
-    inside = {edge(v, *arc) for v in vertices for arc in ambient.arcs(v) if arc[0] in vertices}
-    terms = {"contacts": len(inside - edges), "branch_points": sum(d > 2 for d in degrees.values())}
-    if model.field:
-        terms["field"] = sum(dict(model.field).get(v, 0) for v in vertices)
-    if model.weights:
-        terms["log_edge_weight"] = sum(math.log(w) for *e, w in model.weights if (*e,) in edges)
-    if model.wall is not None:
-        terms["visits"] = sum(v[0] in (0, (model.slit or 1) - 1) for v in vertices)
-    if model.force is not None:
-        terms["span"] = max(v[0] for v in vertices) - min(v[0] for v in vertices)
-    return terms, max(degrees.values(), default=0)
-
-
-def weights_of(ambient, model):
-    factors = {"contacts": model.contact, "branch_points": model.branching}
-    factors |= {"visits": model.wall, "span": model.force}
-    weights = {}
-    for tree in subtrees(ambient, model.n, model.root):
-        terms, degree = terms_of(ambient, model, tree)
-        has_walls = model.wall is not None or model.slit
-        if not (
-            (model.induced and terms["contacts"])
-            or degree > (model.max_degree or degree)
-            or (has_walls and not all(0 <= v[0] < (model.slit or math.inf) for v in tree[0]))
-        ):
-            weights[tree] = math.exp(sum(factors.get(k, 1) * x for k, x in terms.items()))
-    return weights
-
-
-def law_of(ambient, model):
-    weights = weights_of(ambient, model)
-    total = sum(weights.values())
-    return {tree: weight / total for tree, weight in weights.items()}
 
 
 TOGETHER = {"contact": -0.4, "branching": 0.6, "field": {0: 0.8, 4: -0.5}}

@@ -173,10 +173,11 @@ def test_long_work_is_announced_with_its_time_and_a_cure(monkeypatch, caplog):
     monkeypatch.setattr(forecast, "_LONG_SECONDS", 0)
     with caplog.at_level(logging.WARNING):
         gs.sample("grid:40", Uniform(50, steps=4000, thin=10), draws=9, seed=1)
-    pilot, sampling = caplog.messages
+    choice, pilot, sampling = caplog.messages
+    assert "by-degree in place of ports" in choice
     assert "pilot run of by-degree may need" in pilot
     assert "Sampling with by-degree needs about" in sampling
-    assert all("the kernel ports" in message for message in caplog.messages)
+    assert all("the kernel ports" in message for message in (pilot, sampling))
 
 
 def test_a_forecast_leaves_the_compiler_and_pauses_out(monkeypatch, caplog):
