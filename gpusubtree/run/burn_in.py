@@ -106,9 +106,8 @@ def _by_populations(schedule: Annealed, task: _Task) -> BurnIn:
 @_planned.register
 def _by_pilot(schedule: Piloted, task: _Task) -> BurnIn:
     sampler, least = task.sampler, schedule.least
-    given = (
-        None if schedule.fallback else task.steps
-    )  # a burn-in in sweeps has no say in the choice
+    # Only a burn-in in sweeps comes with a fallback, and it has no say in the choice.
+    given = None if schedule.fallback else task.steps
     if given is not None and given < least:
         verdict = judge(task.claim(given), "calibration", KnownBurnIn(least))
         return BurnIn(sampler, given, -(-least // 4), verdict)
@@ -124,13 +123,13 @@ def _by_pilot(schedule: Piloted, task: _Task) -> BurnIn:
             fallback.schedule, task._replace(sampler=fallback, steps=fallback.schedule.steps)
         )
     usual, thin = pilot.steps, max(1, pilot.steps // 8)
+    warm_up = pilot.steps * schedule.warm_up // RECORDS
     if schedule.watches_start:
-        warm_up = pilot.steps * schedule.warm_up // RECORDS
         usual = max(least, pilot.forgets_start if pilot.passed else warm_up)
         thin = -(-max(least, warm_up) // 4)
     claim = task.claim(usual)
     r_hat = pilot.mixing.finite_r_hat if pilot.mixing else None
-    needed = least if schedule.watches_start else pilot.steps * schedule.warm_up // RECORDS
+    needed = least if schedule.watches_start else warm_up
     short = Doubt(f"the pilot run asks for {needed:,}", "Raise sweeps, or leave it unset")
     too_few = Objection(short if claim.steps < needed else None)
     return BurnIn(sampler, claim.steps, thin, judge(claim, "pilot", pilot, too_few, r_hat=r_hat))

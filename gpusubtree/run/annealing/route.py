@@ -57,8 +57,9 @@ def shortfall(sampler: Sampler, survey: Survey | None, populations: list[GrownPo
             f"the log count, {most:.2f}, is below that of the spanning trees of one vertex set, "
             f"{survey.lower_bound:.2f}"
         )
-    missed = survey.missed_by(populations)
-    if annealing_of(sampler).by_basins or missed.sum() < NOTABLE_SHARE:  # those outdo the survey
+    if annealing_of(sampler).by_basins:  # whose populations outdo the survey's
+        return ""
+    if (missed := survey.missed_by(populations)).sum() < NOTABLE_SHARE:
         return ""
     [label] = sampler.graph.labels([survey.centres.landmark(int(missed.argmax()))])
     return f"the populations found too few trees near {label!r}"

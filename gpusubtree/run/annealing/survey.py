@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.graphs import SparseGraph
@@ -80,7 +79,7 @@ class Survey(NamedTuple):
 
     @property
     def shares(self) -> np.ndarray:
-        return np.asarray(np.exp(self.log_counts - logsumexp(self.log_counts)))
+        return np.asarray(np.exp(self.log_counts - np.logaddexp.reduce(self.log_counts)))
 
     @property
     def has_rest(self) -> bool:
@@ -94,7 +93,7 @@ class Survey(NamedTuple):
         found = _by_basin(self.centres, populations)
         is_unreached = (found < self.log_counts - _UNREACHED)[:-1]
         due = np.where(is_unreached, self.log_counts[:-1], self.log_floors)
-        total = logsumexp(np.maximum(found, np.append(due, -np.inf)))
+        total = np.logaddexp.reduce(np.maximum(found, np.append(due, -np.inf)))
         return np.asarray(np.maximum(0, np.exp(due - total) - np.exp(found[:-1] - total)))
 
 
@@ -178,7 +177,7 @@ def _weighed(
     logs = np.array([result.log_weights[::members] for result in results]) + math.log(members)
     trees = np.hstack([result.trees.vertex.reshape(len(sets), members, -1) for result in results])
     spanning = [log_spanning_trees(plan.graph, found) for found in sets]
-    log_counts = np.round(spanning + logsumexp(logs, axis=0) - math.log(populations), 6)
+    log_counts = np.round(spanning + np.logaddexp.reduce(logs, axis=0) - math.log(populations), 6)
     order = np.argsort(-log_counts, kind="stable")
     heavy = order[: max(2, np.count_nonzero(log_counts > log_counts.max() - _NEGLIGIBLE))]
     noise = max(_LEAST_NOISE, math.sqrt(logs[:, heavy].var(axis=0, ddof=1).mean() / populations))

@@ -10,7 +10,6 @@ import numpy as np
 from gpusubtree.backends import CpuBackend
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Lattice, SparseGraph
-from gpusubtree.graphs.explicit import explicit, is_implicit_lattice
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.annealing import OwnStart
 from gpusubtree.replica.chains.gibbs.by_degree import WeightedByDegree
@@ -101,9 +100,7 @@ def _by_ports(terms: Terms, start_vertices: np.ndarray) -> Sampler:
     model, graph = terms.model, terms.graph
     if reason := why_no_ports(graph):
         raise InputError(f"The kernel ports cannot run on {graph.name}: {reason}. Use auto.")
-    rows = (
-        terms.edges[0] if terms.edges else graph if is_implicit_lattice(graph) else explicit(graph)
-    )
+    rows = terms.edges[0] if terms.edges else graph
     translated = graph.has_translations and terms.is_uniform_in_space
     program = ports_program(rows, model.n, terms.root, start_vertices, translated, redraws=False)[0]
     ports, energy = program.state.graph, _energy(terms)

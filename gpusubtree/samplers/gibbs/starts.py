@@ -35,7 +35,8 @@ def dispersed_starts(
 
 def _at_spots(terms: Terms) -> list[FirstTree]:
     """A tree at each of the highest spots within reach that no earlier tree holds."""
-    spots = terms.field_vertices[np.argsort(-terms.field, kind="stable")][: sum(terms.field > 0)]
+    highest = np.argsort(-terms.field, kind="stable")[: np.count_nonzero(terms.field > 0)]
+    spots = terms.field_vertices[highest]
     spots = spots[terms.is_inside(spots)]
     if terms.root is not None:
         spots = spots[_distances_to(terms, terms.root)(spots) < terms.model.n]
