@@ -25,7 +25,8 @@ EFFECTIVE_TREES = 400  # Vehtari et al.'s least, for R-hat and the errors to be 
 
 _MOST_TREES = 2**18
 _FLUKE = 1e-6
-_BY_ROOT = ("depth", "gyration2")  # a root drawn anew moves the one, and the other's last bits
+# A root that is drawn anew moves the first two, and the last bits of the third.
+_BY_ROOT = ("depth", "chemical_distance", "gyration2")
 
 
 class Mixing(NamedTuple):

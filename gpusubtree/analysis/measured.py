@@ -60,6 +60,8 @@ def measured(source: Source, *, distances: bool = False) -> Measured:
     if not len(source):
         raise InputError("There are no trees here to measure. Give at least one.")
 
+    distances &= not source.run.model.draws_sets
+
     def batches() -> Iterator[Columns]:
         samples = samples_per_tree(len(source))
         for trees in source.batches():

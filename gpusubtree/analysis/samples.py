@@ -61,7 +61,7 @@ def sample_of(source: Measured) -> Sample:
 def chosen_observables(samples: Sequence[Sample], wanted: str | Sequence[str] | None) -> list[str]:
     shared = [name for name in samples[0].values if all(name in own.values for own in samples)]
     if wanted is None:
-        distance = DISTANCES[0] if DISTANCES[0] in shared else "distance"
+        distance = next(x for x in (DISTANCES[0], "distance", "chemical_distance") if x in shared)
         return ["extent"] * ("extent" in shared) + [distance]
     names = [name.replace("-", "_") for name in ([wanted] if isinstance(wanted, str) else wanted)]
     for name in names or [""]:

@@ -1,4 +1,4 @@
-"""Every subtree of a size, one at a time."""
+"""Every subtree, or connected set, of a size, one at a time."""
 
 import functools
 import itertools
@@ -13,11 +13,38 @@ Rows = list[tuple[int, int, int]]
 
 def each_subtree(graph: Graph, n: int, root: int | None) -> Iterator[Rows]:
     """Yield every subtree of n vertices. With no root, slot 0 has the tree's lowest vertex."""
+    for top, lowest in _tops(graph, n, root):
+        yield from _grown_from(graph, top, n, lowest)
+
+
+def each_connected_set(graph: Graph, n: int, root: int | None) -> Iterator[Rows]:
+    """Yield one spanning tree of every connected set of n vertices."""
+    for top, lowest in _tops(graph, n, root):
+        yield from _sets_from(graph, top, n, lowest)
+
+
+def _tops(graph: Graph, n: int, root: int | None) -> Iterator[tuple[int, int]]:
+    """Each vertex that slot 0 may have, and the number that the other vertices must then pass."""
     if root is not None or graph.n_vertices is None:
-        yield from _grown_from(graph, root or 0, n, lowest=-(2**63))
+        yield root or 0, -(2**63)
     else:
-        for top in range(graph.n_vertices - n + 1):
-            yield from _grown_from(graph, top, n, lowest=top)
+        yield from ((top, top) for top in range(graph.n_vertices - n + 1))
+
+
+def _sets_from(graph: Graph, top: int, n: int, lowest: int) -> Iterator[Rows]:
+    """Take each neighbour in turn; one that has been tried is not taken later."""
+    tree: Rows = []
+    untried, met = [[(-1, top, 0)]], [{top}]  # for the set of each size so far
+    while untried:
+        if not _can_reach_size(graph, met[-1], untried[-1], n - len(tree), lowest):
+            del untried[-1], met[-1], tree[-1:]
+        elif len(tree) + 1 == n:
+            yield [*tree, untried[-1].pop()]
+        else:
+            tree.append(row := untried[-1].pop())
+            heads = {head for head, _ in graph.arcs(row[1]) if head > lowest} - met[-1]
+            untried.append(untried[-1] + [(len(tree) - 1, head, 0) for head in sorted(heads)])
+            met.append(met[-1] | heads)
 
 
 def _grown_from(graph: Graph, top: int, n: int, lowest: int) -> Iterator[Rows]:

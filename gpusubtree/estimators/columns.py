@@ -11,13 +11,13 @@ def scalars(batch: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The observables that are one number for each tree."""
     others = ("degree_counts", *DISTANCES)
     chosen = {name: values for name, values in batch.items() if name not in others}
-    return chosen | {"leaf_share": batch["leaves"] / batch["size"]}
+    return chosen | ({"leaf_share": batch["leaves"] / batch["size"]} if "leaves" in batch else {})
 
 
 def spill_observables(batch: dict[str, np.ndarray], table: Spill) -> list[str]:
     """The columns are the observables, whose names it returns, then the share of each degree."""
-    observed, counts = scalars(batch), batch["degree_counts"]
-    counts = counts[:, : 1 + np.flatnonzero(counts.any(axis=0))[-1]]
+    observed, counts = scalars(batch), batch.get("degree_counts", np.zeros((len(batch["size"]), 0)))
+    counts = counts[:, : 1 + np.flatnonzero(counts.any(axis=0)).max(initial=-1)]
     shares = counts / batch["size"][:, np.newaxis]
     table.append(np.column_stack([*observed.values(), shares])[:, np.newaxis])
     return [*observed]

@@ -1,16 +1,21 @@
 """Numbers that describe each tree."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
-from gpusubtree.columns import joined
+from gpusubtree.columns import Columns, joined
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, Lattice, Tiling
-from gpusubtree.models import Gibbs
+from gpusubtree.models import ConnectedSet, Gibbs, Model
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.state.measures import Measures, measure, measures_layout
-from gpusubtree.samplers.gibbs.terms import terms_of
+from gpusubtree.samplers.gibbs.terms import Terms, terms_of
+from gpusubtree.samplers.sets.terms import SetTerms
 from gpusubtree.trees import Diagnostics, Run, Trees
+
+_OF_THE_TREE = "leaves", "degree_counts", "distance", "diameter", "depth", "branch_points"
 
 
 class Observables(dict[str, np.ndarray]):
@@ -41,7 +46,8 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         An entry, or a row, for each tree: ``size``, ``leaves``, ``degree_counts``, ``distance``,
         ``diameter``, ``depth``, ``perimeter``, ``contacts`` and ``branch_points``; on lattices
         ``width``, ``height`` and ``gyration2``; and ``attempts``, ``cuts`` or the other terms of
-        `~gpusubtree.models.Gibbs`, if the model has them. The manual defines each.
+        `~gpusubtree.models.Gibbs`, if the model has them. The manual defines each. A
+        `~gpusubtree.models.ConnectedSet` has observables of its own, and none of a tree's.
 
     References
     ----------
@@ -59,18 +65,32 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
     backend = CpuBackend()
     batches = trees.batches() if len(trees) else [trees]
-    model = trees.run.model
-    terms = terms_of(model, trees.graph).own if isinstance(model, Gibbs) else lambda _: {}
-    rows = map(checked_rows, batches)
+    terms, rows = _own_terms(trees.run.model, trees.graph), map(checked_rows, batches)
     observed = joined(observe_rows(trees.graph, own, backend) | terms(own) for own in rows)
     if (observed["size"] != trees.sizes).any():
         raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
+    if trees.run.model.draws_sets:
+        observed = of_the_set(observed)
     recorded = {"attempts": trees.attempts, "cuts": trees.cuts}
     return observed | {name: values for name, values in recorded.items() if values is not None}
 
 
+def _own_terms(model: Model, graph: Graph) -> Callable[[TreeRows], Columns]:
+    """A function that measures the observables that only this model has."""
+    if isinstance(model, Gibbs | ConnectedSet):
+        return terms_of(model, graph, SetTerms if model.draws_sets else Terms).own
+    return lambda _: {}
+
+
+def of_the_set(observed: Columns) -> Columns:
+    """The observables that do not depend on which of a set's spanning trees was measured."""
+    return {name: values for name, values in observed.items() if name not in _OF_THE_TREE}
+
+
 def completed(graph: Graph, stored: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Stored observables, with those that an older store lacks but that follow from its others."""
+    if "degree_counts" not in stored:  # sets, which no older store has
+        return stored
     derived = {"branch_points": stored["degree_counts"][:, 3:].sum(axis=1)}
     if graph.is_regular:
         size = stored["size"]

@@ -1,6 +1,7 @@
 """The laws that can be sampled: one frozen dataclass each. `samplers/` fits them to a graph."""
 
 from gpusubtree.models.base import Model
+from gpusubtree.models.connected_set import ConnectedSet
 from gpusubtree.models.counted import Boltzmann, GivenDegrees
 from gpusubtree.models.evaporation import (
     CoupledSubtree,
@@ -31,6 +32,7 @@ __all__ = [
     "DLA",
     "MODELS",
     "Boltzmann",
+    "ConnectedSet",
     "CoupledSubtree",
     "Cutting",
     "Election",

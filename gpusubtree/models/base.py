@@ -36,6 +36,8 @@ class Model:
     name: ClassVar[str]
     ages: ClassVar[Literal["slots", "labels", "reversed labels"] | None] = None
     """What rises from the oldest edge to the newest, if anything."""
+    draws_sets: ClassVar[bool] = False
+    """Whether a tree only stands for its set of vertices."""
     _steps_by_a_chain: ClassVar[bool] = False  # even where `auto` would draw directly
 
     def __post_init__(self) -> None:

@@ -112,7 +112,7 @@ class Gibbs(Sized, Weighable):
         if self.weights in LAWS:
             raise InputError("gibbs takes given weights, not a law. Give graph, or an attribute.")
         self._settle("induced", bool(self.induced))
-        self._settle("field", None if self.field is None else _field(self.field))
+        self._settle("field", None if self.field is None else checked_field(self.field))
         self._settle("kernel", choice("kernel", self.kernel, KERNELS))
         settle_schedule(self)
 
@@ -143,7 +143,7 @@ def log_weight(name: str, value: Any) -> float:
     return real_number(name, value, least=-LARGEST_WEIGHT, most=LARGEST_WEIGHT)
 
 
-def _field(given: Any) -> tuple[Any, ...] | None:
+def checked_field(given: Any) -> tuple[Any, ...] | None:
     """A field as pairs of a label and a weight, or as a weight for each vertex in turn."""
     if isinstance(given, tuple) and given and all(isinstance(item, tuple) for item in given):
         given = dict(given) if all(len(item) == 2 for item in given) else given

@@ -15,7 +15,7 @@ from gpusubtree.plot.ticks import plain_ticks
 if TYPE_CHECKING:
     from gpusubtree.analysis.traces import Traces
 
-_SHOWN = ("size", "width", "height", "distance", "leaf_share")
+_SHOWN = ("size", "width", "height", "distance", "leaf_share", "empty_neighbours", "hole_sites")
 _REPLICAS, _MOST_POINTS = 4, 2000
 
 

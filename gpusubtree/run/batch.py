@@ -10,7 +10,7 @@ from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.backends.base import Launch, Routine
 from gpusubtree.columns import BY_TREE, Columns, columns_of, sizes_of
 from gpusubtree.errors import InputError
-from gpusubtree.estimators.observables import observe_rows
+from gpusubtree.estimators.observables import observe_rows, of_the_set
 from gpusubtree.memory import require_memory
 from gpusubtree.replica.core.layout import (
     PerReplica,
@@ -225,7 +225,9 @@ class Batch:
         observed = observe_rows(graph, self.read(), self._backend)
         if terms := self.sampler.output.terms:
             observed |= terms(self.fetch())
-        if not graph.dimension:
+        if self.sampler.output.is_set:
+            observed = of_the_set(observed)
+        elif not graph.dimension:
             degrees = max(2, self._width_for(observed["size"]))
             observed["degree_counts"] = observed["degree_counts"][:, :degrees]
         return observed | self._attempts() | self._records(None)

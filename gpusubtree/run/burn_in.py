@@ -118,7 +118,7 @@ def _by_pilot(schedule: Piloted, task: _Task) -> BurnIn:
         verdict = before_sampling(task.claim(given), schedule)
         return BurnIn(sampler, given, max(1, given // 32, least // 4), verdict)
     if schedule.fallback and pilot.mixing and (pilot.mixing.is_scattered or pilot.missed):
-        fallback = schedule.fallback.sampler
+        fallback = schedule.fallback.sampler()
         return _planned(
             fallback.schedule, task._replace(sampler=fallback, steps=fallback.schedule.steps)
         )

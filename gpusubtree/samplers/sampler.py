@@ -46,6 +46,8 @@ class Output:
     has_edge_labels: bool = False
     has_attempts: bool = False
     """Whether a tree may take several attempts, which are then counted."""
+    is_set: bool = False
+    """Whether a tree only stands for its set of vertices."""
     records: Mapping[str, str] = field(default_factory=dict)
     """Further columns, by tree or by slot, and the attribute of the move that holds each."""
     host_step: HostStep | None = None

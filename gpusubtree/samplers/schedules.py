@@ -73,7 +73,8 @@ class Direct(Calibrated):
 class Fallback(NamedTuple):
     """The sampler to turn to if a pilot run finds its chains stuck in different places."""
 
-    sampler: Sampler
+    sampler: Callable[[], Sampler]
+    """A function that sets it up, which most runs never need."""
     patience: float
     """The share of the usual budget that the pilot run gets first."""
 
@@ -123,6 +124,6 @@ def in_sweeps(sampler: Sampler, sweeps: int, thin: int | None) -> Sampler:
     if schedule.is_direct:
         return sampler.with_schedule(thin=None)
     if isinstance(schedule, Piloted) and (fallback := schedule.fallback):
-        counted = in_sweeps(fallback.sampler, sweeps, thin)
-        sampler = sampler.with_schedule(fallback=fallback._replace(sampler=counted))
+        counted = fallback._replace(sampler=lambda: in_sweeps(fallback.sampler(), sweeps, thin))
+        sampler = sampler.with_schedule(fallback=counted)
     return sampler.with_schedule(steps=sweeps * sweep, thin=thin and thin * sweep)

@@ -54,6 +54,6 @@ def sampler_of(run: Run, graph: Graph, made: Sampler | None = None) -> Sampler:
 
 def _versioned(sampler: Sampler, registration: Registration) -> Sampler:
     if isinstance(sampler.schedule, Piloted) and (fallback := sampler.schedule.fallback):
-        versioned = _versioned(fallback.sampler, registration)
-        sampler = sampler.with_schedule(fallback=fallback._replace(sampler=versioned))
+        versioned = fallback._replace(sampler=lambda: _versioned(fallback.sampler(), registration))
+        sampler = sampler.with_schedule(fallback=versioned)
     return replace(sampler, version=sampler.version or registration.version_of(sampler.kernel))

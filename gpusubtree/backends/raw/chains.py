@@ -12,7 +12,7 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.replica.chains.cycle_break import CycleBreak
 from gpusubtree.replica.chains.exchange import Exchange
-from gpusubtree.replica.chains.gibbs.energy import Energy
+from gpusubtree.replica.chains.gibbs.energy import Energy, NoEnergy
 from gpusubtree.replica.chains.leaf import Leaf
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
@@ -90,7 +90,8 @@ def _ports_variant(is_lattice: bool, is_weighted: bool) -> Variant:
 
 def ports_plans(gpu: DeviceLimits, move: Ports, tree: PortTree) -> Iterator[Plan]:
     graph, energy = tree.graph, move.energy
-    if (is_weighted := isinstance(energy, Energy)) and not energy.is_rigid:
+    is_weighted = isinstance(energy, Energy)
+    if not (energy.is_rigid if is_weighted else isinstance(energy, NoEnergy)):
         return
     arguments = _sweep(move, tree) | {"pinned": move.pinned}
     arguments |= fields_of(tree, "entry exit tail_path head_path visited clock")

@@ -12,6 +12,7 @@ from gpusubtree.replica.chains.gibbs.by_ports import (
     MISFIT,
     TAKEN,
     allows_swap,
+    end_sweep,
     keeps_the_rules,
     settle,
     take_stock,
@@ -41,7 +42,7 @@ from gpusubtree.replica.state.port_branches import (
     read_turn,
     take_trial_ports,
 )
-from gpusubtree.replica.state.port_tree import PortTree, hang, reroot, turn_path
+from gpusubtree.replica.state.port_tree import PortTree, hang, turn_path
 
 SWAPS, REDRAWS, JUMPS = range(3)
 """The stages of a sweep that follow its scales."""
@@ -145,7 +146,7 @@ def _swap(move: Ports, tree: PortTree, rng: Row) -> int:
 
 @implements(step, Ports)
 def _sweep(move: Ports, tree: PortTree, rng: Row, budget: int) -> tuple[int, bool]:
-    take_stock(move.energy, tree)
+    take_stock(move.energy, tree, rng)
     mark, work = tree.bookmark, 0
     while work < budget:
         stage = mark[SCALE] - move.scales
@@ -165,6 +166,6 @@ def _sweep(move: Ports, tree: PortTree, rng: Row, budget: int) -> tuple[int, boo
             mark[SCALE], mark[MOVES_DONE] = mark[SCALE] + 1, 0
         else:
             mark[SCALE] = mark[MOVES_DONE] = 0
-            work += 0 if move.pinned else reroot(tree, below(rng, tree.n))
+            work += end_sweep(move.energy, tree, move.pinned, rng)
             return work, keeps_the_rules(move.energy)
     return work, False

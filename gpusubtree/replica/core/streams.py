@@ -22,6 +22,7 @@ class Purpose(IntEnum):
     LINEAGES = 12
     HEAVY_SETS = 13
     BASINS = 14
+    LEVELS = 15
 
 
 PLACEMENT = 0x80

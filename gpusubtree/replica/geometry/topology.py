@@ -21,10 +21,13 @@ from gpusubtree.graphs import (
 )
 from gpusubtree.graphs.infinite_tree import across
 from gpusubtree.replica.core.compiled import Row, dispatched, i64, implements, inlined, u64
+from gpusubtree.replica.core.probabilities import first_above
 from gpusubtree.replica.core.random import below, below_wide
 from gpusubtree.replica.geometry.sites import beside, difference, shifted
 
 LATTICE, SPARSE, BOX, COMPLETE, INFINITE_TREE, TILING = range(6)
+
+_ARCS_PER_PAIR = 3  # that can be followed in the time of one binary search
 
 
 class Topology(NamedTuple):
@@ -114,6 +117,23 @@ def follow(graph: Topology, vertex: int, port: int) -> tuple[int, int]:
     if graph.kind == TILING:
         return _follow_in_tiling(graph, vertex, port), 0
     return _across(vertex, port), 0
+
+
+@inlined
+def is_quicker_by_pairs(graph: Topology, vertex: int, others: int) -> bool:
+    """Whether to ask `are_adjacent` of so many others, and not to follow all a vertex's arcs."""
+    return graph.kind in (SPARSE, COMPLETE) and degree(graph, vertex) > _ARCS_PER_PAIR * others
+
+
+@inlined
+def are_adjacent(graph: Topology, vertex: int, other: int) -> bool:
+    """Whether two distinct vertices are neighbours, in sparse rows or in a complete graph."""
+    if graph.kind == COMPLETE:
+        return True
+    if degree(graph, vertex) > degree(graph, other):
+        vertex, other = other, vertex
+    first, last = graph.offsets[vertex], graph.offsets[vertex + 1] - 1
+    return i64(graph.heads[first_above(graph.heads, first, last, other - 1)]) == other
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusubtree.backends import CpuBackend
-from gpusubtree.estimators.observables import observe_rows
+from gpusubtree.estimators.observables import observe_rows, of_the_set
 from gpusubtree.graphs import SparseGraph
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.core.random import hashed
@@ -17,6 +17,8 @@ _HOST = CpuBackend(threads=1)
 def watch(sampler: Sampler, trees: TreeRows) -> dict[str, np.ndarray]:
     """The watched quantities of some trees. A message can use each one's name, up to any #."""
     observed = observe_rows(sampler.graph, trees, _HOST)
+    is_set = sampler.output.is_set
+    observed = of_the_set(observed) if is_set else observed
     watched = {name: observed[name] for name in SHAPE if name in observed}
     if terms := sampler.output.terms:
         watched |= terms(trees)
@@ -24,7 +26,10 @@ def watch(sampler: Sampler, trees: TreeRows) -> dict[str, np.ndarray]:
         used = np.arange(trees.parent.shape[1]) < observed["size"][:, np.newaxis]
         places = (used[:, np.newaxis].astype(np.int64) @ sampler.graph.locate(trees.vertex))[:, 0]
         watched |= {f"location#{i}": place for i, place in enumerate(places.T)}
-        watched["which edges they hold"] = _edge_fingerprint(trees)
+        if is_set:
+            watched["which vertices they hold"] = np.sum(hashed(trees.vertex, 0) >> 40, axis=1)
+        else:
+            watched["which edges they hold"] = _edge_fingerprint(trees)
     if isinstance(sampler.graph, SparseGraph):
         watched["which component they are in"] = sampler.graph.components[trees.vertex[:, 0]]
     return watched

@@ -2,10 +2,11 @@
 
 import dataclasses
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
-from gpusubtree.counting.listing import each_subtree
+from gpusubtree.counting.listing import Rows, each_subtree
 from gpusubtree.errors import InputError, TooLargeError
 from gpusubtree.graphs import Graph
 from gpusubtree.models.gibbs import KERNELS, Gibbs
@@ -54,20 +55,29 @@ def chain_of(terms: Terms, kernel: str) -> Sampler:
 def all_trees(terms: Terms, most: int) -> TreeRows | None:
     """Every tree of the model's size and root, whatever its weight, unless there are too many."""
     n = terms.model.n
-    trees = itertools.islice(each_subtree(terms.graph, n, terms.root), most + 1)
-    rows = np.fromiter(itertools.chain.from_iterable(trees), np.dtype((np.int64, 3)))
-    parent, vertex, copy = rows.T.reshape(3, -1, n)
+    return rows_of(each_subtree(terms.graph, n, terms.root), n, most)
+
+
+def rows_of(trees: Iterator[Rows], n: int, most: int) -> TreeRows | None:
+    """Some trees as arrays, unless there are more than `most`."""
+    cells = itertools.chain.from_iterable(itertools.islice(trees, most + 1))
+    parent, vertex, copy = np.fromiter(cells, np.dtype((np.int64, 3))).T.reshape(3, -1, n)
     if len(parent) > most:
         return None
     return TreeRows(parent.astype(np.int32), np.ascontiguousarray(vertex), copy.astype(np.int32))
 
 
-def _listed(terms: Terms, trees: TreeRows) -> Sampler:
-    logs = terms.log_weights(trees)
-    if not (is_lawful := logs > -np.inf).any():
-        raise InputError(f"{terms.graph.name} has no {NO_TREE.format(n=terms.model.n)}")
+def listed_by_weight(graph: Graph, trees: TreeRows, logs: np.ndarray, root: int | None) -> Sampler:
+    """The sampler that draws from a list of trees, by their log weights."""
+    is_lawful = logs > -np.inf
     listed = Listed(int(is_lawful.sum()), *(column[is_lawful].ravel() for column in trees))
     move = ListedByWeight(listed, cumulative_probabilities(np.exp(logs[is_lawful] - logs.max())))
-    sampler = direct_sampler(terms.graph, "exact", move, terms.model.n, terms.root)
+    return direct_sampler(graph, "exact", move, trees.parent.shape[1], root)
+
+
+def _listed(terms: Terms, trees: TreeRows) -> Sampler:
+    if not ((logs := terms.log_weights(trees)) > -np.inf).any():
+        raise InputError(f"{terms.graph.name} has no {NO_TREE.format(n=terms.model.n)}")
+    sampler = listed_by_weight(terms.graph, trees, logs, terms.root)
     reason = "the trees can be listed" * (terms.model.kernel == "auto")
     return dataclasses.replace(sampler, reason=reason).with_output(terms=terms.measurer)

@@ -13,7 +13,7 @@ from gpusubtree.graphs import Lattice, SparseGraph
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.chains.annealing import OwnStart
 from gpusubtree.replica.chains.gibbs.by_degree import WeightedByDegree
-from gpusubtree.replica.chains.gibbs.energy import UNIT, Energy, Field, Layers
+from gpusubtree.replica.chains.gibbs.energy import UNIT, Energy, Layers, in_units
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import TreeRows, advance, begin, replica_layout
@@ -62,7 +62,10 @@ def gibbs_chain(terms: Terms, kernel: str) -> Sampler:
     chain = dataclasses.replace(chain, reason=reason, advice=_ADVICE).with_output(
         terms=terms.measurer
     )
-    chain = chain.with_schedule(dispersed_starts=dispersed_starts(terms, own_start(chain)))
+    starts = dispersed_starts(
+        graph, model.n, terms.root, terms.field, own_start(chain), terms.is_inside
+    )
+    chain = chain.with_schedule(dispersed_starts=starts)
     if model.has_rules:
         stall = "Trees that keep the rules are hard to reach. Lower n, or relax the rules."
         chain = dataclasses.replace(chain, stall=stall).with_program(lead=1)
@@ -78,7 +81,7 @@ def with_weight(chain: Sampler, name: str, value: float) -> Sampler:
     """The chain with a weight that was 0 set to this value."""
     energy = chain.program.move.energy
     penalty = energy.penalty + _rounded_up(_GAINS[name] * abs(value))
-    energy = energy._replace(penalty=penalty, **{name: int(_in_units(value))})
+    energy = energy._replace(penalty=penalty, **{name: int(in_units(value))})
     return chain.with_program(move=chain.program.move._replace(energy=energy))
 
 
@@ -168,11 +171,7 @@ def _by_degree(terms: Terms, start_vertices: np.ndarray) -> Sampler:
 
 def _energy(terms: Terms) -> Energy:
     """The energy, with its edges in the order of sparse rows, and with no layers yet."""
-    model, nothing = terms.model, np.zeros(1, np.int64)
-    field = Field(0, False, nothing, nothing)
-    if count := len(terms.field):
-        is_dense = count == terms.graph.n_vertices
-        field = Field(count, is_dense, terms.field_vertices, _in_units(terms.field))
+    model = terms.model
     edge_logs = np.log(terms.edges[1]) if terms.edges else np.zeros(1)
     bins = 1 << model.n.bit_length() if model.force is not None else 1
     layers = Layers(0, np.zeros(1, np.int32), (model.slit or 1) - 1, bins, PerReplica(bins))
@@ -182,11 +181,9 @@ def _energy(terms: Terms) -> Energy:
         model.wall or 0,
         model.force or 0,
     )
-    contact, branching, wall, force = _in_units(weights).tolist()
+    contact, branching, wall, force = in_units(weights).tolist()
     # A fault must cost more than it can gain, from the weights and from the ways to make it.
-    gain = (
-        np.abs(weights) @ [*_GAINS.values()] + np.ptp(np.append(terms.field, 0)) + np.ptp(edge_logs)
-    )
+    gain = np.abs(weights) @ [*_GAINS.values()] + terms.field.span + np.ptp(edge_logs)
     ways = model.n * terms.graph.max_degree / 2
     if model.max_degree == 2:  # a path's first branch may also have any length
         ways *= max(1, model.n / 8)
@@ -196,9 +193,9 @@ def _energy(terms: Terms) -> Energy:
         branching=branching,
         wall=wall,
         force=force,
-        field=field,
+        field=terms.field.for_replicas(terms.graph),
         has_edge_weights=bool(terms.edges),
-        edge_weight=_in_units(edge_logs),
+        edge_weight=in_units(edge_logs),
         layers=layers,
         induced=model.induced,
         max_degree=model.max_degree or 0,
@@ -211,7 +208,3 @@ def _energy(terms: Terms) -> Energy:
 def _rounded_up(penalty: float) -> int:
     """A penalty in units. It is coarse, so that every machine's logarithm gives the same."""
     return math.ceil(8 * penalty) * UNIT // 8
-
-
-def _in_units(log_weights: Any) -> np.ndarray:
-    return np.asarray(np.rint(np.multiply(log_weights, UNIT))).astype(np.int64)

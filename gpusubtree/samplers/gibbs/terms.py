@@ -1,6 +1,7 @@
 """The terms of a `Gibbs` model on one graph, checked, and measured on the host."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from gpusubtree.graphs import Graph, Lattice, root_of
 from gpusubtree.models.gibbs import TERM_OF_WEIGHT, Gibbs
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.state.measures import measure, measures_layout
+from gpusubtree.samplers.gibbs.fields import VertexField
 from gpusubtree.samplers.weights import given_weights
 
-_last: list["Terms"] = []
+_last: list[Any] = []
 
 
 class Terms:
@@ -25,19 +27,19 @@ class Terms:
             self.root = self.root or 0
         self.has_walls = graph.n_vertices is None and (model.wall, model.slit) != (None, None)
         self._require_room()
-        self.field_vertices, self.field = _field(model, graph)
+        self.field = VertexField.of(model.field, graph)
         self.edges = None if model.weights is None else given_weights(model, graph)
         """The graph written out, and the weight of each of its arcs."""
 
     @property
     def is_uniform_in_space(self) -> bool:
-        return not (self.has_walls or len(self.field) or self.edges)
+        return not (self.has_walls or self.field.size or self.edges)
 
     @property
     def measurer(self) -> Callable[[TreeRows], Columns] | None:
         """`own`, if there are any such terms. If not, trees need not leave their device."""
         is_plain = (self.model.wall, self.model.force) == (None, None)
-        return None if is_plain and not (len(self.field) or self.edges) else self.own
+        return None if is_plain and not (self.field.size or self.edges) else self.own
 
     def layers(self, vertices: np.ndarray) -> np.ndarray:
         return self.graph.coordinates(vertices)[..., 0]
@@ -51,11 +53,7 @@ class Terms:
 
     def own(self, trees: TreeRows) -> Columns:
         """The terms of some trees that only this model has, by their names as observables."""
-        model, found = self.model, {}
-        if len(self.field):
-            places = np.searchsorted(self.field_vertices[:-1], trees.vertex)
-            is_listed = self.field_vertices[places] == trees.vertex
-            found["field"] = (self.field[places] * is_listed).sum(axis=1)
+        model, found = self.model, self.field.measured(trees.vertex)
         if self.edges:
             above = np.take_along_axis(trees.vertex, trees.parent[:, 1:], axis=1)
             arcs = self.edges[0].arcs_between(above, trees.vertex[:, 1:]) + trees.copy[:, 1:]
@@ -102,27 +100,8 @@ class Terms:
             raise InputError(f"The root is behind a wall. Its first coordinate must be {last}.")
 
 
-def terms_of(model: Gibbs, graph: Graph) -> Terms:
+def terms_of(model: Any, graph: Graph, kind: Callable[[Any, Graph], Any] = Terms) -> Any:
     """The terms. The last are kept, since a store's batches ask for them one after another."""
     if not (_last and _last[0].model is model and _last[0].graph is graph):
-        _last[:] = [Terms(model, graph)]
+        _last[:] = [kind(model, graph)]
     return _last[0]
-
-
-def _field(model: Gibbs, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices that have a field, in increasing order, and their weights."""
-    if model.field is None:
-        return np.zeros(0, np.int64), np.zeros(0)
-    if not isinstance(model.field[0], tuple):
-        if len(model.field) != graph.n_vertices:
-            has = "infinitely many" if graph.n_vertices is None else f"{graph.n_vertices:,}"
-            raise InputError(
-                f"field has {len(model.field):,} numbers, and {graph.name} has {has} vertices. "
-                "Give one for each, or a mapping from labels."
-            )
-        return np.arange(len(model.field)), np.array(model.field)
-    vertices = np.array([graph.vertex(label) for label, _ in model.field], np.int64)
-    order = np.argsort(vertices)
-    if (repeats := vertices[order][1:][np.diff(vertices[order]) == 0]).size:
-        raise InputError(f"field names {graph.labels(repeats[:1])[0]!r} twice. Keep one.")
-    return vertices[order], np.array([weight for _, weight in model.field])[order]

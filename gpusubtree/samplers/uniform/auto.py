@@ -117,7 +117,7 @@ def _best(model: Uniform, graph: Graph, root: int | None, start_vertices: np.nda
         return chain
     reason = f"pilot chains of {kernel} stayed in different places"
     patience = 1 / 8 if n <= _SMALL_TREE else 1
-    fallback = Fallback(_because(annealed(), reason), patience)
+    fallback = Fallback(lambda: _because(annealed(), reason), patience)
     return chain.with_schedule(fallback=fallback, annealed=annealed)
 
 

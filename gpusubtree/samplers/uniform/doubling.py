@@ -75,10 +75,10 @@ def _stage(chain: Sampler, n: int, recipe: Recipe) -> Sampler:
 def _doubled_start(chain: Sampler, lattice: Lattice) -> Any:
     if chain.kernel == "batched":
         return starts.Doubled(tree_layout(1), chain.program.move.wrap)
-    return DoubledStart(tree_layout(1)) if chain.kernel == "regraft" else _by_ports(lattice)
+    return DoubledStart(tree_layout(1)) if chain.kernel == "regraft" else doubled_by_ports(lattice)
 
 
-def _by_ports(lattice: Lattice) -> DoubledByPorts:
+def doubled_by_ports(lattice: Lattice) -> DoubledByPorts:
     """A half turn reverses each step, and exchanges the honeycomb's two sublattices."""
     steps = lattice.steps
     outward = (steps == np.eye(lattice.dimension)[0]).all(axis=2).argmax(axis=1)

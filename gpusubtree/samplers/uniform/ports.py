@@ -20,7 +20,12 @@ from gpusubtree.samplers.sampler import Program, Sampler, Schedule
 from gpusubtree.samplers.schedules import Calibrated, Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
 from gpusubtree.samplers.uniform.heavy_sets import dispersed_starts
-from gpusubtree.samplers.uniform.tuning import is_calibrated, ports_move, sweeps_calibration
+from gpusubtree.samplers.uniform.tuning import (
+    SCALE_RATIO,
+    is_calibrated,
+    ports_move,
+    sweeps_calibration,
+)
 
 MOST_PORTS = 127  # a port is a signed byte
 
@@ -77,6 +82,7 @@ def ports_program(
     translated: bool,
     *,
     redraws: bool,
+    scale_ratio: int = SCALE_RATIO,
 ) -> tuple[Program, Callable[[FirstTree], PortStart]]:
     """The program from random starts, and a function that makes a start of a given tree."""
     ports = LatticePorts(graph) if is_implicit_lattice(graph) else TablePorts(explicit(graph))
@@ -90,7 +96,15 @@ def ports_program(
     program = Program(
         state=port_tree_layout(ports.map, n, ports.occupancy(n), BOOKMARK_CELLS),
         start=PortStart(False, no_rows, no_rows, len(start_vertices), start_vertices),
-        move=ports_move(n, ports.terrain, capacity, pinned=pinned, jumps=jumps, redraws=redraws),
+        move=ports_move(
+            n,
+            ports.terrain,
+            capacity,
+            pinned=pinned,
+            jumps=jumps,
+            redraws=redraws,
+            scale_ratio=scale_ratio,
+        ),
         view=PortView(translated, root is not None or graph.n_vertices is None, root or 0),
         unit="sweeps",
         translated=translated,

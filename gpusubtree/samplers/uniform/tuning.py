@@ -50,7 +50,7 @@ class Recipe(NamedTuple):
 RECIPE = Recipe()
 _HIGH = 5  # any higher dimension, and a graph that has none, is swept as this
 LEAST_N_TO_RENUMBER = 2**15  # a smaller tree stays in a processor's cache in any order
-_SCALE_RATIO = 4
+SCALE_RATIO = 4
 _ATTEMPTS = 2  # for each vertex of a scale's largest branch; more do not pay
 _REDRAWS = 8
 _CROWDED, _MOST_CROWDED = 8, 1024  # sites for each vertex; and vertices of a tree with fewer
@@ -84,7 +84,14 @@ class Terrain(NamedTuple):
 
 
 def ports_move(
-    n: int, terrain: Terrain, capacity: int | None, *, pinned: bool, jumps: bool, redraws: bool
+    n: int,
+    terrain: Terrain,
+    capacity: int | None,
+    *,
+    pinned: bool,
+    jumps: bool,
+    redraws: bool,
+    scale_ratio: int = SCALE_RATIO,
 ) -> Ports:
     """The sweep of `ports`.
 
@@ -92,8 +99,8 @@ def ports_move(
     """
     sweep = _SWEEPS[min(max(2, terrain.dimension or _HIGH), _HIGH)]
     in_holes = n if capacity is None else sweep.hole_size * min(n, capacity / n - 1) ** sweep.holes
-    may_fit = max(_SCALE_RATIO, int(min(in_holes, 4 / max(terrain.misfit, 1e-9))))
-    largest = branch_scales(min(n // 2, may_fit))
+    may_fit = max(SCALE_RATIO, int(min(in_holes, 4 / max(terrain.misfit, 1e-9))))
+    largest = branch_scales(min(n // 2, may_fit), scale_ratio)
     if pinned and n <= may_fit:  # most of the tree may hang from a twig at the root
         largest = np.append(n - 1, largest)
     attempts = _ATTEMPTS * (largest + 1) + math.ceil(8 * (terrain.waste - 1))
@@ -102,7 +109,7 @@ def ports_move(
     return Ports(len(largest), largest, attempts, moves, pinned)
 
 
-def branch_scales(largest: int, ratio: int = _SCALE_RATIO) -> np.ndarray:
+def branch_scales(largest: int, ratio: int = SCALE_RATIO) -> np.ndarray:
     scales = [largest]
     while scales[-1] > 1:
         scales.append(max(1, scales[-1] // ratio))

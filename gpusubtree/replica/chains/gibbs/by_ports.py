@@ -27,11 +27,13 @@ from gpusubtree.replica.chains.gibbs.energy import (
 )
 from gpusubtree.replica.chains.regraft import KEY
 from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, implements, inlined
-from gpusubtree.replica.geometry.port_maps import WALL, cross, ports_at, vertex_at
+from gpusubtree.replica.core.random import below
+from gpusubtree.replica.geometry.port_maps import cross, vertex_at
 from gpusubtree.replica.state.links import first_child, next_sibling
+from gpusubtree.replica.state.neighbours import arcs_into
 from gpusubtree.replica.state.occupancy import lift, occupy, slot_at
 from gpusubtree.replica.state.port_branches import occupy_trial
-from gpusubtree.replica.state.port_tree import PortTree
+from gpusubtree.replica.state.port_tree import PortTree, reroot
 
 MISFIT, REFUSED, TAKEN = range(3)
 """What may become of a trial."""
@@ -40,7 +42,7 @@ _LENIENCE = 0b110  # a regraft whose key has none of these bits may change the f
 
 
 @dispatched
-def take_stock(energy: Any, tree: PortTree) -> None:
+def take_stock(energy: Any, tree: PortTree, rng: Row) -> None:
     """Count what the energy keeps track of, if the tree is new."""
     raise NotImplementedError
 
@@ -62,7 +64,18 @@ def allows_swap(energy: Any, tree: PortTree, tail: int, port: int, cut: int, rng
     raise NotImplementedError
 
 
-implements(take_stock, NoEnergy)(lambda energy, tree: None)
+@dispatched
+def end_sweep(energy: Any, tree: PortTree, pinned: bool, rng: Row) -> int:
+    """Draw a new root, unless it is pinned. Return the work done."""
+    raise NotImplementedError
+
+
+@implements(end_sweep, NoEnergy, Energy)
+def _reroot(energy: Any, tree: PortTree, pinned: bool, rng: Row) -> int:
+    return 0 if pinned else reroot(tree, below(rng, tree.n))
+
+
+implements(take_stock, NoEnergy)(lambda energy, tree, rng: None)
 implements(keeps_the_rules, NoEnergy)(lambda energy: True)
 implements(keeps_the_rules, Energy)(lambda energy: energy.stock[FAULTS] == 0)
 implements(allows_swap, NoEnergy)(lambda energy, tree, tail, port, cut, rng: True)
@@ -82,26 +95,17 @@ def _degree(tree: PortTree, slot: int) -> int:
 
 
 @inlined
-def _arcs_into_tree(tree: PortTree, site: int) -> int:
-    count = 0
-    for port in range(ports_at(tree.graph, site)):
-        head, entry = cross(tree.graph, site, port)
-        count += (entry != WALL) & (slot_at(tree.sites, head) != NONE)
-    return count
-
-
-@inlined
 def _layer(layers: Layers, site: int) -> int:
     return site & layers.mask if layers.mask else i64(layers.of_site[site])
 
 
 @implements(take_stock, Energy)
-def _take_stock(energy: Energy, tree: PortTree) -> None:
+def _take_stock(energy: Energy, tree: PortTree, rng: Row) -> None:
     if energy.stock[IS_COUNTED]:
         return
     arcs = faults = 0
     for slot in range(tree.n):
-        arcs += _arcs_into_tree(tree, tree.sites.vertex[slot])
+        arcs += arcs_into(tree.graph, tree.sites, tree.sites.vertex[slot])
         faults += excess_degree(energy, _degree(tree, slot))
         if energy.force:
             _fill_layer(energy.layers, tree.sites.vertex[slot], 1)
@@ -124,12 +128,12 @@ def _contacts(energy: Energy, tree: PortTree, size: int, sites: Row) -> int:
         return NONE
     if energy.is_rigid:
         for index in range(size if is_counted else 0):
-            edges += _arcs_into_tree(tree, sites[tree.branch[index]])
+            edges += arcs_into(tree.graph, tree.sites, sites[tree.branch[index]])
         return max(0, edges - 1)
     placed = 0
     while placed < size and slot_at(tree.sites, sites[tree.branch[placed]]) == NONE:
         slot, placed = i64(tree.branch[placed]), placed + 1
-        edges += _arcs_into_tree(tree, sites[slot]) if is_counted else 0
+        edges += arcs_into(tree.graph, tree.sites, sites[slot]) if is_counted else 0
         _exchange(sites, tree.sites.vertex, slot)
         occupy(tree.sites, slot, tree.sites.vertex[slot])
     for index in range(placed):

@@ -7,6 +7,9 @@ pass through faults, no rule can cut its space in two.
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from gpusubtree.replica.core.compiled import Row, i64, inlined
 from gpusubtree.replica.core.probabilities import first_above
 from gpusubtree.replica.core.random import next_word
@@ -16,6 +19,10 @@ UNIT = 2**24
 
 FAULTS, IS_COUNTED, HAS_KEPT_RULES = range(3)
 """The cells of an energy's `stock`."""
+
+
+def in_units(log_weights: ArrayLike) -> np.ndarray:
+    return np.asarray(np.rint(np.multiply(log_weights, UNIT))).astype(np.int64)
 
 
 class NoEnergy(NamedTuple):
@@ -102,14 +109,14 @@ def note_faults(energy: Energy, faults: int) -> None:
 @inlined
 def takes(energy: Energy, change: Change, rng: Row) -> bool:
     """Make the Metropolis test, and if it passes, count the faults."""
-    is_taken = _with_probability_exp(energy.penalty * change.faults - change.log_weight, rng)
+    is_taken = with_probability_exp(energy.penalty * change.faults - change.log_weight, rng)
     if is_taken and change.faults:
         note_faults(energy, energy.stock[FAULTS] + change.faults)
     return is_taken
 
 
 @inlined
-def _with_probability_exp(loss: int, rng: Row) -> bool:
+def with_probability_exp(loss: int, rng: Row) -> bool:
     """True with probability exp(-loss), by von Neumann's method, which only compares.
 
     A run of falling uniforms that starts below x <= 1 has an even length with probability exp(-x).
