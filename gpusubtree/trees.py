@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
 from gpusubtree.columns import SLOTS_PER_BATCH, Column, coordinates_of, sites_column, total_of
-from gpusubtree.graphs import Graph, SparseGraph
+from gpusubtree.graphs import Graph
+from gpusubtree.graphs.subgraphs import as_networkx, edges_within
 
 if TYPE_CHECKING:
     import networkx
@@ -246,7 +247,7 @@ class Trees:
         optional = self.edge_labels, self.edge_weights, self.arrival
         for tree, size in enumerate(self.sizes):
             rows: list[Any] = [x if x is None else x[tree, :size] for x in (*columns, *optional)]
-            yield Tree(self.graph, *rows)
+            yield Tree(self.graph, *rows, is_set=self.run.model.draws_sets)
 
     def _read(self, name: str) -> np.ndarray:
         backwards = self._rows.step < 0  # which Zarr cannot do
@@ -279,6 +280,8 @@ class Tree:
     edge_weights: np.ndarray | None = None
     arrival: np.ndarray | None = None
     """When each slot arrived. This and the weights are as in `Trees`."""
+    is_set: bool = field(default=False, kw_only=True)
+    """Whether the tree only stands for its set of vertices, as those of `ConnectedSet` do."""
 
     def nodes(self) -> list[Any]:
         """The root first, and each parent before its children."""
@@ -292,34 +295,21 @@ class Tree:
 
     def to_networkx(self) -> networkx.Graph:
         """A `Graph`, or on a multigraph a `MultiGraph`, with the graph's own weights and keys."""
-        import networkx
-
-        graph, edges = self.graph, self.edges(keys=self.graph.is_multigraph)
         own = {"label": self.edge_labels, "weight": self.edge_weights, "arrival": self.arrival}
         values = {name: column[1:].tolist() for name, column in own.items() if column is not None}
-        if isinstance(graph, SparseGraph):
-            vertices = self.vertex_keys.astype(np.int64)
-            arcs = graph.arcs_between(vertices[self.parents[1:]], vertices[1:]) + self.copies[1:]
-            if graph.weights is not None:
-                given = dict.fromkeys(("weight", graph.weight_name), graph.weights[arcs].tolist())
-                values = given | values
-            if graph.keys and graph.is_multigraph:
-                edges = [
-                    (*edge[:2], graph.keys[arc]) for edge, arc in zip(edges, arcs, strict=True)
-                ]
-        tree = networkx.MultiGraph() if graph.is_multigraph else networkx.Graph()
-        tree.add_nodes_from(self.nodes())
-        tree.add_edges_from(
-            (*edge, {name: column[row] for name, column in values.items()})
-            for row, edge in enumerate(edges)
-        )
-        return tree
+        edges = np.column_stack([self.parents, np.arange(len(self)), self.copies])[1:]
+        return as_networkx(self.graph, self.vertex_keys, self.nodes(), edges, values)
+
+    def induced_subgraph(self) -> networkx.Graph:
+        """The tree's vertices with all the graph's edges between them, as `to_networkx` gives."""
+        edges = edges_within(self.graph, self.vertex_keys)
+        return as_networkx(self.graph, self.vertex_keys, self.nodes(), edges, {})
 
     def __len__(self) -> int:
         return len(self.parents)
 
     def __repr__(self) -> str:
-        return f"<Tree: {len(self):,} vertices of {self.graph.name}>"
+        return f"<Tree: {'a set of ' * self.is_set}{len(self):,} vertices of {self.graph.name}>"
 
     def _repr_html_(self) -> str:
         from gpusubtree.plot.notebook import tree_html

@@ -1,5 +1,6 @@
 """What a census finds: how likely each vertex, edge and treelet is, and in how many trees."""
 
+import contextlib
 import csv
 import dataclasses
 import io
@@ -13,6 +14,7 @@ import numpy as np
 from gpusubtree.analysis.findings import Findings, aligned, finite
 from gpusubtree.analysis.measured import Measured
 from gpusubtree.analysis.tally import Tally
+from gpusubtree.estimators.graphlets import Graphlet
 from gpusubtree.estimators.rounding import bracketed, scientific
 from gpusubtree.estimators.treelets import Treelet
 from gpusubtree.io.exports.text import csv_cell, one_line
@@ -28,6 +30,15 @@ class Frequency(NamedTuple):
     subtrees: float
     """The estimated number of subtrees that have the item. It is NaN if the total is not known."""
     subtrees_error: float
+
+    @property
+    def sets(self) -> float:
+        """The same number as `subtrees`, under the name that suits a census of connected sets."""
+        return self.subtrees
+
+    @property
+    def sets_error(self) -> float:
+        return self.subtrees_error
 
 
 class Frequencies(Mapping[Any, Frequency]):
@@ -82,6 +93,15 @@ class _EdgeFrequencies(Frequencies):
         return super().__getitem__((*label[1::-1], *label[2:]) if is_turned else label)
 
 
+class _GraphletFrequencies(Frequencies):
+    def __getitem__(self, label: Any) -> Frequency:
+        """The frequency of a shape, however its vertices are numbered."""
+        if not isinstance(label, Graphlet):
+            with contextlib.suppress(IndexError, TypeError):
+                label = Graphlet.like(Graphlet(label).edges if isinstance(label, str) else label)
+        return super().__getitem__(label)
+
+
 class Census(Findings):
     """The probability that the tree holds each vertex and each edge, and that it has each shape."""
 
@@ -89,15 +109,21 @@ class Census(Findings):
     edges: Frequencies
     """The frequency of each edge, by its ends' labels, and on a multigraph its copy.
 
-    On an infinite graph this and `vertices` are empty.
+    A set holds every edge between its vertices. On an infinite graph this and `vertices` are
+    empty.
     """
     treelets: Frequencies
     """The frequency of each shape seen, commonest first.
 
     Only trees of up to 32 vertices have one.
     """
+    graphlets: Frequencies
+    """The same for connected sets, which have no treelets.
+
+    Look one up by a `Graphlet`, a NetworkX graph or a list of edges.
+    """
     total: CountEstimate | None
-    """The number of all the subtrees, for a uniform law."""
+    """The number of all the subtrees or sets, for a uniform law."""
 
     def __init__(self, source: Measured, tally: Tally, total: CountEstimate | None) -> None:
         graph = self.graph = source.graph
@@ -106,7 +132,9 @@ class Census(Findings):
         if tally.attempts:
             self.diagnostics = self.diagnostics.with_attempts(self.trees, tally.attempts)
         self._title, nothing = str(source), np.zeros(0)
-        self.vertices = self.edges = Frequencies(lambda _: [], nothing, nothing, total)
+        self._are_sets = self.run.model.draws_sets
+        self._counted = "sets" if self._are_sets else "subtrees"
+        self.vertices = self.edges = none = Frequencies(lambda _: [], nothing, nothing, total)
         if sparse := tally.sparse:
             self.vertices = Frequencies(graph.labels, *tally.probabilities("vertices"), total)
             table, is_upward = sparse.edge_table(), sparse.tails < sparse.heads
@@ -118,17 +146,17 @@ class Census(Findings):
 
             shares, errors = tally.probabilities("arcs")
             self.edges = _EdgeFrequencies(edge_labels, shares[is_upward], errors[is_upward], total)
-        codes, (shares, errors) = (
-            np.array([*tally.codes], np.uint64),
-            tally.probabilities("treelets"),
-        )
-        order = np.lexsort((codes, -shares[: len(codes)]))
-        self.treelets = Frequencies(
-            lambda places: [*map(Treelet.from_code, codes[order[places]].tolist())],
+        shapes, (shares, errors) = [*tally.shapes], tally.probabilities("shapes")
+        by_name = np.argsort(np.array(shapes, str if self._are_sets else np.uint64))
+        order = by_name[np.argsort(-shares[by_name], kind="stable")]
+        named = (lambda graphlet: graphlet) if self._are_sets else Treelet.from_code
+        found = (_GraphletFrequencies if self._are_sets else Frequencies)(
+            lambda places: [named(shapes[place]) for place in order[places].tolist()],
             shares[order],
             errors[order],
             total,
         )
+        self.treelets, self.graphlets = (none, found) if self._are_sets else (found, none)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -139,7 +167,7 @@ class Census(Findings):
             "diagnostics": dataclasses.asdict(self.diagnostics),
             "total": self.total and dataclasses.asdict(self.total),
             **{
-                part: [{kind: _plain(label)} | own._asdict() for label, own in found.items()]
+                part: [{kind: _plain(label)} | self._cells(own) for label, own in found.items()]
                 for part, kind, found in self._parts()
             },
         }
@@ -150,7 +178,7 @@ class Census(Findings):
             {"kind": kind}
             | blank
             | dict(zip(blank, label if kind == "edge" else [label], strict=False))
-            | own._asdict()
+            | self._cells(own)
             for _, kind, found in self._parts()
             for label, own in found.items()
         ]
@@ -167,23 +195,30 @@ class Census(Findings):
     def __str__(self) -> str:
         heading = [self._title, self.diagnostics.message]
         if self.total:
-            heading.append(f"There are {self.total} subtrees.")
+            heading.append(f"There are {self.total} {self._counted}.")
         if self.independent_units < _FEW_UNITS:
             heading.append(f"The errors are rough: raise replicas to {_FEW_UNITS} or more.")
         tables = (self._table(*part) for part in self._parts() if part[2])
         return "\n\n".join(["\n".join(heading), *tables])
 
+    def _cells(self, own: Frequency) -> dict[str, float]:
+        names = "probability", "error", self._counted, f"{self._counted}_error"
+        return dict(zip(names, own, strict=True))
+
     def _parts(self) -> list[tuple[str, str, Frequencies]]:
         return [
-            ("treelets", "treelet", self.treelets),
+            ("graphlets", "graphlet", self.graphlets)
+            if self._are_sets
+            else ("treelets", "treelet", self.treelets),
             ("vertices", "vertex", self.vertices),
             ("edges", "edge", self.edges),
         ]
 
     def _table(self, part: str, kind: str, found: Frequencies) -> str:
-        rows = [[kind, "probability", "subtrees" * bool(self.total)]]
+        rows = [[kind, "probability", self._counted * bool(self.total)]]
         for label, own in found.most_common(_PRINTED):
             name = " - ".join(map(one_line, label)) if kind == "edge" else one_line(label)
+            name += f"  {label.name}" if kind == "graphlet" else ""
             count = ""
             if self.total and own.probability:
                 error = math.hypot(self.total.error, np.nan_to_num(own.error) / own.probability)

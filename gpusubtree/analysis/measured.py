@@ -31,7 +31,7 @@ class Measured(NamedTuple):
 
     def __str__(self) -> str:
         count, run = len(self.rows), self.run
-        trees = f"{count:,} trees" if count > 1 else "1 tree"
+        trees = f"{count:,} {'set' if run.model.draws_sets else 'tree'}{'s' * (count > 1)}"
         partial = "" if count == run.trees else f" (partial: the run has {run.trees:,})"
         return f"{trees}{partial} of {run.model!r} on {self.graph.name}, seed {run.seed}"
 

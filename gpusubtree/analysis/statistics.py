@@ -62,7 +62,7 @@ class Statistics(Findings):
     It is empty if only observables were kept.
     """
     growth_constant: Measurement | None
-    """The estimated growth constant, for uniform trees of Z^d."""
+    """The estimated growth constant, for uniform trees or sets of a lattice."""
     independent_units: int
 
     def __init__(self, source: Measured) -> None:

@@ -11,7 +11,7 @@ from gpusubtree.api.counting import estimate_count
 from gpusubtree.backends import Backend
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.treelets import LARGEST_TREELET
-from gpusubtree.models import Model, Uniform
+from gpusubtree.models import ConnectedSet, Model, Uniform
 from gpusubtree.progress import bar, showing
 from gpusubtree.run.estimate import CountEstimate
 from gpusubtree.run.execution import ExecutionOptions
@@ -36,16 +36,17 @@ def census(
     trees
         Trees of any model, or the path of a store.
     counts
-        Whether to estimate the number of all subtrees, and so of those with each item. It needs
-        `~gpusubtree.models.Uniform`. By default it is done if that is quick: for the kernel
-        ``cover``, and for trees of up to 32 vertices.
+        Whether to estimate the number of all subtrees or sets, and so of those with each item. It
+        needs `~gpusubtree.models.Uniform`, or `~gpusubtree.models.ConnectedSet` with no weights. By
+        default it is done if that is quick: for draws from a cover, and up to 32 vertices.
     progress
         Whether to show bars and notes on standard error. By default, on a terminal.
 
     Returns
     -------
     Census
-        With ``vertices``, ``edges``, ``treelets`` and ``total``, each with standard errors.
+        With ``vertices``, ``edges``, ``treelets`` or ``graphlets``, and ``total``, each with
+        standard errors.
 
     References
     ----------
@@ -122,8 +123,12 @@ def sample_census(
         return _taken(source, trees, counts, request.sampler, threads)
 
 
+def _is_uniform(model: Model) -> bool:
+    return isinstance(model, Uniform) or (isinstance(model, ConnectedSet) and model.is_uniform)
+
+
 def _require_countable(model: Model, counts: bool | None) -> None:
-    if counts and not isinstance(model, Uniform):
+    if counts and not _is_uniform(model):
         raise InputError(f"The trees of {model.name} are not uniform. Leave counts unset.")
 
 
@@ -144,10 +149,12 @@ def _taken(
 ) -> Census:
     graph, run, model, total = source.graph, source.run, source.run.model, None
     tally = Tally(graph, run, source.rows, source.diagnostics.method == "direct", batches)
-    if counts is not False and run.kernel == "cover":
+    if counts is not False and run.kernel in ("cover", "breadth-first"):
         proposals = proposals_of(sampler_of(run, graph, sampler))
         log_count, error = proposals.counted(len(source.rows), tally.attempts)
         total = CountEstimate(log_count, error, run.seed, 1, tally.attempts, 0.0, "cover")
-    elif isinstance(model, Uniform) and (model.n <= LARGEST_TREELET if counts is None else counts):
-        total = estimate_count(graph, model.n, model.root, run.seed, threads=threads)
+    elif _is_uniform(model) and (model.n <= LARGEST_TREELET if counts is None else counts):
+        total = estimate_count(
+            graph, model.n, model.root, run.seed, sets=model.draws_sets, threads=threads
+        )
     return Census(source, tally, total)

@@ -31,9 +31,10 @@ def census(
     replicas: Annotated[
         Any, Option(parser=number, metavar="<int>", help="How many trees; 1e8 will do.")
     ] = 100_000,
-    kernel: Annotated[str, Option(help="As for sample uniform.")] = "auto",
+    sets: Annotated[bool, Option("--sets", help="Draw connected sets, for graphlets.")] = False,
+    kernel: Annotated[str, Option(help="As for sample uniform or connected-set.")] = "auto",
     counts: Annotated[
-        bool | None, Option(help="Estimate numbers of subtrees; by default, if that is quick.")
+        bool | None, Option(help="Estimate their numbers; by default, if that is quick.")
     ] = None,
     out: Picture = None,
     as_json: AsJson = False,
@@ -42,12 +43,12 @@ def census(
     device: Device = "auto",
     threads: Threads = None,
 ) -> None:
-    """Estimate how likely each vertex, edge and treelet is, in stored or fresh trees."""
+    """Estimate how likely each vertex, edge and shape is, in stored or fresh trees or sets."""
     show, out = printer(as_json, as_csv), out and gs.plot.picture_path(out)
     if store and not read_graph and (n, root, seed) == (None, None, None):
         found = gs.census(store, counts=counts, progress=True)
     elif read_graph and n is not None and not store:
-        model = gs.models.Uniform(n, root, kernel)
+        model = (gs.models.ConnectedSet if sets else gs.models.Uniform)(n, root, kernel=kernel)
         run: dict[str, Any] = {"seed": seed, "device": device, "threads": threads, "progress": True}
         found = gs.sample_census(read_graph(), model, replicas=replicas, counts=counts, **run)
     else:

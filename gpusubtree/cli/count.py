@@ -19,6 +19,7 @@ def count(
     n: Annotated[int | None, Option("-n", "--n", help="The size; by default, every size.")] = None,
     up_to: Annotated[int | None, Option(help="Count every size up to this one.")] = None,
     root: Annotated[str | None, Option(help="A vertex that the trees must contain.")] = None,
+    sets: Annotated[bool, Option("--sets", help="Count connected sets of vertices.")] = False,
     as_json: Annotated[bool, Option("--json", help="Print JSON in place of a table.")] = False,
     method: Annotated[
         str, Option(help="auto, frontier, enumeration, determinants or deletion-contraction.")
@@ -32,12 +33,12 @@ def count(
     device: Device = "auto",
     threads: Threads = None,
 ) -> None:
-    """Count the subtrees of a graph by their number of vertices, exactly or by sampling."""
+    """Count a graph's subtrees, or its connected sets, by their size, exactly or by sampling."""
     if estimate and (n is None or up_to is not None):
         raise gs.InputError("An estimate is for one size. Give -n, and no --up-to.")
     graph = read_graph()
-    request = {"graph": graph.name, "root": root, "n": n}
-    shared: dict[str, Any] = {"root": root, "threads": threads, "progress": True}
+    request = {"graph": graph.name, "root": root, "n": n} | ({"sets": True} if sets else {})
+    shared: dict[str, Any] = {"root": root, "sets": sets, "threads": threads, "progress": True}
     if estimate and n is not None:
         shared |= {"populations": populations, "population_size": population_size}
         found = gs.estimate_count(graph, n, seed=seed, device=device, **shared)
@@ -56,7 +57,13 @@ def count(
     elif as_json:
         print(json.dumps(request | {"counts": counts, "total": sum(counts)}))
     else:
-        _print_table([("vertices", "subtrees"), *enumerate(counts, 1), ("all", sum(counts))])
+        _print_table(
+            [
+                ("vertices", "sets" if sets else "subtrees"),
+                *enumerate(counts, 1),
+                ("all", sum(counts)),
+            ]
+        )
 
 
 def _print_table(rows: list[tuple[Any, Any]]) -> None:

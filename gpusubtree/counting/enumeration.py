@@ -5,6 +5,7 @@ again further on, so every tree is met once. Trees of the last size are counted,
 """
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ _VISITS_PER_SHARE = 2**24
 _ENOUGH_TO_PROJECT = 10**6
 
 
-class _Task(NamedTuple):
+class Task(NamedTuple):
     offsets: np.ndarray
     heads: np.ndarray
     tops: int  # trees whose lowest vertex is below this are counted
@@ -30,8 +31,13 @@ class _Task(NamedTuple):
     shares: int
 
 
-def count_by_enumeration(region: Region, sizes: range, limits: Limits) -> list[int]:
-    """Count subtrees by stepping through them.
+Share = Callable[[Task, int], int]
+
+
+def count_by_enumeration(
+    region: Region, sizes: range, limits: Limits, count_share: Share | None = None
+) -> list[int]:
+    """Count subtrees, or what `count_share` counts, by stepping through them.
 
     It deepens a size at a time, so each round's work is known, and the rest is projected.
     """
@@ -43,8 +49,8 @@ def count_by_enumeration(region: Region, sizes: range, limits: Limits) -> list[i
         shares = 1 + sum(counts) // _VISITS_PER_SHARE
         crowded = (size for size, count in enumerate(counts[:-1], 1) if count >= 256 * shares)
         split = next(crowded, len(counts) - 1)
-        task = _Task(graph.offsets, graph.heads, tops, len(counts) + 1, split, shares)
-        counts.append(_count_shares(task, limits.threads))
+        task = Task(graph.offsets, graph.heads, tops, len(counts) + 1, split, shares)
+        counts.append(_count_shares(count_share or _count_share, task, limits.threads))
     return [counts[size - 1] if size <= len(counts) else 0 for size in sizes]
 
 
@@ -56,13 +62,13 @@ def _require_in_reach(counts: list[int], n: int, limits: Limits) -> None:
         raise TooLargeError(f"listing them would pass the limit of {limits.visits:.0e} trees")
 
 
-def _count_shares(task: _Task, threads: int | None) -> int:
+def _count_shares(count_share: Share, task: Task, threads: int | None) -> int:
     if task.shares == 1:
-        return _count_share(task, 0)
+        return count_share(task, 0)
     pool, total = ThreadPoolExecutor(CpuBackend(threads).concurrency), 0
     try:
-        with bar(f"Listing trees of {task.n} vertices", task.shares) as report:
-            shares = [pool.submit(_count_share, task, share) for share in range(task.shares)]
+        with bar(f"Listing those of {task.n} vertices", task.shares) as report:
+            shares = [pool.submit(count_share, task, share) for share in range(task.shares)]
             for done, share in enumerate(as_completed(shares)):
                 total += share.result()
                 report(done)
@@ -72,7 +78,7 @@ def _count_shares(task: _Task, threads: int | None) -> int:
 
 
 @host_compiled
-def _count_share(task: _Task, share: int) -> int:
+def _count_share(task: Task, share: int) -> int:
     """The trees of n vertices, for n of 3 or more, that grow from this share's."""
     offsets, heads, n = task.offsets, task.heads, task.n
     closed = np.zeros(len(offsets) - 1, np.bool_)  # in the tree, or below its lowest vertex

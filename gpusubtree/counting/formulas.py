@@ -10,10 +10,12 @@ def has_formula(graph: Graph) -> bool:
     return isinstance(graph, CompleteGraph | InfiniteTree) or graph.dimension == 1
 
 
-def count_by_formula(graph: Graph, root: int | None, sizes: range, limits: Limits) -> list[int]:
+def count_by_formula(
+    graph: Graph, root: int | None, sizes: range, limits: Limits, sets: bool = False
+) -> list[int]:
     bits = 0 if graph.dimension else sizes[-1] * log2(3 * graph.max_degree + 1)
     limits.require_memory(len(sizes) * (40 + bits / 8), "the counts")
-    return [_count(graph, root, n) for n in sizes]
+    return [_count(graph, root, n, sets) for n in sizes]
 
 
 def intervals(line: BoxLattice, root: int | None, n: int) -> range:
@@ -26,12 +28,14 @@ def intervals(line: BoxLattice, root: int | None, n: int) -> range:
     return range(max(0, root - n + 1), min(root, order - n) + 1)
 
 
-def _count(graph: Graph, root: int | None, n: int) -> int:
+def _count(graph: Graph, root: int | None, n: int, sets: bool) -> int:
     if isinstance(graph, InfiniteTree):  # Fuss-Catalan numbers
         return comb(graph.arity * n, n - 1) // n
+    if sets and n == graph.n_vertices:
+        return 1
     if isinstance(graph, BoxLattice):
         return len(intervals(graph, root, n)) if n <= graph.n_vertices else 0
     assert isinstance(graph, CompleteGraph)
     order = graph.n_vertices
     vertex_sets = comb(order, n) if root is None else comb(order - 1, n - 1)
-    return int(vertex_sets * n ** max(0, n - 2))
+    return vertex_sets if sets else int(vertex_sets * n ** max(0, n - 2))

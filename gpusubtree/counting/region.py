@@ -1,5 +1,6 @@
 """The finite part of a graph that a count must look at, with its vertices renumbered."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -37,6 +38,10 @@ class Region:
         """The neighbours of each vertex, with one entry for each parallel edge."""
         heads, offsets = self.sparse.heads.tolist(), self.sparse.offsets.tolist()
         return [heads[offsets[vertex] : offsets[vertex + 1]] for vertex in range(self.order)]
+
+
+Method = Callable[[Region, range, Limits], list[int]]
+"""A function that counts sizes from 2 up, in a region that has room for the largest."""
 
 
 def region_of(graph: Graph, root: int | None, n: int | None, limits: Limits) -> Region:

@@ -92,3 +92,20 @@ def arcs_held(
             if first <= arc < last and heads[arc] == max(a, b):
                 arcs[row, slot] = arc
     return arcs
+
+
+@host_compiled
+def arcs_within(offsets: np.ndarray, heads: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+    """The edges within each row of vertices, as arcs from their lower ends, padded with -1."""
+    held_by, arcs = np.full(len(offsets), -1), np.full((len(vertices), 0), -1)
+    for row in range(len(vertices)):
+        count = 0
+        for vertex in vertices[row]:
+            held_by[vertex] = row
+        for vertex in vertices[row]:
+            for arc in range(offsets[vertex], offsets[vertex + 1]):
+                if held_by[heads[arc]] == row and vertex < heads[arc]:
+                    if count == arcs.shape[1]:
+                        arcs = np.hstack((arcs, np.full((len(arcs), 4 + count // 2), -1)))
+                    arcs[row, count], count = arc, count + 1
+    return arcs

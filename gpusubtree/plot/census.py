@@ -1,4 +1,4 @@
-"""A census: its probabilities on the graph, and its commonest treelets."""
+"""A census: its probabilities on the graph, and its commonest shapes."""
 
 import numpy as np
 from matplotlib import colormaps
@@ -10,19 +10,20 @@ from matplotlib.figure import Figure
 
 from gpusubtree.analysis.census import Census, Frequency
 from gpusubtree.errors import InputError
+from gpusubtree.estimators.graphlets import Graphlet
 from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.estimators.treelets import Treelet
 from gpusubtree.graphs.explicit import explicit
 from gpusubtree.plot.layout import VIEW, projected
 from gpusubtree.plot.scene import laid_out, whole_graph
 
-_MOST_SHOWN, _TREELETS_SHOWN, _MOST_AS_VECTORS = 300, 8, 50_000
+_MOST_SHOWN, _SHAPES_SHOWN, _MOST_AS_VECTORS = 300, 8, 50_000
 _PALETTE = ListedColormap(colormaps["magma_r"](np.linspace(0.1, 0.95, 256)))
 _UNSEEN = "0.88"
 
 
 def draw_census(census: Census) -> Figure:
-    """Draw a graph, coloured by probability, above its commonest treelets.
+    """Draw a graph, coloured by probability, above its commonest treelets or graphlets.
 
     Parameters
     ----------
@@ -43,21 +44,24 @@ def draw_census(census: Census) -> Figure:
     >>> found = gs.sample_census("grid:4", gs.models.Uniform(5), replicas=500, seed=1)
     >>> gs.plot.save_figure(gs.plot.draw_census(found), "census.png")
     """
-    treelets = census.treelets.most_common(_TREELETS_SHOWN)
-    heights = [6.5] * bool(census.vertices) + [1.4] * bool(treelets)
+    shapes = (census.treelets or census.graphlets).most_common(_SHAPES_SHOWN)
+    noun = "set" if census.run.model.draws_sets else "tree"
+    heights = [6.5] * bool(census.vertices) + [1.4] * bool(shapes)
     if not heights:
         raise InputError("This census has nothing to draw. Use a finite graph, or a smaller n.")
     figure = Figure(figsize=(8, 0.4 + sum(heights)), layout="constrained")
     panels = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     if census.vertices:
         colours = draw_probabilities(axes := panels[0].subplots(), census)
-        panels[0].colorbar(colours, ax=axes, shrink=0.5, label="probability of being in the tree")
-    if treelets:
-        row = panels[-1].subplots(1, len(treelets), squeeze=False)[0]
-        for axes, (treelet, frequency) in zip(row, treelets, strict=True):
-            _draw_treelet(axes, treelet, frequency)
+        panels[0].colorbar(
+            colours, ax=axes, shrink=0.5, label=f"probability of being in the {noun}"
+        )
+    if shapes:
+        row = panels[-1].subplots(1, len(shapes), squeeze=False)[0]
+        for axes, (shape, frequency) in zip(row, shapes, strict=True):
+            _draw_shape(axes, shape, frequency)
     caveat = "" if census.diagnostics.converged else " (not converged)"
-    title = f"{census.trees:,} trees of {census.run.model!r} on {census.graph.name}{caveat}"
+    title = f"{census.trees:,} {noun}s of {census.run.model!r} on {census.graph.name}{caveat}"
     figure.suptitle(title, size=10, parse_math=False, wrap=True)
     return figure
 
@@ -142,9 +146,10 @@ def _lay_out(census: Census) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nda
     return shown, places, edges, places[ends[edges]]
 
 
-def _draw_treelet(axes: Axes, treelet: Treelet, frequency: Frequency) -> None:
-    ends = np.array([*enumerate(treelet.parents)])[1:]
-    points = laid_out(len(ends) + 1, ends)
+def _draw_shape(axes: Axes, shape: Treelet | Graphlet, frequency: Frequency) -> None:
+    edges = shape.edges if isinstance(shape, Graphlet) else [*enumerate(shape.parents)][1:]
+    ends = np.array(edges, np.int64).reshape(-1, 2)
+    points = laid_out(len(shape.degrees), ends)
     axes.add_collection(LineCollection([*points[ends]], colors="0.3", linewidths=0.8))
     axes.plot(*points.T, "o", color="0.2", markersize=2.5)
     axes.set_title(bracketed(frequency.probability, frequency.error), size=7)

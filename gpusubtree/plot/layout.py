@@ -5,6 +5,7 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Lattice
 from gpusubtree.graphs.paths import summed_from_root
+from gpusubtree.graphs.subgraphs import edges_within
 from gpusubtree.trees import Tree
 
 View = tuple[float, float]
@@ -12,12 +13,26 @@ View = tuple[float, float]
 
 VIEW = 32.0, 22.0
 
+_MOST_SEARCHED = 1000  # vertices; a larger set comes from a chain, whose trees are breadth-first
+
 # The fourth to the eighth, along diagonals of the first three.
 _LATER_AXES = 0.4 * np.array([(1, 1, 1), (1, -1, 1), (-1, 1, 1), (1, 1, -1), (0, 1.2, 1.2)])
 
 
 def depths(tree: Tree) -> np.ndarray:
     return summed_from_root(np.ones(len(tree), np.int32), tree.parents)
+
+
+def distances_in_set(tree: Tree) -> np.ndarray:
+    """The distance of each slot from the root, along any edges within the tree's set."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import dijkstra
+
+    if len(tree) > _MOST_SEARCHED:
+        return depths(tree)
+    tails, heads, _ = edges_within(tree.graph, tree.vertex_keys).T
+    adjacency = coo_array((np.ones(len(tails)), (tails, heads)), shape=(len(tree),) * 2).tocsr()
+    return np.asarray(dijkstra(adjacency, False, 0, unweighted=True), np.int32)
 
 
 def branch_sizes(tree: Tree) -> np.ndarray:

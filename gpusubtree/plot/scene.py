@@ -9,6 +9,8 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Domain, Graph, Lattice, SparseGraph, Tiling
 from gpusubtree.graphs.explicit import explicit
+from gpusubtree.graphs.subgraphs import edges_within
+from gpusubtree.plot.cells import Cells, cells_at, has_cells
 from gpusubtree.plot.labels import MOST_LABELS
 from gpusubtree.plot.layout import View, has_shape, projected, radial, unwrapped
 from gpusubtree.plot.recovered import recovered_shape
@@ -28,14 +30,28 @@ class Scene(NamedTuple):
     slots: np.ndarray
     """The slot whose edge each stroke shows."""
     backdrop: np.ndarray = _NO_LINES
+    cells: Cells | None = None
+    """A set's cells, which are drawn in place of the strokes."""
 
 
 def scene_of(tree: Tree, host: bool | None, view: View) -> Scene:
     """The scene that shows a tree.
 
     By default, the graph is shown if it came with coordinates, is a domain, or is a torus that the
-    tree would overrun.
+    tree would overrun. A set has cells on a lattice, and elsewhere all its edges.
     """
+    scene = _of_tree(tree, host, view)
+    if has_cells(tree):
+        return scene._replace(cells=cells_at(tree, scene.points, view))
+    if tree.is_set and not (has_shape(tree) and len(scene.backdrop)):
+        ends = edges_within(tree.graph, tree.vertex_keys)[:, :2]
+        is_loose = not (has_shape(tree) or len(scene.backdrop)) and len(tree) <= _MOST_LAID_OUT
+        points = laid_out(len(tree), ends) if is_loose else scene.points
+        return Scene(points, points[ends], ends[:, 1], scene.backdrop)
+    return scene
+
+
+def _of_tree(tree: Tree, host: bool | None, view: View) -> Scene:
     if host is None:
         host = getattr(tree.graph, "places", None) is not None or isinstance(tree.graph, Domain)
         host = host or _overruns_torus(tree)

@@ -10,8 +10,9 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from gpusubtree.errors import InputError
 from gpusubtree.models import Model
 from gpusubtree.models.base import choice
+from gpusubtree.plot.cells import draw_cells
 from gpusubtree.plot.labels import MOST_LABELS, write_labels
-from gpusubtree.plot.layout import VIEW, View, branch_sizes, depths, has_shape
+from gpusubtree.plot.layout import VIEW, View, branch_sizes, depths, distances_in_set, has_shape
 from gpusubtree.plot.scene import Scene, scene_of
 from gpusubtree.plot.strokes import draw_strokes
 from gpusubtree.trees import Tree
@@ -33,7 +34,7 @@ def draw_tree(
     view: View = VIEW,
     scale_bar: bool = False,
 ) -> ScalarMappable:
-    """Draw one tree. Its edges thicken with the branch beyond them.
+    """Draw one tree. Its edges thicken with the branch beyond them. A lattice's set has cells.
 
     Parameters
     ----------
@@ -92,7 +93,7 @@ def draw_scale_bar(axes: Axes, tree: Tree) -> None:
 
 def shading(tree: Tree, colour: str, model: Model | None) -> np.ndarray:
     if is_color_like(colour) or choice("colour", colour, (*COLOURS, "black")) == "depth":
-        return depths(tree)
+        return distances_in_set(tree) if tree.is_set else depths(tree)
     if tree.arrival is not None:
         return tree.arrival
     if model is None or model.ages is None:
@@ -125,11 +126,14 @@ def draw_scene(
     draw_strokes(axes, scene.backdrop[..., :2], _GREY, backdrop, backdrop)
     sizes = branch_sizes(tree)[scene.slots]
     weight = (np.minimum(sizes, max(1, len(tree) // 2)) / max(1, len(tree) // 2)) ** 0.4
+    weight *= not tree.is_set
     palette = _palette(colour)
     top = max(1, int(values[scene.slots].max(initial=0)))
-    draw_strokes(
-        axes, scene.strokes, palette, values[scene.slots] / top, thin + (thick - thin) * weight
-    )
+    if scene.cells:
+        draw_cells(axes, scene.cells, palette(values / top), scale)
+    else:
+        widths = thin + (thick - thin) * weight
+        draw_strokes(axes, scene.strokes, palette, values[scene.slots] / top, widths)
     axes.plot(
         *scene.points[0, :2], "o", color="crimson", markersize=thick + 2.5, mec="white", mew=0.5
     )
@@ -147,7 +151,8 @@ def _palette(colour: str) -> ListedColormap:
 
 
 def corners_of(scene: Scene) -> np.ndarray:
-    points = np.concatenate([scene.points[:, :2], scene.backdrop[..., :2].reshape(-1, 2)])
+    parts = scene.cells.polygons if scene.cells else scene.points, scene.backdrop
+    points = np.concatenate([part[..., :2].reshape(-1, 2) for part in parts])
     return np.array([points.min(axis=0), points.max(axis=0)])
 
 

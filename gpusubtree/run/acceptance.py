@@ -14,6 +14,7 @@ from gpusubtree.replica.chains.acceptance import count_changes, count_grafts, co
 from gpusubtree.replica.chains.batched.sweep import Batched, batch_numbered
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
+from gpusubtree.replica.chains.sets.tempering import Tempering
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
 from gpusubtree.samplers.sampler import Program
@@ -28,7 +29,9 @@ _VERTICES_SWEPT = 2**17
 
 
 def _can_count(program: Program) -> bool:
-    return program.unit == "steps" or isinstance(program.move, Regraft | Ports | Batched)
+    return program.unit == "steps" or isinstance(
+        program.move, Regraft | Ports | Batched | Tempering
+    )
 
 
 def acceptance_rates(graph: Graph, run: Run) -> dict[str, Measurement]:
@@ -54,6 +57,9 @@ def acceptance_rates(graph: Graph, run: Run) -> dict[str, Measurement]:
         )
         names = [f"branches moved, of size up to {size:,}" if size else "" for size in limits]
         routine, steps = count_movers, _VERTICES_SWEPT // sampler.width + 1
+    elif isinstance(sampler.program.move, Tempering):
+        names, routine = ["sweeps"], count_changes
+        steps = _VERTICES_SWEPT // sampler.width**2 + 1
     else:
         names, routine, steps = ["steps"], count_changes, _SLOTS_WATCHED // sampler.width + 1
     tried, took = np.zeros((2, _REPLICAS, len(names)), np.int64)

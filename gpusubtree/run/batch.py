@@ -84,10 +84,10 @@ class Batch:
         )
         start = self._scheduled_start() if start is None else start
         arguments = sampler.program.move, sampler.program.view, start
-        self.replicas, self._move, self._view, start = backend.allocate(
+        self.replicas, self.move, self._view, start = backend.allocate(
             (replica_layout(sampler.program.state), *arguments), self.size
         )
-        self._held = backend.hold((self.replicas, self._move, self._view))
+        self._held = backend.hold((self.replicas, self.move, self._view))
         # A launch may copy each replica in and out, so it must do work in proportion.
         self._least_budget = max(256, 4 * sampler.width)
         self._budget = max(self._least_budget, backend.brief_work // self.size)
@@ -97,7 +97,7 @@ class Batch:
         backend.launch(begin, self.size, *beginning)
 
     def _launches(self, beginning: tuple[Any, ...]) -> Iterator[Launch]:
-        yield advance, (self._move, self.replicas, 0, 0)
+        yield advance, (self.move, self.replicas, 0, 0)
         yield begin, beginning
         yield read, (self._view, self.replicas, trees := self._blank_trees(0, None), self._key)
         if self.sampler.schedule.is_watched:
@@ -138,7 +138,7 @@ class Batch:
                 self.sampler.program.view,
             )
         )
-        tensors = leaves((self.replicas, self._move, self._view))
+        tensors = leaves((self.replicas, self.move, self._view))
         for leaf, tensor in zip(layout, tensors, strict=True):
             if isinstance(leaf, PerReplica) and not leaf.is_scratch:
                 tensor.fill(0)
@@ -166,7 +166,7 @@ class Batch:
         """
         target, stall = steps + self.sampler.program.lead, Stall(self.sampler.stall)
         while self._steps < target:
-            arguments = self._move, self.replicas, target, self._budget
+            arguments = self.move, self.replicas, target, self._budget
             seconds = self._backend.launch(advance, self.size, *arguments)
             done = self._backend.fetch(self.replicas.steps)
             self._steps = int(done.min())
@@ -195,20 +195,20 @@ class Batch:
 
     def launch(self, routine: Routine, *arguments: Any) -> None:
         """Run a routine of one's own, which takes a replica's move and the replica first."""
-        self._backend.launch(routine, self.size, self._move, self.replicas, *arguments)
+        self._backend.launch(routine, self.size, self.move, self.replicas, *arguments)
 
     def snapshot(self) -> list[np.ndarray]:
         """All that the replicas hold between two launches."""
-        tensors = leaves((self.replicas, self._move))
+        tensors = leaves((self.replicas, self.move))
         return [self._backend.fetch(tensor) for tensor in tensors if is_batched(tensor)]
 
     def restore(self, snapshot: list[np.ndarray]) -> None:
         saved = iter(snapshot)
-        self.replicas, self._move = map_leaves(
+        self.replicas, self.move = map_leaves(
             lambda leaf: self._backend.upload(next(saved).copy()) if is_batched(leaf) else leaf,
-            (self.replicas, self._move),
+            (self.replicas, self.move),
         )
-        self._held = self._backend.hold((self.replicas, self._move, self._view))
+        self._held = self._backend.hold((self.replicas, self.move, self._view))
 
     def read(self, count: int | None = None, into: Columns | None = None) -> TreeRows:
         """A copy of the current trees, or of the first few, on the device."""
@@ -277,7 +277,7 @@ class Batch:
     def _attempts(self) -> Columns:
         if not self.sampler.output.has_attempts:
             return {}
-        return {"attempts": self._backend.fetch(self._move.taken)[:, 0]}
+        return {"attempts": self._backend.fetch(self.move.taken)[:, 0]}
 
     def _records(self, parents: np.ndarray | None) -> Columns:
         """The further columns.
@@ -287,9 +287,9 @@ class Batch:
         found = {}
         for name, place in self.sampler.output.records.items():
             if name in BY_TREE:
-                found[name] = self._backend.fetch(attrgetter(place)(self._move))[:, 0]
+                found[name] = self._backend.fetch(attrgetter(place)(self.move))[:, 0]
             elif parents is not None:
-                values = self._backend.fetch(attrgetter(place)(self._move))
+                values = self._backend.fetch(attrgetter(place)(self.move))
                 slots = self._backend.fetch(self.replicas.state.tree.tail_path)
                 rows, old = np.nonzero((parents >= 0) | (np.arange(parents.shape[1]) == 0))
                 found[name] = np.zeros(parents.shape, values.dtype)

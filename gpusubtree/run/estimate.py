@@ -37,10 +37,11 @@ class CountEstimate:
     population_size: int
     spread: float
     """The standard deviation of the populations' log counts."""
-    method: Literal["anneal", "cover"] = "anneal"
+    method: Literal["anneal", "cover", "tempering", "ratios"] = "anneal"
     """How the count was estimated.
 
     With the cover, a population is a set of independent attempts, and the error is binomial.
+    The last two are for connected sets.
     """
     doubt: str = ""
     """What speaks against the estimate besides its spread, if anything, and the cure."""
@@ -61,7 +62,7 @@ class CountEstimate:
         """A confidence interval for the log count."""
         from scipy.special import stdtrit
 
-        freedom = self.populations - 1 if self.method == "anneal" else math.inf
+        freedom = math.inf if self.method == "cover" else self.populations - 1
         margin = self.error * float(stdtrit(freedom, (1 + level) / 2))
         return self.log_count - margin, self.log_count + margin
 

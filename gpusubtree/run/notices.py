@@ -7,7 +7,7 @@ import weakref
 
 from gpusubtree.errors import InputError
 from gpusubtree.graphs import Graph, SparseGraph
-from gpusubtree.models import Boltzmann, Gibbs, Model, Uniform
+from gpusubtree.models import Boltzmann, ConnectedSet, Gibbs, Model, Uniform
 from gpusubtree.samplers.sampler import Sampler
 
 log = logging.getLogger(__name__)
@@ -18,14 +18,17 @@ _told_of_weights: weakref.WeakValueDictionary[int, Graph] = weakref.WeakValueDic
 def tell_of_ignored_weights(model: Model, graph: Graph) -> None:
     """Say once for each graph that a model which treats all edges alike ignores its weights."""
     has_weights = isinstance(graph, SparseGraph) and graph.weights is not None
-    ignores = isinstance(model, Uniform | Boltzmann | Gibbs) and not getattr(model, "weights", None)
+    ignores = isinstance(model, Uniform | Boltzmann | Gibbs | ConnectedSet) and not getattr(
+        model, "weights", None
+    )
     if has_weights and ignores and id(graph) not in _told_of_weights:
         _told_of_weights[id(graph)] = graph
+        cure = " To use them, give Gibbs weights=True (sample gibbs --weights graph)."
         log.warning(
-            "This run of %s treats all edges alike, so it ignores the weights of %s. To use them, "
-            "give Gibbs weights=True (sample gibbs --weights graph).",
+            "This run of %s treats all edges alike, so it ignores the weights of %s.%s",
             model.name,
             graph.name,
+            cure * (not model.draws_sets),
         )
 
 

@@ -50,6 +50,8 @@ def one_of_each_sampler() -> Iterator[Sampler]:
     yield from (model.sampler(torus) for model in other_kernels)
     for graph, kernel in itertools.product((lollipop, torus), ("exact", "ports", "by-degree")):
         yield models.Gibbs(4, contact=1, kernel=kernel).sampler(graph)
+    for kernel in ("cover", "breadth-first", "ports", "tempering"):
+        yield models.ConnectedSet(4, kernel=kernel).sampler(lollipop)
     yield recorded_sampler(models.DLA(4), torus, "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
     yield from (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4, 5))

@@ -22,9 +22,9 @@ def assert_sampler_advances_as_the_cpu(
     plain, mixed = (Batch(sampler, cpu, stream_key(7, Purpose.SAMPLE), replicas) for _ in range(2))
     if warm_up:
         mixed.run_to(warm_up)
-    cpu.launch(advance, replicas, mixed._move, mixed.replicas, warm_up + 1, 40)  # stops in mid-step
+    cpu.launch(advance, replicas, mixed.move, mixed.replicas, warm_up + 1, 40)  # stops in mid-step
     target = warm_up + steps
-    move, state = gpu.allocate((mixed._move, mixed.replicas), replicas)
+    move, state = gpu.allocate((mixed.move, mixed.replicas), replicas)
     assert gpu.with_kernels("raw").forms(move, state)
     while gpu.fetch(state.steps).min() < target + sampler.program.lead:
         gpu.launch(advance, replicas, move, state, target + sampler.program.lead, budget)

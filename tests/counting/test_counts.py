@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusubtree as gs
-from gpusubtree.counting.polynomial import METHODS
+from gpusubtree.counting.polynomial import TREES
 from tests.laws.definitions import component, spanning
 from tests.laws.exact import subtrees
 from tests.laws.graphs import GRAPHS, listed
@@ -82,7 +82,7 @@ def test_all_methods_agree_on_multigraphs(graph, data):
     root = data.draw(st.none() | st.integers(0, graph.n_vertices - 1))
     n = data.draw(st.integers(1, graph.n_vertices))
     expected = gs.count(graph, root=root)
-    for method in METHODS:
+    for method in TREES.methods:
         assert gs.count(graph, root=root, method=method) == expected, method
         assert gs.count(graph, n, root, method=method) == expected[n - 1], method
     assert sum(1 for _ in gs.exact.subtrees(graph, n, root)) == expected[n - 1]

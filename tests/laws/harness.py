@@ -26,7 +26,10 @@ def tally(trees, key=as_sets):
 
 
 def p_value(trees, law):
-    found = tally(trees, as_sets if isinstance(next(iter(law))[1], frozenset) else as_aged)
+    if trees.run.model.draws_sets:
+        found = tally(trees, lambda tree: frozenset(tree.nodes()))
+    else:
+        found = tally(trees, as_sets if isinstance(next(iter(law))[1], frozenset) else as_aged)
     assert found.keys() <= law.keys(), "a sampled tree is impossible under the law"
     return harness.compared(found, law).p_value
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from gpusubtree import models
 from tests.laws import definitions as by_hand
+from tests.laws import sets
 from tests.laws.exact import uniform_law
 from tests.laws.gibbs import law_of
 from tests.laws.graphs import GRAPHS
 
 P, R = [0.5, 0.2, 0.4, 0.3, 0.1, 0.2, 0.2], [0, 0.3, 0.2, 0.6, 0.5, 0.4, 0.3]
 WEIGHTED = models.Gibbs(4, contact=0.6, branching=-0.4)
+SETS = models.ConnectedSet(4)
 RISING, FALLING = [0.2, 0.3, 0.3, 0.4, 0.5, 0.6, 0], [0, 0.6, 0.5, 0.4, 0.3, 0.3, 0.2]
 
 
@@ -211,6 +213,7 @@ TABLE = [
         law(by_hand.variable_size, "local", P, R, None, (1, 4)),
     ),
     *(Row(name, WEIGHTED, law(law_of, WEIGHTED)) for name in ("z2", "lollipop")),
+    *(Row(name, SETS, law(sets.law_of, SETS)) for name in ("z2", "lollipop")),
     Row("z3", models.Pioneer(3), law(pioneer, 3, (0, 0, 0))),
     Row("z3", models.FirstPassage(3), law(by_hand.exponential_passage, 3, (0, 0, 0))),
     Row("tree:2", models.Pioneer(4), law(pioneer, 4, ())),

@@ -161,6 +161,16 @@ CASES = [
     ),
     Case("z2", models.Gibbs(40, contact=0.4, wall=0.5, slit=9, force=0.1)),
     Case("z3", models.Gibbs(40, induced=True)),
+    *(
+        Case(name, models.ConnectedSet(5, kernel=kernel))
+        for name in ("torus:4", "irregular")
+        for kernel in ("exact", "cover", "breadth-first", "ports", "add-remove", "tempering")
+    ),
+    Case("z2", models.ConnectedSet(40)),
+    *(
+        Case("irregular", models.ConnectedSet(5, 3, 0.5, {2: 1.0}, -0.3, kernel))
+        for kernel in ("ports", "tempering")
+    ),
     *(Case("far-clique", Uniform(29, 0, kernel)) for kernel in ("auto", "anneal")),
     Case("triangular:5", models.Spanning()),
     *(Case("torus:21", model) for model in _ON_USUAL_STEPS),

@@ -22,11 +22,12 @@ from gpusubtree.exact.laws.evaporation import (
 )
 from gpusubtree.exact.laws.local import edge_removal, kruskal, outgoing, percolation
 from gpusubtree.exact.laws.spanning import aldous_broder, forest, one_cut, spanning, wilson
-from gpusubtree.exact.laws.weighted import gibbs
+from gpusubtree.exact.laws.weighted import connected_set, gibbs
 
 __all__ = [
     "aldous_broder",
     "boltzmann",
+    "connected_set",
     "cutting",
     "edge_removal",
     "election",

@@ -14,13 +14,14 @@ from gpusubtree.replica.core.lifecycle import Replica, step
 from gpusubtree.replica.core.random import hashed, next_bits
 from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.parent_tree import ParentTree, resized
+from gpusubtree.replica.state.vertex_set import VertexSet
 
 _UNBOUNDED = 2**60
 
 
 @inlined
 def count_changes(row: int, move: Any, replica: Replica, steps: int, tried: Row, took: Row) -> None:
-    """Count the steps that leave other edges than they found."""
+    """Count the steps that leave another tree, or set, than they found."""
     before = _fingerprint(replica.state)
     for _ in range(steps):
         if step(move, replica.state, replica.rng, _UNBOUNDED)[1]:
@@ -86,6 +87,14 @@ def _of_edges(tree: ParentTree) -> int:
             other = tree.sites.vertex[tree.parent[slot]]
             ends = hashed(i64(hashed(min(vertex, other), 1)), max(vertex, other))
             total += hashed(i64(ends), i64(tree.copy[slot]))
+    return total
+
+
+@implements(_fingerprint, VertexSet)
+def _of_vertices(held: VertexSet) -> int:
+    total = u64(0)
+    for slot in range(held.n):
+        total += hashed(held.sites.vertex[slot], 0)
     return total
 
 

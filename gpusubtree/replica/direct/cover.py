@@ -6,7 +6,7 @@ that is rooted at the given root, or else at its centroid. So what is kept is ex
 Source: the recursive method (Nijenhuis and Wilf, 1978), on the cover, with rejection.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.lifecycle import TreeRows, step
@@ -91,8 +91,8 @@ def _last_branch(
 
 
 @inlined
-def _add_children(
-    move: Cover, growing: GrowingTree, slot: int, products: Products, arcs: int, size: int, rng: Row
+def add_children(
+    move: Any, growing: GrowingTree, slot: int, products: Products, arcs: int, size: int, rng: Row
 ) -> bool:
     """Draw a slot's children.
 
@@ -136,7 +136,7 @@ def _attempt(move: Cover, growing: GrowingTree, root: int, rng: Row) -> bool:
             products = products_at(counts, vertex, end)
             arcs = (back - products.arc) * products.direction
             size = first if end == FIRST_ARCS else below - first
-            if not _add_children(move, growing, slot, products, arcs, size, rng):
+            if not add_children(move, growing, slot, products, arcs, size, rng):
                 return False
     return True
 

@@ -5,9 +5,9 @@ is the arc's head with a branch beyond each of its other arcs. So counts multipl
 the size, and products over a vertex's first arcs and over its last ones leave any one arc out.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from gpusubtree.replica.core.compiled import Row, inlined
+from gpusubtree.replica.core.compiled import Row, dispatched, implements, inlined
 from gpusubtree.replica.core.scaled import ONE, packed, plus, times, unpacked
 
 FIRST_ARCS, LAST_ARCS = range(2)
@@ -50,9 +50,13 @@ def row_over(products: Products, arcs: int) -> int:
     return products.start + arcs * products.width
 
 
-@inlined
-def branch_row(counts: CoverCounts, arc: int) -> int:
-    return arc * (counts.largest + 1)
+@dispatched
+def branch_row(counts: Any, arc: int) -> int:
+    """Where the counts of the branches beyond an arc begin."""
+    raise NotImplementedError
+
+
+implements(branch_row, CoverCounts)(lambda counts, arc: arc * (counts.largest + 1))
 
 
 @inlined
@@ -63,7 +67,7 @@ def rows_beside(counts: CoverCounts, vertex: int, arc: int) -> tuple[int, int]:
 
 
 @inlined
-def _convolved(left: Row, left_row: int, right: Row, right_row: int, size: int, most: int) -> int:
+def convolved(left: Row, left_row: int, right: Row, right_row: int, size: int, most: int) -> int:
     """The ways to share out `size` vertices, with at most `most` on the left."""
     total = 0, 0
     for share in range(most + 1):
@@ -85,7 +89,7 @@ def count_size(vertex: int, counts: CoverCounts, size: int) -> None:
             branch = branch_row(counts, products.arc + products.direction * arcs)
             if size == 0:
                 branches[branch] = ONE
-            table[row_over(products, arcs + 1) + size] = _convolved(
+            table[row_over(products, arcs + 1) + size] = convolved(
                 branches, branch, table, row_over(products, arcs), size, min(size, counts.largest)
             )
     for arc in range(first, stop if size < counts.largest else first):
@@ -93,4 +97,4 @@ def count_size(vertex: int, counts: CoverCounts, size: int) -> None:
         if not is_tied:  # of a tree's two centroids, the lower is its root
             before, after = rows_beside(counts, vertex, arc)
             inward = branch_row(counts, counts.reverse[arc])
-            branches[inward + size + 1] = _convolved(table, before, table, after, size, size)
+            branches[inward + size + 1] = convolved(table, before, table, after, size, size)

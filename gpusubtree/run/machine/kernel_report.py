@@ -30,7 +30,7 @@ from gpusubtree.replica.core.lifecycle import (
     tree_layout,
 )
 from gpusubtree.replica.core.streams import Purpose, StreamKey, stream_key
-from gpusubtree.replica.direct.cover import Trials, run_trials
+from gpusubtree.replica.direct.cover import Cover, Trials, run_trials
 from gpusubtree.replica.state.coordinates import locate
 from gpusubtree.replica.state.lattice_tree import DepthFirst
 from gpusubtree.replica.state.measures import measure, measures_layout
@@ -105,7 +105,7 @@ def _numba_kernels() -> Iterator[Kernel]:
             launches += _annealing_launches(sampler, key)
         if isinstance(getattr(sampler.program.move, "energy", None), Energy):
             launches.append((begin, own_start(sampler)(trees), (replica, key)))
-        if sampler.kernel == "cover":
+        if isinstance(getattr(sampler.program.move, "move", None), Cover):
             trials, kept = Trials(key, 1, 1, np.zeros(1, np.int64)), PerReplica(1, np.int64)
             launches += [
                 (

@@ -1,6 +1,7 @@
 """Setting up the kernel `ports` for sets. docs/sets.md says how its constants were measured."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -27,28 +28,29 @@ _SCALE_RATIO, _SHARE, _TWIG_SHARE = 8, 1.6, 2.8  # the last two are of `Uniform`
 _PATIENCE = 4  # the pilot run may be so many times as long as `Uniform`'s
 
 
-def ports_chain(terms: SetTerms, start_vertices: np.ndarray, *, may_double: bool) -> Sampler:
-    if reason := why_no_ports(terms.graph):
-        raise InputError(f"The kernel ports cannot run on {terms.graph.name}: {reason}. Use auto.")
+def ports_chain(terms: SetTerms, start_vertices: np.ndarray) -> Sampler:
+    """A calibrated chain always starts by doubling, since a dense first set thins out slowly."""
     graph, n = terms.graph, terms.model.n
-    chain = _of_size(terms, n, start_vertices)
+    if reason := why_no_ports(graph):
+        raise InputError(f"The kernel ports cannot run on {graph.name}: {reason}. Use auto.")
+    chain = _of_size(terms, n, terms.root, start_vertices)
     if not is_calibrated(terms):
         starts = dispersed_starts(graph, n, terms.root, terms.field, OwnPorts)
         pilot = pilot_of_sweeps(n, chain.program.start, starts)
         pilot = dataclasses.replace(pilot, last_round=_PATIENCE * (pilot.last_round or 0))
         return dataclasses.replace(chain, schedule=pilot)
-    if not may_double or n < _LEAST_DOUBLED:
+    if n < _LEAST_DOUBLED:
         return chain
     assert isinstance(graph, Lattice)
     stages = tuple(
-        _of_size(terms, n >> halvings, start_vertices, is_stage=True)
+        _of_size(terms, n >> halvings, 0, start_vertices)
         .with_program(start=None)
         .with_schedule(steps=doubling_sweeps(n, halvings))
         for halvings in range(n.bit_length() - 2, 0, -1)
     )
-    calibration = _calibration(n)._replace(steps=doubling_sweeps(n, 0))
+    calibration = Calibration(doubling_sweeps(n, 0), _thin(n))
     schedule = Doubled(calibration=calibration, stages=stages, start=doubled_by_ports(graph))
-    return dataclasses.replace(chain, version=2, schedule=schedule)
+    return dataclasses.replace(chain, schedule=schedule)
 
 
 def is_calibrated(terms: SetTerms) -> bool:
@@ -62,14 +64,13 @@ def _has_room(graph: Graph, n: int) -> bool:
     return trees_across(graph, n) >= _TREES_ACROSS
 
 
-def _calibration(n: int) -> Calibration:
-    return sweeps_calibration(n)
+def _thin(n: int) -> int:
+    """The gap between draws: about the longest autocorrelation time."""
+    return max(2, math.ceil(math.log10(n)))
 
 
-def _of_size(
-    terms: SetTerms, n: int, start_vertices: np.ndarray, *, is_stage: bool = False
-) -> Sampler:
-    graph, root = terms.graph, 0 if is_stage else terms.root
+def _of_size(terms: SetTerms, n: int, root: int | None, start_vertices: np.ndarray) -> Sampler:
+    graph = terms.graph
     program, _ = ports_program(
         graph, n, root, start_vertices, terms.is_translated, redraws=False, scale_ratio=_SCALE_RATIO
     )
@@ -88,10 +89,9 @@ def _of_size(
     return Sampler(
         graph=graph,
         kernel="ports",
-        version=1,
         width=n,
         program=dataclasses.replace(program, move=_sweep(program.move)._replace(energy=law)),
-        schedule=Calibrated(calibration=_calibration(n)),
+        schedule=Calibrated(calibration=sweeps_calibration(n)._replace(thin=_thin(n))),
         advice="a smaller n, weaker weights or the kernel tempering",
     )
 

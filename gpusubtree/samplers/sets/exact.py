@@ -1,73 +1,96 @@
-"""The exact samplers of connected sets."""
+"""The exact samplers of connected sets, and the choice among them."""
 
+import contextlib
 import dataclasses
-from typing import Any
+import math
 
-from gpusubtree.backends import CpuBackend
-from gpusubtree.counting.limits import CHEAP
+from gpusubtree.counting.limits import CHEAP, GIB, Limits
 from gpusubtree.counting.listing import each_connected_set
-from gpusubtree.errors import TooLargeError
+from gpusubtree.errors import InputError, TooLargeError, refusing
 from gpusubtree.graphs import CompleteGraph, Graph, InfiniteTree, SparseGraph
-from gpusubtree.replica.core.lifecycle import TreeRows, advance, begin, replica_layout
-from gpusubtree.replica.core.streams import Purpose, stream_key
-from gpusubtree.replica.direct.one_tree_each import OneTreeEach
-from gpusubtree.samplers.gibbs.auto import listed_by_weight, rows_of
+from gpusubtree.replica.core.lifecycle import TreeRows
+from gpusubtree.samplers.gibbs.auto import MOST_LISTED, listed_by_weight, rows_of
 from gpusubtree.samplers.sampler import Sampler
-from gpusubtree.samplers.schedules import Proposals
+from gpusubtree.samplers.sets.by_ports import is_calibrated
+from gpusubtree.samplers.sets.covers import breadth_first_cover, plain_cover
 from gpusubtree.samplers.sets.terms import SetTerms
-from gpusubtree.samplers.uniform.cover import Reach, cover_sampler, proposals_of
+from gpusubtree.samplers.uniform.cover import FULL_REACH, Reach, proposals_of
 
-_ENOUGH_KEPT = 16
+_COVERS = {"cover": plain_cover, "breadth-first": breadth_first_cover}
+EXACT_KERNELS = ("exact", *_COVERS)
+
+_FEW_VERTICES, _CHEAP_LIST = 16, 2**14
+_AMPLE_SHARE = 1 / 2
+_WORTH_TRYING = (
+    2**23
+)  # products for the second cover's tables, for each attempt that the first needs
+_MOST_COVERED_ON_LATTICES = 12  # vertices; past that a calibrated chain is quicker
 
 
-def has_one_tree_count(graph: Graph, n: int) -> bool:
-    """Whether all sets of n vertices have as many spanning trees, so that a tree's is uniform."""
+def named_sampler(terms: SetTerms, kernel: str) -> Sampler:
+    graph, n = terms.graph, terms.model.n
+    what = f"The kernel {kernel} cannot draw sets of {n:,} vertices of {graph.name}"
+    with refusing(what, "Use the kernel auto, or lower n."):
+        if kernel == "exact" or n == 1:
+            return _exact(terms, MOST_LISTED)
+        if not terms.model.is_uniform:
+            raise InputError(f"The kernel {kernel} takes no weights. Use the kernel auto.")
+        return _COVERS[kernel](graph, n, terms.root, FULL_REACH)
+
+
+def best_direct(terms: SetTerms) -> Sampler | None:
+    """The best exact sampler, if any is cheap."""
+    graph, n = terms.graph, terms.model.n
+    is_tiny = (graph.n_vertices or math.inf) <= _FEW_VERTICES or n == graph.n_vertices
+    if is_tiny or is_like_trees(terms):
+        with contextlib.suppress(TooLargeError):
+            reason = "each set has as many trees" if is_like_trees(terms) else "sets can be listed"
+            return dataclasses.replace(_exact(terms, _CHEAP_LIST), reason=reason)
+    if not terms.model.is_uniform or (is_calibrated(terms) and n > _MOST_COVERED_ON_LATTICES):
+        return None
+    if not (cover := best_cover(graph, n, terms.root)):
+        return None
+    share = proposals_of(cover).share_kept
+    kept = f"about 1 draw in {1 / share:.0f}" if share < 1 / 2 else "most draws"
+    return dataclasses.replace(cover, reason=f"it is exact, and keeps {kept}")
+
+
+def best_cover(graph: Graph, n: int, root: int | None) -> Sampler | None:
+    """The cover that keeps more, if either is cheap. A chain's set costs like n^2 attempts."""
+    least_share = 1 / min(max(8 * n * n, 2**10), 2**14)
+    reach = Reach(Limits(memory=GIB // 2, edges=2**23), products=2**29, least_share=least_share)
+    found, share = [], 0.0
+    with contextlib.suppress(TooLargeError):
+        found.append(plain_cover(graph, n, root, reach))
+        share = proposals_of(found[0]).share_kept
+        reach = dataclasses.replace(reach, products=min(reach.products, _WORTH_TRYING / share))
+    with contextlib.suppress(TooLargeError):
+        found += [breadth_first_cover(graph, n, root, reach)] if share < _AMPLE_SHARE else []
+    return max(found, key=lambda cover: proposals_of(cover).share_kept, default=None)
+
+
+def is_like_trees(terms: SetTerms) -> bool:
+    """Whether a uniform tree's set has the model's law, since all sets have as many trees."""
+    graph, model = terms.graph, terms.model
+    if model.n == 1 or not model.is_uniform:
+        return model.is_uniform
     if isinstance(graph, SparseGraph):
         return bool(graph.n_edges == graph.n_vertices - graph.components.max() - 1)
-    is_line = graph.dimension == 1 and not graph.is_multigraph
-    return isinstance(graph, CompleteGraph | InfiniteTree) or is_line
+    return isinstance(graph, CompleteGraph | InfiniteTree) or graph.dimension == 1
 
 
-def from_uniform_trees(terms: SetTerms) -> Sampler:
+def all_sets(terms: SetTerms, most: int) -> TreeRows:
+    """A tree on every set of the model's size and root."""
+    n = terms.model.n
+    if (sets := rows_of(each_connected_set(terms.graph, n, terms.root), n, most)) is None:
+        raise TooLargeError(f"there are over {most:,} to list")
+    return sets
+
+
+def _exact(terms: SetTerms, most_listed: int) -> Sampler:
     from gpusubtree.samplers.counted import exact_uniform  # which chains need not wait for
 
-    return exact_uniform(terms.graph, terms.model.n, terms.root, CHEAP, lists=False)
-
-
-def all_sets(terms: SetTerms, most: int) -> TreeRows | None:
-    """A tree on every set of the model's size and root, unless there are too many."""
-    n = terms.model.n
-    return rows_of(each_connected_set(terms.graph, n, terms.root), n, most)
-
-
-def listed_sets(terms: SetTerms, most: int) -> Sampler:
-    if (sets := all_sets(terms, most)) is None:
-        raise TooLargeError(f"there are over {most:,} to list")
+    if is_like_trees(terms):
+        return exact_uniform(terms.graph, terms.model.n, terms.root, CHEAP, lists=False)
+    sets = all_sets(terms, most_listed)
     return listed_by_weight(terms.graph, sets, terms.log_weights(sets), terms.root)
-
-
-def from_cover(terms: SetTerms, reach: Reach) -> Sampler:
-    """The sampler that keeps one of each set's trees, if it would keep enough of its attempts."""
-    cover = cover_sampler(terms.graph, terms.model.n, terms.root, reach)
-    attempts = cover.program.move
-    cover = cover.with_program(move=attempts._replace(move=OneTreeEach(attempts.move)))
-    if (share := _share_kept(cover, reach.least_share)) < reach.least_share:
-        raise TooLargeError(f"fewer than 1 in {1 / reach.least_share:,.0f} trees would be kept")
-    proposals = Proposals(proposals_of(cover).log_count, share)
-    return dataclasses.replace(cover.with_schedule(proposals=proposals), advice="the kernel auto")
-
-
-def _share_kept(cover: Sampler, least: float) -> float:
-    """The approximate share of attempts kept, or 0 if that seems to be less than `least`."""
-    host, program = CpuBackend(1), cover.program
-    layouts: Any = replica_layout(program.state), program.move, program.start
-    replica, move, start = host.allocate(layouts, 1)
-    host.launch(begin, 1, start, replica, stream_key(0, Purpose.COVER_PILOT))
-    made = 0
-    for kept in range(1, _ENOUGH_KEPT + 1):
-        while replica.steps[0, 0] < kept:
-            if (made + move.made[0, 0]) * least > kept + 3:
-                return 0
-            host.launch(advance, 1, move, replica, kept, 2**10 * cover.width)
-        made += int(move.taken[0, 0])
-    return _ENOUGH_KEPT / made

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -119,7 +120,7 @@ def counted_cover(graph: Graph, n: int, root: int | None, reach: Reach, room: in
 
     Only components of `room` vertices count: a small one's cover has large trees, all lost.
     """
-    sparse, vertices = _region_within(reach, graph, n, root)
+    sparse, vertices = region_within(reach, graph, n, root)
     order, arcs, largest = sparse.n_vertices, len(sparse.heads), _largest_branch(n, root)
     counts = CoverCounts(
         n=n,
@@ -134,37 +135,53 @@ def counted_cover(graph: Graph, n: int, root: int | None, reach: Reach, room: in
     )
     for size in range(n):
         CpuBackend(1).launch(count_size, order, counts, size)
-    roots = np.zeros(1, np.int64)
-    if root is None:
-        roots = np.flatnonzero(np.bincount(sparse.components)[sparse.components] >= room)
-    totals: Any = counts.products[(sparse.offsets[roots + 1] + roots) * n + n - 1]
-    mantissas, exponents = map(np.asarray, unpacked(totals))
-    weights = np.zeros(order)
-    weights[roots] = np.ldexp(mantissas, exponents - exponents.max() - 61)
+    roots = roomy_roots(sparse, root, room)
+    totals = counts.products[(sparse.offsets[roots + 1] + roots) * n + n - 1]
+    weights, log_unit = root_weights(totals, roots, sparse)
     move = Cover(counts, order, cumulative_probabilities(weights), vertices, sparse.copies)
-    return CountedCover(graph, move, weights, int(exponents.max()) * math.log(2))
+    return CountedCover(graph, move, weights, log_unit)
+
+
+def roomy_roots(region: SparseGraph, root: int | None, room: int) -> np.ndarray:
+    """The region's vertices at which trees may be rooted. A given root is its vertex 0."""
+    if root is not None:
+        return np.zeros(1, np.int64)
+    return np.flatnonzero(np.bincount(region.components)[region.components] >= room)
+
+
+def root_weights(totals: Any, roots: np.ndarray, region: SparseGraph) -> tuple[np.ndarray, float]:
+    """The packed counts of some roots as floats for every vertex, and the log of their unit."""
+    mantissas, exponents = map(np.asarray, unpacked(totals))
+    weights = np.zeros(region.n_vertices)
+    weights[roots] = np.ldexp(mantissas, exponents - exponents.max() - 61)
+    return weights, int(exponents.max()) * math.log(2)
+
+
+def growing_sizes(n: int) -> Iterator[int]:
+    """The sizes at which to try a cover, up to n. The smaller ones' tables cost far less.
+
+    The share kept falls at least exponentially with the size, so a small one settles the matter.
+    """
+    yield (size := n if n < 2 * _FIRST_SIZE else _FIRST_SIZE)
+    while size < n:
+        yield (size := n if n < 3 * size else 2 * size)
 
 
 def _counted_by_stages(
     graph: Graph, n: int, root: int | None, reach: Reach
 ) -> tuple[CountedCover, float]:
-    """The cover, and its share kept. Smaller sizes come first, since their tables cost far less.
-
-    The share falls at least exponentially with the size, so a small one there settles the matter.
-    """
-    _region_within(reach, graph, n, root)
-    size = n if n < 2 * _FIRST_SIZE else _FIRST_SIZE
-    while True:
+    """The cover, and its share kept."""
+    region_within(reach, graph, n, root)
+    for size in growing_sizes(n):
         cover = counted_cover(graph, size, root, reach, n)
         needed = reach.least_share ** (size / n)
         if (share := cover.share_kept(needed)) < needed:
             raise TooLargeError(
                 f"fewer than 1 in {1 / reach.least_share:,.0f} of the cover's trees would be kept"
             )
-        if size == n:
-            return cover, share
-        size = n if n < 3 * size else 2 * size
-        del cover
+        if size < n:
+            del cover  # before the next is made
+    return cover, share
 
 
 def _largest_branch(n: int, root: int | None) -> int:
@@ -175,7 +192,7 @@ def _largest_branch(n: int, root: int | None) -> int:
     return n // 2 if root is None else n - 1
 
 
-def _region_within(
+def region_within(
     reach: Reach, graph: Graph, n: int, root: int | None
 ) -> tuple[SparseGraph, np.ndarray]:
     """What the trees can touch, with the graph's number for each vertex, if its tables fit."""
