@@ -19,7 +19,7 @@ CLIQUE = listed([*nx.complete_graph(5).edges, (0, 5), (5, 6), (6, 7), (7, 1), (6
 SPARSE = listed([*nx.cycle_graph(7).edges, (0, 7), (7, 3), (1, 8), (8, 3), (8, 9)])
 AMBIENTS = GRAPHS | {"clique": CLIQUE, "sparse": SPARSE, "hub": listed(nx.wheel_graph(9).edges)}
 
-CHAINS = "ports", "add-remove", "tempering"
+CHAINS = "ports", "add-remove", "tempering"  # the last two have one move, so they share cases
 UNIFORM = [
     ("clique", 5, None),
     ("clique", 6, 8),
@@ -53,14 +53,18 @@ OTHERS = [
     *((kernel, "islands", 4, None, {}) for kernel in ("tempering", "cover", "breadth-first")),
     *(("auto", name, 3, None, {}) for name in ("grove", "complete:5", "cycle:5", "tree:2")),
     ("auto", "clique", 1, None, {"field": {5: 1.0}, "empty_neighbour": -0.3}),
-    ("auto", "two-pieces", 1, None, {}),
+    *(("auto", "two-pieces", n, None, {}) for n in (1, 2)),
+    ("auto", "grove", 1, None, {}),
     ("auto", "sparse", 10, None, {}),
 ]
 CASES = [
     pytest.param(name, ConnectedSet(n, root, kernel=kernel, **terms), id=f"{kernel} {name} {n}")
     for kernel, name, n, root, terms in [
-        *((k, *case, {}) for k in ("exact", "cover", "breadth-first", *CHAINS) for case in UNIFORM),
-        *((kernel, *case) for kernel in ("exact", *CHAINS) for case in WEIGHTED),
+        *((k, *case, {}) for k in ("exact", "cover", "breadth-first", "ports") for case in UNIFORM),
+        *((kernel, *case) for kernel in ("exact", "ports") for case in WEIGHTED),
+        *(("tempering", *case, {}) for case in UNIFORM[1::2]),
+        *(("add-remove", *case, {}) for case in UNIFORM[:6:2]),
+        *((CHAINS[1 + number % 2], *case) for number, case in enumerate(WEIGHTED)),
         *OTHERS,
     ]
 ]
@@ -179,7 +183,7 @@ def test_auto_turns_to_tempering_when_chains_stay_apart(monkeypatch):
 @pytest.mark.parametrize(
     ("graph", "model", "kernel"),
     [
-        ("z2", ConnectedSet(5), "breadth-first"),
+        ("z2", ConnectedSet(10), "breadth-first"),
         ("z2", ConnectedSet(50), "ports"),
         ("grid:20", ConnectedSet(99), "ports"),
         (nx.grid_2d_graph(20, 20), ConnectedSet(99), "ports"),

@@ -8,6 +8,7 @@ from gpusubtree.counting.limits import CHEAP, GIB, Limits
 from gpusubtree.counting.listing import each_connected_set
 from gpusubtree.errors import InputError, TooLargeError, refusing
 from gpusubtree.graphs import CompleteGraph, Graph, InfiniteTree, SparseGraph
+from gpusubtree.models.uniform import Uniform
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.samplers.gibbs.auto import MOST_LISTED, listed_by_weight, rows_of
 from gpusubtree.samplers.sampler import Sampler
@@ -21,9 +22,7 @@ EXACT_KERNELS = ("exact", *_COVERS)
 
 _FEW_VERTICES, _CHEAP_LIST = 16, 2**14
 _AMPLE_SHARE = 1 / 2
-_WORTH_TRYING = (
-    2**23
-)  # products for the second cover's tables, for each attempt that the first needs
+_WORTH_TRYING = 2**23  # products for the second cover's tables, for each attempt of the first
 _MOST_COVERED_ON_LATTICES = 12  # vertices; past that a calibrated chain is quicker
 
 
@@ -72,8 +71,8 @@ def best_cover(graph: Graph, n: int, root: int | None) -> Sampler | None:
 def is_like_trees(terms: SetTerms) -> bool:
     """Whether a uniform tree's set has the model's law, since all sets have as many trees."""
     graph, model = terms.graph, terms.model
-    if model.n == 1 or not model.is_uniform:
-        return model.is_uniform
+    if not model.is_uniform:
+        return False
     if isinstance(graph, SparseGraph):
         return bool(graph.n_edges == graph.n_vertices - graph.components.max() - 1)
     return isinstance(graph, CompleteGraph | InfiniteTree) or graph.dimension == 1
@@ -90,6 +89,8 @@ def all_sets(terms: SetTerms, most: int) -> TreeRows:
 def _exact(terms: SetTerms, most_listed: int) -> Sampler:
     from gpusubtree.samplers.counted import exact_uniform  # which chains need not wait for
 
+    if terms.model.n == 1 and terms.model.is_uniform:
+        return Uniform(1, terms.model.root).sampler(terms.graph)
     if is_like_trees(terms):
         return exact_uniform(terms.graph, terms.model.n, terms.root, CHEAP, lists=False)
     sets = all_sets(terms, most_listed)
