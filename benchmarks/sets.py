@@ -91,7 +91,7 @@ def networks(name: str, n: int, options: argparse.Namespace) -> str:
     graph, model, cells, means = gs.graph(source_of(name)), ConnectedSet(n), [], []
     gs.sample(graph, model, seed=0)  # compiles
     for seed in (1, 2):
-        sets, seconds = timed(gs.sample, graph, model, options.sets, seed=seed, **ONE_CORE)
+        sets, seconds = timed(gs.sample, graph, model, replicas=options.sets, seed=seed, **ONE_CORE)
         star = "" if sets.diagnostics.converged else "*"
         cells.append(f"{seconds:.2f} s{star}, {options.sets / seconds:,.0f} a second")
         means.append(gs.statistics(sets).observables["contacts"])

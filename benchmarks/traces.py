@@ -32,7 +32,7 @@ def correlation(traces: np.ndarray) -> Correlation:
 
 def with_degrees(observed: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Add the count of each degree past the leaves', as "degree 2" and so on."""
-    counts = observed["degree_counts"].T
+    counts = np.transpose(observed.get("degree_counts", []))
     return observed | {f"degree {k}": counts[k] for k in range(2, len(counts))}
 
 

@@ -81,7 +81,10 @@ MODEL_CASES = [
     ("torus:4", models.Election(5, rule=max)),
     ("torus:9", models.Cutting(below=40)),
     ("z2", models.ConnectedSet(70)),
-    *((WEIGHTED, models.ConnectedSet(4, kernel=kernel)) for kernel in ("cover", "breadth-first")),
+    *(
+        (WEIGHTED, models.ConnectedSet(4, kernel=kernel))
+        for kernel in ("cover", "breadth-first", "subsets")
+    ),
     (gs.graph(mesh(100)), models.ConnectedSet(66, contact=0.1, kernel="add-remove", sweeps=20)),
 ]
 _COVERED = {model.name for _, model in UNIFORM_CASES + MODEL_CASES}

@@ -61,7 +61,8 @@ class Frequencies(Mapping[Any, Frequency]):
     def labels(self) -> list[Any]:
         return self._labels(np.arange(len(self)))
 
-    def most_common(self, number: int) -> list[tuple[Any, Frequency]]:
+    def most_common(self, number: int | None = None) -> list[tuple[Any, Frequency]]:
+        """The likeliest items with their frequencies, in order; by default, all of them."""
         places = np.argsort(-self.probabilities, kind="stable")[:number]
         return [*zip(self._labels(places), map(self._at, places), strict=True)]
 

@@ -149,7 +149,7 @@ def _taken(
 ) -> Census:
     graph, run, model, total = source.graph, source.run, source.run.model, None
     tally = Tally(graph, run, source.rows, source.diagnostics.method == "direct", batches)
-    if counts is not False and run.kernel in ("cover", "breadth-first"):
+    if counts is not False and run.kernel in ("cover", "breadth-first", "subsets"):
         proposals = proposals_of(sampler_of(run, graph, sampler))
         log_count, error = proposals.counted(len(source.rows), tally.attempts)
         total = CountEstimate(log_count, error, run.seed, 1, tally.attempts, 0.0, "cover")

@@ -4,6 +4,8 @@ import numpy as np
 
 from gpusubtree.counting.compiled import host_compiled
 
+_HUB = 16  # times a set's size: past this degree, a search for each member beats a scan
+
 
 class Occurrences:
     """Counts of how often each item occurs.
@@ -97,15 +99,27 @@ def arcs_held(
 @host_compiled
 def arcs_within(offsets: np.ndarray, heads: np.ndarray, vertices: np.ndarray) -> np.ndarray:
     """The edges within each row of vertices, as arcs from their lower ends, padded with -1."""
-    held_by, arcs = np.full(len(offsets), -1), np.full((len(vertices), 0), -1)
-    for row in range(len(vertices)):
+    (rows, n), held_by = vertices.shape, np.full(len(offsets), -1)
+    arcs = np.full((rows, 0), -1)
+    found = np.empty(len(heads) + 1, np.int64)
+    for row in range(rows):
         count = 0
-        for vertex in vertices[row]:
-            held_by[vertex] = row
-        for vertex in vertices[row]:
-            for arc in range(offsets[vertex], offsets[vertex + 1]):
-                if held_by[heads[arc]] == row and vertex < heads[arc]:
-                    if count == arcs.shape[1]:
-                        arcs = np.hstack((arcs, np.full((len(arcs), 4 + count // 2), -1)))
-                    arcs[row, count], count = arc, count + 1
+        for slot in range(n):
+            held_by[vertices[row, slot]] = row
+        for slot in range(n):
+            vertex = vertices[row, slot]
+            first, last = offsets[vertex], offsets[vertex + 1]
+            if last - first <= _HUB * n:
+                for arc in range(first, last):
+                    found[count] = arc
+                    count += (held_by[heads[arc]] == row) & (vertex < heads[arc])
+                continue
+            for head in vertices[row]:
+                arc = first + np.searchsorted(heads[first:last], head) if vertex < head else last
+                while arc < last and heads[arc] == head:
+                    found[count], count, arc = arc, count + 1, arc + 1
+        if count > arcs.shape[1]:
+            arcs = np.hstack((arcs, np.full((rows, count + count // 4 - arcs.shape[1]), -1)))
+        for index in range(count):
+            arcs[row, index] = found[index]
     return arcs

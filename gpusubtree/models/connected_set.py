@@ -10,7 +10,7 @@ from gpusubtree.models.base import Sized, choice, parameter, settle_schedule
 from gpusubtree.models.gibbs import LARGEST_WEIGHT, checked_field
 from gpusubtree.models.registry import register
 
-KERNELS = ("auto", "exact", "cover", "breadth-first", "ports", "add-remove", "tempering")
+KERNELS = ("auto", "exact", "cover", "breadth-first", "subsets", "ports", "add-remove", "tempering")
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -35,8 +35,9 @@ class ConnectedSet(Sized):
         The log weight of each vertex that is beside the set and not in it. With ``log(1 - p)``, the
         sets are the clusters of n sites in site percolation.
     kernel
-        The sampler. ``"auto"`` chooses among the exact ones, ``"exact"``, ``"cover"`` and
-        ``"breadth-first"``, and the chains ``"ports"``, ``"add-remove"`` and ``"tempering"``.
+        The sampler. ``"auto"`` chooses among the exact ones, ``"exact"``, ``"cover"``,
+        ``"breadth-first"`` and ``"subsets"``, and the chains ``"ports"``, ``"add-remove"`` and
+        ``"tempering"``.
     sweeps, thin
         A chain's burn-in, and its gap between draws, in sweeps. By default they are chosen and
         checked. An exact sampler needs neither.
@@ -65,7 +66,9 @@ class ConnectedSet(Sized):
         "number", "The log weight of each empty neighbour: log(1 - p) for percolation.", 0
     )
     kernel: str = parameter(
-        "word", "auto, exact, cover, breadth-first, ports, add-remove or tempering.", "auto"
+        "word",
+        "auto, exact, cover, breadth-first, subsets, ports, add-remove or tempering.",
+        "auto",
     )
     sweeps: int | None = parameter("count", "The burn-in. By default, enough.", None)
     thin: int | None = parameter("count", "The gap between draws, in sweeps.", None)

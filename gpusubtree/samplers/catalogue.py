@@ -50,7 +50,7 @@ def one_of_each_sampler() -> Iterator[Sampler]:
     yield from (model.sampler(torus) for model in other_kernels)
     for graph, kernel in itertools.product((lollipop, torus), ("exact", "ports", "by-degree")):
         yield models.Gibbs(4, contact=1, kernel=kernel).sampler(graph)
-    for kernel in ("cover", "breadth-first", "ports", "tempering"):
+    for kernel in ("cover", "breadth-first", "subsets", "ports", "tempering"):
         yield models.ConnectedSet(4, kernel=kernel).sampler(lollipop)
     yield recorded_sampler(models.DLA(4), torus, "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)

@@ -120,6 +120,7 @@ def test_counts_meet_brute_force(name):
         (KARATE, 9, 5, None, "cover"),
         ("torus:5", 7, None, None, "cover"),
         ("z2", 9, None, None, "cover"),
+        (KARATE, 26, 5, None, "cover"),
         (KARATE, 14, None, 200, "tempering"),
         (KARATE, 12, 9, 200, "tempering"),
         ("torus:5", 12, None, 200, "tempering"),
@@ -153,8 +154,8 @@ def test_a_census_meets_igraphs_exact_motifs(n):
 
 @pytest.mark.parametrize(
     ("graph", "n"),
-    [(KARATE, 9), ("z2", 8), (GRAPHS["doubled"].graph, 3)],
-    ids=["karate", "z2", "doubled"],
+    [(KARATE, 9), ("z2", 8), (GRAPHS["doubled"].graph, 3), (nx.wheel_graph(60), 3)],
+    ids=["karate", "z2", "doubled", "hub"],
 )
 def test_a_census_tallies_the_induced_subgraphs(graph, n):
     sets = gs.sample(graph, ConnectedSet(n), replicas=300, seed=SEED)
@@ -211,7 +212,9 @@ def test_every_command_takes_sets(command, tmp_path):
     assert "chemical_distance" in command("exponents 20.zarr 40.zarr").out
     command("plot 40.zarr -o cells.png")
     command("export 40.zarr -o sets.csv")
-    command("sample connected-set -g karate.txt -n 25 --replicas 16 --draws 40 --seed 1 -o k.zarr")
+    command(
+        "sample connected-set -g karate.txt -n 9 --contact 1 --replicas 16 --draws 40 -o k.zarr"
+    )
     assert "sweeps" in command("diagnose k.zarr").out
     command("plot k.zarr -o network.png")
     assert "paw" in command("census -g karate.txt -n 4 --sets --seed 1 -o census.png").out

@@ -11,6 +11,7 @@ import numpy as np
 import gpusubtree as gs
 from gpusubtree import models
 from gpusubtree.models import Uniform
+from gpusubtree.models.connected_set import KERNELS as SET_KERNELS
 
 TABLE = Path(__file__).with_name("digests.json")
 OPTIONS = {"replicas": 3, "draws": 2, "first_replica": 5, "seed": 2026}
@@ -164,7 +165,7 @@ CASES = [
     *(
         Case(name, models.ConnectedSet(5, kernel=kernel))
         for name in ("torus:4", "irregular")
-        for kernel in ("exact", "cover", "breadth-first", "ports", "add-remove", "tempering")
+        for kernel in SET_KERNELS[1:]
     ),
     Case("z2", models.ConnectedSet(40)),
     *(

@@ -19,6 +19,7 @@ CLIQUE = listed([*nx.complete_graph(5).edges, (0, 5), (5, 6), (6, 7), (7, 1), (6
 SPARSE = listed([*nx.cycle_graph(7).edges, (0, 7), (7, 3), (1, 8), (8, 3), (8, 9)])
 AMBIENTS = GRAPHS | {"clique": CLIQUE, "sparse": SPARSE, "hub": listed(nx.wheel_graph(9).edges)}
 
+COVERS = "cover", "breadth-first", "subsets"
 CHAINS = "ports", "add-remove", "tempering"  # the last two have one move, so they share cases
 UNIFORM = [
     ("clique", 5, None),
@@ -50,7 +51,7 @@ OTHERS = [
     ("tempering", "star-and-path", 3, None, {"field": {5: 1.0}}),
     ("tempering", "tree:2", 4, None, {"empty_neighbour": 0.5}),
     ("tempering", "complete:5", 3, None, {"field": {1: 1.0}}),
-    *((kernel, "islands", 4, None, {}) for kernel in ("tempering", "cover", "breadth-first")),
+    *((kernel, "islands", 4, None, {}) for kernel in ("tempering", *COVERS)),
     *(("auto", name, 3, None, {}) for name in ("grove", "complete:5", "cycle:5", "tree:2")),
     ("auto", "clique", 1, None, {"field": {5: 1.0}, "empty_neighbour": -0.3}),
     *(("auto", "two-pieces", n, None, {}) for n in (1, 2)),
@@ -60,7 +61,8 @@ OTHERS = [
 CASES = [
     pytest.param(name, ConnectedSet(n, root, kernel=kernel, **terms), id=f"{kernel} {name} {n}")
     for kernel, name, n, root, terms in [
-        *((k, *case, {}) for k in ("exact", "cover", "breadth-first", "ports") for case in UNIFORM),
+        *((k, *case, {}) for k in ("exact", *COVERS[:2], "ports") for case in UNIFORM),
+        *(("subsets", *case, {}) for case in UNIFORM if AMBIENTS[case[0]].vertices),
         *((kernel, *case) for kernel in ("exact", "ports") for case in WEIGHTED),
         *(("tempering", *case, {}) for case in UNIFORM[1::2]),
         *(("add-remove", *case, {}) for case in UNIFORM[:6:2]),
@@ -190,7 +192,8 @@ def test_auto_turns_to_tempering_when_chains_stay_apart(monkeypatch):
         ("complete:1000", ConnectedSet(50), "exact"),
         (nx.barabasi_albert_graph(300, 2, seed=1), ConnectedSet(4), "cover"),
         (nx.ring_of_cliques(6, 12), ConnectedSet(12), "breadth-first"),
-        (nx.karate_club_graph(), ConnectedSet(25), "tempering"),
+        (nx.karate_club_graph(), ConnectedSet(25), "subsets"),
+        (nx.grid_2d_graph(12, 12), ConnectedSet(50), "tempering"),
         (nx.barabasi_albert_graph(300, 2, seed=1), ConnectedSet(70), "add-remove"),
     ],
     ids=lambda x: x if isinstance(x, str) else "",
@@ -200,9 +203,9 @@ def test_what_auto_chooses(graph, model, kernel):
 
 
 @may_warn
-@pytest.mark.parametrize("n", [6, 25])
-def test_a_store_is_extended_with_the_sampler_that_auto_chose(n, tmp_path):
-    graph, model, store = nx.karate_club_graph(), ConnectedSet(n), tmp_path / "sets.zarr"
+@pytest.mark.parametrize("model", [ConnectedSet(6), ConnectedSet(9, contact=0.1)], ids=repr)
+def test_a_store_is_extended_with_the_sampler_that_auto_chose(model, tmp_path):
+    graph, store = nx.karate_club_graph(), tmp_path / "sets.zarr"
     gs.sample(graph, model, replicas=3, seed=1, out=store)
     whole = gs.sample(graph, model, replicas=7, seed=1)
     assert_same_trees(gs.sample(graph, model, replicas=7, seed=1, out=store), whole)

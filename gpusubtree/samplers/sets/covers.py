@@ -1,4 +1,4 @@
-"""Setting up the kernels `cover` and `breadth-first`, which draw exact sets by rejection."""
+"""Setting up the kernels `cover`, `breadth-first` and `subsets`: exact sets, by rejection."""
 
 import dataclasses
 import math
@@ -16,6 +16,7 @@ from gpusubtree.replica.core.scaled import ONE
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.replica.direct.breadth_first import ArrivalCounts, BreadthFirstCover, count_arrival
 from gpusubtree.replica.direct.one_tree_each import OneTreeEach
+from gpusubtree.replica.direct.subsets import Subsets
 from gpusubtree.samplers.direct import direct_sampler
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.schedules import Proposals
@@ -30,6 +31,7 @@ from gpusubtree.samplers.uniform.cover import (
 )
 
 _ENOUGH_KEPT = 16
+_MOST_PER_MEMBER = 32  # vertices of the graph, for each of a set that `subsets` draws
 _BYTES_PER_TURN = 64  # while the exits are listed
 
 
@@ -58,6 +60,19 @@ def breadth_first_cover(graph: Graph, n: int, root: int | None, reach: Reach) ->
         cover = direct_sampler(graph, "breadth-first", move, size, root, translated=is_translated)
         cover = _tried(cover, log_count, reach.least_share ** (size / n))
     return cover
+
+
+def subsets(graph: Graph, n: int, root: int | None, reach: Reach) -> Sampler:
+    """The sampler that draws any n vertices, unless too many of them would have no neighbour."""
+    if (graph.n_vertices or math.inf) > _MOST_PER_MEMBER * n:
+        raise TooLargeError("hardly any sets of its vertices are connected")
+    sparse, vertices = region_within(reach, graph, n, root)
+    order, pinned = len(vertices), root is not None
+    lone = n * np.mean((1 - (n - 1) / max(1, order - 1)) ** sparse.degrees)
+    if math.exp(-lone) < reach.least_share:
+        raise TooLargeError("hardly any sets of its vertices are connected")
+    sampler = direct_sampler(graph, "subsets", Subsets(order, vertices, pinned), n, root)
+    return _tried(sampler, math.log(math.comb(order - pinned, n - pinned)), reach.least_share)
 
 
 def _exits(graph: SparseGraph, n: int, reach: Reach) -> ArrivalCounts:

@@ -13,16 +13,16 @@ from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.samplers.gibbs.auto import MOST_LISTED, listed_by_weight, rows_of
 from gpusubtree.samplers.sampler import Sampler
 from gpusubtree.samplers.sets.by_ports import is_calibrated
-from gpusubtree.samplers.sets.covers import breadth_first_cover, plain_cover
+from gpusubtree.samplers.sets.covers import breadth_first_cover, plain_cover, subsets
 from gpusubtree.samplers.sets.terms import SetTerms
 from gpusubtree.samplers.uniform.cover import FULL_REACH, Reach, proposals_of
 
-_COVERS = {"cover": plain_cover, "breadth-first": breadth_first_cover}
+_COVERS = {"cover": plain_cover, "breadth-first": breadth_first_cover, "subsets": subsets}
 EXACT_KERNELS = ("exact", *_COVERS)
 
 _FEW_VERTICES, _CHEAP_LIST = 16, 2**14
 _AMPLE_SHARE = 1 / 2
-_WORTH_TRYING = 2**23  # products for the second cover's tables, for each attempt of the first
+_WORTH_TRYING = 2**23  # products for a further cover's tables, for each attempt of the best
 _MOST_COVERED_ON_LATTICES = 12  # vertices; past that a calibrated chain is quicker
 
 
@@ -55,16 +55,16 @@ def best_direct(terms: SetTerms) -> Sampler | None:
 
 
 def best_cover(graph: Graph, n: int, root: int | None) -> Sampler | None:
-    """The cover that keeps more, if either is cheap. A chain's set costs like n^2 attempts."""
+    """The cover that keeps most, if any is cheap. A chain's set costs like n^2 attempts."""
     least_share = 1 / min(max(8 * n * n, 2**10), 2**14)
     reach = Reach(Limits(memory=GIB // 2, edges=2**23), products=2**29, least_share=least_share)
     found, share = [], 0.0
-    with contextlib.suppress(TooLargeError):
-        found.append(plain_cover(graph, n, root, reach))
-        share = proposals_of(found[0]).share_kept
-        reach = dataclasses.replace(reach, products=min(reach.products, _WORTH_TRYING / share))
-    with contextlib.suppress(TooLargeError):
-        found += [breadth_first_cover(graph, n, root, reach)] if share < _AMPLE_SHARE else []
+    for cover in plain_cover, subsets, breadth_first_cover:
+        with contextlib.suppress(TooLargeError):
+            found.append(cover(graph, n, root, reach))
+            if (share := max(share, proposals_of(found[-1]).share_kept)) >= _AMPLE_SHARE:
+                break
+            reach = dataclasses.replace(reach, products=min(reach.products, _WORTH_TRYING / share))
     return max(found, key=lambda cover: proposals_of(cover).share_kept, default=None)
 
 
