@@ -7,7 +7,7 @@ from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError, TooLa
 from gpusubtree.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from gpusubtree import exact, extend, models, plot
+    from gpusubtree import exact, extend, models, plot, polymer
     from gpusubtree.analysis.description import describe
     from gpusubtree.analysis.diagnosis import diagnose
     from gpusubtree.analysis.scaling import exponents
@@ -58,6 +58,7 @@ __all__ = [
     "observe",
     "open",
     "plot",
+    "polymer",
     "reproduce",
     "sample",
     "sample_census",
@@ -101,7 +102,7 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("exact", "extend", "models", "plot"):
+    if name in ("exact", "extend", "models", "plot", "polymer"):
         return importlib.import_module(f"gpusubtree.{name}")
     if name in _MODULES:
         return getattr(importlib.import_module(f"gpusubtree.{_MODULES[name]}"), name)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 import numpy as np
 
 from gpusubtree.memory import free_host_memory, require_memory
+from gpusubtree.selection import Rows, read
 
 if TYPE_CHECKING:
     from gpusubtree.graphs import Graph
@@ -33,10 +34,9 @@ class Column(Protocol):
     def __getitem__(self, rows: Any, /) -> Any: ...
 
 
-def total_of(column: Column, rows: range) -> int:
-    rows = rows[::-1] if rows.step < 0 else rows
+def total_of(column: Column, rows: Rows) -> int:
     parts = (rows[first:][:SLOTS_PER_BATCH] for first in range(0, len(rows), SLOTS_PER_BATCH))
-    return sum(int(column[part.start : part.stop : part.step].sum()) for part in parts)
+    return sum(int(read(column, part).sum()) for part in parts)
 
 
 def columns_of(

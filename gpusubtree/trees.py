@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
 from gpusubtree.columns import SLOTS_PER_BATCH, Column, coordinates_of, sites_column, total_of
-from gpusubtree.graphs import Graph
+from gpusubtree.graphs import Graph, Lattice
 from gpusubtree.graphs.subgraphs import as_networkx, edges_within
+from gpusubtree.selection import Rows, as_array, places_in, read, taken
 
 if TYPE_CHECKING:
     import networkx
@@ -65,9 +66,9 @@ class Run:
 class Trees:
     """Trees as padded arrays, replica by replica and then draw by draw.
 
-    `sample` and `open` return it. Index it for one `Tree`, or slice it for fewer `Trees`. A tree's
-    vertices fill the *slots* of its row, with the root in slot 0. Stored trees are read as they are
-    used.
+    `sample` and `open` return it. Index it by a number for one `Tree`; or by a slice, a mask or a
+    list of numbers for fewer `Trees`. A tree's vertices fill the *slots* of its row, with the root
+    in slot 0. Stored trees are read as they are used.
 
     References
     ----------
@@ -86,10 +87,12 @@ class Trees:
         columns: Mapping[str, Column],
         run: Run,
         diagnostics: Diagnostics | Callable[[], Diagnostics],
-        rows: range | None = None,
+        rows: Rows | None = None,
+        held: range | None = None,
     ) -> None:
+        """`rows` are places in the columns, and `held` the rows of the run that those hold."""
         self.graph, self.run = graph, run
-        self._columns, self._diagnostics = columns, diagnostics
+        self._columns, self._diagnostics, self._held = columns, diagnostics, held
         self._rows = range(columns["sizes"].shape[0]) if rows is None else rows
 
     @cached_property
@@ -140,7 +143,7 @@ class Trees:
     @property
     def complete(self) -> bool:
         """Whether these are all the trees of the run; not so for a run that was interrupted."""
-        return len(self) == self.run.trees
+        return isinstance(self._rows, range) and len(self) == self.run.trees
 
     @property
     def width(self) -> int:
@@ -175,6 +178,16 @@ class Trees:
         return self.graph.positions(self.coordinates)
 
     @cached_property
+    def unwrapped_positions(self) -> np.ndarray:
+        """The `positions`, followed from each tree's root so that a torus has no seam."""
+        if not (isinstance(self.graph, Lattice) and self.graph.periodic):
+            return self.positions
+        points = np.zeros_like(self.coordinates)
+        for row, tree in enumerate(self._each()):
+            points[row, : len(tree)] = self.graph.unwrapped(tree.parents, tree.vertex_keys)
+        return self.graph.positions(points)
+
+    @cached_property
     def coordinates(self) -> np.ndarray:
         """A lattice's labels, of shape (trees, width, d).
 
@@ -194,14 +207,14 @@ class Trees:
         return self._read("copies") if "copies" in self._columns else np.zeros_like(self.parents)
 
     @property
-    def rows(self) -> range:
-        """Which of the run's trees these are."""
-        return self._rows
+    def rows(self) -> Rows:
+        """Which of the run's trees these are: a range, or for a selection an array."""
+        return self._rows if self._held is None else taken(self._held, self._rows)
 
     @property
     def replicas(self) -> np.ndarray:
         """The replica that each tree came from."""
-        return self.run.first_replica + np.array(self._rows, np.int64) // self.run.draws
+        return self.run.first_replica + as_array(self.rows) // self.run.draws
 
     def vertex_keys(self) -> np.ndarray:
         """The vertices as the graph's methods take them, of shape (trees, width), on any graph."""
@@ -221,14 +234,14 @@ class Trees:
     def __getitem__(self, index: int) -> Tree: ...
 
     @overload
-    def __getitem__(self, index: slice) -> Trees: ...
+    def __getitem__(self, index: slice | Sequence[int] | np.ndarray) -> Trees: ...
 
-    def __getitem__(self, index: int | slice) -> Tree | Trees:
-        if isinstance(index, slice):
-            return Trees(self.graph, self._columns, self.run, self._diagnostics, self._rows[index])
-        if not -len(self) <= operator.index(index) < len(self):
-            raise IndexError(f"There is no tree {index} among these {len(self)}.")
-        return next(self[index:][:1]._each())
+    def __getitem__(self, index: Any) -> Tree | Trees:
+        if isinstance(index, Integral) or getattr(index, "shape", None) == ():
+            [place] = places_in([index + 0], len(self))
+            return next(self[place : place + 1]._each())
+        rows = taken(self._rows, index if isinstance(index, slice) else places_in(index, len(self)))
+        return Trees(self.graph, self._columns, self.run, self._diagnostics, rows, self._held)
 
     def __iter__(self) -> Iterator[Tree]:
         for batch in self.batches():
@@ -250,10 +263,7 @@ class Trees:
             yield Tree(self.graph, *rows, is_set=self.run.model.draws_sets)
 
     def _read(self, name: str) -> np.ndarray:
-        backwards = self._rows.step < 0  # which Zarr cannot do
-        rows = (self._rows[::-1] if backwards else self._rows) or range(0)
-        values = np.asarray(self._columns[name][rows.start : rows.stop : rows.step])
-        return values[::-1] if backwards else values
+        return read(self._columns[name], self._rows)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

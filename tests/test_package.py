@@ -24,6 +24,7 @@ LAYERS = [
     "analysis",
     "run",
     "io",
+    "polymer",
     "estimators",
     "samplers",
     "models",
@@ -36,6 +37,7 @@ LAYERS = [
     "replica.core",
     "trees",
     "columns",
+    "selection",
     "graphs",
     "progress",
     "memory",
@@ -46,6 +48,7 @@ LAYERS = [
 UPWARD = {
     ("graphs.base", "graphs.domains"),
     ("graphs.base", "graphs.labelled"),
+    ("graphs.base", "graphs.subgraphs"),
     ("models.base", "samplers.sampler"),
     ("models.base", "samplers.set_up"),
     ("trees", "plot.notebook"),

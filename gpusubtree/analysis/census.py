@@ -7,19 +7,24 @@ import io
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gpusubtree.analysis.findings import Findings, aligned, finite
 from gpusubtree.analysis.measured import Measured
 from gpusubtree.analysis.tally import Tally
+from gpusubtree.estimators.columns import data_frame
 from gpusubtree.estimators.graphlets import Graphlet
 from gpusubtree.estimators.rounding import bracketed, scientific
 from gpusubtree.estimators.treelets import Treelet
+from gpusubtree.graphs.subgraphs import turned
 from gpusubtree.io.exports.text import csv_cell, one_line
 from gpusubtree.io.records import run_record
 from gpusubtree.run.estimate import CountEstimate
+
+if TYPE_CHECKING:
+    import pandas
 
 _PRINTED, _FEW_UNITS = 10, 16
 
@@ -90,8 +95,7 @@ class Frequencies(Mapping[Any, Frequency]):
 class _EdgeFrequencies(Frequencies):
     def __getitem__(self, label: Any) -> Frequency:
         """The frequency of an edge, whichever end is named first."""
-        is_turned = isinstance(label, tuple) and label not in self._places
-        return super().__getitem__((*label[1::-1], *label[2:]) if is_turned else label)
+        return super().__getitem__(label if label in self._places else turned(label))
 
 
 class _GraphletFrequencies(Frequencies):
@@ -183,6 +187,11 @@ class Census(Findings):
             for _, kind, found in self._parts()
             for label, own in found.items()
         ]
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The `rows`, as a pandas DataFrame. Labels keep their types."""
+        table = data_frame(self.rows(), dtype=object)
+        return table.astype(dict.fromkeys(table.columns[-len(Frequency._fields) :], float))
 
     def to_csv(self) -> str:
         """A label stays text, as in an export."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusubtree.analysis.findings import Findings, aligned
+from gpusubtree.analysis.findings import Findings, abridged, aligned, note_on_rows
 from gpusubtree.analysis.measured import Measured, Source, measured
 from gpusubtree.analysis.traces import traces_of
 from gpusubtree.estimators.diagnostics import (
@@ -16,7 +16,8 @@ from gpusubtree.estimators.diagnostics import (
     effective_size,
     r_hat,
 )
-from gpusubtree.estimators.growth import Measurement
+from gpusubtree.estimators.extra import BUILT_IN, ExtraFunctions
+from gpusubtree.estimators.jackknife import Measurement
 from gpusubtree.estimators.rounding import bracketed, roughly
 from gpusubtree.progress import showing
 from gpusubtree.run.acceptance import acceptance_rates
@@ -26,7 +27,7 @@ EFFECTIVE_TREES = 400  # Vehtari et al.'s least, for R-hat and the errors to be 
 _MOST_TREES = 2**18
 _FLUKE = 1e-6
 # A root that is drawn anew moves the first two, and the last bits of the third.
-_BY_ROOT = ("depth", "chemical_distance", "gyration2")
+_BY_ROOT = {"depth", "chemical_distance", "gyration2"}
 
 
 class Mixing(NamedTuple):
@@ -37,7 +38,11 @@ class Mixing(NamedTuple):
 
 
 def diagnose(
-    source: Source, *, acceptance: bool = True, progress: bool | None = None
+    source: Source,
+    *,
+    acceptance: bool = True,
+    progress: bool | None = None,
+    extra: ExtraFunctions = None,
 ) -> "Diagnosis":
     """Judge a run of Markov chains by its own draws.
 
@@ -49,6 +54,8 @@ def diagnose(
         Whether to run a few more replicas on the CPU, to count the moves that they accept.
     progress
         Whether to show bars and notes on standard error. By default, on a terminal.
+    extra
+        Observables of your own, as for `observe`.
 
     Returns
     -------
@@ -68,7 +75,7 @@ def diagnose(
     True
     """
     with showing(progress):
-        opened = measured(source)
+        opened = measured(source, extra=extra)
         counted = acceptance and opened.diagnostics.method != "direct"
         return Diagnosis(opened, acceptance_rates(opened.graph, opened.run) if counted else {})
 
@@ -139,7 +146,7 @@ class Diagnosis(Findings):
         )
 
     def _frozen(self) -> str:
-        shapes = [x for name, x in self.traces.values.items() if name not in _BY_ROOT]
+        shapes = [x for name, x in self.traces.values.items() if name in BUILT_IN - _BY_ROOT]
         if self._source.diagnostics.converged and not any(map(np.ptp, shapes)):
             return ""  # the pilot has found that the law has one shape
         changes = np.any([np.diff(trace) != 0 for trace in shapes], axis=0)
@@ -183,9 +190,9 @@ class Diagnosis(Findings):
                     f"{tau:,.2f}",
                     f"{tau * thin:,.0f}",
                 ]
-                for name, (r, size, tau) in self.observables.items()
+                for name, (r, size, tau) in abridged(self.observables).items()
             ]
-            parts.append(aligned([header, *rows]))
+            parts.append(aligned([header, *rows]) + note_on_rows(self.observables))
         if self.acceptance_rates:
             rows = [[name, bracketed(*own)] for name, own in self.acceptance_rates.items()]
             parts.append(aligned([["", "share accepted"], *rows]))

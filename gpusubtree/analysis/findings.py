@@ -7,7 +7,16 @@ import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from gpusubtree.estimators.columns import data_frame, rows_among
+
+if TYPE_CHECKING:
+    import pandas
+
+T = TypeVar("T")
+
+_ENTRIES_PRINTED = 6
 
 
 class Findings(ABC):
@@ -22,7 +31,11 @@ class Findings(ABC):
 
     @abstractmethod
     def rows(self) -> list[dict[str, Any]]:
-        """The findings as one long table, which `pandas.DataFrame` takes."""
+        """The findings as one long table."""
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The `rows`, as a pandas DataFrame."""
+        return data_frame(self.rows())
 
     def to_json(self) -> str:
         return json.dumps(finite(self.to_dict()), indent=2) + "\n"
@@ -56,3 +69,16 @@ def aligned(rows: Iterable[Sequence[str]], least: int = 0) -> str:
     first, *widths = (max(least, *map(len, column)) for column in zip(*rows, strict=True))
     lines = ([name.ljust(first), *map(str.rjust, cells, widths)] for name, *cells in rows)
     return "\n".join("  ".join(line).rstrip() for line in lines)
+
+
+def abridged(by_name: dict[str, T]) -> dict[str, T]:
+    """What is printed of some observables: only the first few entries of a long row."""
+    hidden = {name for names in rows_among(by_name).values() for name in names[_ENTRIES_PRINTED:]}
+    return {name: value for name, value in by_name.items() if name not in hidden}
+
+
+def note_on_rows(by_name: dict[str, Any]) -> str:
+    more = len(by_name) - len(abridged(by_name))
+    return f"\n({more:,} more entries of rows; to_dataframe(), --csv and --json list them)" * (
+        more > 0
+    )

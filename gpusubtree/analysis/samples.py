@@ -9,8 +9,9 @@ from gpusubtree.analysis.measured import Measured
 from gpusubtree.columns import Columns, joined
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.bootstrap import FEWEST_UNITS, Resampled, resampled
-from gpusubtree.estimators.columns import scalars
+from gpusubtree.estimators.columns import rows_among, scalars
 from gpusubtree.estimators.distances import DISTANCES
+from gpusubtree.estimators.extra import BUILT_IN
 
 _EXACT_MEANS = dict(zip(DISTANCES, ("distance", "depth"), strict=True))
 
@@ -62,8 +63,12 @@ def chosen_observables(samples: Sequence[Sample], wanted: str | Sequence[str] | 
     shared = [name for name in samples[0].values if all(name in own.values for own in samples)]
     if wanted is None:
         distance = next(x for x in (DISTANCES[0], "distance", "chemical_distance") if x in shared)
-        return ["extent"] * ("extent" in shared) + [distance]
-    names = [name.replace("-", "_") for name in ([wanted] if isinstance(wanted, str) else wanted)]
+        own = [name for name in shared if name not in BUILT_IN and "[" not in name]
+        return ["extent"] * ("extent" in shared) + [distance, *own]
+    given = wanted if isinstance(wanted, Sequence) and not isinstance(wanted, str) else [wanted]
+    rows = rows_among(shared)
+    names = [x if x in [*shared, *rows] else str(x).replace("-", "_") for x in given]
+    names = [entry for name in names for entry in rows.get(name, [name])]
     for name in names or [""]:
         if name not in shared:
             raise InputError(f"These runs have no {name!r}. Choose from {', '.join(shared)}.")

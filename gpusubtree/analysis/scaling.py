@@ -1,8 +1,7 @@
 """Exponents, from runs of several sizes."""
 
 import logging
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -13,7 +12,8 @@ from gpusubtree.analysis.measured import Measured, Source, measured
 from gpusubtree.analysis.samples import Sample, chosen_observables, sample_of
 from gpusubtree.errors import InputError, real_number, whole_number
 from gpusubtree.estimators.bootstrap import Interval, interval
-from gpusubtree.estimators.exponents import ESTIMATORS, PowerLaw, fit_power_law
+from gpusubtree.estimators.exponents import AS_PRINTED, ESTIMATORS, PowerLaw, fit_power_law
+from gpusubtree.estimators.extra import ExtraFunctions
 from gpusubtree.estimators.rounding import bracketed, decimals_for
 from gpusubtree.progress import bar, showing
 from gpusubtree.trees import Trees
@@ -45,6 +45,7 @@ def exponents(
     resamples: int = 1000,
     seed: int = 0,
     progress: bool | None = None,
+    extra: ExtraFunctions = None,
 ) -> "Exponents":
     """Estimate the exponent x in observable ~ n^x, with bootstrap intervals over replicas.
 
@@ -54,7 +55,8 @@ def exponents(
         Trees, observables or stores: one model at two or more sizes.
     observables
         Names from `observe`; or ``extent`` (width and height together), ``pair_distance`` or
-        ``root_distance``. By default ``extent``, on a lattice, and ``pair_distance``.
+        ``root_distance``. By default ``extent``, on a lattice, ``pair_distance``, and each of
+        your own that is one number.
     correction
         The d of the fit log(mean) = a + x log(n) + b n^-d.
     level
@@ -65,6 +67,8 @@ def exponents(
         The bootstrap's.
     progress
         Whether to show bars and notes on standard error. By default, on a terminal.
+    extra
+        Observables of your own, as for `observe`.
 
     Returns
     -------
@@ -88,10 +92,11 @@ def exponents(
         whole_number("resamples", resamples, 100, 10**4),
         whole_number("seed", seed, 0),
     )
-    if isinstance(sources, str | os.PathLike | Trees | dict) or len(sources) < 2:
+    is_several = isinstance(sources, Iterable) and not isinstance(sources, str | Trees | dict)
+    if not is_several or len(sources := [*sources]) < 2:
         raise InputError("An exponent needs runs of two sizes or more. Give several.")
     with showing(progress), bar("Measuring", len(sources)) as report:
-        runs, samples = [measured(source, distances=True) for source in sources], []
+        runs, samples = [measured(source, distances=True, extra=extra) for source in sources], []
         _require_one_model(runs)
         for run in runs:
             samples.append(sample_of(run))
@@ -158,7 +163,7 @@ class Scaling:
         self.values = [sample.values[observable] for sample in samples]
         self.resampled = [sample.resampled(observable, resamples, seed) for sample in samples]
         if min(own.mean.min() for own in self.resampled) <= 0:
-            raise InputError(f"The {observable} is 0 at one size. Leave that run out.")
+            raise InputError(f"The {observable} is 0 or less at one size. Leave that run out.")
         self.means = [interval(own.mean, own.units, level) for own in self.resampled]
         steps = [*pairwise(zip(self.sizes, self.resampled, strict=True))]
         with np.errstate(divide="ignore", invalid="ignore"):  # a median may be 0
@@ -206,6 +211,10 @@ class Scaling:
             [self.observable, "sizes", "exponent", f"{100 * self.level:g}% interval", "fit's p"]
         ]
         for row in self.rows():
+            if (
+                row["estimator"] == AS_PRINTED
+            ):  # which is biased, and kept to compare with the paper
+                continue
             decimals = decimals_for(row["error"]) if row["error"] > 1e-12 else 4
             lines.append(
                 [

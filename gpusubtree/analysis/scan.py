@@ -2,13 +2,16 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from gpusubtree.analysis.findings import Findings, aligned
 from gpusubtree.columns import Columns
+from gpusubtree.estimators.columns import entries, with_rows
+from gpusubtree.estimators.extra import BUILT_IN
+from gpusubtree.estimators.jackknife import Measurement, jackknifed
 from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.models.gibbs import TERM_OF_WEIGHT, Gibbs
 from gpusubtree.trees import Diagnostics, Trees
@@ -22,11 +25,8 @@ _UNREPORTED = ("size", "degree_counts")
 
 def summary(observed: Columns, log_partition: np.ndarray, weight: str) -> Columns:
     """What a scan keeps of one value: a number for each population, by name."""
-    values = {
-        name: column.reshape(len(log_partition), -1)
-        for name, column in observed.items()
-        if name not in _UNREPORTED
-    }
+    reported = entries({name: x for name, x in observed.items() if name not in _UNREPORTED})
+    values = {name: column.reshape(len(log_partition), -1) for name, column in reported.items()}
     kept = {name: column.mean(axis=1) for name, column in values.items()}
     kept |= {f"variance of {name}": values[name].var(axis=1) for name in _watched(values, weight)}
     return kept | {"log_partition": log_partition}
@@ -46,7 +46,7 @@ class Scan(Findings):
     estimates, errors
         Arrays along the values, by name: ``free_energy``, which is log Z over n, less that at the
         first value; ``specific_heat``, which is the variance of the weight's term over n; and the
-        mean of each observable.
+        mean of each observable. A row has a column for each entry, which is also ``name[k]``.
     trusted
         Whether the populations were still large enough, at each value.
     term, size
@@ -72,6 +72,8 @@ class Scan(Findings):
         self.term, self.size = _watched(summaries, weight)
         self.estimates: dict[str, np.ndarray] = {}
         self.errors: dict[str, np.ndarray] = {}
+        self._partial: dict[str, np.ndarray] = {}
+        """The estimates by value, with each population left out in turn."""
         logs, term = summaries["log_partition"], summaries[self.term]
         tops = logs.max(axis=1, keepdims=True)
         shares, centred = np.exp(logs - tops), term - term.mean(axis=1, keepdims=True)
@@ -82,9 +84,11 @@ class Scan(Findings):
             lambda z, first, second: (second / z - (first / z) ** 2) / model.n,
             *(shares * factor for factor in (1, centred, squares)),
         )
+        variances = f"variance of {self.term}", f"variance of {self.size}"
         for name, means in summaries.items():
-            if name != "log_partition" and not name.startswith("variance"):
+            if name != "log_partition" and name not in variances:
                 self._add(name, lambda z, total: total / z, shares, shares * means)
+        self.estimates, self.errors = with_rows(self.estimates), with_rows(self.errors)
         is_thin = logs.std(axis=1, ddof=1) > MOST_LOG_SPREAD
         for name in (self.term, self.size):
             between = summaries[name].var(axis=1, ddof=1)
@@ -99,7 +103,14 @@ class Scan(Findings):
         count = sums[0].shape[1]
         others = (1 - np.eye(count)) / (count - 1)
         self.estimates[name] = estimate(*(x.mean(axis=1, keepdims=True) for x in sums))[:, 0]
-        self.errors[name] = estimate(*(x @ others for x in sums)).std(axis=1) * math.sqrt(count - 1)
+        self._partial[name] = estimate(*(x @ others for x in sums))
+        self.errors[name] = self._partial[name].std(axis=1) * math.sqrt(count - 1)
+
+    def function_of_means(self, function: Callable[[Mapping[str, Any]], Any]) -> Measurement:
+        """A function of the `estimates`, as a `value` and an `error` along the scan."""
+        by_population = zip(*(x.T for x in self._partial.values()), strict=True)
+        partials = [with_rows(dict(zip(self._partial, x, strict=True))) for x in by_population]
+        return jackknifed(function, self.estimates, [partials])
 
     def _verdict(self, burn_in: Diagnostics, count: int) -> Diagnostics:
         first = f"At {self.weight} = {self.values[0]:g}"
@@ -118,11 +129,9 @@ class Scan(Findings):
         rows = []
         for index, value in enumerate(self.values.tolist()):
             row = {self.weight: value, "trusted": bool(self.trusted[index])}
-            for name, estimates in self.estimates.items():
-                row[name], row[f"{name}_error"] = (
-                    float(estimates[index]),
-                    float(self.errors[name][index]),
-                )
+            for name in self._partial:
+                row[name] = float(self.estimates[name][index])
+                row[f"{name}_error"] = float(self.errors[name][index])
             rows.append(row)
         return rows
 
@@ -131,7 +140,8 @@ class Scan(Findings):
         return {"scan": self.title, "diagnostics": verdict, "rows": self.rows()}
 
     def __str__(self) -> str:
-        names = "free_energy", self.term, "specific_heat", self.size
+        own = (name for name in self._partial if name not in BUILT_IN and "[" not in name)
+        names = "free_energy", self.term, "specific_heat", self.size, *own
         table = [[self.weight, *names, ""]]
         for row in self.rows():
             cells = (bracketed(row[name], row[f"{name}_error"]) for name in names)

@@ -7,7 +7,7 @@ import numpy as np
 from gpusubtree.analysis.findings import Findings, aligned
 from gpusubtree.analysis.traces import Traces
 from gpusubtree.estimators.columns import scalars
-from gpusubtree.estimators.growth import Measurement
+from gpusubtree.estimators.jackknife import Measurement
 from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.progress import bar
 from gpusubtree.replica.core.streams import Purpose

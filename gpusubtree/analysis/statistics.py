@@ -1,17 +1,19 @@
 """All that `stats` says of a run, in memory that does not grow with it."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from gpusubtree.analysis.findings import Findings, aligned
+from gpusubtree.analysis.findings import Findings, abridged, aligned, note_on_rows
 from gpusubtree.analysis.measured import Measured, Source, measured
-from gpusubtree.estimators.columns import by_name, spill_observables
+from gpusubtree.estimators.columns import by_name, spill_observables, with_rows
 from gpusubtree.estimators.description import Description, describe
 from gpusubtree.estimators.distances import DISTANCES, Distribution, distributions
-from gpusubtree.estimators.growth import Measurement, growth_constant, has_growth_constant
+from gpusubtree.estimators.extra import ExtraFunctions
+from gpusubtree.estimators.growth import growth_constant, has_growth_constant
+from gpusubtree.estimators.jackknife import Measurement, jackknifed, left_one_out
 from gpusubtree.estimators.rounding import bracketed, decimals_for
 from gpusubtree.estimators.spill import Spill
 from gpusubtree.io.records import run_record
@@ -20,19 +22,21 @@ _DEGREES_PRINTED = 8
 _FEW_UNITS = 16
 
 
-def statistics(source: Source) -> "Statistics":
+def statistics(source: Source, *, extra: ExtraFunctions = None) -> "Statistics":
     """Give the means, medians and deciles of each observable, with standard errors.
 
     Parameters
     ----------
     source
         Trees, observables, or the path of a store.
+    extra
+        Observables of your own, as for `observe`.
 
     Returns
     -------
     Statistics
         With ``observables``, ``degree_shares``, ``distances`` and ``growth_constant``. It prints as
-        a table.
+        a table, and gives errors to ratios and other functions of means.
 
     References
     ----------
@@ -45,7 +49,7 @@ def statistics(source: Source) -> "Statistics":
     >>> print(f"{width.mean:.1f} ± {width.error:.1f}")
     19.0 ± 0.3
     """
-    return Statistics(measured(source, distances=True))
+    return Statistics(measured(source, distances=True, extra=extra))
 
 
 class Statistics(Findings):
@@ -55,6 +59,7 @@ class Statistics(Findings):
     """
 
     observables: dict[str, Description]
+    """Each observable's summary. A row has one for each ``name[k]``, and arrays as ``name``."""
     degree_shares: dict[int, Description]
     distances: dict[str, Distribution]
     """The laws of `pair_distance` and `root_distance`.
@@ -78,13 +83,33 @@ class Statistics(Findings):
             found = distributions(distances, units) if distances.rows else []
             self.distances = dict(zip(DISTANCES, found, strict=False))
             self.growth_constant = None
-            if has_growth_constant(self.graph, self.run.model):
+            if has_growth_constant(self.graph, self.run.model) and isinstance(source.rows, range):
                 self.growth_constant = growth_constant(table, names, units, self.graph.dimension)
+            self._partial_means = [
+                left_one_out((block[:, 0, : len(names)] for block in table), units, members)
+                for members in {1, self.run.kin}
+            ]
         self.independent_units, self.diagnostics = units.number, source.diagnostics
         if attempts := self.observables.get("attempts"):
             self.diagnostics = self.diagnostics.with_attempts(
                 self.trees, round(self.trees * attempts.mean)
             )
+
+    def function_of_means(self, function: Callable[[Mapping[str, Any]], Any]) -> Measurement:
+        """A function of the observables' means, as a `value` and an `error` by the jackknife.
+
+        The function takes a mapping from names to means, and gives a number or an array.
+        """
+
+        def named(means: Any) -> dict[str, Any]:
+            return with_rows(dict(zip(self.observables, means, strict=True)))
+
+        means = named(np.array([own.mean for own in self.observables.values()]))
+        return jackknifed(function, means, ([*map(named, x)] for x in self._partial_means))
+
+    def ratio(self, numerator: str, denominator: str) -> Measurement:
+        """The ratio of two observables' means. An entry of a row that is 0 / 0 gives NaN."""
+        return self.function_of_means(lambda mean: mean[numerator] / mean[denominator])
 
     def to_dict(self) -> dict[str, Any]:
         parts = {
@@ -132,7 +157,11 @@ class Statistics(Findings):
         if self.independent_units < _FEW_UNITS:
             state = "are rough" if self.independent_units > 1 else "cannot be told"
             heading.append(f"The errors {state}: raise replicas to {_FEW_UNITS} or more.")
-        parts = ["\n".join(heading), self._means(), self._deciles()]
+        parts = [
+            "\n".join(heading),
+            self._means() + note_on_rows(self.observables),
+            self._deciles(),
+        ]
         if self.growth_constant:
             parts.append(f"Growth constant: {bracketed(*self.growth_constant)}")
         return "\n\n".join(filter(None, parts))
@@ -141,7 +170,7 @@ class Statistics(Findings):
         shares = [*self._shares().items()]
         rows = [["", "mean", "std. error", "median", "std. dev.", "effective trees"]] + [
             [name.replace("_", " "), *_cells(own)]
-            for name, own in [*self.observables.items(), *shares[:_DEGREES_PRINTED]]
+            for name, own in [*abridged(self.observables).items(), *shares[:_DEGREES_PRINTED]]
         ]
         more = len(shares) - _DEGREES_PRINTED
         return aligned(rows, 11) + f"\n({more} higher degrees occur; --json lists them)" * (
@@ -151,7 +180,7 @@ class Statistics(Findings):
     def _deciles(self) -> str:
         rows = [
             [name.replace("_", " "), *map(bracketed, own.deciles, own.decile_errors)]
-            for name, own in (self.observables | self.distances).items()
+            for name, own in (abridged(self.observables) | self.distances).items()
             if own.deviation
         ]
         return aligned([["deciles", *(f"{k}0%" for k in range(1, 10))], *rows]) if rows else ""

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from gpusubtree.errors import InputError
+from gpusubtree.estimators.checked_rows import checked_rows
 from gpusubtree.estimators.graphlets import LARGEST_GRAPHLET, GraphletFinder
-from gpusubtree.estimators.observables import checked_rows
 from gpusubtree.estimators.occurrences import Occurrences, arcs_held, arcs_within
 from gpusubtree.estimators.treelets import LARGEST_TREELET, treelet_codes
 from gpusubtree.estimators.units import ENOUGH_UNITS, Units
 from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.graphs.explicit import explicit
+from gpusubtree.selection import Rows
 from gpusubtree.trees import Run, Trees
 
 MOST_EDGES, MOST_SHAPES = 2**24, 2**18
@@ -28,7 +29,7 @@ class Tally:
     """
 
     def __init__(
-        self, graph: Graph, run: Run, rows: range, is_direct: bool, batches: Iterable[Trees]
+        self, graph: Graph, run: Run, rows: Rows, is_direct: bool, batches: Iterable[Trees]
     ) -> None:
         is_listed = isinstance(graph, SparseGraph) or (graph.n_edges or math.inf) <= MOST_EDGES
         self.sparse = explicit(graph) if is_listed else None
@@ -89,12 +90,13 @@ class Tally:
         return numbers[places]
 
 
-def _units(run: Run, rows: range, is_direct: bool) -> Units | None:
+def _units(run: Run, rows: Rows, is_direct: bool) -> Units | None:
     """The independent units, or None if every tree is one.
 
     A few long replicas are cut into stretches.
     """
     if is_direct or run.draws == run.kin == 1:
-        return None
+        has_repeats = not (isinstance(rows, range) or np.diff(rows).all())
+        return Units(run, rows, run.draws) if has_repeats else None
     wanted = math.ceil(ENOUGH_UNITS * run.draws / len(rows)) if run.kin == 1 else 1
     return Units(run, rows, max(1, min(wanted, run.draws // _DRAWS_PER_STRETCH)))

@@ -10,8 +10,10 @@ from gpusubtree.analysis.measured import Measured, Source, measured
 from gpusubtree.columns import joined
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.columns import scalars
+from gpusubtree.estimators.extra import ExtraFunctions
 from gpusubtree.io.replacing import replacing
 from gpusubtree.samplers.set_up import sampler_of
+from gpusubtree.selection import as_array
 
 if TYPE_CHECKING:
     import xarray
@@ -29,9 +31,13 @@ class Traces(NamedTuple):
 def traces_of(source: Measured, most_trees: int | None = None) -> Traces:
     """The traces of whole replicas: of the first few, if there are more than `most_trees` trees."""
     run, rows = source.run, source.rows
-    if rows.step != 1 or rows.start % run.draws or len(rows) < run.draws:
-        raise InputError(f"Traces need whole replicas. Slice in multiples of {run.draws:,} trees.")
     replicas = min(len(rows), max(most_trees or len(rows), 2 * run.draws)) // run.draws
+    first_rows = as_array(rows[: replicas * run.draws]).reshape(replicas, run.draws)
+    if (
+        not replicas
+        or (first_rows != first_rows[:, :1] // run.draws * run.draws + range(run.draws)).any()
+    ):
+        raise InputError(f"Traces need whole replicas. Slice in multiples of {run.draws:,} trees.")
     parts, wanted = [], replicas * run.draws
     for batch in source.batches():
         parts.append({name: values[:wanted] for name, values in scalars(batch).items()})
@@ -39,7 +45,7 @@ def traces_of(source: Measured, most_trees: int | None = None) -> Traces:
             break
     return Traces(
         {name: values.reshape(replicas, -1) for name, values in joined(parts).items()},
-        run.first_replica + rows.start // run.draws + np.arange(replicas),
+        run.first_replica + first_rows[:, 0] // run.draws,
         run.steps + run.thin * np.arange(run.draws),
         _unit_of(source),
     )
@@ -52,13 +58,15 @@ def _unit_of(source: Measured) -> str:
     return "steps"
 
 
-def traces(source: Source) -> "xarray.Dataset":
+def traces(source: Source, *, extra: ExtraFunctions = None) -> "xarray.Dataset":
     """Arrange a run's observables by chain and draw, as ArviZ takes them.
 
     Parameters
     ----------
     source
         Trees, observables, or the path of a store.
+    extra
+        Observables of your own, as for `observe`.
 
     Returns
     -------
@@ -79,7 +87,7 @@ def traces(source: Source) -> "xarray.Dataset":
         import xarray
     except ImportError:
         raise InputError("Traces need xarray. Install it: pip install xarray") from None
-    opened = measured(source)
+    opened = measured(source, extra=extra)
     found, run = traces_of(opened), opened.run
     coordinates: dict[str, Any] = {"chain": found.replicas, "draw": np.arange(run.draws)}
     return xarray.Dataset(

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gpusubtree.analysis.census import Census
-from gpusubtree.analysis.measured import Measured
+from gpusubtree.analysis.measured import Measured, in_order
 from gpusubtree.analysis.tally import Tally
 from gpusubtree.api.counting import estimate_count
 from gpusubtree.backends import Backend
@@ -65,6 +65,8 @@ def census(
     if not isinstance(trees, Trees) or not len(trees):
         raise InputError("A census needs trees. Give Trees, or the path of a store that has some.")
     _require_countable(trees.run.model, counts)
+    if not isinstance(trees.rows, range):  # which need not be a uniform sample
+        trees, counts = in_order(trees), bool(counts)
     with showing(progress):
         source = Measured(trees.graph, trees.run, trees.diagnostics, trees.rows, list)
         return _taken(source, _with_progress(trees), counts)

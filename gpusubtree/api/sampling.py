@@ -6,6 +6,7 @@ from typing import Any
 
 from gpusubtree.backends import Backend
 from gpusubtree.columns import Columns, fill, joined
+from gpusubtree.estimators.extra import ExtraFunctions, with_given_names
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
@@ -141,6 +142,7 @@ def sample_observables(
     overwrite: bool = False,
     client: Any = None,
     checkpoint_every: float = 120,
+    extra: ExtraFunctions = None,
 ) -> Observables:
     """Sample trees, and keep only their observables.
 
@@ -152,11 +154,13 @@ def sample_observables(
         As for `sample`.
     progress, out, overwrite, client, checkpoint_every
         Likewise.
+    extra
+        Observables of your own, as for `observe`. With a `client`, its workers run them.
 
     Returns
     -------
     Observables
-        A mapping as from `observe`, which also has ``run`` and ``diagnostics``.
+        The same as from `observe`.
 
     References
     ----------
@@ -169,13 +173,13 @@ def sample_observables(
     [12, 15, 14, 16]
     """
     with showing(progress):
-        request = Request(graph, model, replicas, draws, seed, first_replica)
+        request = Request(graph, model, replicas, draws, seed, first_replica, extra=extra)
         wanted = request.replicas * request.draws
         require_result_memory(request.sampler, True, wanted, "Lower replicas or draws.")
         execution = ExecutionOptions(device, threads, cuda_kernels, client)
         if out is None:
             run, verdict, batches = streamed(request, execution, True)
-            columns = joined(batches)
+            columns = with_given_names(joined(batches))
             observed = Observables(columns, request.sampler.graph, run, verdict.diagnostics)
         else:
             destination = Destination(out, True, overwrite, checkpoint_every)

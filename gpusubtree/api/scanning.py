@@ -4,7 +4,7 @@ import json
 import logging
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ import numpy as np
 
 from gpusubtree.analysis.scan import Scan, summary
 from gpusubtree.backends import Backend, choose_backend
-from gpusubtree.columns import Columns, columns_of
+from gpusubtree.columns import Columns, columns_of, joined
 from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
+from gpusubtree.estimators.extra import Extra, ExtraFunctions
 from gpusubtree.io.records import diagnostics_record, model_record
 from gpusubtree.io.scan_file import graph_digest, save_scan, saved_scan
 from gpusubtree.io.sources import graph as as_graph
@@ -52,6 +53,7 @@ def scan(
     device: str | Backend = "auto",
     threads: int | None = None,
     progress: bool | None = None,
+    extra: ExtraFunctions = None,
 ) -> Scan:
     """Sweep one weight by population annealing, for the free energy, specific heat and size.
 
@@ -76,6 +78,8 @@ def scan(
     out
         A file in which to save the scan after each value. The same call then goes on from there,
         and further values extend it.
+    extra
+        Observables of your own, as for `observe`.
 
     Returns
     -------
@@ -98,25 +102,33 @@ def scan(
     >>> found.estimates["contacts"].round().tolist(), found.diagnostics.converged
     ([5.0, 7.0, 8.0], True)
     """
-    weight, points = _checked(model, weight, values)
+    (weight, points), own = _checked(model, weight, values), Extra(extra)
     count = whole_number("populations", populations, 4, 2**12)
     size = whole_number("population_size", population_size, 2, 2**24)
     model, path = model.with_weight(weight, 0), Path(out).expanduser() if out else None
     with showing(progress):
         ambient = as_graph(graph, weights=model.edge_attribute)
         old, arrays = (path and saved_scan(path)) or ({}, {})
+        old = old and {"extra": []} | old
         seed = checked_seed(old.get("seed") if seed is None else seed)
         chain = chain_of(Terms(model, ambient), model.kernel)
         require_result_memory(chain, False, count * size, "Lower population_size.")
         backend = choose_backend(device, threads)
         annealer = Annealer(chain, weight, whole_number("sweeps", sweeps, 1), seed, backend)
         record: dict[str, Any] = {"graph": graph_digest(ambient), "model": model_record(model)}
-        record["weight"] = weight
+        record |= {"weight": weight, "extra": sorted(own.functions)}
         record |= {"populations": count, "population_size": size, "sweeps": sweeps, "seed": seed}
         _require_same_scan(path, old, record, points)
         check_once(with_weight(chain, weight, points[-1]), backend)
         record = record | old if old else record | _burn_in(annealer, points[0], threads)
-        now, arrays = _carried_through(annealer, points, record, arrays, path)
+        now, arrays = _carried_through(
+            annealer,
+            points,
+            record,
+            arrays,
+            path,
+            lambda now: _own_values(own, annealer, model, now),
+        )
     summaries = {k.removeprefix(_SUMMARY): x for k, x in arrays.items() if k.startswith(_SUMMARY)}
     title = f"A scan of {weight} for n = {model.n:,} on {ambient.name}, seed {seed}"
     burn_in = Diagnostics(**record["burn_in"])
@@ -170,6 +182,7 @@ def _carried_through(
     record: dict[str, Any],
     arrays: Columns,
     path: Path | None,
+    own_values: Callable[[Populations], Columns],
 ) -> tuple[Populations, Columns]:
     """The last populations, and all that is saved. The record's values and stages are kept up."""
     if arrays:
@@ -182,9 +195,8 @@ def _carried_through(
     with bar(f"Scanning {annealer.weight}", len(points)) as report:
         for value in points[len(record["values"]) :]:
             now = annealer.carried_to(now, value)
-            for name, row in summary(
-                annealer.observed(now), now.log_partition, annealer.weight
-            ).items():
+            observed = annealer.observed(now) | own_values(now)
+            for name, row in summary(observed, now.log_partition, annealer.weight).items():
                 arrays[_SUMMARY + name] = np.vstack([*arrays.get(_SUMMARY + name, []), row])
             record.update(values=[*record["values"], value], stages=now.stages)
             if path:
@@ -195,7 +207,7 @@ def _carried_through(
 
 def _last_trees(annealer: Annealer, now: Populations, found: Scan) -> Trees:
     """The last trees, with each population as often as its weight asks."""
-    count, chain = len(now.log_partition), annealer.chain
+    count = len(now.log_partition)
     size, offset = (
         len(now.trees.parent) // count,
         host_uniforms(host_stream(stream_key(annealer.seed, Purpose.POPULATION), 0), 1),
@@ -203,20 +215,29 @@ def _last_trees(annealer: Annealer, now: Populations, found: Scan) -> Trees:
     weights = np.exp(now.log_partition - now.log_partition.max())
     chosen = resampled_in_runs(weights, np.array([count]), offset)[0]
     rows = (size * chosen[:, np.newaxis] + np.arange(size)).ravel()
-    model = found.model.with_weight(annealer.weight, now.value)
+    chosen_trees = TreeRows(*(column[rows] for column in now.trees))
+    return _as_trees(annealer, found.model, now._replace(trees=chosen_trees), found.diagnostics)
+
+
+def _own_values(extra: Extra, annealer: Annealer, model: Gibbs, now: Populations) -> Columns:
+    pending = Diagnostics(False, "unchecked", "The scan has not finished.")
+    return joined(map(extra, _as_trees(annealer, model, now, pending).batches())) if extra else {}
+
+
+def _as_trees(annealer: Annealer, model: Gibbs, now: Populations, verdict: Diagnostics) -> Trees:
+    graph, replicas = annealer.chain.graph, len(now.trees.parent)
     run = Run(
-        model,
-        annealer.seed,
-        len(rows),
-        1,
-        0,
-        "scan",
-        1,
-        annealer.sweeps,
-        1,
-        annealer.backend.name,
-        size,
-        size,
+        model=model.with_weight(annealer.weight, now.value),
+        seed=annealer.seed,
+        replicas=replicas,
+        draws=1,
+        first_replica=0,
+        kernel="scan",
+        sampler_version=1,
+        steps=annealer.sweeps,
+        thin=1,
+        device=annealer.backend.name,
+        kin=replicas // len(now.log_partition),
+        population_size=replicas // len(now.log_partition),
     )
-    columns = columns_of(chain.graph, *(column[rows] for column in now.trees))
-    return Trees(chain.graph, columns, run, found.diagnostics)
+    return Trees(graph, columns_of(graph, *now.trees), run, verdict)

@@ -12,16 +12,19 @@ from gpusubtree.progress import showing
 
 def export(
     store: StorePath,
-    out: Annotated[Path, Option("--out", "-o", help="A .csv, .graphml, .nwk or .npz.")],
+    out: Annotated[
+        Path, Option("--out", "-o", help="A .csv, .graphml, .nwk, .npz, .xyz, .lmp or .vtk.")
+    ],
     format: Annotated[
-        str | None, Option(help="csv, graphml, newick or npz; by default, the ending's.")
+        str | None,
+        Option(help="csv, graphml, newick, npz, xyz, lammps or vtk; by default, the ending's."),
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file at --out.")] = False,
     verbatim: Annotated[
         bool, Option("--verbatim", help="In CSV, put no ' before labels that look like formulas.")
     ] = False,
 ) -> None:
-    """Write stored trees as a CSV edge list, GraphML, Newick or NumPy arrays."""
+    """Write stored trees as a CSV edge list, GraphML, Newick or NumPy arrays, or for a viewer."""
     with showing(True):
         gs.export(store, out, format=format, overwrite=overwrite, verbatim=verbatim)
     print(f"Wrote {out}.")

@@ -1,16 +1,55 @@
 """A batch of observables as the columns of a table, and back."""
 
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
 
-from gpusubtree.estimators.description import Description
+from gpusubtree.errors import InputError
+from gpusubtree.estimators.description import Description, Descriptions
 from gpusubtree.estimators.distances import DISTANCES
 from gpusubtree.estimators.spill import Spill
 
+if TYPE_CHECKING:
+    import pandas
+
+
+def entries(observed: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The observables as one number for each tree. A row gives ``name[0]``, ``name[1]``, ..."""
+    found = {}
+    for name, values in observed.items():
+        columns = enumerate(values.T)
+        found |= {f"{name}[{k}]": x for k, x in columns} if values.ndim > 1 else {name: values}
+    return found
+
+
+def rows_among(names: Iterable[str]) -> dict[str, list[str]]:
+    """The names of each row's entries, by the row's own name."""
+    rows: dict[str, list[str]] = {}
+    for name in names:
+        if "[" in name:
+            rows.setdefault(name.partition("[")[0], []).append(name)
+    return rows
+
+
+def with_rows(values: dict[str, Any]) -> dict[str, Any]:
+    """Values by entry, and each row's as one array with the entries along its last axis."""
+    rows = rows_among(values).items()
+    return values | {row: np.stack([values[x] for x in names], axis=-1) for row, names in rows}
+
+
+def data_frame(data: Any, **options: Any) -> "pandas.DataFrame":
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("A DataFrame needs pandas. Install it: pip install pandas") from None
+    return pandas.DataFrame(data, **options)
+
 
 def scalars(batch: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The observables that are one number for each tree."""
+    """The observables that analyses treat alike, as one number for each tree."""
     others = ("degree_counts", *DISTANCES)
-    chosen = {name: values for name, values in batch.items() if name not in others}
+    chosen = entries({name: values for name, values in batch.items() if name not in others})
     return chosen | ({"leaf_share": batch["leaves"] / batch["size"]} if "leaves" in batch else {})
 
 
@@ -25,6 +64,6 @@ def spill_observables(batch: dict[str, np.ndarray], table: Spill) -> list[str]:
 
 def by_name(
     columns: list[Description], names: list[str]
-) -> tuple[dict[str, Description], dict[int, Description]]:
+) -> tuple[Descriptions, dict[int, Description]]:
     shares = {degree: own for degree, own in enumerate(columns[len(names) :]) if own.mean}
-    return dict(zip(names, columns, strict=False)), shares
+    return Descriptions(zip(names, columns, strict=False)), shares

@@ -1,13 +1,15 @@
 """Means, medians and deciles, each with its standard error."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
 from gpusubtree.estimators.spill import Spill
 from gpusubtree.estimators.units import Units
 
+_VALUES_AT_ONCE = 2**16
 _WOODRUFF_ERRORS = 2  # how far to either side the slope of the distribution function is taken
 
 
@@ -25,6 +27,18 @@ class Description:
     deviation: float
     effective_size: float | None
     """How many independent values would give the mean this error. None for a constant."""
+
+
+class Descriptions(dict[str, Description]):
+    """The summary of each observable. The name of a row gives one whose fields are arrays."""
+
+    def __missing__(self, row: str) -> Description:
+        if not (
+            parts := [astuple(own) for name, own in self.items() if name.startswith(f"{row}[")]
+        ):
+            raise KeyError(row)
+        fields: list[Any] = [np.array(field, float) for field in zip(*parts, strict=True)]
+        return Description(*fields)
 
 
 def describe(table: Spill, units: Units) -> list[Description]:
@@ -63,7 +77,7 @@ def _decile_errors(table: Spill, units: Units, deciles: np.ndarray) -> np.ndarra
 
     def shares() -> Iterator[np.ndarray]:  # with ties and without, since values may be whole
         for block in table:
-            for rows in np.array_split(block, -(-len(block) // 2**12)):
+            for rows in np.array_split(block, min(len(block), 1 + block.size // _VALUES_AT_ONCE)):
                 values = rows[:, :, np.newaxis]
                 yield np.stack([values < deciles, values <= deciles], axis=2).mean(axis=1)
 

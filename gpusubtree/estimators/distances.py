@@ -10,6 +10,7 @@ from gpusubtree.estimators.description import Description, describe
 from gpusubtree.estimators.spill import Spill
 from gpusubtree.estimators.units import Units
 from gpusubtree.replica.core.random import hashed
+from gpusubtree.selection import as_array
 from gpusubtree.trees import Trees
 
 DISTANCES = ("pair_distance", "root_distance")
@@ -37,7 +38,7 @@ def sampled_distances(trees: Trees, samples: int) -> dict[str, np.ndarray]:
     """
     run, slots = trees.run, trees.parents.size
     mixed: Any = hashed  # which takes arrays too
-    draws = np.array(trees.rows, np.int64) % run.draws
+    draws = as_array(trees.rows) % run.draws
     keys = mixed(mixed(np.full(len(trees), run.seed, np.uint64), trees.replicas), draws)
     bits = mixed(keys[:, np.newaxis], np.arange(2 * samples)) >> 11
     roots = np.arange(0, slots, trees.width)[:, np.newaxis]

@@ -42,11 +42,12 @@ def by_deciles_as_printed(n: float, first: Resampled, m: float, second: Resample
     return np.where(sums[0] <= sums[1], *candidates)
 
 
+AS_PRINTED = "deciles as printed"
 ESTIMATORS: dict[str, Estimator] = {
     "mean": by_mean,
     "median": by_median,
     "deciles": by_deciles,
-    "deciles as printed": by_deciles_as_printed,
+    AS_PRINTED: by_deciles_as_printed,
 }
 
 

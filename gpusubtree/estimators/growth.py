@@ -6,10 +6,10 @@ For sets, empty neighbours take the place of the perimeter, and all but cut vert
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
+from gpusubtree.estimators.jackknife import Measurement
 from gpusubtree.estimators.spill import Spill
 from gpusubtree.estimators.units import Units
 from gpusubtree.graphs import Graph
@@ -17,11 +17,6 @@ from gpusubtree.graphs.tilings import covering_lattice
 from gpusubtree.models import ConnectedSet, Model, Uniform
 
 _THETA = {2: 1, 3: 3 / 2, 4: 11 / 6}  # Parisi and Sourlas's, for trees up to translation
-
-
-class Measurement(NamedTuple):
-    value: float
-    error: float | None
 
 
 def has_growth_constant(graph: Graph, model: Model) -> bool:

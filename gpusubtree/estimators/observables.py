@@ -1,49 +1,81 @@
 """Numbers that describe each tree."""
 
 from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.columns import Columns, joined
 from gpusubtree.errors import InputError
+from gpusubtree.estimators.checked_rows import checked_rows
+from gpusubtree.estimators.columns import data_frame, entries
+from gpusubtree.estimators.extra import Extra, ExtraFunctions, with_given_names
 from gpusubtree.graphs import Graph, Lattice, Tiling
 from gpusubtree.models import ConnectedSet, Gibbs, Model
 from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.state.measures import Measures, measure, measures_layout
 from gpusubtree.samplers.gibbs.terms import Terms, terms_of
 from gpusubtree.samplers.sets.terms import SetTerms
+from gpusubtree.selection import Rows, as_array
 from gpusubtree.trees import Diagnostics, Run, Trees
+
+if TYPE_CHECKING:
+    import pandas
 
 _OF_THE_TREE = "leaves", "degree_counts", "distance", "diameter", "depth", "branch_points"
 
 
 class Observables(dict[str, np.ndarray]):
-    """What `observe` gives, with the `graph`, `run` and `diagnostics` of the trees measured."""
+    """What `observe` gives, with the `graph`, `run`, `rows` and `diagnostics` of the trees."""
 
     def __init__(
-        self, values: dict[str, np.ndarray], graph: Graph, run: Run, diagnostics: Diagnostics
+        self,
+        values: dict[str, np.ndarray],
+        graph: Graph,
+        run: Run,
+        diagnostics: Diagnostics | Callable[[], Diagnostics],
+        rows: Rows | None = None,
     ) -> None:
         super().__init__(values)
-        if "attempts" in values:
-            diagnostics = diagnostics.with_attempts(
-                len(values["attempts"]), values["attempts"].sum()
-            )
-        self.graph, self.run, self.diagnostics = graph, run, diagnostics
+        self.graph, self.run, self._diagnostics = graph, run, diagnostics
+        self.rows = range(len(values["size"])) if rows is None else rows
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        found = self._diagnostics() if callable(self._diagnostics) else self._diagnostics
+        if "attempts" not in self:
+            return found
+        return found.with_attempts(len(self.rows), self["attempts"].sum())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_diagnostics": self.diagnostics}
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each tree, with its replica and draw. A row of values takes several columns."""
+        rows = as_array(self.rows)
+        replicas, draws = np.divmod(rows, self.run.draws)
+        places = {"replica": self.run.first_replica + replicas, "draw": draws}
+        return data_frame(places | entries(self), index=rows).rename_axis("tree")
 
 
-def observe(trees: Trees) -> dict[str, np.ndarray]:
+def observe(trees: Trees, *, extra: ExtraFunctions = None) -> Observables:
     """Measure each tree.
 
     Parameters
     ----------
     trees
         Of any model.
+    extra
+        Observables of your own, or from `gpusubtree.polymer`, as ``{"name": function}``. A function
+        takes a batch of `Trees`, and gives one number, or one row, for each tree.
 
     Returns
     -------
-    dict of str to numpy.ndarray
-        An entry, or a row, for each tree: ``size``, ``leaves``, ``degree_counts``, ``distance``,
+    Observables
+        A dict with ``to_dataframe()``. Each array has an entry, or a row, for each tree: ``size``,
+        ``leaves``, ``degree_counts``, ``distance``,
         ``diameter``, ``depth``, ``perimeter``, ``contacts`` and ``branch_points``; on lattices
         ``width``, ``height`` and ``gyration2``; and ``attempts``, ``cuts`` or the other terms of
         `~gpusubtree.models.Gibbs`, if the model has them. The manual defines each. A
@@ -58,15 +90,24 @@ def observe(trees: Trees) -> dict[str, np.ndarray]:
     >>> trees = gs.sample("path:9", gs.models.Uniform(4), replicas=2, seed=1)
     >>> gs.observe(trees)["diameter"].tolist()
     [3, 3]
+    >>> gs.observe(trees, extra={"top": lambda batch: batch.vertices.max(axis=1)})["top"].shape
+    (2,)
     """
+    own = Extra(extra)
     if isinstance(trees, Observables):  # from a store that keeps nothing else
+        own.require_none()
         return trees
     if not isinstance(trees, Trees):
         raise InputError("observe takes Trees. For one tree use a slice, such as trees[:1].")
-    backend = CpuBackend()
+    terms = _own_terms(trees.run.model, trees.graph)
     batches = trees.batches() if len(trees) else [trees]
-    terms, rows = _own_terms(trees.run.model, trees.graph), map(checked_rows, batches)
-    observed = joined(observe_rows(trees.graph, own, backend) | terms(own) for own in rows)
+    observed = joined(_of_batch(batch, terms) | own(batch) for batch in batches)
+    return Observables(observed, trees.graph, trees.run, trees._diagnostics, trees.rows)
+
+
+def _of_batch(trees: Trees, terms: Callable[[TreeRows], Columns]) -> Columns:
+    rows = checked_rows(trees)
+    observed = observe_rows(trees.graph, rows, CpuBackend()) | terms(rows)
     if (observed["size"] != trees.sizes).any():
         raise InputError("These trees are damaged: they do not fit the graph. Sample them again.")
     if trees.run.model.draws_sets:
@@ -89,6 +130,7 @@ def of_the_set(observed: Columns) -> Columns:
 
 def completed(graph: Graph, stored: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Stored observables, with those that an older store lacks but that follow from its others."""
+    stored = with_given_names(stored)
     if "degree_counts" not in stored:  # sets, which no older store has
         return stored
     derived = {"branch_points": stored["degree_counts"][:, 3:].sum(axis=1)}
@@ -96,21 +138,6 @@ def completed(graph: Graph, stored: dict[str, np.ndarray]) -> dict[str, np.ndarr
         size = stored["size"]
         derived["contacts"] = (graph.max_degree * size - stored["perimeter"]) // 2 - (size - 1)
     return stored | {name: values for name, values in derived.items() if name not in stored}
-
-
-def checked_rows(trees: Trees) -> TreeRows:
-    """The trees' rows, with their indices checked.
-
-    Compiled code trusts its indices, and these may come from an edited or damaged store.
-    """
-    rows, order = TreeRows(trees.parents, trees.vertex_keys(), trees.copies), trees.graph.n_vertices
-    sound = (rows.parent >= -1) & (rows.parent < np.arange(trees.width))
-    if order is not None:
-        unused = (rows.parent < 0) & (np.arange(trees.width) > 0)
-        sound &= (rows.vertex >= 0) & (rows.vertex < order) | unused
-    if not sound.all():
-        raise InputError("These trees are damaged: an index is out of range. Sample them again.")
-    return rows
 
 
 def observe_rows(graph: Graph, trees: TreeRows, backend: Backend) -> dict[str, np.ndarray]:

@@ -8,11 +8,13 @@ from typing import Self
 import numpy as np
 
 _VALUES_PER_BLOCK = 2**18
+_ROWS_PER_BLOCK, _MOST_VALUES = 2**12, 2**21  # a wide table is slow to rank in short blocks
+_SIGN = np.uint64(1 << 63)
 _BYTES_IN_MEMORY = 2**23
 
 
 class Spill:
-    """A table of numbers from 0 up, by tree, sample and column. Short rows are padded with 0."""
+    """A table of numbers, by tree, sample and column. Short rows are padded with 0."""
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
@@ -32,7 +34,8 @@ class Spill:
         self._pending.append(rows)
         self.rows, self.samples = self.rows + len(rows), rows.shape[1]
         self.columns = max(self.columns, rows.shape[2])
-        if sum(part.size for part in self._pending) >= _VALUES_PER_BLOCK:
+        waiting = sum(part.size for part in self._pending)
+        if waiting >= np.clip(_ROWS_PER_BLOCK * self.columns, _VALUES_PER_BLOCK, _MOST_VALUES):
             self._flush()
 
     def __iter__(self) -> Iterator[np.ndarray]:
@@ -43,24 +46,24 @@ class Spill:
     def ranked(self, ranks: np.ndarray) -> np.ndarray:
         """The values with these ranks in each column, counted from 0 over all rows and samples.
 
-        They are found a byte at a time, since floats from 0 up sort as their bits do.
+        They are found a byte at a time, by keys that sort as the floats do.
         """
         found, ranks = np.zeros(ranks.shape, np.uint64), ranks.astype(np.int64)
         for shift in np.arange(56, -8, -8).astype(np.uint64):
             bounds = found[..., np.newaxis] + (np.arange(1, 256, dtype=np.uint64) << shift)
             below = np.zeros(bounds.shape, np.int64)
             for block in self._sorted:
-                for column, values in enumerate(block[:, 0].T):
-                    below[:, column] += np.searchsorted(values.view(np.uint64), bounds[:, column])
+                for column, values in enumerate(np.ascontiguousarray(_keys(block[:, 0].T))):
+                    below[:, column] += np.searchsorted(values, bounds[:, column])
             found += (below <= ranks[..., np.newaxis]).sum(axis=-1).astype(np.uint64) << shift
-        return found.view(np.float64)
+        return np.where(found & _SIGN, found ^ _SIGN, ~found).view(np.float64)
 
     @cached_property
     def _sorted(self) -> "Spill":
         """The same blocks, with each column in order."""
         ordered = Spill()
         for block in self:
-            ordered.append(np.sort(np.abs(block).reshape(-1, 1, self.columns), axis=0))
+            ordered.append(np.sort((block + 0.0).reshape(-1, 1, self.columns), axis=0))
             ordered._flush()
         return ordered
 
@@ -72,3 +75,9 @@ class Spill:
     def _padded(self, rows: np.ndarray) -> np.ndarray:
         missing = self.columns - rows.shape[2]
         return np.pad(rows, [(0, 0), (0, 0), (0, missing)]) if missing else rows
+
+
+def _keys(values: np.ndarray) -> np.ndarray:
+    """The bits of floats, with all of a negative one's turned over, and the sign of any other."""
+    bits = values.view(np.int64)
+    return (bits ^ (bits >> 63 | np.int64(-(2**63)))).view(np.uint64)

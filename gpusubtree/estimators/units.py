@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.estimators.diagnostics import FEWEST_DRAWS, autocorrelation_time
+from gpusubtree.selection import Rows, as_array
 from gpusubtree.trees import Run
 
 ENOUGH_UNITS = 32
@@ -18,17 +19,20 @@ class Units(NamedTuple):
     """A unit is a replica; or one of its `stretches`, if there are only a few long ones."""
 
     run: Run
-    rows: range
+    rows: Rows
+    """A selection's are in order, so that each unit's rows are adjacent."""
     stretches: int = 1
 
     @property
     def number(self) -> int:
+        if not isinstance(self.rows, range):
+            return len(np.unique(self.labels(self.rows)))
         first, last = self.labels(self.rows[:1])[0], self.labels(self.rows[-1:])[0]
         return min(len(self.rows), int(abs(last - first)) + 1)
 
-    def labels(self, rows: range, members: int = 1) -> np.ndarray:
+    def labels(self, rows: Rows, members: int = 1) -> np.ndarray:
         """The unit of each of some rows. The `members` of a population share one."""
-        numbers = np.arange(rows.start, rows.stop, rows.step) * self.stretches // self.run.draws
+        numbers = as_array(rows) * self.stretches // self.run.draws
         return (self.run.first_replica + numbers) // members
 
     def error_of_mean(self, deviations: Callable[[], Iterable[np.ndarray]]) -> np.ndarray | None:
@@ -49,14 +53,24 @@ class Units(NamedTuple):
         return np.max(found, axis=0) if found else None
 
 
-def units_of(run: Run, rows: range, observables: Iterable[np.ndarray], direct: bool) -> Units:
+def units_of(run: Run, rows: Rows, observables: Iterable[np.ndarray], direct: bool) -> Units:
     """The observables, each over all rows, tell how long a stretch must be."""
-    is_whole = rows.step == 1 and rows.start % run.draws == 0 and len(rows) >= run.draws
-    is_few = len(rows) < ENOUGH_UNITS * run.draws and run.kin == 1
-    if not (is_whole and is_few and run.draws >= FEWEST_DRAWS):
+    if run.kin > 1 or run.draws < FEWEST_DRAWS:
         return Units(run, rows)
-    whole = len(rows) // run.draws * run.draws
-    times = (autocorrelation_time(x[:whole].reshape(-1, run.draws)) for x in observables)
+    if isinstance(rows, range) and rows.step == 1 and len(rows) >= ENOUGH_UNITS * run.draws:
+        return Units(run, rows)
+    replicas, draws = np.divmod(as_array(rows), run.draws)
+    places = np.unique(replicas, return_inverse=True)[1]
+    if (count := places.max() + 1) >= ENOUGH_UNITS:
+        return Units(run, rows)
+
+    def trace_of(values: np.ndarray) -> np.ndarray:
+        """What each draw adds to the mean's error. One that was not selected adds nothing."""
+        deviations = (values - values.mean()) * bool(np.ptp(values))
+        cells = places * run.draws + draws
+        return np.bincount(cells, deviations, count * run.draws).reshape(count, -1)
+
+    times = map(autocorrelation_time, map(trace_of, observables))
     shortest = 1 if direct else _TIMES_PER_STRETCH * max(1, *times)
     wanted = math.ceil(ENOUGH_UNITS * run.draws / len(rows))
     return Units(run, rows, max(1, min(wanted, int(run.draws / shortest))))

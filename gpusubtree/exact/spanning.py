@@ -18,6 +18,7 @@ from gpusubtree.exact.matrices import (
     small_order,
 )
 from gpusubtree.graphs import SparseGraph
+from gpusubtree.graphs.subgraphs import ByEdge
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.samplers.capacity import require_finite
 
@@ -118,7 +119,7 @@ def edge_probabilities(
     Returns
     -------
     dict of tuple to Fraction
-        By a pair of labels, followed on a multigraph by the edge's copy.
+        By a pair of labels in either order, followed on a multigraph by the edge's copy.
 
     References
     ----------
@@ -144,8 +145,10 @@ def edge_probabilities(
         return fraction(green[a - 1, b - 1]) if a and b else Fraction(0)
 
     labels = ambient.labels(np.arange(order))
-    return {
-        (labels[a], labels[b], copy)[: 2 + ambient.is_multigraph]: weight
-        * (potential(a, a) + potential(b, b) - 2 * potential(a, b))
-        for (a, b, copy), weight in by_edge.items()
-    }
+    return ByEdge(
+        {
+            (labels[a], labels[b], copy)[: 2 + ambient.is_multigraph]: weight
+            * (potential(a, a) + potential(b, b) - 2 * potential(a, b))
+            for (a, b, copy), weight in by_edge.items()
+        }
+    )

@@ -6,12 +6,15 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusubtree.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx
 
 
 class Graph(ABC):
@@ -165,6 +168,25 @@ class Graph(ABC):
     def largest_component(self) -> Graph:
         """The connected component with the most vertices, with its labels."""
         return self
+
+    def subgraph(self, labels: Iterable[Any]) -> Graph:
+        """The graph on some vertices, with all the edges between them, their labels and weights.
+
+        It is a plain network, even if this is a lattice. For a domain, use `from_mask`.
+        """
+        from gpusubtree.graphs.subgraphs import induced
+
+        if isinstance(labels, str) or not isinstance(labels, Iterable):
+            raise InputError(f"{labels!r} is not a collection of vertices. Give a list of labels.")
+        vertices = np.array([*dict.fromkeys(map(self.vertex, labels))], np.int64)
+        return induced(self, vertices, f"a subgraph of {self.name}")
+
+    def to_networkx(self) -> networkx.Graph:
+        """A finite graph as a `Graph`, or a `MultiGraph`, with its labels, weights and keys."""
+        from gpusubtree.graphs.subgraphs import as_networkx
+
+        edges, vertices = self.edge_table(), np.arange(self.n_vertices or 0)
+        return as_networkx(self, vertices, self.labels(vertices), edges, {})
 
     def _checked(self, vertices: Any) -> np.ndarray:
         given = np.asarray([*vertices] if isinstance(vertices, Set | Iterator) else vertices)

@@ -146,19 +146,26 @@ class SparseGraph(Graph):
 
     def largest_component(self) -> Graph:
         kept = self.components == np.bincount(self.components).argmax()
-        if kept.all():
-            return self
-        ends, weights = self.edge_ends(), self.edge_weights()
-        places = None if self.places is None else self.places[kept]
-        keys = self.edge_keys()
+        name = f"the largest component of {self.name}"
+        return self if kept.all() else self.induced(np.flatnonzero(kept), name)
+
+    def induced(self, vertices: np.ndarray, name: str) -> SparseGraph:
+        """The subgraph on some vertices, which are numbered in the order given."""
+        numbers = np.full(self.n_vertices, -1)
+        numbers[vertices] = np.arange(len(vertices))
+        ends, weights, keys = numbers[self.edge_ends()], self.edge_weights(), self.edge_keys()
+        kept, places = (
+            (ends >= 0).all(axis=1),
+            None if self.places is None else self.places[vertices],
+        )
         return SparseGraph(
-            self.labels(np.flatnonzero(kept)),
-            (np.cumsum(kept) - 1)[ends[kept[ends[:, 0]]]],
+            self.labels(vertices),
+            ends[kept],
             keep_parallel=True,
-            name=f"the largest component of {self.name}",
-            weights=None if weights is None else weights[kept[ends[:, 0]]],
+            name=name,
+            weights=None if weights is None else weights[kept],
             places=None if places is None or np.isnan(places).all() else places,
-            keys=keys and [*itertools.compress(keys, kept[ends[:, 0]])],
+            keys=keys and [*itertools.compress(keys, kept)],
             weight_name=self.weight_name,
         )
 

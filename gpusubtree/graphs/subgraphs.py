@@ -3,7 +3,7 @@
 An edge is a row: the places of its two ends among those vertices, and which parallel edge it is.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from gpusubtree.graphs.sparse import SparseGraph
 
 if TYPE_CHECKING:
     import networkx
+
+T = TypeVar("T")
 
 
 def edges_within(graph: Graph, vertices: np.ndarray) -> np.ndarray:
@@ -28,6 +30,35 @@ def edges_within(graph: Graph, vertices: np.ndarray) -> np.ndarray:
         if places.get(head, -1) > place
     ]
     return np.array(edges, np.int64).reshape(-1, 3)
+
+
+def induced(graph: Graph, vertices: np.ndarray, name: str) -> SparseGraph:
+    """The subgraph on some vertices. A planar lattice's positions are kept, for pictures."""
+    if isinstance(graph, SparseGraph):
+        return graph.induced(vertices, name)
+    places = graph.positions(graph.coordinates(vertices)) * 1.0 if graph.dimension == 2 else None
+    ends = edges_within(graph, vertices)[:, :2]
+    return SparseGraph(graph.labels(vertices), ends, keep_parallel=True, name=name, places=places)
+
+
+class ByEdge(dict[tuple[Any, ...], T]):
+    """A dict with an entry for each edge, which answers whichever end is named first."""
+
+    def __missing__(self, edge: Any) -> T:
+        if not super().__contains__(turned(edge)):
+            raise KeyError(edge)
+        return self[turned(edge)]
+
+    def __contains__(self, edge: Any) -> bool:
+        return super().__contains__(edge) or super().__contains__(turned(edge))
+
+    def get(self, edge: Any, default: Any = None) -> Any:
+        return self[edge] if edge in self else default  # noqa: SIM401
+
+
+def turned(edge: Any) -> Any:
+    """An edge's label with its two ends in the other order."""
+    return (*edge[1::-1], *edge[2:]) if isinstance(edge, tuple) else edge
 
 
 def as_networkx(

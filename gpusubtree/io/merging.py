@@ -69,13 +69,20 @@ def merged(stores: Iterable[Where], out: Where, overwrite: bool) -> Store:
         done = 0
         if old := writer.existing:
             require_same_run(old, first.graph, run, first.observables_only)
+            old.require_same_extra(first.extra)
             if (done := old.written) > run.trees:
                 raise InputError(f"{out} already has more trees than these parts. {REPLACE_IT}")
         # Parts that judged their own replicas may differ. One that failed speaks for them all.
         verdicts = (part.diagnostics for part in parts)
         worst = min(verdicts, key=lambda found: (found.method == "unchecked", found.converged))
-        writer.begin(run, worst, ragged=first.is_ragged, observables=first.observables_only)
         shared = set.intersection(*(part.column_names for part in parts))
+        writer.begin(
+            run,
+            worst,
+            ragged=first.is_ragged,
+            observables=first.observables_only,
+            extra=first.extra,
+        )
         with bar("Merging", run.trees) as report:
             for part in parts:
                 before = (part.run.first_replica - run.first_replica) * run.draws
@@ -93,6 +100,7 @@ def _require_one_run(parts: list[Store]) -> None:
         run = dataclasses.replace(first.run, first_replica=part.run.first_replica)
         cure = f"To merge with {first.path}, sample it with the same parameters and --seed."
         require_same_run(part, first.graph, run, first.observables_only, cure)
+        part.require_same_extra(first.extra, cure)
         if not part.complete:
             raise InputError(f"{part.path} is partial. Run the command that made it again.")
     for before, after in itertools.pairwise(parts):

@@ -5,7 +5,7 @@ import dataclasses
 import json
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
@@ -15,6 +15,7 @@ import zarr
 
 from gpusubtree.columns import Column, columns_of, joined, total_of
 from gpusubtree.errors import InputError
+from gpusubtree.estimators.extra import Extra, kept_name
 from gpusubtree.estimators.observables import Observables, completed, observe
 from gpusubtree.graphs import Graph
 from gpusubtree.io.records import run_from_record, run_record
@@ -80,6 +81,7 @@ class Store:
             self.run = dataclasses.replace(run, replicas=replicas or run.replicas)
             self.written: int = min(attributes["trees_written"], self.run.trees)
             self.observables_only = bool(attributes.get("observables_only"))
+            self.extra: list[str] = attributes.get("extra", [])
             self.is_ragged = "ragged_width" in attributes
             self.graph = decode_graph(attributes["graph"], group)
             self.diagnostics = Diagnostics(**attributes["diagnostics"])
@@ -92,6 +94,15 @@ class Store:
     @property
     def column_names(self) -> set[str]:
         return {*self._columns}
+
+    def require_same_extra(self, names: Iterable[str], cure: str = REPLACE_IT) -> None:
+        if {*self.extra} != {*names}:
+            raise InputError(f"{self.path} has the extra {self.extra}, not {[*names]}. {cure}")
+
+    def hold_to_its_rows(self, extra: Extra) -> None:
+        """Make a run that goes on give each extra observable the length of row that it has here."""
+        for name in self.extra if self.written else ():
+            extra.require_alike(name, self._columns[kept_name(name)].shape[1:])
 
     def announced(self) -> "Store":
         if not self.complete:

@@ -7,7 +7,7 @@ import contextlib
 import os
 import shutil
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -67,7 +67,15 @@ class StoreWriter:
         with self._exits, contextlib.suppress(OSError):
             self._recover()
 
-    def begin(self, run: Run, diagnostics: Diagnostics, *, ragged: bool, observables: bool) -> None:
+    def begin(
+        self,
+        run: Run,
+        diagnostics: Diagnostics,
+        *,
+        ragged: bool,
+        observables: bool,
+        extra: Sequence[str] = (),
+    ) -> None:
         """A new store appears only once there is something to put in it."""
         needs_version_2 = ragged or observables or run.kin > 1
         self._trees = run.trees
@@ -83,6 +91,7 @@ class StoreWriter:
         }
         if observables:
             self._attributes["observables_only"] = True
+            self._attributes |= {"extra": [*extra]} if extra else {}
         elif ragged:
             self._attributes["ragged_width"] = 1
         if self.existing:

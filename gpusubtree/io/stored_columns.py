@@ -10,6 +10,7 @@ import numpy as np
 from zarr.codecs import BloscCodec
 
 from gpusubtree.columns import BY_TREE, PADDING, Column
+from gpusubtree.estimators.extra import given_name
 
 Guard = Callable[[], AbstractContextManager[None]]
 """A context manager that turns the errors of a damaged store into one that says so."""
@@ -69,6 +70,8 @@ class ColumnWriter:
         dimensions = ("tree", "slot", "axis")[self._is_flat(name) :][: column.ndim]
         most = _VALUES_PER_CHUNK if self._is_flat(name) else _TREES_PER_CHUNK
         chunks, fill = (max(1, min(most, _VALUES_PER_CHUNK // math.prod(row))), *row), _UNWRITTEN
+        if given_name(name) != name:
+            dimensions = ("tree", f"{name}_entry")[: column.ndim]
         if name == "degree_counts":  # which widens if higher degrees turn up
             dimensions, chunks, fill = ("tree", "degree"), (most, _DEGREES_PER_CHUNK), 0
         return self._group.create_array(
@@ -139,15 +142,18 @@ class _RaggedColumn:
         self._slots, self._starts, self._padding, self._guard = slots, starts, padding, guard
         self.shape = (*shape, *slots.shape[1:])
 
-    def __getitem__(self, rows: slice) -> np.ndarray:
-        first, last, stride = rows.indices(self.shape[0])
+    def __getitem__(self, rows: slice | np.ndarray) -> np.ndarray:
+        wanted = np.arange(*rows.indices(self.shape[0])) if isinstance(rows, slice) else rows
+        first, last = (int(wanted.min()), int(wanted.max()) + 1) if len(wanted) else (0, 0)
         sizes = self._starts.sizes[first:last]
         bounds = self._starts[first] + np.append(0, np.cumsum(sizes, dtype=np.int64))
-        used = np.arange(self.shape[1]) < sizes[::stride, np.newaxis]
-        if stride == 1:
+        used = np.arange(self.shape[1]) < sizes[wanted - first, np.newaxis]
+        if (np.diff(wanted) == 1).all():
             values = self._slots[bounds[0] : bounds[-1]]
         else:
-            values = self._slots[(bounds[:-1:stride, np.newaxis] + np.arange(self.shape[1]))[used]]
+            values = self._slots[
+                (bounds[wanted - first, np.newaxis] + np.arange(self.shape[1]))[used]
+            ]
         padded = np.full((len(used), *self.shape[1:]), self._padding, values.dtype)
         with self._guard():
             padded[used] = values

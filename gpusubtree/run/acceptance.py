@@ -7,7 +7,7 @@ import numpy as np
 from gpusubtree.backends import CpuBackend
 from gpusubtree.backends.base import Routine
 from gpusubtree.errors import InputError
-from gpusubtree.estimators.growth import Measurement
+from gpusubtree.estimators.jackknife import Measurement
 from gpusubtree.graphs import Graph
 from gpusubtree.progress import bar
 from gpusubtree.replica.chains.acceptance import count_changes, count_grafts, count_movers

@@ -69,12 +69,12 @@ class Batch:
         *,
         rigid: bool = False,
     ) -> None:
-        self.size, self._backend, self._key = size, backend, key
+        self.size, self.backend, self._key = size, backend, key
         self._start, self._rigid = start, rigid
         self._begin(sampler)
 
     def _begin(self, sampler: Sampler) -> None:
-        self.sampler, backend, start = sampler, self._backend, self._start
+        self.sampler, backend, start = sampler, self.backend, self._start
         require_memory(
             self.size * replica_bytes(sampler),
             backend.free_memory(),
@@ -102,14 +102,14 @@ class Batch:
         yield read, (self._view, self.replicas, trees := self._blank_trees(0, None), self._key)
         if self.sampler.schedule.is_watched:
             layout = measures_layout(self.sampler.graph, self.sampler.width)
-            yield measure, (trees, *self._backend.allocate(layout, 0))
+            yield measure, (trees, *self.backend.allocate(layout, 0))
 
     def _blank_trees(self, count: int, into: Columns | None) -> TreeRows:
         """Zeroed trees, with columns apart, so that one that is kept does not keep the others."""
         columns = zip(_KEPT_AS, tree_layout(self.sampler.width), strict=True)
         return TreeRows(
             *(
-                into[name] if into and name in into else self._backend.allocate(column, count)
+                into[name] if into and name in into else self.backend.allocate(column, count)
                 for name, column in columns
             )
         )
@@ -117,13 +117,11 @@ class Batch:
     def _scheduled_start(self) -> Any:
         match schedule := self.sampler.schedule:
             case Annealed():
-                return annealed_start(self.sampler, self._backend, self._key, self.size)
+                return annealed_start(self.sampler, self.backend, self._key, self.size)
             case Doubled(start=start):
                 for number, stage in enumerate(schedule.stages):
                     key = stage_key(self._key, number)
-                    batch = Batch(
-                        stage, self._backend, key, self.size, stage.program.start or start
-                    )
+                    batch = Batch(stage, self.backend, key, self.size, stage.program.start or start)
                     batch.run_to(stage.schedule.steps or 0)
                     start = start._replace(half=batch.read())
                 return start
@@ -143,8 +141,8 @@ class Batch:
             if isinstance(leaf, PerReplica) and not leaf.is_scratch:
                 tensor.fill(0)
         self._key, self._steps = key, 0
-        start = self._backend.allocate(self.sampler.program.start, self.size)
-        self._backend.launch(begin, self.size, start, self.replicas, key)
+        start = self.backend.allocate(self.sampler.program.start, self.size)
+        self.backend.launch(begin, self.size, start, self.replicas, key)
 
     def restart(self, row: int, start: Any) -> None:
         """Give one replica a start of its own, before any step. This is for the CPU."""
@@ -152,7 +150,7 @@ class Batch:
         for tensor in filter(is_batched, leaves(own)):
             tensor[:] = 0
         key = self._key._replace(first_replica=self._key.first_replica + row)
-        self._backend.launch(begin, 1, self._backend.allocate(start, 1), own, key)
+        self.backend.launch(begin, 1, self.backend.allocate(start, 1), own, key)
 
     def stop(self, row: int) -> None:
         """Let one replica make no more steps. This is for the CPU."""
@@ -167,18 +165,18 @@ class Batch:
         target, stall = steps + self.sampler.program.lead, Stall(self.sampler.stall)
         while self._steps < target:
             arguments = self.move, self.replicas, target, self._budget
-            seconds = self._backend.launch(advance, self.size, *arguments)
-            done = self._backend.fetch(self.replicas.steps)
+            seconds = self.backend.launch(advance, self.size, *arguments)
+            done = self.backend.fetch(self.replicas.steps)
             self._steps = int(done.min())
             stall.note(int(done.sum()), seconds)
-            growth = self._backend.launch_seconds / max(seconds, 1e-6)
+            growth = self.backend.launch_seconds / max(seconds, 1e-6)
             if growth < 1 or self._steps < target:  # a launch that ends early proves nothing
                 self._budget = max(
                     self._least_budget, int(self._budget * min(growth, _MOST_GROWTH))
                 )
             report(float(done.mean()))
             if self._steps < target and isinstance(self.replicas.state, GrowingTree):
-                self._attend_to(self._backend.fetch(self.replicas.state.status))
+                self._attend_to(self.backend.fetch(self.replicas.state.status))
 
     def _attend_to(self, statuses: np.ndarray) -> None:
         if (statuses == OUT_OF_ATTEMPTS).any():
@@ -195,26 +193,26 @@ class Batch:
 
     def launch(self, routine: Routine, *arguments: Any) -> None:
         """Run a routine of one's own, which takes a replica's move and the replica first."""
-        self._backend.launch(routine, self.size, self.move, self.replicas, *arguments)
+        self.backend.launch(routine, self.size, self.move, self.replicas, *arguments)
 
     def snapshot(self) -> list[np.ndarray]:
         """All that the replicas hold between two launches."""
         tensors = leaves((self.replicas, self.move))
-        return [self._backend.fetch(tensor) for tensor in tensors if is_batched(tensor)]
+        return [self.backend.fetch(tensor) for tensor in tensors if is_batched(tensor)]
 
     def restore(self, snapshot: list[np.ndarray]) -> None:
         saved = iter(snapshot)
         self.replicas, self.move = map_leaves(
-            lambda leaf: self._backend.upload(next(saved).copy()) if is_batched(leaf) else leaf,
+            lambda leaf: self.backend.upload(next(saved).copy()) if is_batched(leaf) else leaf,
             (self.replicas, self.move),
         )
-        self._held = self._backend.hold((self.replicas, self.move, self._view))
+        self._held = self.backend.hold((self.replicas, self.move, self._view))
 
     def read(self, count: int | None = None, into: Columns | None = None) -> TreeRows:
         """A copy of the current trees, or of the first few, on the device."""
         count = count or self.size
         trees = self._blank_trees(count, into)
-        self._backend.launch(read, count, self._view, self.replicas, trees, self._key)
+        self.backend.launch(read, count, self._view, self.replicas, trees, self._key)
         return trees
 
     def observe(self) -> Columns:
@@ -222,7 +220,7 @@ class Batch:
         graph = self.sampler.graph
         if self.sampler.output.host_step:
             return observe_rows(graph, self.fetch(), CpuBackend())
-        observed = observe_rows(graph, self.read(), self._backend)
+        observed = observe_rows(graph, self.read(), self.backend)
         if terms := self.sampler.output.terms:
             observed |= terms(self.fetch())
         if self.sampler.output.is_set:
@@ -234,14 +232,14 @@ class Batch:
 
     def fetch(self, count: int | None = None, into: Columns | None = None) -> TreeRows:
         """The current trees on the host."""
-        trees = TreeRows(*map(self._backend.hand_over, self.read(count, into)))
+        trees = TreeRows(*map(self.backend.hand_over, self.read(count, into)))
         if self.sampler.output.host_step:
             return finished_on_host(self.sampler.output.host_step, trees, self._key, self._steps)
         return trees
 
     def columns(self, into: Columns | None = None) -> Columns:
         """The current trees on the host, as `Trees` keeps them, written on any zeros given."""
-        sampler, backend = self.sampler, self._backend
+        sampler, backend = self.sampler, self.backend
         if (
             (is_cpu := isinstance(backend, CpuBackend))
             or sampler.output.sizes_vary
@@ -260,13 +258,13 @@ class Batch:
     def _made_on_host(self, into: Columns | None) -> Columns:
         trees = self.fetch(into=into)
         if self.sampler.output.sizes_vary:
-            width = self._width_for(self._backend.fetch(self.replicas.state.size))
+            width = self._width_for(self.backend.fetch(self.replicas.state.size))
             trees = TreeRows(*(np.ascontiguousarray(column[:, :width]) for column in trees))
         return columns_of(self.sampler.graph, *trees)
 
     def device_columns(self) -> dict[str, Any]:
         """The current trees' parents and vertices, as tensors that stay on the device."""
-        backend = self._backend
+        backend = self.backend
         trees = (
             backend.allocate(self.fetch(), self.size)
             if self.sampler.output.host_step
@@ -277,7 +275,7 @@ class Batch:
     def _attempts(self) -> Columns:
         if not self.sampler.output.has_attempts:
             return {}
-        return {"attempts": self._backend.fetch(self.move.taken)[:, 0]}
+        return {"attempts": self.backend.fetch(self.move.taken)[:, 0]}
 
     def _records(self, parents: np.ndarray | None) -> Columns:
         """The further columns.
@@ -287,10 +285,10 @@ class Batch:
         found = {}
         for name, place in self.sampler.output.records.items():
             if name in BY_TREE:
-                found[name] = self._backend.fetch(attrgetter(place)(self.move))[:, 0]
+                found[name] = self.backend.fetch(attrgetter(place)(self.move))[:, 0]
             elif parents is not None:
-                values = self._backend.fetch(attrgetter(place)(self.move))
-                slots = self._backend.fetch(self.replicas.state.tree.tail_path)
+                values = self.backend.fetch(attrgetter(place)(self.move))
+                slots = self.backend.fetch(self.replicas.state.tree.tail_path)
                 rows, old = np.nonzero((parents >= 0) | (np.arange(parents.shape[1]) == 0))
                 found[name] = np.zeros(parents.shape, values.dtype)
                 found[name][rows, slots[rows, old]] = values[rows, old]

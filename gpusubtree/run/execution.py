@@ -44,7 +44,9 @@ class ExecutionOptions:
         if self.backend:
             return run_batches(job, self.backend, done, checkpoints)
         work = job.sampler.graph, job.run, job.observables_only
-        assignment = Assignment(*work, self._device, *self._options, job.watched, checkpoints.every)
+        assignment = Assignment(
+            *work, self._device, *self._options, job.watched, checkpoints.every, job.extra
+        )
         if self._client is not None:
             return on_cluster(self._client, job, assignment, done, checkpoints)
         return on_gpus(self._gpus, job, assignment, done, checkpoints)

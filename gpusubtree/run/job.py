@@ -10,6 +10,7 @@ import numpy as np
 from gpusubtree.backends import Backend
 from gpusubtree.columns import Columns, joined
 from gpusubtree.errors import DeviceMemoryError
+from gpusubtree.estimators.extra import Extra
 from gpusubtree.memory import free_host_memory, require_memory
 from gpusubtree.progress import Report, bar
 from gpusubtree.replica.core.streams import Purpose, stream_key
@@ -17,6 +18,7 @@ from gpusubtree.run.batch import OutgrownError, replica_bytes
 from gpusubtree.run.batch_supply import BatchSupply
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.convergence.own_replicas import as_traces, record_of, record_times
+from gpusubtree.run.extra_columns import observe_extra
 from gpusubtree.run.forecast import Forecast, duration
 from gpusubtree.run.self_check import check_once
 from gpusubtree.samplers.sampler import Sampler
@@ -37,6 +39,7 @@ class Job(NamedTuple):
     """The replicas, from the first that is run, whose burn-in is recorded."""
     into: Columns | None = None
     """The whole run's columns, as zeros, from when the caller has made them."""
+    extra: Extra = Extra()
 
 
 def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = None) -> int:
@@ -102,6 +105,7 @@ def _batch_size(job: Job, backend: Backend) -> int:
     sampler = job.sampler
     on_device = replica_bytes(sampler)
     on_host = host_bytes(sampler, job.observables_only) * job.run.draws
+    on_host += host_bytes(sampler, False) * bool(job.extra)
     wanted = min(backend.batch_memory() // on_device, HOST_BYTES_PER_BATCH // on_host)
     # Whole populations, so that none is annealed for two batches.
     unit = (
@@ -151,7 +155,12 @@ def _run_batch(
             if len(taken) < len(records):
                 taken.append(record_of(sampler, batch.fetch(watched), len(taken)))
             elif job.observables_only:
-                taken.append(batch.observe())
+                rows = range(
+                    part.start * run.draws + len(taken) - len(records),
+                    part.stop * run.draws,
+                    run.draws,
+                )
+                taken.append(batch.observe() | observe_extra(job.extra, batch, run, rows))
             else:
                 taken.append(batch.columns(supply.rows(job.into if run.draws == 1 else None, part)))
     traces = as_traces(taken[: len(records)]) if watched else {}

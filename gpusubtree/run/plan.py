@@ -60,8 +60,10 @@ def streamed(
     verdict = Verdict(sampler, run, diagnostics, execution.threads)
     if not verdict.watched:
         _warn_unless_converged(diagnostics)
-    batches = execution.batches(Job(sampler, run, observables_only, verdict.watched, into))
-    return run, verdict, verdict.sifted(batches, _tell)
+    batches = execution.batches(
+        Job(sampler, run, observables_only, verdict.watched, into, request.extra)
+    )
+    return run, verdict, verdict.sifted(request.extra.checked(batches), _tell)
 
 
 def stored(request: Request, execution: ExecutionOptions, destination: Destination) -> "Store":
@@ -83,15 +85,19 @@ def stored(request: Request, execution: ExecutionOptions, destination: Destinati
         if done < run.replicas or (old and not old.complete):
             total = dataclasses.replace(run, replicas=max(done, run.replicas))
             writer.begin(
-                total, diagnostics, ragged=sampler.output.sizes_vary, observables=observables_only
+                total,
+                diagnostics,
+                ragged=sampler.output.sizes_vary,
+                observables=observables_only,
+                extra=[*request.extra.functions],
             )
         if done < run.replicas:
-            job = Job(sampler, run, observables_only, verdict.watched)
+            job = Job(sampler, run, observables_only, verdict.watched, extra=request.extra)
             code = code_digest(sampler.program.move)
             saved = checkpoints_in(writer.saved_checkpoint(), code)
             checkpoints = Checkpoints(saved, writer.save_checkpoint, every, code)
             with contextlib.closing(execution.batches(job, done, checkpoints)) as batches:
-                for columns in verdict.sifted(batches, writer.revise):
+                for columns in verdict.sifted(request.extra.checked(batches), writer.revise):
                     writer.append(columns)
                     done += len(next(iter(columns.values()))) // run.draws
                     if done >= min(checkpoints.reach, run.replicas):
@@ -127,6 +133,8 @@ def _resumed_plan(request: Request, old: "Store", observables_only: bool) -> _Pl
     )
     sampler, done = request.sampler, old.written // run.draws
     require_same_run(old, sampler.graph, run, observables_only)
+    old.require_same_extra(request.extra.functions)
+    old.hold_to_its_rows(request.extra)
     if done >= run.replicas:
         log.warning("%s already has these trees. For new ones, use --overwrite.", old.path)
     else:

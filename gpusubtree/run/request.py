@@ -5,6 +5,7 @@ import warnings
 from typing import Any
 
 from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
+from gpusubtree.estimators.extra import Extra, ExtraFunctions
 from gpusubtree.io.sources import graph as as_graph
 from gpusubtree.models import Model
 from gpusubtree.replica.core.streams import MAX_REPLICAS
@@ -29,7 +30,9 @@ class Request:
         first: int,
         *,
         by_hand: bool = False,
+        extra: ExtraFunctions = None,
     ) -> None:
+        self.extra = Extra(extra)
         if not isinstance(model, Model):
             raise InputError(
                 f"{model!r} is not a model. Give one such as gs.models.Uniform(n=100)."

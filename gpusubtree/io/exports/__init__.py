@@ -5,14 +5,23 @@ from pathlib import Path
 
 from gpusubtree.errors import InputError
 from gpusubtree.io.exports.arrays import write_npz
+from gpusubtree.io.exports.particles import write_lammps, write_vtk, write_xyz
 from gpusubtree.io.exports.text import write_csv, write_graphml, write_newick
 from gpusubtree.io.replacing import replacing
 from gpusubtree.io.store import Store
 from gpusubtree.models.base import choice
 from gpusubtree.trees import Trees
 
-_FORMATS = ("csv", "graphml", "newick", "npz")
-_ENDINGS = {"nwk": "newick", "tre": "newick", "tree": "newick"}
+_WRITERS = {
+    "graphml": write_graphml,
+    "newick": write_newick,
+    "npz": write_npz,
+    "xyz": write_xyz,
+    "lammps": write_lammps,
+    "vtk": write_vtk,
+}
+_ENDINGS = {"nwk": "newick", "tre": "newick", "tree": "newick", "extxyz": "xyz"}
+_ENDINGS |= {"data": "lammps", "lmp": "lammps"}
 
 
 def export(
@@ -23,7 +32,7 @@ def export(
     overwrite: bool = False,
     verbatim: bool = False,
 ) -> None:
-    """Write trees to a file, in the graph's own labels.
+    """Write trees to a file, in the graph's own labels, or as beads and bonds for a viewer.
 
     Parameters
     ----------
@@ -32,7 +41,8 @@ def export(
     path
         The file. It appears only when it is whole.
     format
-        ``"csv"``, ``"graphml"``, ``"newick"`` or ``"npz"``. By default the file's ending says.
+        ``"csv"``, ``"graphml"``, ``"newick"``, ``"npz"``, or for viewers ``"xyz"``, ``"lammps"`` or
+        ``"vtk"``. By default the file's ending says.
     overwrite
         Whether to replace what is already there.
     verbatim
@@ -50,7 +60,7 @@ def export(
     """
     path = Path(path).expanduser()
     kind = format or path.suffix[1:].lower()
-    kind = choice("format", _ENDINGS.get(kind, kind), _FORMATS)
+    kind = choice("format", _ENDINGS.get(kind, kind), ["csv", *_WRITERS])
     if isinstance(trees, str | os.PathLike):
         trees = Store(trees).announced().trees()
     if not isinstance(trees, Trees):
@@ -63,6 +73,4 @@ def export(
         if kind == "csv":
             write_csv(trees, partial, verbatim=verbatim)
         else:
-            {"graphml": write_graphml, "newick": write_newick, "npz": write_npz}[kind](
-                trees, partial
-            )
+            _WRITERS[kind](trees, partial)

@@ -74,11 +74,17 @@ def _vectors(graph: Graph) -> np.ndarray:
 
 
 @inlined
-def measure(row: int, tree: TreeRows, space: Workspace, out: Measures) -> None:
-    """Measure a tree, into measures that are all zero."""
+def size_of(tree: TreeRows, space: Workspace) -> int:
     n = 1
     while n < space.width and tree.parent[n] != NONE:
         n += 1
+    return n
+
+
+@inlined
+def measure(row: int, tree: TreeRows, space: Workspace, out: Measures) -> None:
+    """Measure a tree, into measures that are all zero."""
+    n = size_of(tree, space)
     _distances(tree, n, space, out)
     _degrees(tree, n, space, out)
     clear(space.sites)
@@ -125,7 +131,7 @@ def _spread(tree: TreeRows, n: int, space: Workspace, axis: int, out: Measures) 
     coordinate[0] = low = high = 0
     for slot in range(1, n):
         parent = tree.parent[slot]
-        x = coordinate[parent] + _stride(space, tree.vertex[parent], tree.vertex[slot], axis)
+        x = coordinate[parent] + stride(space, tree.vertex[parent], tree.vertex[slot], axis)
         coordinate[slot], low, high = x, min(low, x), max(high, x)
         out.coordinate_sum[axis] += x
         out.square_sum[axis] += x * x
@@ -133,7 +139,7 @@ def _spread(tree: TreeRows, n: int, space: Workspace, axis: int, out: Measures) 
 
 
 @inlined
-def _stride(space: Workspace, tail: int, head: int, axis: int) -> int:
+def stride(space: Workspace, tail: int, head: int, axis: int) -> int:
     """How far an edge goes along an axis; on a tiling, in units of its pattern's spacing."""
     lattice, vectors = space.graph, space.vectors
     if lattice.kind == SPARSE:

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 from gpusubtree.backends import choose_backend
 from gpusubtree.columns import joined
+from gpusubtree.estimators.extra import Extra
 from gpusubtree.graphs import Graph
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.job import Job, run_batches
@@ -40,6 +41,7 @@ class Assignment:
     cuda_kernels: str
     watched: range = range(0)
     checkpoint_every: float = math.inf
+    extra: Extra = dataclasses.field(default_factory=Extra)
     recall: Flag | None = None
 
     @cached_property
@@ -54,7 +56,7 @@ class Assignment:
         if self.recall and self.recall.is_set():
             return [saved] if saved else []
         run = dataclasses.replace(self.run, replicas=part.stop)
-        job = Job(self._sampler, run, self.observables_only, self.watched)
+        job = Job(self._sampler, run, self.observables_only, self.watched, extra=self.extra)
         backend = choose_backend(self.device, self.threads, self.cuda_kernels)
         shift, batches, left = _Shift(saved, self.checkpoint_every, self.recall), [], []
         try:

@@ -83,7 +83,8 @@ class _Worker:
             self._assignment = pickle.dumps(assignment)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
             raise InputError(
-                f"This run cannot be sent to a process ({error}). Use one device."
+                f"This run cannot be sent to a process ({error}). Use one device, or define "
+                "its functions in a module."
             ) from None
 
     def do(self, part: range, saved: Checkpoint | None) -> list[Checkpoint]:
