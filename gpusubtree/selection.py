@@ -15,15 +15,14 @@ def as_array(rows: Rows) -> np.ndarray:
 
 def taken(rows: Rows, places: Rows | slice) -> Rows:
     """Some of the rows, by their places among them, in memory that follows the result."""
+    if isinstance(places, slice):
+        return rows[places]
+    if not isinstance(rows, range):
+        return rows[as_array(places)]
     if isinstance(places, range):
-        places = (
-            slice(places.start, places.stop if places.stop >= 0 else None, places.step)
-            if places
-            else slice(0)
-        )
-    if isinstance(rows, range) and not isinstance(places, slice):
-        return rows.start + rows.step * places
-    return rows[places]
+        first, stop = (rows.start + rows.step * place for place in (places.start, places.stop))
+        return range(first, stop, rows.step * places.step)
+    return rows.start + rows.step * places
 
 
 def places_in(index: Any, length: int) -> np.ndarray:

@@ -13,7 +13,7 @@ from gpusubtree.estimators.extra import Extra, ExtraFunctions
 from gpusubtree.estimators.observables import Observables, observe
 from gpusubtree.estimators.units import Units, units_of
 from gpusubtree.graphs import Graph
-from gpusubtree.selection import Rows
+from gpusubtree.selection import Rows, taken
 from gpusubtree.trees import Diagnostics, Run, Trees
 
 Source = Trees | Observables | str | os.PathLike[str]
@@ -67,7 +67,7 @@ def measured(source: Source, *, distances: bool = False, extra: ExtraFunctions =
         raise InputError("There are no trees here to measure. Give at least one.")
     if isinstance(source, Observables):
         order = slice(None) if isinstance(source.rows, range) else np.argsort(source.rows)
-        values, rows = {name: x[order] for name, x in source.items()}, source.rows[order]
+        values, rows = {name: x[order] for name, x in source.items()}, taken(source.rows, order)
         return Measured(source.graph, source.run, source.diagnostics, rows, lambda: [values])
     source = in_order(source)
     distances &= not source.run.model.draws_sets

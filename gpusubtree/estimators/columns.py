@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def entries(observed: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The observables as one number for each tree. A row gives ``name[0]``, ``name[1]``, ..."""
-    found = {}
+    found: dict[str, np.ndarray] = {}
     for name, values in observed.items():
         columns = enumerate(values.T)
         found |= {f"{name}[{k}]": x for k, x in columns} if values.ndim > 1 else {name: values}

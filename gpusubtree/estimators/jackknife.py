@@ -1,7 +1,7 @@
 """Functions of means, such as ratios, with errors by the jackknife."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,7 +49,7 @@ def left_one_out(blocks: Iterable[np.ndarray], units: Units, members: int) -> np
 def jackknifed(
     function: Callable[[Mapping[str, Any]], Any],
     means: Mapping[str, Any],
-    partial_means: Iterable[list[Mapping[str, Any]]],
+    partial_means: Iterable[Sequence[Mapping[str, Any]]],
 ) -> Measurement:
     """A function of means, with the largest error from some ways of leaving groups out."""
     if not callable(function):

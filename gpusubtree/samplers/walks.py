@@ -10,6 +10,7 @@ from gpusubtree.graphs.explicit import is_bipartite
 from gpusubtree.models.uniform import Uniform
 from gpusubtree.models.walking import EraseOldest, EraseYoungest, LeafWeighted, Pioneer
 from gpusubtree.replica.chains.erasing import Erasing
+from gpusubtree.replica.chains.until_leaf import UntilLeaf
 from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.probabilities import cumulative_probabilities
@@ -18,8 +19,9 @@ from gpusubtree.replica.state.parent_starts import GivenStart, GrownStart
 from gpusubtree.samplers.capacity import require_connected, start_vertices_for
 from gpusubtree.samplers.direct import direct_sampler, growing_tree_sampler
 from gpusubtree.samplers.sampler import Sampler
+from gpusubtree.samplers.schedules import Piloted
 from gpusubtree.samplers.starts import FirstTree, first_tree
-from gpusubtree.samplers.uniform.auto import uniform_sampler
+from gpusubtree.samplers.uniform.auto import takes_ports, uniform_sampler
 from gpusubtree.samplers.weights import TRAPS, stationary_law, time_reversed, walk_on, walk_rates
 
 _NO_TREE = FirstTree(np.zeros(1, np.int32), np.zeros(1, np.int64), np.zeros(1, np.int32))
@@ -78,8 +80,15 @@ def _stationary_pioneer(
     return dataclasses.replace(sampler, stall=TRAPS * move.walk.weighted)
 
 
-def leaf_weighted_sampler(model: LeafWeighted, graph: Graph) -> Sampler:
+def leaf_weighted_sampler(
+    model: LeafWeighted, graph: Graph, kernel: str | None = None, *, by_hand: bool = False
+) -> Sampler:
+    """Botet and Jullien's own chain if the user counts its steps, and otherwise `ports`."""
     [root] = graph.labels(start_vertices_for(graph, 1, root_of(graph, model.root) or 0))
+    if model.n > 1 and takes_ports(model, graph, kernel, by_hand):
+        chain = uniform_sampler(Uniform(model.n, root, "ports"), graph)
+        chain = chain.with_program(move=UntilLeaf(chain.program.move))
+        return chain.with_schedule(annealed=None) if isinstance(chain.schedule, Piloted) else chain
     sampler = uniform_sampler(Uniform(model.n, root, "walk", model.steps, model.thin), graph)
     if model.n == 1:
         return sampler

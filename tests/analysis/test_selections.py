@@ -96,7 +96,8 @@ def test_observables_as_a_table(related):
 
 
 def test_a_census_as_a_table_keeps_its_labels():
-    found = gs.sample_census([(2**60 + 1, "007"), ("007", 3)], Uniform(2), replicas=9, seed=1)
+    graph = gs.Graph.from_edges([(2**60 + 1, "007"), ("007", 3)])
+    found = gs.sample_census(graph, Uniform(2), replicas=9, seed=1)
     table = found.to_dataframe()
     assert table.query("kind == 'vertex'")["label"].tolist() == [2**60 + 1, "007", 3]
     assert table["probability"].dtype == float

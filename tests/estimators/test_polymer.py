@@ -38,7 +38,7 @@ def by_slot(tree):
 
 
 def histogram(counts):
-    return [Counter(counts)[k] for k in range(LARGEST + 1)]
+    return [*map(Counter(counts).__getitem__, range(LARGEST + 1))]
 
 
 @pytest.mark.parametrize(("graph", "model"), LATTICES, ids=lambda x: f"{x}"[:14])
@@ -95,11 +95,10 @@ def test_the_branching_meets_its_definitions(graph, model):
     found = [kind(LARGEST)(trees).tolist() for kind in kinds] + [polymer.StrahlerNumber()(trees)]
     for tree, *own in zip(trees, *found, strict=True):
         graph = by_slot(tree)
-        orders, joined = strahler_orders(graph), nx.line_graph(graph)
+        orders, joined = strahler_orders(graph), nx.empty_graph(graph.edges)
         cut = (nx.restricted_view(graph, [], [edge]) for edge in graph.edges)
-        joined.remove_edges_from(
-            [(a, b) for a, b in joined.edges if graph.degree(*{*a} & {*b}) > 2]
-        )
+        pairs = itertools.combinations(graph.edges, 2)
+        joined.add_edges_from(x for x in pairs for v in {*x[0]} & {*x[1]} if graph.degree(v) == 2)
         streams = nx.restricted_view(
             graph, [], [e for e in graph.edges if orders[e[0]] != orders[e[1]]]
         )

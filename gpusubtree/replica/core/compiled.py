@@ -56,6 +56,16 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """The float a b + c with one rounding, which every target gives alike."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.fma(*values)
+
+    return types.float64(types.float64, types.float64, types.float64), generate
+
+
 _dispatchers: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}
 
 

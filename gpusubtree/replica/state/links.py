@@ -59,3 +59,25 @@ def link_all(tree: Any) -> None:
         tree.links[cell] = NONE
     for slot in range(tree.n):
         adopt(tree, i64(tree.parent[slot]), slot)
+
+
+@inlined
+def add_last_slot(tree: Any) -> None:
+    """Make the links those of a tree with one more slot, which is not yet adopted."""
+    _put(tree, 2 * tree.n + 2, root_slot(tree))
+    tree.links[2 * tree.n] = NONE
+
+
+@inlined
+def remove_childless(tree: Any, slot: int) -> None:
+    """Make the links those of a tree without this slot. The last slot takes its number."""
+    last = tree.n - 1
+    _put(tree, i64(tree.holder[slot + 1]), next_sibling(tree, slot))
+    if slot != last:
+        _put(tree, i64(tree.holder[last + 1]), slot)
+        _put(tree, 2 * slot, first_child(tree, last))
+        _put(tree, 2 * slot + 1, next_sibling(tree, last))
+        tree.parent[slot], child = tree.parent[last], first_child(tree, slot)
+        while child != NONE:
+            tree.parent[child], child = slot, next_sibling(tree, child)
+    _put(tree, 2 * last, root_slot(tree))

@@ -106,6 +106,12 @@ def random_site(graph: PortMap, rng: Row) -> int:
 
 
 @inlined
+def is_loose(tree: PortTree, slot: int) -> bool:
+    """Whether a slot is a leaf, and not the root."""
+    return first_child(tree, slot) == NONE and tree.parent[slot] != NONE
+
+
+@inlined
 def hang(tree: PortTree, slot: int, parent: int, entry: int, exit: int) -> None:
     set_parent(tree, slot, parent)
     tree.entry[slot], tree.exit[slot] = entry, exit

@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ from gpusubtree.replica.direct.extracted.evaporation import ByRates, LightestLea
 from gpusubtree.replica.direct.extracted.extraction import Extraction
 from gpusubtree.replica.direct.extracted.pruning import ByCuts, ByThreshold
 from gpusubtree.replica.direct.extracted.tallies import tallies_in
+from gpusubtree.replica.direct.extracted.tilted import tilted_layout
 from gpusubtree.samplers.capacity import spanned, start_vertices_for
 from gpusubtree.samplers.direct import conditioned_sampler, direct_sampler, recording
 from gpusubtree.samplers.sampler import Sampler
@@ -79,7 +81,8 @@ def _of_any_size(model: Any, graph: Graph, rule_for: RuleFor, **options: Any) ->
     return conditioned_sampler(model, graph, root, lambda _: move, **options)
 
 
-def tree_subtree_sampler(model: TreeSubtree, graph: Graph) -> Sampler:
+def tree_subtree_sampler(model: TreeSubtree, graph: Graph, kernel: str = "tilted") -> Sampler:
+    """The sampler of `TreeSubtree`. A run of another `kernel` uses only tallies of counts."""
     n, root = model.n, root_of(graph, model.root)
     start_vertices_for(graph, n, root)
     if isinstance(graph, InfiniteTree) or _is_tree(model, graph, root):  # one count serves all
@@ -89,12 +92,23 @@ def tree_subtree_sampler(model: TreeSubtree, graph: Graph) -> Sampler:
     order = spanned(graph, model.name, root)
     most = 1 + n * (order + 2) - n * (n - 1) // 2  # as for a path
 
-    def with_capacity(cells: int) -> Sampler:
-        rule = tallies_in(PerReplica, order, n, root is not None, min(cells, most))
-        sampler = _of_size(model, graph, root, lambda _: rule)
-        return dataclasses.replace(sampler, widened=lambda: with_capacity(cells * 3 // 2))
+    usual = 2 * n + int(order * min(n, order**_DEPTH_EXPONENT / 2))
 
-    return with_capacity(2 * n + int(order * min(n, order**_DEPTH_EXPONENT / 2)))
+    def with_capacity(cells: int) -> Sampler:
+        # Tilted tallies take under half the cells, and seldom need the counts at all.
+        counted = 2 * n + 2 if (kernel, cells) == ("tilted", usual) else min(cells, most)
+        counts = tallies_in(
+            partial(PerReplica, is_scratch=True), order, n, root is not None, counted
+        )
+        rule = (
+            tilted_layout(counts, order, cells // 2 + 2 * order) if kernel == "tilted" else counts
+        )
+        sampler = _of_size(model, graph, root, lambda _: rule)
+        return dataclasses.replace(
+            sampler, kernel=kernel, widened=lambda: with_capacity(cells * 3 // 2)
+        )
+
+    return with_capacity(usual)
 
 
 def rates_sampler(model: Any, graph: Graph, root: int | None, *, gathers: bool) -> Sampler:

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import math
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -158,6 +159,14 @@ def _best_chain(graph: Graph, n: int, *, counts_steps: bool) -> str:
     if counts_steps and (is_box or not isinstance(graph, Lattice)):
         return "by-degree"
     return "by-degree" if why_no_ports(graph) or has_hubs(graph) else "ports"
+
+
+def takes_ports(model: Any, graph: Graph, recorded_kernel: str | None, by_hand: bool) -> bool:
+    """Whether `ports` stands in for one of the paper's chains. Not if the user counts steps."""
+    if recorded_kernel:
+        return recorded_kernel == "ports"
+    counts_steps = by_hand or (model.steps, model.thin) != (None, None)
+    return not (counts_steps or why_no_ports(graph) or has_hubs(graph))
 
 
 def has_hubs(graph: Graph) -> bool:

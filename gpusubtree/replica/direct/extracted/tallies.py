@@ -85,7 +85,8 @@ def tally(source: SourceTree, tallies: Tallies, done: int) -> None:
     if done == 0:
         for slot in range(source.order):
             tallies.last_child[slot] = 0
-        tallies.length[0], tallies.mantissa[0], tallies.exponent[0] = 1, UNIT, 0
+        tallies.start[0], tallies.length[0] = 0, 1
+        tallies.mantissa[0], tallies.exponent[0] = UNIT, 0
     if child == 0:
         _weigh_tops(source, tallies)
         return
