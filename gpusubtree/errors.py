@@ -3,8 +3,10 @@
 import contextlib
 import math
 import operator
+import os
 from collections.abc import Iterator
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 
@@ -35,6 +37,17 @@ def refusing(what: str, cure: str) -> Iterator[None]:
         yield
     except TooLargeError as refusal:
         raise TooLargeError(f"{what}: {refusal}. {cure}") from None
+
+
+def require_kind(name: str, value: Any, kind: Any, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not {value!r:.60}.")
+
+
+def as_path(name: str, value: Any) -> Path:
+    """Return `value` as a path, with any ~ spelt out."""
+    require_kind(name, value, str | os.PathLike, "a path")
+    return Path(value).expanduser()
 
 
 def whole_number(name: str, value: Any, least: int, most: int = 2**62) -> int:

@@ -4,10 +4,12 @@ import sys
 import pytest
 from hypothesis import settings
 
+from gpusubtree import memory
 from gpusubtree.backends import why_no_cuda
 from gpusubtree.backends.cuda_setup import why_no_compilers
 from gpusubtree.cli import run
 from gpusubtree.models import registry
+from gpusubtree.run import warm
 from tests import emulated_gpu as emulation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -27,6 +29,13 @@ def only_our_models():
             sys.modules.pop(module, None)
     registry._registrations.clear()
     registry._registrations.update(before)
+
+
+@pytest.fixture(autouse=True)
+def nothing_warm():
+    """A test may have changed how a run is set up, or how much memory there seems to be."""
+    warm._last.clear()
+    memory._free_at.cache_clear()
 
 
 @pytest.fixture

@@ -49,6 +49,8 @@ MODEL_CASES = [
     ("grid:3x4", models.Boltzmann(0.5, sizes=(3, 9))),
     ("complete:9", models.GivenDegrees([4, 0, 3])),
     ("grid:5", models.LeafWeighted(6, steps=100)),
+    ("grid:5", models.LeafWeighted(6)),
+    (WEIGHTED, models.VariableSize(0.4, 0.5)),
     (WEIGHTED, models.VariableSize(0.4, 0.5, steps=500)),
     ("torus:4", models.VariableSize(0.4, 0.5, kernel="edge", steps=500)),
     ("torus:7", models.Spanning()),

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import time
 from typing import Any
 
 from gpusubtree.backends import Backend
@@ -10,6 +11,7 @@ from gpusubtree.estimators.extra import ExtraFunctions, with_given_names
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Model
 from gpusubtree.progress import showing
+from gpusubtree.run import warm
 from gpusubtree.run.execution import ExecutionOptions
 from gpusubtree.run.job import require_result_memory
 from gpusubtree.run.plan import Destination, stored, streamed
@@ -104,6 +106,11 @@ def sample(
     >>> trees[0].edges()[:2]
     [((0, 0), (1, 0)), ((0, 0), (-1, 0))]
     """
+    call, started = None, time.monotonic()
+    if out is None and client is None and not progress:
+        call = warm.call_of(graph, model, replicas, draws, device, threads, cuda_kernels)
+    if trees := warm.repeat(call, seed, first_replica):
+        return trees
     with showing(progress):
         request = Request(graph, model, replicas, draws, seed, first_replica)
         if out is None:
@@ -118,6 +125,7 @@ def sample(
             else:
                 fill(columns, batches, run.trees)
             trees = Trees(request.sampler.graph, columns, run, verdict.diagnostics)
+            warm.keep(call, request.sampler, trees, time.monotonic() - started)
         else:
             trees = stored(
                 request, execution, Destination(out, False, overwrite, checkpoint_every)

@@ -13,7 +13,7 @@ import numpy as np
 from gpusubtree.analysis.scan import Scan, summary
 from gpusubtree.backends import Backend, choose_backend
 from gpusubtree.columns import Columns, columns_of, joined
-from gpusubtree.errors import ConvergenceWarning, InputError, whole_number
+from gpusubtree.errors import ConvergenceWarning, InputError, as_path, whole_number
 from gpusubtree.estimators.extra import Extra, ExtraFunctions
 from gpusubtree.io.records import diagnostics_record, model_record
 from gpusubtree.io.scan_file import graph_digest, save_scan, saved_scan
@@ -105,7 +105,7 @@ def scan(
     (weight, points), own = _checked(model, weight, values), Extra(extra)
     count = whole_number("populations", populations, 4, 2**12)
     size = whole_number("population_size", population_size, 2, 2**24)
-    model, path = model.with_weight(weight, 0), Path(out).expanduser() if out else None
+    model, path = model.with_weight(weight, 0), as_path("out", out) if out else None
     with showing(progress):
         ambient = as_graph(graph, weights=model.edge_attribute)
         old, arrays = (path and saved_scan(path)) or ({}, {})

@@ -32,6 +32,8 @@ def choose_backend(
         return device
     check_names(device, cuda_kernels)
     backend: Backend = CpuBackend(threads)
+    if device == "auto" and driver_version() is None:
+        device = "cpu"
     obstacle = None if device == "cpu" else why_no_cuda()
     if device.startswith("cuda"):
         if obstacle:
@@ -39,7 +41,7 @@ def choose_backend(
                 f"Cannot use {device}: {obstacle}\nTo run without a GPU, use the device cpu."
             )
         backend = _gpu(int(device.partition(":")[2] or 0), cuda_kernels)
-    elif obstacle and driver_version() is not None:
+    elif obstacle:
         log.warning("There is an NVIDIA driver, but %s", obstacle)
     elif device == "auto" and not obstacle:
         backend = _first_usable_gpu(cuda_kernels) or backend

@@ -48,7 +48,7 @@ def subtree_counts(
 
     On an infinite graph the root is by default the origin.
     """
-    if method != "auto" and method not in family.methods:
+    if method != "auto" and str(method) not in family.methods:
         known = ", ".join(family.methods)
         raise InputError(f"There is no method {method!r}. Choose from auto, {known}.")
     if graph.n_vertices is None:

@@ -9,7 +9,14 @@ from gpusubtree.counting.lattice_trees import count_through_a_site
 from gpusubtree.counting.limits import Limits
 from gpusubtree.counting.listing import each_subtree
 from gpusubtree.counting.region import region_of
-from gpusubtree.errors import InputError, TooLargeError, real_number, refusing, whole_number
+from gpusubtree.errors import (
+    InputError,
+    TooLargeError,
+    real_number,
+    refusing,
+    require_kind,
+    whole_number,
+)
 from gpusubtree.exact.subtree import tree_of
 from gpusubtree.graphs import InfiniteLattice, root_of
 from gpusubtree.io.sources import graph as as_graph
@@ -122,6 +129,7 @@ def forests(graph: Any, roots: Iterable[Any]) -> dict[tuple[int, ...], int]:
     """
     ambient = as_graph(graph)
     require_finite(ambient, "forests")
+    require_kind("roots", roots, Iterable, "a list of vertices")
     vertices = [ambient.vertex(root) for root in roots]
     if not vertices or len(set(vertices)) < len(vertices):
         raise InputError("The roots must be one or more distinct vertices.")

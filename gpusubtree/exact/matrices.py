@@ -1,6 +1,6 @@
 """Exact linear algebra on weighted arcs, by FLINT."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Rational
 from typing import Any
@@ -62,7 +62,10 @@ def edge_weights(graph: Graph, weights: Mapping[Any, Any] | None = None) -> dict
             "gs.graph(..., weights=NAME) as the graph."
         )
     found = {}
-    for (tail, head, *copy), weight in weights.items():
+    for key, weight in weights.items():
+        if not (isinstance(key, Collection) and len(key) > 1):
+            raise InputError(f"weights has {key!r}, which is no edge. Give pairs of labels.")
+        tail, head, *copy = key
         a, b = graph.vertex(tail), graph.vertex(head)
         for each in copy or range(max(1, graph.multiplicity(a, b))):
             found[edge(a, b, each)] = exactly(f"The weight of {(tail, head)!r}", weight, above=0)

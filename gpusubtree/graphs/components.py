@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_FEW_ARCS = 2**14  # up to here, each call of SciPy costs more than its search
+
 
 def components_of(offsets: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """Each vertex's component, numbered in order of appearance, from sparse rows.
@@ -10,10 +12,12 @@ def components_of(offsets: np.ndarray, heads: np.ndarray) -> np.ndarray:
     most of it, so we contract those, and search what is left.
     """
     degrees = np.diff(offsets)
+    tails = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)
+    if len(heads) <= _FEW_ARCS:
+        return joined_by(len(degrees), tails, heads).astype(np.int64)
     busy = np.flatnonzero(degrees)
     pieces = joined_by(len(degrees), busy, heads[offsets[busy] + degrees[busy] // 2])
     pieces = _joined(pieces, busy, heads[offsets[busy]])
-    tails = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)
     labels = _joined(pieces, tails, heads)
     return np.argsort(np.argsort(np.unique(labels, return_index=True)[1]))[labels]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, require_kind
 from gpusubtree.graphs.sparse import SparseGraph
 
 
@@ -18,6 +18,7 @@ def from_labelled_edges(
 ) -> SparseGraph:
     if hasattr(edges, "columns"):
         raise InputError("The edges are a DataFrame. Give it to gs.graph, which finds its columns.")
+    require_kind("edges", edges, Iterable, "a list of pairs")
     rows = edges.tolist() if hasattr(edges, "tolist") else [*edges]
     if _is_transposed(rows, weighted):
         raise InputError(
@@ -32,7 +33,10 @@ def numbered_ends(
     edges: Iterable[Sequence[Any]], nodes: Iterable[Hashable] = ()
 ) -> tuple[list[Any], np.ndarray]:
     """The labels in order of appearance, and each edge as two places among them."""
-    numbers = {label: vertex for vertex, label in enumerate(dict.fromkeys(nodes))}
+    try:
+        numbers = {label: vertex for vertex, label in enumerate(dict.fromkeys(nodes))}
+    except TypeError:
+        raise InputError(f"nodes must be a list of hashable labels, not {nodes!r:.60}.") from None
     listed, ends = len(numbers), []
     for edge in edges:
         try:

@@ -5,7 +5,7 @@ import itertools
 import os
 from collections.abc import Iterable
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, as_path, require_kind
 from gpusubtree.io import store
 from gpusubtree.io.store import REPLACE_IT, Store, require_same_run
 from gpusubtree.io.store_writer import StoreWriter
@@ -58,6 +58,8 @@ def merge(
 
 
 def merged(stores: Iterable[Where], out: Where, overwrite: bool) -> Store:
+    require_kind("stores", stores, Iterable | os.PathLike, "a list of paths")
+    out = as_path("out", out)
     paths = [stores] if isinstance(stores, str | os.PathLike) else stores
     parts = sorted(map(Store, paths), key=lambda part: part.run.first_replica)
     _require_one_run(parts)

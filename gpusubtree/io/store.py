@@ -14,7 +14,7 @@ import numpy as np
 import zarr
 
 from gpusubtree.columns import Column, columns_of, joined, total_of
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, as_path
 from gpusubtree.estimators.extra import Extra, kept_name
 from gpusubtree.estimators.observables import Observables, completed, observe
 from gpusubtree.graphs import Graph
@@ -66,7 +66,7 @@ class Store:
     """A store as it stood when it was opened; with `replicas`, no more than those."""
 
     def __init__(self, path: str | os.PathLike[str], replicas: int | None = None) -> None:
-        self.path = path = Path(path).expanduser()
+        self.path = path = as_path("path", path)
         if not path.exists():
             raise InputError(f"There is no store {path}. Check the path, or make one with sample.")
         if (attributes := attributes_of(path)) is None:

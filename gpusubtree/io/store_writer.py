@@ -8,13 +8,12 @@ import os
 import shutil
 import zipfile
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import zarr
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, as_path
 from gpusubtree.graphs import Graph
 from gpusubtree.io.lock import LockedError, locked
 from gpusubtree.io.records import diagnostics_record, model_record, run_record
@@ -36,7 +35,7 @@ class StoreWriter:
     def __init__(
         self, path: str | os.PathLike[str], graph: Graph, model: Model, *, overwrite: bool
     ) -> None:
-        self._name, self._overwrite = Path(path).expanduser(), overwrite
+        self._name, self._overwrite = as_path("out", path), overwrite
         self._path = self._name.resolve()
         self._graph, _ = encode_graph(graph), model_record(model)
         self._least_version = 3 if needs_version_3(graph) else 1

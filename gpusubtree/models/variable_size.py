@@ -52,6 +52,7 @@ class VariableSize(Model):
     """
 
     name = "variable-size"
+    _steps_by_a_chain = True
 
     p: Any = parameter("numbers", "The probability to try adding: a number, or one for each size.")
     r: Any = parameter(

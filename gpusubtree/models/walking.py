@@ -194,6 +194,7 @@ class LeafWeighted(Sized):
     """
 
     name = "leaf-weighted"
+    _steps_by_a_chain = True
 
     root: Any = root_parameter()
     steps: int | None = steps_parameter()

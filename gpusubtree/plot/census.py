@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize, to_rgba
 from matplotlib.figure import Figure
 
 from gpusubtree.analysis.census import Census, Frequency
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, require_kind
 from gpusubtree.estimators.graphlets import Graphlet
 from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.estimators.treelets import Treelet
@@ -44,6 +44,7 @@ def draw_census(census: Census) -> Figure:
     >>> found = gs.sample_census("grid:4", gs.models.Uniform(5), replicas=500, seed=1)
     >>> gs.plot.save_figure(gs.plot.draw_census(found), "census.png")
     """
+    require_kind("census", census, Census, "the result of gs.census")
     shapes = (census.treelets or census.graphlets).most_common(_SHAPES_SHOWN)
     noun = "set" if census.run.model.draws_sets else "tree"
     heights = [6.5] * bool(census.vertices) + [1.4] * bool(shapes)

@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, as_path, real_number, require_kind
 from gpusubtree.io.replacing import replacing
 
 
@@ -44,7 +44,7 @@ def picture_path(
     >>> gs.plot.picture_path("trees.svg").suffix
     '.svg'
     """
-    path = Path(path).expanduser()
+    path = as_path("path", path)
     if path.suffix.lower() not in endings:
         *others, last = endings[:3]
         raise InputError(
@@ -75,6 +75,8 @@ def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: float = 160) 
     >>> trees = gs.sample("z2", gs.models.Uniform(50), seed=1)
     >>> gs.plot.save_figure(gs.plot.draw_trees(trees), "tree.pdf")
     """
+    require_kind("figure", figure, Figure, "a Matplotlib Figure")
+    dpi = real_number("dpi", dpi, least=10)
     with replacing(picture_path(path)) as partial, matplotlib.rc_context({"pdf.fonttype": 42}):
         figure.savefig(partial, dpi=dpi)
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, real_number
 from gpusubtree.plot.layout import VIEW, View
 from gpusubtree.plot.scene import scene_of
 from gpusubtree.plot.tree import COLOURS, corners_of, draw_scale_bar, draw_scene, draw_tree, shading
@@ -60,6 +60,7 @@ def draw_trees(
         raise InputError("draw_trees takes Trees. For one tree use a slice, such as trees[:1].")
     if not 1 <= len(trees) <= _MOST_TREES:
         raise InputError(f"A picture holds 1 to {_MOST_TREES} trees, not {len(trees):,}.")
+    inches = inches and real_number("inches", inches, above=0)
     columns = len(trees) if len(trees) <= 3 else math.ceil(math.sqrt(len(trees)))
     rows = math.ceil(len(trees) / columns)
     wide = inches or max(2.5, 4 + 4 / columns**2 - columns / 4)

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gpusubtree.analysis.scaling import Exponents, Scaling
+from gpusubtree.errors import require_kind
 from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.plot.ticks import plain_ticks
-
-if TYPE_CHECKING:
-    from gpusubtree.analysis.scaling import Exponents, Scaling
 
 _POINTS = 400
 
@@ -41,6 +39,7 @@ def draw_scaling(exponents: Exponents) -> Figure:
     >>> runs = [gs.sample("z2", gs.models.Uniform(n), replicas=50, seed=n) for n in (20, 40)]
     >>> figure = gs.plot.draw_scaling(gs.exponents(runs))
     """
+    require_kind("exponents", exponents, Exponents, "the result of gs.exponents")
     scalings = [*exponents.scalings.values()]
     figure = Figure(figsize=(11, 0.3 + 3.2 * len(scalings)), layout="constrained")
     for row, scaling in zip(

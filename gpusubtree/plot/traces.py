@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gpusubtree.analysis.traces import Traces
 from gpusubtree.errors import InputError
 from gpusubtree.plot.ticks import plain_ticks
-
-if TYPE_CHECKING:
-    from gpusubtree.analysis.traces import Traces
 
 _SHOWN = ("size", "width", "height", "distance", "leaf_share", "empty_neighbours", "hole_sites")
 _REPLICAS, _MOST_POINTS = 4, 2000
@@ -42,7 +39,11 @@ def draw_traces(traces: Traces | Mapping[str, Traces]) -> Figure:
     >>> figure = gs.plot.draw_traces(gs.diagnose(trees).traces)
     """
     sets = traces if isinstance(traces, Mapping) else {"": traces}
-    first = next(iter(sets.values()))
+    first = next(iter(sets.values()), None)
+    if not isinstance(first, Traces):
+        raise InputError(
+            "draw_traces takes the traces of a diagnosis. Give gs.diagnose(...).traces."
+        )
     if len(first.steps) < 2:
         raise InputError("A trace needs several draws from each replica. Sample with --draws 100.")
     names = [name for name in _SHOWN if name in first.values and np.ptp(first.values[name])]

@@ -14,7 +14,9 @@ from gpusubtree.replica.chains.acceptance import count_changes, count_grafts, co
 from gpusubtree.replica.chains.batched.sweep import Batched, batch_numbered
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.regraft import Regraft
+from gpusubtree.replica.chains.resizing_ports import ResizingPorts
 from gpusubtree.replica.chains.sets.tempering import Tempering
+from gpusubtree.replica.chains.until_leaf import UntilLeaf
 from gpusubtree.replica.core.streams import Purpose, stream_key
 from gpusubtree.run.batch import Batch
 from gpusubtree.samplers.sampler import Program
@@ -23,6 +25,8 @@ from gpusubtree.trees import Run
 
 log = logging.getLogger(__name__)
 
+_CountedWhole = Tempering | UntilLeaf | ResizingPorts
+
 _REPLICAS = 8
 _SLOTS_WATCHED = 2**23  # by each replica, over all its steps
 _VERTICES_SWEPT = 2**17
@@ -30,7 +34,7 @@ _VERTICES_SWEPT = 2**17
 
 def _can_count(program: Program) -> bool:
     return program.unit == "steps" or isinstance(
-        program.move, Regraft | Ports | Batched | Tempering
+        program.move, Regraft | Ports | Batched | _CountedWhole
     )
 
 
@@ -57,7 +61,7 @@ def acceptance_rates(graph: Graph, run: Run) -> dict[str, Measurement]:
         )
         names = [f"branches moved, of size up to {size:,}" if size else "" for size in limits]
         routine, steps = count_movers, _VERTICES_SWEPT // sampler.width + 1
-    elif isinstance(sampler.program.move, Tempering):
+    elif isinstance(sampler.program.move, _CountedWhole):
         names, routine = ["sweeps"], count_changes
         steps = _VERTICES_SWEPT // sampler.width**2 + 1
     else:

@@ -1,6 +1,7 @@
 """Replicas of one sampler, resident on one device."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
@@ -109,7 +110,9 @@ class Batch:
         columns = zip(_KEPT_AS, tree_layout(self.sampler.width), strict=True)
         return TreeRows(
             *(
-                into[name] if into and name in into else self.backend.allocate(column, count)
+                into[name]
+                if into and name in into
+                else self.backend.zeros((count, column.width), column.dtype)
                 for name, column in columns
             )
         )
@@ -129,20 +132,18 @@ class Batch:
 
     def recycle(self, key: StreamKey) -> None:
         """Become other replicas of a direct sampler, in the same memory. This is for the CPU."""
-        layout = leaves(
-            (
-                replica_layout(self.sampler.program.state),
-                self.sampler.program.move,
-                self.sampler.program.view,
-            )
-        )
-        tensors = leaves((self.replicas, self.move, self._view))
-        for leaf, tensor in zip(layout, tensors, strict=True):
-            if isinstance(leaf, PerReplica) and not leaf.is_scratch:
-                tensor.fill(0)
+        for tensor in self._to_be_zeroed:
+            tensor.fill(0)
         self._key, self._steps = key, 0
         start = self.backend.allocate(self.sampler.program.start, self.size)
         self.backend.launch(begin, self.size, start, self.replicas, key)
+
+    @cached_property
+    def _to_be_zeroed(self) -> list[np.ndarray]:
+        program = self.sampler.program
+        layout = leaves((replica_layout(program.state), program.move, program.view))
+        pairs = zip(layout, leaves((self.replicas, self.move, self._view)), strict=True)
+        return [tensor for x, tensor in pairs if isinstance(x, PerReplica) and not x.is_scratch]
 
     def restart(self, row: int, start: Any) -> None:
         """Give one replica a start of its own, before any step. This is for the CPU."""

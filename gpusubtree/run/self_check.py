@@ -29,11 +29,13 @@ _passed: set[Hashable] = set()
 
 def check_once(sampler: Sampler, backend: Backend) -> None:
     """The size is part of what is checked, since it chooses among kernels."""
+    if isinstance(backend, CpuBackend):
+        return
     code = kind_of(
         (sampler.program.state, sampler.program.start, sampler.program.move, sampler.program.view)
     )
     key = backend.name, backend.kernels, sampler.kernel, sampler.version, code, sampler.width
-    if not isinstance(backend, CpuBackend) and key not in _passed:
+    if key not in _passed:
         log.info("Checking %s against the CPU.", backend.name)
         forms = backend.forms(sampler.program.move, replica_layout(sampler.program.state))
         for kernels in forms or [backend.kernels]:  # any form may turn out the fastest

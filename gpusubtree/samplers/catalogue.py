@@ -46,12 +46,15 @@ def one_of_each_sampler() -> Iterator[Sampler]:
         models.Spanning(algorithm="elimination"),
         models.Forest(),
         models.CoupledSubtree(0.5, 0.5, algorithm="coupling"),
+        models.LeafWeighted(4, thin=1),
+        models.VariableSize(0.5, 0.5, thin=1),
     ]
     yield from (model.sampler(torus) for model in other_kernels)
     for graph, kernel in itertools.product((lollipop, torus), ("exact", "ports", "by-degree")):
         yield models.Gibbs(4, contact=1, kernel=kernel).sampler(graph)
     for kernel in ("cover", "breadth-first", "subsets", "ports", "tempering"):
         yield models.ConnectedSet(4, kernel=kernel).sampler(lollipop)
+    yield recorded_sampler(models.TreeSubtree(4), torus, "tree-subtree", 1)
     yield recorded_sampler(models.DLA(4), torus, "jumps", 2)
     yield recorded_sampler(Uniform(4), lollipop, "anneal", 4)
     yield from (Uniform(32).sampler(InfiniteLattice(d)) for d in (2, 3, 4, 5))

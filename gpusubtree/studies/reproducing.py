@@ -4,12 +4,11 @@ import json
 import os
 import time
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from gpusubtree.analysis.findings import finite
 from gpusubtree.backends import Backend, choose_backend
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, as_path
 from gpusubtree.io.replacing import replacing
 from gpusubtree.models.base import choice
 from gpusubtree.models.registry import examples
@@ -71,7 +70,7 @@ def reproduce(
     >>> sorted(results)
     ['device', 'full', 'seconds', 'seed', 'studies', 'version']
     """
-    path, parts = Path(path).expanduser(), [*STUDIES, _GALLERY, _FIGURES]
+    path, parts = as_path("path", path), [*STUDIES, _GALLERY, _FIGURES]
     usual = [*STUDIES, _FIGURES if figures else _GALLERY]
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The page is HTML. End {path.name!r} with .html.")

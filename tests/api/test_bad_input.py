@@ -75,3 +75,30 @@ def test_cuda_never_falls_back(monkeypatch):
     with pytest.raises(gs.DeviceError, match=r"no NVIDIA driver .*\n.* use the device cpu"):
         gs.sample("z2", Uniform(3), device="cuda")
     assert gs.sample("z2", Uniform(3)).run.device == "cpu"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda _: gs.sample("z2", Uniform(3), out=3.5),
+        lambda _: gs.open(None),
+        lambda _: gs.merge(3, "out"),
+        lambda _: gs.count("grid:3", 3, method=[]),
+        lambda _: gs.exponents(3),
+        lambda _: gs.exact.forests("grid:2", None),
+        lambda _: gs.exact.spanning_trees("grid:2", {1: 1}),
+        lambda _: gs.Graph.from_edges(3),
+        lambda _: gs.Graph.from_edges([(0, 1)], nodes=[[1]]),
+        lambda trees: gs.export(trees, None),
+        lambda trees: gs.export(trees, "trees.csv", format=[1]),
+        lambda trees: gs.plot.draw_trees(trees, inches="wide"),
+        lambda trees: gs.plot.save_figure(trees, "trees.png"),
+        lambda trees: gs.plot.draw_scaling(trees),
+        lambda trees: gs.plot.draw_census(trees),
+        lambda trees: gs.plot.draw_traces(trees),
+        lambda trees: trees.graph.subgraph(3),
+    ],
+)
+def test_a_wrong_type_gets_one_line(call):
+    with pytest.raises(gs.InputError, match=r"\A[^\n]{20,160}\Z"):
+        call(gs.sample("z2", Uniform(3), seed=1))

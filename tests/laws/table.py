@@ -1,5 +1,6 @@
 """The table of laws: each model on small graphs, with its law from its definition."""
 
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -79,6 +80,10 @@ def first_entrances(ambient, root):
     )
 
 
+BY_EITHER_CHAIN = None, 1
+"""Values of `thin`: a model that is given one takes the paper's own chain."""
+
+
 def inverse_fifth_survival(w):
     return -np.expm1(-(np.maximum(w, 1e-300) ** -0.2))
 
@@ -90,8 +95,9 @@ def on_any_graph(name):
     yield row(models.Boltzmann(0.7, 2), law(by_hand.by_size, (0.7).__pow__, 2))
     yield row(models.Boltzmann(2, sizes=(2, 3)), law(by_hand.by_size, (2).__pow__, 0, (2, 3)))
     for kernel in ("edge", "local", "local-simple"):
-        for root, sizes in [(None, None), (1, None), (None, (2, 4))]:
-            model = models.VariableSize(P, R, sizes, root, kernel)
+        cases = [(None, None), (1, None), (None, (2, 4))]
+        for (root, sizes), thin in itertools.product(cases, BY_EITHER_CHAIN):
+            model = models.VariableSize(P, R, sizes, root, kernel, thin=thin)
             yield row(model, law(by_hand.variable_size, kernel, P, R, root, sizes))
     for algorithm in ("wilson", "cycle-popping", "aldous-broder", "elimination"):
         spanning = partial(models.Spanning, algorithm=algorithm)
@@ -156,7 +162,10 @@ def on_simple_graphs(name):
 
 def on_two_connected_graphs(name, n, root):
     yield Row(name, models.Uniform(n, root, "walk"), law(uniform_law, n, root))
-    yield Row(name, models.LeafWeighted(n, root), law(by_hand.leaf_weighted, n, root))
+    for thin in BY_EITHER_CHAIN:
+        yield Row(
+            name, models.LeafWeighted(n, root, thin=thin), law(by_hand.leaf_weighted, n, root)
+        )
 
 
 def on_an_infinite_lattice(name):

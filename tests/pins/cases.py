@@ -94,6 +94,9 @@ _SLOW_AT_FIRST = (
     models.Forest(kill=0.1, trees=2),
     models.EraseOldest(5),
     models.CoupledSubtree(0.35, 0.65),
+    models.LeafWeighted(5),
+    models.TreeSubtree(6),
+    *(models.VariableSize(0.3, 0.6, kernel=k) for k in ("edge", "local", "local-simple")),
 )
 _REPLACED = [
     *((name, model) for name in ("torus:4", "irregular") for model in _SLOW_AT_FIRST),

@@ -1,9 +1,8 @@
 """`gs.export`: trees in other programs' formats, written a batch at a time."""
 
 import os
-from pathlib import Path
 
-from gpusubtree.errors import InputError
+from gpusubtree.errors import InputError, as_path
 from gpusubtree.io.exports.arrays import write_npz
 from gpusubtree.io.exports.particles import write_lammps, write_vtk, write_xyz
 from gpusubtree.io.exports.text import write_csv, write_graphml, write_newick
@@ -58,8 +57,8 @@ def export(
     >>> print(open("tree.nwk").read().strip())
     (('2')'1')'0';
     """
-    path = Path(path).expanduser()
-    kind = format or path.suffix[1:].lower()
+    path = as_path("path", path)
+    kind = str(format or path.suffix[1:]).lower()
     kind = choice("format", _ENDINGS.get(kind, kind), ["csv", *_WRITERS])
     if isinstance(trees, str | os.PathLike):
         trees = Store(trees).announced().trees()

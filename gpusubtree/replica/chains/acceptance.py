@@ -9,11 +9,13 @@ from gpusubtree.replica.chains import ports, regraft
 from gpusubtree.replica.chains.batched.regrafts import goes, regraft_at_once
 from gpusubtree.replica.chains.batched.sweep import SQUARES, batch_numbered, turns_of
 from gpusubtree.replica.chains.regraft import SCALE, SIZE, Regraft, draw_branch
+from gpusubtree.replica.chains.resizing_ports import ResizablePortTree, current_tree
 from gpusubtree.replica.core.compiled import NONE, Row, dispatched, i64, implements, inlined, u64
 from gpusubtree.replica.core.lifecycle import Replica, step
 from gpusubtree.replica.core.random import hashed, next_bits
 from gpusubtree.replica.state.growing_tree import GrowingTree
 from gpusubtree.replica.state.parent_tree import ParentTree, resized
+from gpusubtree.replica.state.port_tree import PortTree
 from gpusubtree.replica.state.vertex_set import VertexSet
 
 _UNBOUNDED = 2**60
@@ -21,7 +23,7 @@ _UNBOUNDED = 2**60
 
 @inlined
 def count_changes(row: int, move: Any, replica: Replica, steps: int, tried: Row, took: Row) -> None:
-    """Count the steps that leave another tree, or set, than they found."""
+    """Count the steps that leave another tree than they found; or for sweeps, other vertices."""
     before = _fingerprint(replica.state)
     for _ in range(steps):
         if step(move, replica.state, replica.rng, _UNBOUNDED)[1]:
@@ -90,12 +92,15 @@ def _of_edges(tree: ParentTree) -> int:
     return total
 
 
-@implements(_fingerprint, VertexSet)
-def _of_vertices(held: VertexSet) -> int:
+@implements(_fingerprint, VertexSet, PortTree)
+def _of_vertices(held: VertexSet | PortTree) -> int:
     total = u64(0)
     for slot in range(held.n):
         total += hashed(held.sites.vertex[slot], 0)
     return total
+
+
+implements(_fingerprint, ResizablePortTree)(lambda state: _fingerprint(current_tree(state)))
 
 
 @implements(_fingerprint, GrowingTree)

@@ -46,7 +46,7 @@ class ResizingPorts(NamedTuple):
 
 
 @inlined
-def _current(state: ResizablePortTree) -> PortTree:
+def current_tree(state: ResizablePortTree) -> PortTree:
     tree = state.slots
     return PortTree(
         tree.graph,
@@ -69,20 +69,20 @@ def _current(state: ResizablePortTree) -> PortTree:
 
 @inlined
 def _try_adding(move: ResizingPorts, state: ResizablePortTree, rng: Row) -> None:
-    tree = _current(state)
+    tree = current_tree(state)
     parent, port = below(rng, tree.n), below(rng, tree.graph.ports)
     site, entry = cross(tree.graph, tree.sites.vertex[parent], port)
     is_free = entry != WALL and slot_at(tree.sites, site) == NONE
     if is_free and random_fraction(rng) < move.adds[tree.n]:
         add_last_slot(tree)
         state.size[0] += 1
-        extend(_current(state), tree.n, parent, port)
+        extend(current_tree(state), tree.n, parent, port)
 
 
 @inlined
 def _try_removing(move: ResizingPorts, state: ResizablePortTree, rng: Row) -> None:
     """The last slot fills the gap."""
-    tree = _current(state)
+    tree = current_tree(state)
     leaf, last = below(rng, tree.n), tree.n - 1
     if is_loose(tree, leaf) and random_fraction(rng) < move.removes[tree.n]:
         remove_childless(tree, leaf)
@@ -97,7 +97,7 @@ def _try_removing(move: ResizingPorts, state: ResizablePortTree, rng: Row) -> No
 @implements(step, ResizingPorts)
 def _step(move: ResizingPorts, state: ResizablePortTree, rng: Row, budget: int) -> tuple[int, bool]:
     if state.is_sweeping[0]:
-        work, is_finished = step(move.sweep, _current(state), rng, budget)
+        work, is_finished = step(move.sweep, current_tree(state), rng, budget)
         state.is_sweeping[0] = not is_finished
         return work, is_finished
     for _ in range(move.tries):
@@ -113,13 +113,13 @@ def _step(move: ResizingPorts, state: ResizablePortTree, rng: Row, budget: int) 
 @implements(set_first_tree, AnySize)
 def _set_first_tree(start: AnySize, state: ResizablePortTree, rng: Row) -> None:
     state.size[0] = start.smallest + below(rng, state.slots.n + 1 - start.smallest)
-    set_first_tree(start.start, _current(state), rng)
+    set_first_tree(start.start, current_tree(state), rng)
 
 
 @implements(write_out, ResizedView)
 def _write_out(
     view: ResizedView, state: ResizablePortTree, out: TreeRows, rng: Row, moved: bool
 ) -> None:
-    write_out(view.view, _current(state), out, rng, moved)
+    write_out(view.view, current_tree(state), out, rng, moved)
     for slot in range(i64(state.size[0]), state.slots.n):
         out.parent[slot] = out.vertex[slot] = NONE

@@ -1,7 +1,7 @@
 """Describing a replica's state before it is allocated."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -37,7 +37,9 @@ def leaves(nested: Any) -> list[Any]:
 
 def as_scratch(layout: Any) -> Any:
     return map_leaves(
-        lambda leaf: replace(leaf, is_scratch=True) if isinstance(leaf, PerReplica) else leaf,
+        lambda leaf: (
+            PerReplica(leaf.width, leaf.dtype, True) if isinstance(leaf, PerReplica) else leaf
+        ),
         layout,
     )
 
