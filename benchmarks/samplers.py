@@ -26,6 +26,7 @@ CASES = [
     ("network", Uniform(100, kernel="anneal")),
     ("z2", Uniform(100, kernel="cycle-break")),
     ("z2", models.Gibbs(200, contact=0.7)),
+    ("z2", models.ConnectedSet(1000)),
     ("grid:8", models.Boltzmann(0.4)),
     ("complete:1000", models.GivenDegrees([500, 1, 499])),
     ("z2", models.VariableSize(0.3, 0.7, (30, 50))),

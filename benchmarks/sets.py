@@ -128,7 +128,7 @@ def motifs(name: str, n: int, _: argparse.Namespace) -> str:
     gaps = []
     for number in np.flatnonzero(shares > COMMON):
         own = found.graphlets[igraph.Graph.Isoclass(n, number).get_edgelist()]
-        gaps.append(abs(own.probability - shares[number]) / own.error)
+        gaps.append(abs(own.probability - shares[number]) / max(own.error, 1 / sets))
     return (
         f"{sets:,} sets in {seconds:.2f} s | igraph: exact {exact:.2f} s, best {best:.2f} s | "
         f"{best / seconds:.2g} times as fast | largest gap {max(gaps):.1f} errors"

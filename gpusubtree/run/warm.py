@@ -46,7 +46,7 @@ class WarmRun:
 _last: deque[WarmRun] = deque(maxlen=1)
 
 
-def call_of(graph: Any, model: Any, *options: Any) -> Hashable:
+def call_of(graph: Any, model: Any, *options: Any) -> tuple[Any, ...] | None:
     """A key for a call of `sample`, or None if any part of it might be changed in place."""
     if not (
         isinstance(model, Model) and is_built_in(type(model)) and isinstance(graph, Graph | str)

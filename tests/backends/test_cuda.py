@@ -165,6 +165,17 @@ def test_a_run_of_statistics_copies_no_trees_back(gpu):
     assert not gpu or gpu.bytes_fetched - fetched < 2000
 
 
+def test_polymer_observables_are_summed_on_the_gpu(gpu, monkeypatch):
+    kinds = gs.polymer.PathSquares, gs.polymer.BranchWeights, gs.polymer.SegmentLengths
+    extra = {kind.__name__: kind(9) for kind in kinds}
+    extra |= {"round": gs.polymer.Asphericity(), "order": gs.polymer.StrahlerNumber()}
+    options = {"replicas": 5, "seed": 1, "extra": extra}
+    on_cpu = gs.sample_observables("z2", Uniform(20), device="cpu", **options)
+    monkeypatch.setattr("gpusubtree.run.extra_columns.Trees", None)  # so none can be fetched
+    on_gpu = gs.sample_observables("z2", Uniform(20), device="cuda", **options)
+    np.testing.assert_equal(dict(on_gpu), dict(on_cpu))
+
+
 def test_an_estimate_equals_the_cpus(gpu):
     options = {"seed": 1, "populations": 3, "population_size": 50}
     graph = GRAPHS["lollipop"].graph

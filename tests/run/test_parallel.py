@@ -81,6 +81,10 @@ def test_a_dask_cluster_that_loses_a_worker(client, command):
     command(f"{line} --replicas 650 -o cluster.zarr")
     expected = gs.sample("z2", model, **options | {"replicas": 650})
     assert_same_trees(gs.open("cluster.zarr"), expected)
+    extra = {"pid": lambda x: [os.getpid()] * len(x), "last": lambda x: x.positions[:, -1]}
+    observed = gs.sample_observables("z2", model, client=client, extra=extra, **options)
+    assert os.getpid() not in observed["pid"]
+    assert (observed["last"] == expected.positions[:640, -1]).all()
 
 
 def test_a_process_for_each_device_survives_a_death(monkeypatch):
