@@ -60,6 +60,10 @@ def _read_graph(
     bipartite: Annotated[
         bool, Option("--bipartite", help="Each of those columns numbers vertices of its own.")
     ] = False,
+    decimal: Annotated[str | None, Option(help="The file's decimal mark, . or ,")] = None,
+    which: Annotated[
+        str | None, Option(help="The graph to take, if the file holds several.")
+    ] = None,
 ) -> "gs.Graph":
     ambient = gs.graph(
         graph,
@@ -71,6 +75,8 @@ def _read_graph(
         format=format,
         columns=columns,
         bipartite=bipartite,
+        decimal=decimal,
+        which=which,
     )
     return ambient.largest_component() if largest_component else ambient
 

@@ -5,7 +5,6 @@ import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from gpusubtree.io.readers.fields import read_field
 from gpusubtree.io.readers.formats import read_file
 from gpusubtree.io.readers.frames import from_frame
 from gpusubtree.io.readers.labels import on_two_sides
+from gpusubtree.io.readers.masks import read_mask
 from gpusubtree.io.readers.objects import from_igraph, from_networkx, from_tree
 from gpusubtree.io.readers.parsed import Options, Parsed
 from gpusubtree.models.starts import is_start_name
@@ -37,6 +37,8 @@ def graph(
     format: str | None = None,
     columns: str | Sequence[str | int] | None = None,
     bipartite: bool = False,
+    decimal: str | None = None,
+    which: str | int | None = None,
 ) -> Graph:
     """Make a graph from a spec, a file, or another library's graph.
 
@@ -67,6 +69,10 @@ def graph(
         The two that hold an edge's ends, by their names or their numbers from 1.
     bipartite
         Whether each of those columns numbers vertices of its own.
+    decimal
+        A file's decimal mark, ``"."`` or ``","``. By default its numbers show which.
+    which
+        The graph to take from a file that holds several, by its name or its number from 1.
 
     Returns
     -------
@@ -96,7 +102,7 @@ def graph(
                 "has them; or for random weights, one of uniform, exponential and inverse-fifth."
             )
         return ready
-    options = Options(weights, delimiter, skip_lines, columns, bipartite)
+    options = Options(weights, delimiter, skip_lines, columns, bipartite, decimal, which)
     if not isinstance(source, str | os.PathLike):
         made = _built(parsed := _from_object(source, options), "the graph", keep_parallel, options)
         if made.repeats_merged and parsed.directed is False:
@@ -163,13 +169,8 @@ def _domain_named(text: str) -> Domain | None:
     kind, _, file = text.partition(":")
     if kind != "domain" or not file:
         return None
-    cure = "Give a boolean array that numpy.save wrote, as domain:mask.npy."
-    path = _existing(file, cure)
-    try:
-        mask = np.lib.format.open_memmap(path, mode="r")  # which trusts no size in the header
-    except (OSError, ValueError, SyntaxError, TokenError):
-        raise InputError(f"{path.name} is not a whole .npy file of numbers. {cure}") from None
-    return Domain(mask, path.name)
+    path = _existing(file, "Give a boolean array that numpy.save wrote, as domain:mask.npy.")
+    return Domain(read_mask(path), path.name)
 
 
 def _existing(given: str | os.PathLike[str], cure: str) -> Path:

@@ -112,7 +112,7 @@ def from_columns(tails: np.ndarray, heads: np.ndarray, weights: np.ndarray | Non
 
 def read_npy(data: bytes, options: Options) -> Parsed:
     require_one_weight(options, "An array")
-    return from_dense(_array(data), options)
+    return from_dense(array_in(data), options)
 
 
 def read_npz(data: bytes, options: Options) -> Parsed:
@@ -121,7 +121,7 @@ def read_npz(data: bytes, options: Options) -> Parsed:
 
     require_one_weight(options, "An array")
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        arrays = {x.removesuffix(".npy"): _array(archive.read(x)) for x in archive.namelist()}
+        arrays = {x.removesuffix(".npy"): array_in(archive.read(x)) for x in archive.namelist()}
     if len(arrays) == 1:
         return from_dense(arrays.popitem()[1], options)
     if not {"format", "shape"} <= arrays.keys():
@@ -138,7 +138,7 @@ def read_npz(data: bytes, options: Options) -> Parsed:
     return from_sparse(matrix, options)
 
 
-def _array(data: bytes) -> np.ndarray:
+def array_in(data: bytes) -> np.ndarray:
     """The array in an .npy file. Unlike `numpy.load`, this allocates nothing on a header's word."""
     file, header = io.BytesIO(data), np.lib.format
     try:

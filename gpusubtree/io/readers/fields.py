@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from gpusubtree.errors import InputError
+from gpusubtree.io.readers.numbers import number_in
 from gpusubtree.io.readers.text import text_of
 
 log = logging.getLogger(__name__)
@@ -42,10 +43,7 @@ def read_field(path: Path) -> dict[str, float]:
 
 def _row(line: str) -> tuple[str, float] | None:
     for pattern in (_ROW_WITH_DECIMAL_COMMA, _ROW):
-        if found := pattern.fullmatch(line.strip(_PADDING)):
-            text = found[2].strip(_PADDING).replace("\N{MINUS SIGN}", "-")
-            try:
-                return found[1].strip(_PADDING), float(text.replace(",", "."))
-            except ValueError:
-                continue
+        found = pattern.fullmatch(line.strip(_PADDING))
+        if found and (number := number_in(found[2].strip(_PADDING))) is not None:
+            return found[1].strip(_PADDING), number
     return None

@@ -2,13 +2,16 @@
 
 import contextlib
 import importlib
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpusubtree.errors import InputError
 from gpusubtree.io.readers import unread
+from gpusubtree.io.readers.numbers import start_afresh, with_one_decimal_mark
 from gpusubtree.io.readers.parsed import LineError, Options, Parsed
 from gpusubtree.io.readers.spreadsheet import first_sheet
 from gpusubtree.io.readers.tables import tuples
@@ -16,6 +19,8 @@ from gpusubtree.io.readers.tables.shapes import format_of_table
 from gpusubtree.io.readers.tables.table import table_of
 from gpusubtree.io.readers.text import text_of
 from gpusubtree.io.readers.texts.graph6 import is_graph6
+from gpusubtree.io.readers.texts.numbered import is_bare_matrix_market
+from gpusubtree.io.readers.texts.spatial import is_gal
 from gpusubtree.io.readers.unpacking import archive_kind, unpacked
 from gpusubtree.models.base import choice
 
@@ -27,18 +32,23 @@ class _Format(NamedTuple):
     """What one of its first lines looks like. The first format that fits is taken."""
     endings: tuple[str, ...] = ()
     """The file name endings that stand for the format, if a file's opening does not tell."""
+    fits: Callable[[str], bool] | None = None
+    """A test of a whole text, for files that have no signature. It comes before all others."""
 
 
 _XML = r"\A\s*(<[?!][^>]*>\s*)*<"
 _COMMENTS = r"\A(\s|//.*\n|#.*\n|/\*(?s:.*?)\*/)*+"
 _TEXTS = {
     "matrix-market": _Format(
-        "Matrix Market", "texts.numbered.read_matrix_market", r"%%?MatrixMarket"
+        "Matrix Market",
+        "texts.numbered.read_matrix_market",
+        r"%%?MatrixMarket",
+        fits=is_bare_matrix_market,
     ),
-    "gexf": _Format("GEXF", "texts.nested.read_gexf", rf"{_XML}gexf", (".gexf",)),
+    "gexf": _Format("GEXF", "texts.xml_graphs.read_gexf", rf"{_XML}gexf", (".gexf",)),
     "graphml": _Format(
         "GraphML",
-        "texts.nested.read_graphml",
+        "texts.xml_graphs.read_graphml",
         r"\A\s*<(\?xml|!--|!DOCTYPE graphml|graphml)",
         (".graphml",),
     ),
@@ -51,8 +61,23 @@ _TEXTS = {
         rf'{_COMMENTS}(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{{',
         (".gv",),
     ),
-    "gml": _Format("GML", "texts.nested.read_gml", r"graph\s*\[", (".gml",)),
+    "gml": _Format("GML", "texts.gml.read_gml", r"graph\s*\[", (".gml",)),
     "pajek": _Format("Pajek", "texts.pajek.read_pajek", r"\*(vertices[ \t]+\d|network\b)"),
+    "pace": _Format(
+        "PACE",
+        "texts.numbered.read_pace",
+        r"p[ \t]+(tw|tww|td|tdp|ds|cep|vc)[ \t]+\d+[ \t]+\d+[ \t]*$",
+    ),
+    "stp": _Format(
+        "SteinLib's STP", "texts.numbered.read_stp", r"section[ \t]+graph[ \t]*$", (".stp",)
+    ),
+    "gal": _Format("GAL", "texts.spatial.read_gal", r"(?!)", (".gal",), is_gal),
+    "gwt": _Format(
+        "GWT",
+        "texts.spatial.read_gwt",
+        r"\A\s*0[ \t]+\d+[ \t]+[a-z]\S*[ \t]+[a-z]\S*[ \t]*\n\s*\S+[ \t]+\S+[ \t]+[\d.e+-]+[ \t]*$",
+        (".gwt",),
+    ),
     "dimacs": _Format(
         "DIMACS", "texts.numbered.read_dimacs", r"p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$"
     ),
@@ -62,7 +87,7 @@ _TEXTS = {
         r"\A\s*dl[\s,]+(n[rcm]?|format)\b(?s:.*)(data|labels)\s*:",
         (".dl",),
     ),
-    "graph6": _Format("graph6", "texts.graph6.read_graph6", r">>graph6<<", (".g6",)),
+    "graph6": _Format("graph6", "texts.graph6.read_graph6", r">>graph6<<", (".g6",), is_graph6),
     "sparse6": _Format("sparse6", "texts.graph6.read_graph6", r">>sparse6<<|\A:[?-~]+$", (".s6",)),
 }
 _TABLES = {
@@ -87,6 +112,11 @@ _OPENING = 2**16
 def read_file(
     path: Path, options: Options, encoding: str | None = None, kind: str | None = None
 ) -> Parsed:
+    read = partial(_read_once, path, options, encoding, kind)
+    return with_one_decimal_mark(read, options.decimal, path) if options.weights else read()
+
+
+def _read_once(path: Path, options: Options, encoding: str | None, kind: str | None) -> Parsed:
     kind = None if kind is None else choice("format", kind, FORMATS)
     data, ending = unpacked(path)
     binary = archive_kind(data) if data.startswith(b"PK\3\4") else None
@@ -105,6 +135,8 @@ def read_file(
         is_table = options.delimiter or options.columns or options.skip_lines is not None
         if kind is None and (ending == ".json" or not is_table):
             kind = _format_of(text, ending)
+        if options.which is not None and kind not in ("graphml", "gexf", "gml"):
+            raise InputError("only GraphML, GEXF and GML have graphs to choose. Leave --which out.")
         if kind not in _TEXTS:
             return _read_table(text, options, kind, ending)
         if not isinstance(found := _read(_TEXTS[kind], text, options), str):
@@ -116,11 +148,14 @@ def _format_of(text: str, ending: str) -> str | None:
     """The name of a file's format, or None for a table."""
     opening, flags = text[:_OPENING], re.IGNORECASE | re.MULTILINE
     unread.refuse_text(opening)
-    for kind, known in _TEXTS.items():
-        if re.search(rf"^[ \t]*(?:{known.signature})", opening, flags):
-            return kind
+    whole = (kind for kind, known in _TEXTS.items() if known.fits and known.fits(text))
+    signed = (
+        kind
+        for kind, known in _TEXTS.items()
+        if re.search(rf"^[ \t]*(?:{known.signature})", opening, flags)
+    )
     by_ending = (kind for kind, known in _TEXTS.items() if ending in known.endings)
-    return "graph6" if is_graph6(text) else next(by_ending, None)
+    return next(itertools.chain(whole, signed, by_ending), None)
 
 
 def _read_table(text: str, options: Options, kind: str | None, ending: str) -> Parsed:
@@ -130,6 +165,7 @@ def _read_table(text: str, options: Options, kind: str | None, ending: str) -> P
         kind = (
             "edge-list" if options.columns or options.bipartite else format_of_table(table, ending)
         )
+    start_afresh("," if table.delimiter == ";" else None)  # which leaves the comma free
     parsed: Parsed = _read(_TABLES[kind], table, options)
     return tuples.with_tuples_read(parsed) if has_tuples else parsed
 

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 # 7, or 7.0 and 7.000e+00 as pandas and NumPy save it. Not 007, nor 7.000, which may be thousands.
-_WHOLE_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.00?)?|-?[0-9](\.[0-9]{1,20})?[eE]\+[01][0-9]")
+_WHOLE_NUMBER = re.compile(
+    r"-?(0|[1-9][0-9]{0,17})(\.00?|\.0{4,30})?|-?[0-9](\.[0-9]{1,20})?[eE]\+[01][0-9]"
+)
 _DIGITS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusubtree.errors import real_number
 from gpusubtree.graphs import Lattice
+from gpusubtree.io.readers.numbers import number_in
 from gpusubtree.io.readers.parsed import Options, Parsed
 from gpusubtree.io.readers.places import places_from, usable
 from gpusubtree.trees import Tree
@@ -96,7 +97,7 @@ def _weights(
     weights = np.ones(len(ends))
     for edge, (value, (a, b)) in enumerate(zip(given, ends.tolist(), strict=True)):
         with contextlib.suppress(ValueError, TypeError, OverflowError):
-            value = float(value)
+            value = (isinstance(value, str) and number_in(value)) or float(value)
         if a != b:
             name = f"the {options.attribute!r} of {(labels[a], labels[b])!r}"
             weights[edge] = real_number(name, value, above=0)

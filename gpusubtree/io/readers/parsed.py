@@ -1,18 +1,21 @@
 """What every reader is asked, and what it gives."""
 
-import contextlib
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from gpusubtree.errors import InputError
+from gpusubtree.io.readers.numbers import number_in
 from gpusubtree.memory import free_host_memory
+
+T = TypeVar("T")
 
 MOST_VERTICES = 2**31 - 1
 MOST_NESTING = 100
 
+_MOST_UNNAMED = 10**7
 _BYTES_PER_ITEM = 100  # a vertex or an edge, while the graph is built
 
 
@@ -27,6 +30,8 @@ class Options(NamedTuple):
     skip_lines: int | None = None
     columns: str | Sequence[str | int] | None = None
     bipartite: bool = False
+    decimal: str | None = None
+    which: str | int | None = None
 
     @property
     def attribute(self) -> str:
@@ -59,13 +64,33 @@ def claimed(line: int | None, count: int, what: str, times: int = 1) -> int:
     return count
 
 
-def weight_in(text: str, line: int) -> float:
-    with contextlib.suppress(ValueError):
-        if 0 < (weight := float(text.replace(",", "."))) < math.inf:
-            return weight
-    raise LineError(
-        line, f"the weight {text!r} is not a positive number. Mend it, or check --weights."
-    )
+def claimed_vertices(line: int, count: int, text: str) -> int:
+    """The vertices that a header claims. So many more than the file can name must be a slip."""
+    if claimed(line, count, "vertices") > _MOST_UNNAMED + len(text):
+        problem = f"it claims {count:,} vertices, and over {_MOST_UNNAMED:,} would have no edge"
+        raise LineError(line, f"{problem}. Check it, or list only the edges.")
+    return count
+
+
+def weight_in(text: str, line: int | None) -> float:
+    if 0 < (weight := number_in(text) or 0) < math.inf:
+        return weight
+    problem = f"the weight {text!r} is not a positive number. Mend it, or check --weights."
+    raise LineError(line, problem) if line else InputError(problem)
+
+
+def one_graph(graphs: list[tuple[Any, T]], options: Options) -> T:
+    """The graph that is wanted, of those that a file holds. Each comes with its name, or None."""
+    if not graphs:
+        raise InputError("it holds no graph. Mend it, or check --format.")
+    choices = {str(number): graph for number, (_, graph) in enumerate(graphs, 1)}
+    choices = {str(name): graph for name, graph in graphs if name is not None} | choices
+    if (which := str(options.which or (len(graphs) == 1) * "1")) not in choices:
+        raise InputError(
+            f"it holds {len(graphs)} graph{'s' * (len(graphs) > 1)}. Choose one with --which, by "
+            f"its name or its number: {', '.join([*choices][:8])}."
+        )
+    return choices[which]
 
 
 def vertex_in(text: str, order: int, line: int) -> int:

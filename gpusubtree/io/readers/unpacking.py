@@ -24,6 +24,7 @@ _BROKEN = OSError, EOFError, LookupError, ValueError, RuntimeError, zlib.error, 
 _NO_GRAPH = re.compile(r"(^|/)(__MACOSX/|\.[^./]|readme|licen[cs]e)", re.IGNORECASE)
 _MEMORY_PER_BYTE = 8  # of the file, until its graph is built
 _MOST_LAYERS = 3
+_MOST_RATIO, _ALWAYS_UNPACKED = 200, 2**26
 
 
 def unpacked(path: Path) -> tuple[bytes, str]:
@@ -60,16 +61,18 @@ def archive_kind(data: bytes) -> str | None:
 def _inside(data: bytes, name: str, path: Path) -> tuple[bytes, str] | None:
     for magic, opener in _OPENERS.items():
         if re.match(magic, data):
-            return _within_memory(opener(io.BytesIO(data)), path), PurePosixPath(name).stem
+            return _within_memory(opener(io.BytesIO(data)), path, packed=len(data)), PurePosixPath(
+                name
+            ).stem
     if data.startswith((b"PK\3\4", b"PK\5\6")):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
             if not archive_kind(data):
                 name = _only([member.filename for member in members], path)
-                return _within_memory(archive.open(name), path), name
+                return _within_memory(archive.open(name), path, packed=len(data)), name
             left = _most_bytes()
             for member in members:  # so that the libraries find it sound, and small enough
-                left -= len(_within_memory(archive.open(member), path, most=left))
+                left -= len(_within_memory(archive.open(member), path, most=left, packed=len(data)))
     elif data[257:262] == b"ustar":
         with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
             name = _only([member.name for member in tar if member.isfile()], path)
@@ -90,13 +93,20 @@ def _most_bytes() -> int:
     return free_host_memory() // _MEMORY_PER_BYTE
 
 
-def _within_memory(file: Any, path: Path, known_size: int = 0, most: int | None = None) -> bytes:
+def _within_memory(
+    file: Any, path: Path, known_size: int = 0, most: int | None = None, packed: int = 0
+) -> bytes:
     most, parts, size = _most_bytes() if most is None else most, list[bytes](), 0
     while max(size, known_size) <= most:
         if not (part := file.read(max(known_size - size, 2**24))):
             return b"".join(parts)
         parts.append(part)
         size += len(part)
+        if packed and size > max(_ALWAYS_UNPACKED, _MOST_RATIO * packed):
+            raise InputError(
+                f"{path} unpacks to over {_MOST_RATIO} times its size, as hardly any graph does. "
+                "If it is sound, unpack it first."
+            )
     raise InputError(
         f"{path} holds over {_most_bytes() / 2**30:.1f} GiB, an eighth of the free memory. Use a "
         "smaller file, or a larger machine."

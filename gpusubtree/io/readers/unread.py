@@ -6,6 +6,8 @@ from gpusubtree.errors import InputError
 
 _BINARY = {
     "a pickle, which could run code": rb"\x80[\x02-\x05]",
+    "a mesh in PLY": rb"ply\r?\nformat ",
+    "a mesh in glTF": rb"glTF[\x01\x02]\0",
     "Parquet": rb"PAR1\x15",
     "Feather": rb"ARROW1\0",
     "ORC": rb"ORC[\0-\x1f]",
@@ -35,6 +37,13 @@ _TEXT = {
     "TGF": r"\d+( \D.*)?\n(\d+( .*)?\n)*+#\s*\n\d+ \d",
     "Mermaid": r"(graph|flowchart) (TD|TB|BT|LR|RL);?\n",
     "a Newick tree": r"\((?=.*,).*;\s*\Z",
+    "a mesh in OFF": r"(#.*\n)*+(ST)?C?N?4?n?OFF(\s+\d+){3}\s",
+    "a mesh in PLY": r"ply\nformat ",
+    "a mesh in OBJ": r"((#|o |g |s |mtllib |usemtl ).*\n\s*)*+v( +-?[\d.]+(e[-+]?\d+)?){3}",
+    "a mesh in STL": r"solid\b.*\n\s*facet normal",
+    "a mesh of Gmsh's": r"\$MeshFormat",
+    "a mesh of Medit's": r"MeshVersionFormatted",
+    "a mesh in VTK": r"# vtk DataFile",
     "digraph6": r">>digraph6<<",
     "Harwell-Boeing": r".*\n.*\n[rcpi][suhzr][ae]( +\d+){3,4} *\n *\(",
 }

@@ -16,9 +16,12 @@ from gpusubtree.io.readers.tables.columns import Ends, end_columns, weight_colum
 from gpusubtree.io.readers.tables.headers import find_header, refuse_leading_counts
 from gpusubtree.io.readers.tables.look_alikes import (
     refuse_cut_brackets,
+    refuse_labels_as_comments,
     refuse_look_alikes,
     refuse_missing_ends,
 )
+from gpusubtree.io.readers.tables.names import named_columns
+from gpusubtree.io.readers.tables.not_edges import bare_missing, ends_of, holds_totals, holds_units
 from gpusubtree.io.readers.tables.rows import SPACE, Row, attribute_in, is_comment, split_rows
 from gpusubtree.io.readers.tables.table import Table
 
@@ -28,6 +31,7 @@ Lines = list[tuple[int, str]]
 Edges = tuple[np.ndarray, np.ndarray]
 """The ends of some edges, and their weights if those are wanted."""
 
+_MARKED = re.compile(r"[#%]\w")  # a comment has a space after its mark
 _TWO_SIDES = re.compile(r"\A\s*%\s*bip\b")  # KONECT's first line, as is the next
 _ARCS = re.compile(r"\A\s*(%\s*asym\b|# Directed graph)")
 
@@ -44,23 +48,28 @@ class _Layout(NamedTuple):
     header_line: int = 0
     marks_are_names: bool = False
     may_have_split_names: bool = False
+    missing: re.Pattern[str] | None = None
+    """What finds a missing end, in a file whose names are all quoted."""
 
 
 def read_edge_list(table: Table, options: Options) -> Parsed:
     layout, columns = _find_layout(table, options)
     numbering, parts, first_row = Numbering(), [], None
     for first_line, block in blocks_of(table.text, table.first_line):
-        if first_row and (edges := _plain_edges(block, layout, numbering)):
+        is_whole = not (layout.missing and "NA" in block)
+        if first_row and is_whole and (edges := _plain_edges(block, layout, numbering)):
             parts.append(edges)
             continue
-        rows = _body(list(enumerate(block.split("\n"), first_line)), layout)
+        rows, lone = _body(list(enumerate(block.split("\n"), first_line)), layout)
         first_row = first_row or next(iter(rows), None)
-        parts.append(_edges(rows, layout, numbering))
-    if not first_row:
+        parts.append(_edges(rows, lone, layout, numbering))
+    if not first_row or not any(len(ends) for ends, _ in parts):
         raise InputError("it holds no edges. Write one a line, as two labels.")
     ends, weights = map(np.concatenate, zip(*parts, strict=True))
     labels, ends = numbering.labels(ends)
     refuse_missing_ends(labels, table)
+    if not layout.marks_are_names:
+        refuse_labels_as_comments(labels, table)
     if options.skip_lines is None and not layout.header_line:
         refuse_leading_counts(first_row, labels, ends)
     notes = [columns.in_words(), *_notes_on_lines(table, layout, options)]
@@ -98,17 +107,24 @@ def _find_layout(table: Table, options: Options) -> tuple[_Layout, Ends]:
     above = find_header(rows, table, options) if options.skip_lines is None else 0
     header, body = rows[above - 1] if above else Row(0, []), rows[above:]
     ends = end_columns(header.fields, body, table.hints(body, options), options.columns)
+    if above and body and holds_units(body[0], body[1:], ends.pair):
+        log.warning("Line %d holds no edge, and was passed over as a row of units.", body[0].line)
+        header, body = body[0], body[1:]
     if not (ends.are_named or options.columns):
         refuse_look_alikes(body, ends, options)
     widths = Counter(len(row.fields) for row in body).most_common(1) or [(2, 0)]
     is_bare = table.delimiter == SPACE and not above and ends.pair == (0, 1)
+    are_names = not all(row.has_numbers(*ends.pair) for row in body)
+    has_marked_names = any(_MARKED.match(end) for row in body for end in ends_of(row, ends.pair))
+    has_marked_names &= not table.quotes(body)
     layout = _Layout(
         table.delimiter,
         empty,
         ends.pair,
         width=max(widths[0][0], len(ends.names)),
         header_line=header.line,
-        marks_are_names=above > 0 and not all(row.has_numbers(*ends.pair) for row in body),
+        marks_are_names=has_marked_names or (above > 0 and are_names and table.delimiter != SPACE),
+        missing=bare_missing(table.delimiter) if are_names and table.quotes(body) else None,
         may_have_split_names=is_bare and not options.columns,
     )
     if options.weights and any(row.attributes for row in body):
@@ -118,29 +134,64 @@ def _find_layout(table: Table, options: Options) -> tuple[_Layout, Ends]:
     return layout._replace(weight=ends.weight), ends
 
 
-def _body(lines: Lines, layout: _Layout) -> list[Row]:
+def _body(lines: Lines, layout: _Layout) -> tuple[list[Row], set[int]]:
+    """The rows of edges and of lone vertices, and the lines of the latter."""
     lines = [line for line in lines if line[0] > layout.header_line]
-    content = [line for line in lines if not is_comment(line[1])]
-    if layout.delimiter != SPACE:
-        # Spreadsheets do not quote a name such as #tag. A comment has a space after its mark.
-        marked = [x for x in lines if re.match(r"[#%]\w", x[1]) and layout.delimiter in x[1]]
-        if layout.marks_are_names:
-            content = sorted(content + marked)
-        elif marked:
-            log.warning(
-                "Line %d was taken for a comment. If it is an edge, quote its names.", marked[0][0]
+    content = dict(sorted([x for x in lines if not is_comment(x[1])] + _marked(lines, layout)))
+    given = dict(content)
+    if layout.missing:
+        content |= {
+            n: layout.missing.sub(lambda x: x[1] or '""', text)
+            for n, text in given.items()
+            if "NA" in text
+        }
+    rows, lone = _without(layout.empty, split_rows([*content.items()], layout.delimiter)), set()
+    if rows and holds_totals(rows[-1], layout.ends):
+        log.warning("Line %d holds totals, and was passed over.", rows.pop().line)
+    for row in rows:
+        if sum(map(bool, ends_of(row, layout.ends))) == 1:
+            is_blank = layout.delimiter != SPACE and layout.delimiter in given[row.line]
+            is_bare = not any(row.fields[max(layout.ends) + 1 :])
+            lone |= (
+                {row.line}
+                if (is_blank and is_bare) or content[row.line] != given[row.line]
+                else set()
             )
-    return _without(layout.empty, split_rows(content, layout.delimiter))
+    if lone:
+        log.warning("Line %d has only one end, and was read as a vertex with no edge.", min(lone))
+    return rows, lone
 
 
-def _edges(rows: list[Row], layout: _Layout, numbering: Numbering) -> Edges:
-    ends = numbering.of_texts([text for row in rows for text in _ends(row, layout)])
+def _marked(lines: Lines, layout: _Layout) -> Lines:
+    """The lines that begin as comments do, but are edges. Spreadsheets do not quote #tag."""
+    marked = [line for line in lines if _MARKED.match(line[1])]
+    if layout.delimiter == SPACE:
+        fields = ((line, line[1][1:].split()) for line in marked * layout.marks_are_names)
+        return [line for line, x in fields if len(x) == layout.width and not named_columns(x)]
+    marked = [line for line in marked if layout.delimiter in line[1]]
+    if marked and not layout.marks_are_names:
+        log.warning(
+            "Line %d was taken for a comment. If it is an edge, quote its names.", marked[0][0]
+        )
+    return marked * layout.marks_are_names
+
+
+def _edges(rows: list[Row], lone: set[int], layout: _Layout, numbering: Numbering) -> Edges:
+    pairs = (
+        [max(ends_of(x, layout.ends))] * 2 if x.line in lone else _ends(x, layout) for x in rows
+    )
+    ends = numbering.of_texts([text for pair in pairs for text in pair]).reshape(-1, 2)
+    if lone:
+        ends, rows = (
+            ends[[x.line not in lone for x in rows]],
+            [x for x in rows if x.line not in lone],
+        )
     column, weights = layout.weight, []
     if layout.attribute:
         weights = [attribute_in(row, layout.attribute) for row in rows]
     elif column is not None:
         weights = [weight_in("".join(row.fields[column:][:1]), row.line) for row in rows]
-    return ends.reshape(-1, 2), np.array(weights, float)
+    return ends, np.array(weights, float)
 
 
 def _ends(row: Row, layout: _Layout) -> tuple[str, str]:

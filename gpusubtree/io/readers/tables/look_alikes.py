@@ -11,7 +11,7 @@ from gpusubtree.io.readers.parsed import LineError, Options
 from gpusubtree.io.readers.tables.columns import Ends
 from gpusubtree.io.readers.tables.evidence import SAMPLE_ROWS
 from gpusubtree.io.readers.tables.names import names_a_coordinate
-from gpusubtree.io.readers.tables.rows import NUMBER, Row
+from gpusubtree.io.readers.tables.rows import NUMBER, SPACE, Row
 from gpusubtree.io.readers.tables.table import Table
 
 log = logging.getLogger(__name__)
@@ -81,6 +81,20 @@ def refuse_missing_ends(labels: Sequence[Any], table: Table) -> None:
     if isinstance(labels[0], str) and len(found := [*words]) == 1 and _MISSING.fullmatch(found[0]):
         line = next((row.line for row in table.rows() if found[0] in row.fields), table.first_line)
         raise LineError(line, f"an edge has {found[0]} for an end. Fill it in, or drop the line.")
+
+
+def refuse_labels_as_comments(labels: Sequence[Any], table: Table) -> None:
+    marked = (
+        {x for x in labels if x[:1] in ("#", "%") and x[1:]} if isinstance(labels[0], str) else ()
+    )
+    for line, text in table.lines() if marked else ():
+        first = text.split(None if table.delimiter == SPACE else table.delimiter)[:1]
+        if marked and first and first[0] in marked:
+            raise LineError(
+                line,
+                f"it may be a comment, or an edge of {first[0]!r}. "
+                "Quote that name, or put a space after the mark.",
+            )
 
 
 def _is_a_matrix(rows: list[list[str]], ends: Ends) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,17 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.io.readers.arrays import from_entries, is_adjacency
 from gpusubtree.io.readers.labels import distinct_labels
+from gpusubtree.io.readers.numbers import number_in, takes_plain_floats
 from gpusubtree.io.readers.parsed import LineError, Options, Parsed, require_one_weight
 from gpusubtree.io.readers.tables.names import named_columns, paired_columns
+from gpusubtree.io.readers.tables.not_edges import TOTAL
 from gpusubtree.io.readers.tables.rows import NUMBER, SPACE, Row, is_comment
 from gpusubtree.io.readers.tables.table import Table
 
-_WORDS = {"": "0", "false": "0", "true": "1", "-": "0", "na": "nan"}
+log = logging.getLogger(__name__)
+
+_WORDS = dict.fromkeys(["", "false", "-", "--", "---", "\u2013", "\u2014"], 0.0) | {"true": 1.0}
+_WORDS |= dict.fromkeys(["na", "n/a", "#n/a", "<na>", "null", "none", "x", "."], np.nan)
 _SURELY_NO_LIST = 32  # an edge list hardly has so many columns, and just as many rows
 
 
@@ -54,11 +60,34 @@ def _squares(table: Table) -> list[_Square]:
 def _entries(row: Row, square: _Square, table: Table) -> np.ndarray:
     fields, entries = row.fields[square.has_row_names :], np.zeros(square.order)
     if table.delimiter != SPACE or len(fields) == square.order:  # others can leave cells empty
-        for texts in (fields, (_WORDS.get(x.lower(), x.replace(",", ".")) for x in fields)):
-            with contextlib.suppress(ValueError):
-                entries[: len(fields)] = np.array([*texts], float)
-                return entries
+        with contextlib.suppress(ValueError):
+            entries[: len(fields)] = _numbers(fields)
+            return entries
     raise LineError(row.line, f"it should have {square.order:,} numbers. Mend it.")
+
+
+def _numbers(fields: list[str]) -> np.ndarray:
+    if takes_plain_floats():
+        with contextlib.suppress(ValueError):
+            return np.array(fields, float)
+    numbers = [_WORDS[x.lower()] if x.lower() in _WORDS else number_in(x) for x in fields]
+    if None in numbers:
+        raise ValueError
+    return np.array(numbers)
+
+
+def _ends_with_totals(name: str, ends: np.ndarray, entries: np.ndarray, order: int) -> bool:
+    """Whether the last row and the last column hold the sums of the others."""
+    is_last, entries = ends == order - 1, np.nan_to_num(entries)
+    if not (TOTAL.fullmatch(name) or (order > 3 and is_last.all(axis=1).any())):
+        return False
+    inner = ~is_last.any(axis=1)
+    for side in (0, 1):
+        margin = is_last[:, 1 - side] & ~is_last[:, side]
+        sums, stated = (np.bincount(ends[x, side], entries[x], order) for x in (inner, margin))
+        if not np.allclose(sums, stated, rtol=0.01):
+            return False
+    return True
 
 
 def _verdict(table: Table, square: _Square) -> bool | None:
@@ -123,8 +152,13 @@ def read_matrix(table: Table, options: Options) -> Parsed:
             "its rows and its columns have different names, so it is no adjacency matrix. Give "
             "them the same names, or list the edges between the two sides."
         )
-    labels = (given and distinct_labels(given)) or range(square.order)
-    return from_entries(labels, np.column_stack([tails, heads]), weights, options)
+    ends, order, note = np.column_stack([tails, heads]), square.order, ""
+    if given and _ends_with_totals(given[-1], ends, weights, order):
+        log.warning("The last row and column, %r, hold totals, and were passed over.", given[-1])
+        kept, note = (ends < order - 1).all(axis=1), "without its totals"
+        ends, weights, given, order = ends[kept], weights[kept], given[:-1], order - 1
+    labels = (given and distinct_labels(given)) or range(order)
+    return from_entries(labels, ends, weights, options)._replace(reading=note)
 
 
 def _are_other_names(rows: list[str], columns: list[str]) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusubtree.counting.compiled import in_place
+from gpusubtree.io.readers.numbers import takes_plain_floats
 from gpusubtree.io.readers.tables.rows import SPACE
 from gpusubtree.replica.core.compiled import inlined
 
@@ -39,6 +40,8 @@ class PlainTable(NamedTuple):
             return None
 
     def weights(self, column: int | None) -> np.ndarray | None:
+        if column is not None and not takes_plain_floats():
+            return None
         weights = np.zeros((0, 1)) if column is None else self.numbers(column)
         is_sound = weights is not None and np.all((weights > 0) & (weights < np.inf))
         return weights[:, 0] if weights is not None and is_sound else None

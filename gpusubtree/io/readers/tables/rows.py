@@ -20,7 +20,7 @@ _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _TRAILING = re.compile(r" (\{|# ).*|(?<=[\t,;|])\{.*")
 _TWO_NUMBERS = re.compile(r"\s*-?\d+\s+-?\d+(\s|$)|\s*-?\d+(,-?\d+)+\s+-?\d+(,-?\d+)+(\s|$)")
 _GROUPED_DIGITS = re.compile(r"\d[\xa0\u202f]\d{3}\b")  # as a French spreadsheet writes thousands
-NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+)?|[-+]?inf|nan", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?(\d[\d.,]*|\.\d+)(e[-+]?\d+|d[-+]\d+)?|[-+]?inf|nan", re.IGNORECASE)
 _RULE = re.compile(r"(?=.*(---|===))[-=+|:\s]+")  # under the header of a printed table
 _ATTRIBUTES = re.compile(r"""(?<=[\s,;|])\{(['"].*)?\}(?=\s*$)""")
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')

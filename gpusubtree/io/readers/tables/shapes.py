@@ -44,6 +44,8 @@ def _is_lgl(table: Table) -> bool:
     groups: dict[str, list[Row]] = {}
     for line, text in table.opening_lines.items():
         if mark := LGL_VERTEX.fullmatch(text):
+            if table.delimiter != SPACE and table.delimiter in text and " " not in text:
+                return False  # an edge, such as #rain,#storm
             groups[mark[1]] = group = []
         elif text.strip():
             if not groups or text.startswith("#"):

@@ -52,6 +52,10 @@ class Table(NamedTuple):
         pattern = re.compile(rf"{edge}{re.escape(label)}({edge}|\Z)")
         return bool(pattern.search(self.text, self.rest - 1))
 
+    def quotes(self, body: list[Row]) -> bool:
+        """Whether its first rows all have quoted names, as R writes them."""
+        return all('"' in self.opening_lines.get(row.line, "") for row in body[:100])
+
     def hints(self, body: list[Row], options: Options) -> Hints:
         line = body[0].line if body else 0
         comment = self.opening_lines.get(line - 1, "").strip()

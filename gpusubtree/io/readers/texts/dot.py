@@ -58,6 +58,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self.nodes: dict[str, Attributes] = {}
         self.edges: list[tuple[str, str, Attributes, int]] = []
+        self._subgraphs: dict[str, dict[str, None]] = {}
         self._tokens = _tokens(text)
         self._next = next(self._tokens)
         self.is_strict = bool(self._accept("strict"))
@@ -111,11 +112,12 @@ class _Parser:
         return [*members]
 
     def _statement(self, defaults: Attributes, depth: int) -> list[str]:
-        line, groups = self._next.line, [self._group(defaults, depth)]
+        line, is_subgraph = self._next.line, self._next.kind in ("subgraph", "{")
+        groups = [self._group(defaults, depth)]
         while self._accept("--", "->"):
             groups.append(self._group(defaults, depth))
         attributes = self._attributes()
-        for name in groups[0] if len(groups) == 1 else ():
+        for name in groups[0] if len(groups) == 1 and not is_subgraph else ():
             self.nodes[name] |= attributes
         attributes = defaults | attributes
         for tails, heads in itertools.pairwise(groups):
@@ -126,8 +128,10 @@ class _Parser:
 
     def _group(self, defaults: Attributes, depth: int) -> list[str]:
         if self._accept("subgraph") or self._next.kind == "{":
-            self._accept("name")
-            return self._block(defaults, depth + 1)
+            name = self._accept("name")  # a subgraph that is opened again keeps its vertices
+            members = self._subgraphs.setdefault(name.text, {}) if name else {}
+            members.update(dict.fromkeys(self._block(defaults, depth + 1)))
+            return [*members]
         names: list[str] = []
         while not names or self._accept(","):
             names.append(self._name())

@@ -15,6 +15,8 @@ _LINE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)(~~[?-~]{6}|~[?-}][?-~]{2}|[?
 
 def is_graph6(text: str) -> bool:
     """Whether a text is graph6, whose first character gives the order, and so fixes its length."""
+    if text.startswith(":"):  # sparse6, which has a signature
+        return False
     lines = text[: 2**16].split()[:10]
     lines = [text.split(None, 1)[0]] if len(lines) == 1 else lines[:-1] or lines
     return bool(lines) and " " not in text[: 2**16].strip() and all(map(_order, lines))

@@ -1,27 +1,36 @@
-"""Graphs in JSON: NetworkX's forms, D3's and Cytoscape's, and plain tables and adjacency lists."""
+"""Graphs in JSON: NetworkX's forms, D3's, Cytoscape's and Graphology's; tables and neighbours."""
 
+import contextlib
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import networkx as nx
 
 from gpusubtree.errors import InputError
 from gpusubtree.io.readers.objects import from_networkx
-from gpusubtree.io.readers.parsed import LineError, Options, Parsed
+from gpusubtree.io.readers.parsed import MOST_NESTING, LineError, Options, Parsed, weight_in
 from gpusubtree.io.readers.spreadsheet import csv_of
 from gpusubtree.io.readers.tables.lists import Star, from_stars
 from gpusubtree.io.readers.tables.names import named_columns, paired_columns
-from gpusubtree.io.readers.texts.nested import explained, refuse_deep_nesting
+
+_STRINGS_AND_BRACKETS = re.compile(r'"(?:[^"\\]|\\.)*"|[][{}]')
 
 
 def read_json(text: str, options: Options) -> Parsed | str:
     """A table comes back as CSV, to be read as any other."""
     data = _loaded(text)
-    with explained():
+    with _explained():
         if isinstance(data, dict) and "elements" in data:  # Cytoscape's
             parts = data["elements"]
             data |= {x: [item["data"] for item in parts.get(x, [])] for x in ("nodes", "edges")}
+        if _is_graphology(data):
+            data["nodes"] = [x.get("attributes", {}) | {"id": x["key"]} for x in data["nodes"]]
+            data["edges"] = [
+                x.get("attributes", {}) | x | {"key": None} for x in data.get("edges", [])
+            ]
+            data["directed"] = data.get("options", {}).get("type") == "directed"
         kinds = [x for x in ("adjacency", "edges", "links") if isinstance(data, dict) and x in data]
         if kinds and "nodes" in data:
             return _from_nodes(data | {"graph": {}}, kinds[0], options)
@@ -34,8 +43,16 @@ def read_json(text: str, options: Options) -> Parsed | str:
     return found
 
 
+def _is_graphology(data: Any) -> bool:
+    nodes = data.get("nodes") if isinstance(data, dict) and "links" not in data else None
+    is_keyed = (
+        isinstance(x, dict) and x.keys() - {"attributes"} == {"key"} for x in nodes or [None]
+    )
+    return all(is_keyed)
+
+
 def _loaded(text: str) -> Any:
-    refuse_deep_nesting(text)
+    _refuse_deep_nesting(text)
     try:
         try:
             return json.loads(text)
@@ -135,5 +152,27 @@ def _star(vertex: str, others: Any, options: Options) -> Star:
     if options.weights and isinstance(others, list):
         raise InputError("its lists of neighbours have no weights. Leave them unset.")
     given = others.values() if options.weights else ()
-    weights = [float(x[options.attribute] if isinstance(x, dict) else x) for x in given]
+    weights = [
+        weight_in(str(x[options.attribute] if isinstance(x, dict) else x), None) for x in given
+    ]
     return vertex, [*map(str, others)], weights
+
+
+def _refuse_deep_nesting(text: str) -> None:
+    depth = 0
+    for token in _STRINGS_AND_BRACKETS.finditer(text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MOST_NESTING:
+            line = text.count("\n", 0, token.start()) + 1
+            raise LineError(line, f"it nests past the limit of {MOST_NESTING} levels. Flatten it.")
+
+
+@contextlib.contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (nx.NetworkXError, AttributeError, LookupError, TypeError, ValueError) as error:
+        problem = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{problem!r}. Mend the file, or check --format.") from None

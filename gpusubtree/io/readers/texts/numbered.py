@@ -1,4 +1,4 @@
-"""Formats whose vertices are the numbers from 1: Matrix Market and DIMACS."""
+"""Formats whose vertices are the numbers from 1: Matrix Market, DIMACS, PACE and STP."""
 
 import io
 import itertools
@@ -9,11 +9,12 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.io.readers.blocks import blocks_of
+from gpusubtree.io.readers.numbers import number_in
 from gpusubtree.io.readers.parsed import (
     LineError,
     Options,
     Parsed,
-    claimed,
+    claimed_vertices,
     require_one_weight,
     vertex_in,
     weight_in,
@@ -22,7 +23,41 @@ from gpusubtree.io.readers.tables.rows import SPACE
 
 _WORTH_LOADING_NUMBA = 2**16
 _DATA_LINE = re.compile(r"^[ \t]*([^%\s].*)", re.MULTILINE)
+_BARE_SIZES = re.compile(r"(?:\s*%.*\n)*+\s*([0-9]{1,18})[ \t]+\1[ \t]+([0-9]{1,18})[ \t]*\n")
 _PROBLEM = re.compile(r"^[ \t]*p[ \t]+\S+[ \t]+(\d{1,30})[ \t]+\d+.*", re.MULTILINE | re.IGNORECASE)
+
+
+def is_bare_matrix_market(text: str) -> bool:
+    """Whether a text has lost its banner, but begins with a square's size and its true entries."""
+    if not (sizes := _BARE_SIZES.match(text)) or "%matrixmarket" in sizes[0].lower():
+        return False
+    rows = [row.split() for row in _DATA_LINE.findall(text, sizes.end())]
+    if len(rows) != int(sizes[2]) or len({*map(len, rows)}) != 1 or len(rows[0]) not in (2, 3):
+        return False
+    return all(
+        x.isdecimal() and len(x) < 19 and 0 < int(x) <= int(sizes[1])
+        for row in rows
+        for x in row[:2]
+    )
+
+
+def _with_plain_numbers(entries: str, first_line: int) -> str:
+    """The entries as SciPy needs them: it would stop at an odd character, and keep the rest."""
+
+    def plain(found: re.Match[str]) -> str:
+        if (number := number_in(found[0])) is None:
+            line = first_line + entries.count("\n", 0, found.start())
+            raise LineError(line, f"{found[0][:40]!r} is not a number. Mend it.")
+        return repr(number)
+
+    entries = re.sub(r"(?<=\s)\+", "", entries) if " +" in entries or "\t+" in entries else entries
+    if not re.search(r"[^-+.\deE\s]", entries):
+        return entries
+    return re.sub(
+        r"%.*|(?<!\S)(?![-+.\deE]+(?!\S))\S+",
+        lambda x: x[0] if x[0][0] == "%" else plain(x),
+        entries,
+    )
 
 
 def read_matrix_market(text: str, options: Options) -> Parsed:
@@ -37,21 +72,25 @@ def read_matrix_market(text: str, options: Options) -> Parsed:
     rows, columns, *stated = map(int, sizes.split())
     if rows != columns:
         raise LineError(line, f"an adjacency matrix is square, and this is {rows} by {columns}.")
-    claimed(line, rows, "vertices")
+    claimed_vertices(line, rows, text)
     entries = stated[0] if stated else rows * (rows - 1) // 2
     if entries > text.count("\n"):
         raise LineError(
             line, f"it claims {entries:,} entries, and the file is shorter. Fetch it again."
         )
-    banner, _, rest = text[start:].partition("\n")
-    qualifiers = banner.lower().split()[1:]
+    first, second = [*itertools.islice(_DATA_LINE.finditer(text, start), 2), None][:2]
+    assert first
+    has_banner = "%matrixmarket" in text[start : first.start()].lower()
+    field = "real" if second and len(second[1].split()) > 2 else "pattern"
+    banner = (
+        text[start : text.find("\n", start)]
+        if has_banner
+        else f"% matrix coordinate {field} general"
+    )
+    qualifiers = banner.lower().replace("integer", "real").split()[1:]
     try:
-        lines = (
-            "%%MatrixMarket ",
-            " ".join(qualifiers),
-            "\n" * (1 + text.count("\n", 0, start)),
-            rest,
-        )
+        body = _with_plain_numbers(text[first.end() :], line)
+        lines = "%%MatrixMarket ", " ".join(qualifiers), "\n" * max(1, line - 1), sizes, body
         matrix = mmread(io.BytesIO("".join(lines).encode() + b"\n"))
     except (ValueError, OverflowError) as error:
         raise InputError(f"{error} Mend the file, or fetch it again.") from None
@@ -61,8 +100,9 @@ def read_matrix_market(text: str, options: Options) -> Parsed:
     else:
         ends = np.argwhere(matrix if directed else np.tril(matrix))
         values = matrix[ends[:, 0], ends[:, 1]]
+    are_arcs = directed if has_banner else None
     if not options.weights:
-        return Parsed(range(1, rows + 1), ends[values != 0], None, directed)
+        return Parsed(range(1, rows + 1), ends[values != 0], None, are_arcs)
     if "pattern" in qualifiers or "complex" in qualifiers:
         raise InputError(
             "its entries are not real numbers, so it has no weights. Leave them unset."
@@ -71,7 +111,7 @@ def read_matrix_market(text: str, options: Options) -> Parsed:
     if stated and faults.any():
         line, _ = next(itertools.islice(_data_lines(text, start), 1 + faults.argmax(), None))
         weight_in(str(values[faults.argmax()]), line)
-    return Parsed(range(1, rows + 1), ends, values.astype(float), directed)
+    return Parsed(range(1, rows + 1), ends, values.astype(float), are_arcs)
 
 
 def _data_lines(text: str, start: int) -> Iterator[tuple[int, str]]:
@@ -90,7 +130,7 @@ def read_dimacs(text: str, options: Options) -> Parsed:
     if not (problem := _PROBLEM.search(text)):
         raise InputError("it has no line such as 'p edge 10 20'. Add one, or check --format.")
     line = text.count("\n", 0, problem.start()) + 1
-    order, weighted = claimed(line, int(problem[1]), "vertices"), bool(options.weights)
+    order, weighted = claimed_vertices(line, int(problem[1]), text), bool(options.weights)
     parts = [(np.zeros((0, 2), np.int64), np.zeros(0))] + [
         _plain_dimacs(block, order, weighted) or _dimacs_lines(block, first, order, weighted)
         for first, block in blocks_of(text[problem.end() :], line)
@@ -98,6 +138,23 @@ def read_dimacs(text: str, options: Options) -> Parsed:
     ends, weights = map(np.concatenate, zip(*parts, strict=True))
     directed = re.search(r"^[ \t]*[aA][ \t]", text[problem.end() :][: 2**20], re.MULTILINE)
     return Parsed(range(1, order + 1), ends, weights if weighted else None, bool(directed) or None)
+
+
+def read_pace(text: str, options: Options) -> Parsed:
+    """Read a graph of the PACE challenges, which is DIMACS with no letter before an edge."""
+    if options.weights:
+        raise InputError("PACE's graphs have no weights. Leave them unset.")
+    return read_dimacs(re.sub(r"(?m)^(?=[ \t]*\d)", "e ", text), options)
+
+
+def read_stp(text: str, options: Options) -> Parsed:
+    """Read the section Graph of SteinLib's STP, whose edges are those of DIMACS."""
+    section = re.search(r"(?ims)^[ \t]*section[ \t]+graph\b(.*?)^[ \t]*end\b", text)
+    if not (section and re.search(r"(?im)^[ \t]*nodes[ \t]+\d", section[1])):
+        raise InputError("it has no whole 'SECTION Graph' with its 'Nodes'. Fetch it again.")
+    lines = re.sub(r"(?im)^[ \t]*nodes[ \t]+(\d+)", r"p stp \1 0", section[1])
+    lines = re.sub(r"(?im)^[ \t]*(edges|arcs|obstacles)\b.*", "", lines)
+    return read_dimacs("\n" * text.count("\n", 0, section.start(1)) + lines, options)
 
 
 def _plain_dimacs(block: str, order: int, weighted: bool) -> tuple[np.ndarray, np.ndarray] | None:

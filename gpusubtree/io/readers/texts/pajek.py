@@ -11,6 +11,7 @@ import numpy as np
 from gpusubtree.errors import InputError
 from gpusubtree.io.readers.blocks import blocks_of
 from gpusubtree.io.readers.labels import distinct_labels
+from gpusubtree.io.readers.numbers import number_in
 from gpusubtree.io.readers.parsed import (
     LineError,
     Options,
@@ -71,6 +72,9 @@ class _Network:
         elif self._section == "*matrix":
             self._read_cells(line, fields, self.order)
         else:
+            fields = (
+                fields[1:] if re.fullmatch(r"\d+:", fields[0]) and fields[1:] else fields
+            )  # a relation
             is_list = self._section.endswith("list")
             tail, *heads = (
                 vertex_in(x, self.order, line) for x in fields[: None if is_list else 2]
@@ -113,7 +117,7 @@ class _Network:
             if row >= (self._first_mode or order):
                 raise LineError(line, "the matrix has more rows than vertices. Mend *Vertices.")
             self._cells += 1
-            if value.strip("+-0.,"):
+            if value.strip("+-0.,") and number_in(value) != 0:
                 self._add(line, row, self._first_mode + column, value)
 
     def _add(self, line: int, tail: int, head: int, weight: str) -> None:

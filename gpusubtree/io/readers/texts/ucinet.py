@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusubtree.errors import InputError
 from gpusubtree.io.readers.labels import distinct_labels
+from gpusubtree.io.readers.numbers import number_in
 from gpusubtree.io.readers.parsed import (
     LineError,
     Options,
@@ -68,7 +69,7 @@ def read_dl(text: str, options: Options) -> Parsed:
     rows = [(line, fields) for line, content in lines if (fields := _fields(content))]
     kind = header.format.rstrip("12")
     arcs = [*(_listed(rows, header, _LISTS[kind]) if kind in _LISTS else _cells(rows, header))]
-    arcs = [arc for arc in arcs if not re.fullmatch(r"[-+]?0*\.?0*", arc[3])]
+    arcs = [arc for arc in arcs if arc[3] not in ".-" and number_in(arc[3]) != 0]
     names = header.rows.labels() + (
         [] if header.columns is header.rows else header.columns.labels()
     )
@@ -146,7 +147,7 @@ def _cells(rows: list[tuple[int, list[str]]], header: _Header) -> Iterator[Arc]:
         for column in span.get(shape[0][0], range(len(heads))):
             if column != row or header.has_diagonal:
                 line, value = take()
-                if not re.fullmatch(r"[-+.\de]+", value, re.IGNORECASE):
+                if value not in ".-" and number_in(value) is None:
                     raise LineError(line, f"{value!r} is not a number. Mend it, or the header.")
                 yield line, tail, heads[column], value
     if extra := next(fields, None):
