@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gpusubtree.api.scanning import scan
     from gpusubtree.api.starts import compare_starts
     from gpusubtree.api.tuning import tune
+    from gpusubtree.api.verifying import verify
     from gpusubtree.estimators.curves import contour, interface
     from gpusubtree.estimators.observables import observe
     from gpusubtree.graphs import Graph
@@ -67,6 +68,7 @@ __all__ = [
     "statistics",
     "traces",
     "tune",
+    "verify",
 ]
 
 # Loaded on first use, so that `--help` does not wait for numba and Zarr.
@@ -98,6 +100,7 @@ _MODULES = {
     "statistics": "analysis.statistics",
     "traces": "analysis.traces",
     "tune": "api.tuning",
+    "verify": "api.verifying",
 }
 
 

@@ -10,10 +10,20 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from gpusubtree.columns import SLOTS_PER_BATCH, Column, coordinates_of, sites_column, total_of
+from gpusubtree.columns import (
+    SLOTS_PER_BATCH,
+    Column,
+    Rows,
+    as_array,
+    coordinates_of,
+    places_in,
+    read,
+    sites_column,
+    taken,
+    total_of,
+)
 from gpusubtree.graphs import Graph, Lattice
 from gpusubtree.graphs.subgraphs import as_networkx, edges_within
-from gpusubtree.selection import Rows, as_array, places_in, read, taken
 
 if TYPE_CHECKING:
     import networkx

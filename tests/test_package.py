@@ -37,7 +37,6 @@ LAYERS = [
     "replica.core",
     "trees",
     "columns",
-    "selection",
     "graphs",
     "progress",
     "memory",

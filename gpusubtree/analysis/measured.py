@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.columns import Columns
+from gpusubtree.columns import Columns, Rows, taken
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.distances import sampled_distances, samples_per_tree
 from gpusubtree.estimators.extra import Extra, ExtraFunctions
 from gpusubtree.estimators.observables import Observables, observe
 from gpusubtree.estimators.units import Units, units_of
 from gpusubtree.graphs import Graph
-from gpusubtree.selection import Rows, taken
 from gpusubtree.trees import Diagnostics, Run, Trees
 
 Source = Trees | Observables | str | os.PathLike[str]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusubtree.columns import Rows
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.checked_rows import checked_rows
 from gpusubtree.estimators.graphlets import LARGEST_GRAPHLET, GraphletFinder
@@ -14,7 +15,6 @@ from gpusubtree.estimators.treelets import LARGEST_TREELET, treelet_codes
 from gpusubtree.estimators.units import ENOUGH_UNITS, Units
 from gpusubtree.graphs import Graph, SparseGraph
 from gpusubtree.graphs.explicit import explicit
-from gpusubtree.selection import Rows
 from gpusubtree.trees import Run, Trees
 
 MOST_EDGES, MOST_SHAPES = 2**24, 2**18

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from gpusubtree.analysis.measured import Measured, Source, measured
-from gpusubtree.columns import joined
+from gpusubtree.columns import as_array, joined
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.columns import scalars
 from gpusubtree.estimators.extra import ExtraFunctions
 from gpusubtree.io.replacing import replacing
 from gpusubtree.samplers.set_up import sampler_of
-from gpusubtree.selection import as_array
 
 if TYPE_CHECKING:
     import xarray

@@ -73,6 +73,10 @@ class Backend(ABC):
     def batch_memory(self) -> int:
         """The bytes of state that a batch should aim for."""
 
+    def can_run(self, move: Any, replica: Any) -> bool:
+        """Whether this device can advance a replica of this layout."""
+        return True
+
     def allocate(self, layout: Any, replicas: int) -> Any:
         """Put nested launch arguments on the device: upload arrays, and make `PerReplica`s real."""
         return self._placed(

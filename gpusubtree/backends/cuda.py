@@ -79,6 +79,9 @@ class CudaBackend(Backend):
             return []
         return [plan.form for plan in self._plans(move, replica)]
 
+    def can_run(self, move: Any, replica: Any) -> bool:
+        return bool(self._plans(move, replica)) or not self._is_too_large((move, replica), 1)
+
     def launch(self, routine: Routine, replicas: int, *arguments: Any) -> float:
         plan = self._plan(replicas, *arguments[:2]) if routine is advance else None
         if routine is not advance and self._suits_the_host(replicas, arguments):

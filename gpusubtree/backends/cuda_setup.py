@@ -1,10 +1,15 @@
 """Finding out whether CUDA can be used, without loading it where it cannot."""
 
+import atexit
 import ctypes
 import importlib.util
 import json
+import os
+import shutil
 import sys
+import tempfile
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlparse
 
@@ -94,6 +99,17 @@ def why_unsupported(capability: tuple[int, int]) -> str | None:
     return None
 
 
+def _give_cupy_a_cache() -> None:
+    """CuPy keeps its kernels under the home folder, and fails if it cannot write there."""
+    folder = Path(os.environ.get("CUPY_CACHE_DIR") or os.path.expanduser("~/.cupy/kernel_cache"))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        os.environ["CUPY_CACHE_DIR"] = tempfile.mkdtemp(prefix="gpusubtree-")
+        atexit.register(shutil.rmtree, os.environ["CUPY_CACHE_DIR"], ignore_errors=True)
+
+
 def why_no_cuda() -> str | None:
     """The cause and the cure, or None if there is a GPU to use."""
     if (driver := driver_version()) is None or driver < 12000:
@@ -101,6 +117,7 @@ def why_no_cuda() -> str | None:
         return f"{found}. A GPU needs driver r525 or newer."
     if obstacle := why_no_compilers():
         return obstacle
+    _give_cupy_a_cache()
     try:
         import cupy
 

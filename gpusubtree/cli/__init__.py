@@ -24,6 +24,7 @@ from gpusubtree.cli import (
     sample,
     scan,
     stats,
+    verify,
     warm,
 )
 from gpusubtree.errors import ConvergenceWarning, DeviceError, InputError
@@ -44,6 +45,7 @@ app.command("film")(film.film)
 app.command()(reproduce.reproduce)
 app.command()(export.export)
 app.command()(merge.merge)
+app.command()(verify.verify)
 app.command()(bench.bench)
 app.command()(warm.warm)
 app.command()(doctor.doctor)

@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 
 import gpusubtree as gs
 from gpusubtree.cli.model_options import model_from, model_options
-from gpusubtree.cli.options import Seed, Threads, with_graph_options
+from gpusubtree.cli.options import Seed, Threads, number, with_graph_options
 from gpusubtree.cli.report import print_written
 from gpusubtree.models import MODELS, Model
 from gpusubtree.progress import showing
@@ -36,8 +36,12 @@ def _sample(
     model: type[Model],
     read_graph: Callable[..., "gs.Graph"],
     *,
-    replicas: Annotated[int, Option(help="The number of independent replicas.")] = 1,
-    draws: Annotated[int, Option(help="The number of trees from each replica.")] = 1,
+    replicas: Annotated[
+        Any, Option(parser=number, metavar="<int>", help="The number of independent replicas.")
+    ] = 1,
+    draws: Annotated[
+        Any, Option(parser=number, metavar="<int>", help="The number of trees from each replica.")
+    ] = 1,
     seed: Seed = None,
     out: Annotated[
         Path | None,

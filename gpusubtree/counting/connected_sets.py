@@ -16,7 +16,7 @@ from gpusubtree.progress import bar
 _WIDEST, _MOST_STATES, _SEARCH = 16, 2**18, 2**24
 
 Pieces = tuple[int, ...]
-"""For each vertex of the frontier: 0 if it is outside the set, or else the number of its piece."""
+"""The number of each frontier vertex's piece, or 0 if it is outside the set."""
 
 
 def sets_by_enumeration(region: Region, sizes: range, limits: Limits) -> list[int]:

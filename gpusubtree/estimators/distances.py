@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from gpusubtree.columns import as_array
 from gpusubtree.estimators.description import Description, describe
 from gpusubtree.estimators.spill import Spill
 from gpusubtree.estimators.units import Units
 from gpusubtree.replica.core.random import hashed
-from gpusubtree.selection import as_array
 from gpusubtree.trees import Trees
 
 DISTANCES = ("pair_distance", "root_distance")

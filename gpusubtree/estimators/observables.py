@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
-from gpusubtree.columns import Columns, joined
+from gpusubtree.columns import Columns, Rows, as_array, joined
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.checked_rows import checked_rows
 from gpusubtree.estimators.columns import data_frame, entries
@@ -18,7 +18,6 @@ from gpusubtree.replica.core.lifecycle import TreeRows
 from gpusubtree.replica.state.measures import Measures, measure, measures_layout
 from gpusubtree.samplers.gibbs.terms import Terms, terms_of
 from gpusubtree.samplers.sets.terms import SetTerms
-from gpusubtree.selection import Rows, as_array
 from gpusubtree.trees import Diagnostics, Run, Trees
 
 if TYPE_CHECKING:

@@ -20,7 +20,7 @@ class DebyeSum:
     def __init__(self, wave_numbers: np.ndarray) -> None:
         self._wave_numbers = wave_numbers
         self._places = np.zeros(0, np.int64)
-        """By squared distance: its row of `_terms`, or 0 if no pair has had it yet."""
+        """Each squared distance's row of `_terms`, or 0 if no pair has had it yet."""
         self._terms = np.zeros((1, len(wave_numbers)))
 
     def __call__(self, positions: np.ndarray) -> np.ndarray:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusubtree.columns import Rows, as_array
 from gpusubtree.estimators.diagnostics import FEWEST_DRAWS, autocorrelation_time
-from gpusubtree.selection import Rows, as_array
 from gpusubtree.trees import Run
 
 ENOUGH_UNITS = 32

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
-import zarr
 
 from gpusubtree.columns import Column, columns_of, joined, total_of
 from gpusubtree.errors import InputError, as_path
@@ -19,8 +18,8 @@ from gpusubtree.estimators.extra import Extra, kept_name
 from gpusubtree.estimators.observables import Observables, completed, observe
 from gpusubtree.graphs import Graph
 from gpusubtree.io.records import run_from_record, run_record
-from gpusubtree.io.stored_columns import open_columns
-from gpusubtree.io.stored_graph import decode_graph, encode_graph
+from gpusubtree.io.stored_columns import open_columns, open_group
+from gpusubtree.io.stored_graph import checksum_of, decode_graph, encode_graph
 from gpusubtree.trees import Diagnostics, Run, Trees
 
 log = logging.getLogger(__name__)
@@ -31,6 +30,10 @@ FORMAT = "gpusubtree"
 FORMAT_VERSION = 3
 
 _VALUES_PER_BATCH = 2**19
+
+
+class DamagedError(InputError):
+    """Part of a store cannot be read."""
 
 
 def open(path: str | os.PathLike[str]) -> Trees:
@@ -76,7 +79,7 @@ class Store:
         with self._reading():
             if attributes["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path} was written in a newer format. Upgrade gpusubtree.")
-            group = zarr.open_group(path.resolve(), mode="r")
+            group = open_group(path.resolve(), "r")
             run = run_from_record(attributes["run"])
             self.run = dataclasses.replace(run, replicas=replicas or run.replicas)
             self.written: int = min(attributes["trees_written"], self.run.trees)
@@ -84,6 +87,9 @@ class Store:
             self.extra: list[str] = attributes.get("extra", [])
             self.is_ragged = "ragged_width" in attributes
             self.graph = decode_graph(attributes["graph"], group)
+            self.has_checksums = "checksum" in attributes
+            if self.has_checksums and attributes["checksum"] != checksum_of(attributes, group):
+                raise ValueError("its graph or its record of the run has changed")
             self.diagnostics = Diagnostics(**attributes["diagnostics"])
             self._columns = open_columns(group, attributes, self._reading) or self._no_trees()
 
@@ -119,13 +125,27 @@ class Store:
             raise InputError(f"{self.path} keeps only observables. Sample again for the trees.")
         return self._trees
 
-    def batches(self, first: int = 0) -> Iterator[dict[str, np.ndarray]]:
-        """Yield the store's own columns, from a row on, in whole replicas."""
+    def batch_rows(self, first: int = 0) -> Iterator[range]:
+        """Yield the store's rows, from one on, in whole replicas."""
         widest = max(int(np.prod(column.shape[1:])) for column in self._columns.values())
         length = max(1, _VALUES_PER_BATCH // (widest * self.run.draws)) * self.run.draws
         for start in range(first, self.written, length):
-            rows = slice(start, min(start + length, self.written))
-            yield {name: column[rows] for name, column in self._columns.items()}
+            yield range(start, min(start + length, self.written))
+
+    def columns(self, rows: range) -> dict[str, np.ndarray]:
+        """Some rows of the store's own columns."""
+        found = {name: column[rows.start : rows.stop] for name, column in self._columns.items()}
+        with self._reading(np.array(rows)):  # a lost chunk of this column reads as zeros
+            if "degree_counts" in found and (found["degree_counts"].sum(1) != found["size"]).any():
+                raise ValueError("part of degree_counts is missing")
+        return found
+
+    def batches(self, first: int = 0) -> Iterator[dict[str, np.ndarray]]:
+        return map(self.columns, self.batch_rows(first))
+
+    def require_sound(self) -> None:
+        for _ in self.batches():
+            pass
 
     def observed_batches(self) -> Iterator[dict[str, np.ndarray]]:
         if not self.written:
@@ -151,15 +171,21 @@ class Store:
         return {**columns_of(self.graph, slots, slots.astype(np.int64), slots)}
 
     @contextlib.contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _reading(self, rows: np.ndarray | None = None) -> Iterator[None]:
+        """Name the replicas of these rows, if they cannot be read. No rows stand for the whole."""
         try:
             yield
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
-            raise InputError(
-                f"{self.path} is damaged ({error}). Restore it, or sample again."
-            ) from error
+            cause, cure = f"({str(error)[:80]})", "Restore it, or sample again."
+            if rows is not None and len(rows):
+                first, last = (
+                    self.run.first_replica + np.array([rows.min(), rows.max()]) // self.run.draws
+                )
+                cause = f"among the replicas {first} to {last} {cause}"
+                cure = f"To draw them again: gpusubtree verify {self.path} --repair"
+            raise DamagedError(f"{self.path} is damaged {cause}. {cure}") from error
 
 
 def attributes_of(path: Path) -> dict[str, Any] | None:

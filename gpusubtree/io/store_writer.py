@@ -7,7 +7,7 @@ import contextlib
 import os
 import shutil
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -18,8 +18,8 @@ from gpusubtree.graphs import Graph
 from gpusubtree.io.lock import LockedError, locked
 from gpusubtree.io.records import diagnostics_record, model_record, run_record
 from gpusubtree.io.store import FORMAT, Store, attributes_of
-from gpusubtree.io.stored_columns import ColumnWriter
-from gpusubtree.io.stored_graph import AXES, encode_graph, needs_version_3
+from gpusubtree.io.stored_columns import ColumnWriter, open_group
+from gpusubtree.io.stored_graph import AXES, checksum_of, encode_graph, needs_version_3
 from gpusubtree.models import Model
 from gpusubtree.trees import Diagnostics, Run
 from gpusubtree.version import __version__
@@ -97,7 +97,7 @@ class StoreWriter:
             with self._writing():
                 for leftover in self._path.rglob("*.partial"):
                     leftover.unlink()
-                group: Any = zarr.open_group(self._path, mode="r+")
+                group = open_group(self._path, "r+")
                 group.attrs["run"] = group.attrs["run"] | {"replicas": run.replicas}
                 self._columns = ColumnWriter(group, run.trees)
 
@@ -105,16 +105,21 @@ class StoreWriter:
         self._attributes["diagnostics"] = diagnostics_record(diagnostics)
         if self._columns is not None:
             with self._writing():
-                group: Any = zarr.open_group(self._path, mode="r+")
+                group = open_group(self._path, "r+")
                 group.attrs["diagnostics"] = self._attributes["diagnostics"]
                 self._columns = ColumnWriter(group, self._trees)
 
     def append(self, columns: dict[str, np.ndarray]) -> None:
         with self._writing():
             if self._columns is None:
-                self._create(columns)
+                self._create([columns])
             else:
                 self._columns.append(columns)
+
+    def replace_whole(self, batches: Iterable[dict[str, np.ndarray]]) -> None:
+        """Write all the rows aside, so that the old store can be read until the last."""
+        with self._writing():
+            self._create(batches)
 
     def discard_checkpoint(self) -> None:
         shutil.rmtree(self._checkpoint.parent, ignore_errors=True)
@@ -131,7 +136,7 @@ class StoreWriter:
     def save_checkpoint(self, arrays: dict[str, Any]) -> None:
         with self._writing():
             if self._columns is None:
-                self._create(None)
+                self._create([])
             zarr.open_group(
                 self._checkpoint.parent, mode="a", zarr_format=3
             )  # so that Zarr passes by
@@ -143,20 +148,22 @@ class StoreWriter:
             finally:
                 partial.unlink(missing_ok=True)
 
-    def _create(self, columns: dict[str, np.ndarray] | None) -> None:
+    def _create(self, batches: Iterable[dict[str, np.ndarray]]) -> None:
         """Write aside, then move in: an old store lasts until then."""
         group = zarr.create_group(self._aside / "new", zarr_format=3, attributes=self._attributes)
         for name, array in self._graph.arrays.items():
             group.create_array(f"graph/{name}", data=array, dimension_names=AXES[name])
-        if columns is not None:
-            ColumnWriter(group, self._trees).append(columns)
+        group.attrs["checksum"] = checksum_of(dict(group.attrs), group)
+        writer = ColumnWriter(group, self._trees)
+        for columns in batches:
+            writer.append(columns)
         if self._holds_a_store():
             self._path.rename(self._aside / "old")
         elif self._path.exists():
             self._path.rmdir()
         (self._aside / "new").rename(self._path)
         self._recover()
-        self._columns = ColumnWriter(zarr.open_group(self._path, mode="r+"), self._trees)
+        self._columns = ColumnWriter(open_group(self._path, "r+"), self._trees)
 
     def _recover(self) -> None:
         """Clear what a writer left aside, and put back a store that it was about to replace."""
@@ -183,3 +190,13 @@ class StoreWriter:
                 f"Cannot write {self._name}: {error.strerror}. Make room or choose a writable "
                 "folder; the same command then goes on from what was written."
             ) from error
+
+
+def rewrite(store: Store, batches: Iterable[dict[str, np.ndarray]]) -> None:
+    """Replace a store's rows, and keep its record."""
+    with StoreWriter(store.path, store.graph, store.run.model, overwrite=True) as writer:
+        if Store(store.path).written != store.written:
+            raise InputError(f"{store.path} has grown meanwhile. Run the command again.")
+        layout = {"ragged": store.is_ragged, "observables": store.observables_only}
+        writer.begin(store.run, store.diagnostics, extra=store.extra, **layout)
+        writer.replace_whole(batches)

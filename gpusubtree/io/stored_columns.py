@@ -7,17 +7,23 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from zarr.codecs import BloscCodec
+import zarr
+from zarr.codecs import BloscCodec, Crc32cCodec
 
 from gpusubtree.columns import BY_TREE, PADDING, Column
 from gpusubtree.estimators.extra import given_name
 
-Guard = Callable[[], AbstractContextManager[None]]
-"""A context manager that turns the errors of a damaged store into one that says so."""
+Guard = Callable[[np.ndarray], AbstractContextManager[None]]
+"""A context manager that turns the errors in reading some trees into one that names them."""
 
 _VALUES_PER_CHUNK = 2**19
 _TREES_PER_CHUNK, _DEGREES_PER_CHUNK = 2**16, 8
 _UNWRITTEN = -(2**31)
+
+
+def open_group(path: Any, mode: Any) -> Any:
+    """A store's group. Metadata that a user has consolidated would be out of date."""
+    return zarr.open_group(path, mode=mode, use_consolidated=False)
 
 
 class ColumnWriter:
@@ -80,35 +86,43 @@ class ColumnWriter:
             chunks=chunks,
             dtype=column.dtype,
             fill_value=fill,
-            compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
+            compressors=[BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"), Crc32cCodec()],
             dimension_names=dimensions,
             overwrite=True,
         )
 
 
 def open_columns(group: Any, attributes: dict[str, Any], guard: Guard) -> dict[str, Column]:
-    stored = {name: _StoredArray(group[name], guard) for name in attributes["columns"]}
-    if "ragged_width" not in attributes or not stored:
-        return dict(stored)
-    shape = attributes["trees_written"], attributes["ragged_width"]
-    starts = _Starts(stored["sizes"], shape[0])
-    return {
-        name: array
-        if name in BY_TREE
-        else _RaggedColumn(array, starts, shape, PADDING.get(name, 0), guard)
-        for name, array in stored.items()
-    }
+    stored: dict[str, Any] = {name: _StoredArray(group[name]) for name in attributes["columns"]}
+    if "ragged_width" in attributes and stored:
+        shape = attributes["trees_written"], attributes["ragged_width"]
+        starts = _Starts(stored["sizes"], shape[0])
+        for name in stored.keys() - {*BY_TREE}:
+            stored[name] = _RaggedColumn(stored[name], starts, shape, PADDING.get(name, 0))
+    return {name: _Guarded(column, guard) for name, column in stored.items()}
+
+
+class _Guarded:
+    def __init__(self, column: Column, guard: Guard) -> None:
+        self._column, self._guard, self.shape = column, guard, column.shape
+
+    def __getitem__(self, rows: slice | np.ndarray) -> np.ndarray:
+        with self._guard(_numbers(rows, self.shape[0])):
+            return self._column[rows]
+
+
+def _numbers(rows: slice | np.ndarray, length: int) -> np.ndarray:
+    return np.arange(*rows.indices(length)) if isinstance(rows, slice) else rows
 
 
 class _StoredArray:
-    def __init__(self, array: Any, guard: Guard) -> None:
-        self._array, self._guard, self.shape = array, guard, array.shape
+    def __init__(self, array: Any) -> None:
+        self._array, self.shape = array, array.shape
 
     def __getitem__(self, rows: slice | np.ndarray) -> np.ndarray:
-        with self._guard():
-            values = self._array.oindex[rows]
-            if (values == _UNWRITTEN).any():  # Zarr reads a lost chunk as its fill value
-                raise ValueError(f"part of {self._array.basename} is missing")
+        values = self._array.oindex[rows]
+        if (values == _UNWRITTEN).any():  # Zarr reads a lost chunk as its fill value
+            raise ValueError(f"part of {self._array.basename} is missing")
         return values
 
 
@@ -132,18 +146,13 @@ class _RaggedColumn:
     """A column whose slots lie end to end, and which is read as padded rows."""
 
     def __init__(
-        self,
-        slots: _StoredArray,
-        starts: _Starts,
-        shape: tuple[int, int],
-        padding: int,
-        guard: Guard,
+        self, slots: _StoredArray, starts: _Starts, shape: tuple[int, int], padding: int
     ) -> None:
-        self._slots, self._starts, self._padding, self._guard = slots, starts, padding, guard
+        self._slots, self._starts, self._padding = slots, starts, padding
         self.shape = (*shape, *slots.shape[1:])
 
     def __getitem__(self, rows: slice | np.ndarray) -> np.ndarray:
-        wanted = np.arange(*rows.indices(self.shape[0])) if isinstance(rows, slice) else rows
+        wanted = _numbers(rows, self.shape[0])
         first, last = (int(wanted.min()), int(wanted.max()) + 1) if len(wanted) else (0, 0)
         sizes = self._starts.sizes[first:last]
         bounds = self._starts[first] + np.append(0, np.cumsum(sizes, dtype=np.int64))
@@ -155,6 +164,5 @@ class _RaggedColumn:
                 (bounds[wanted - first, np.newaxis] + np.arange(self.shape[1]))[used]
             ]
         padded = np.full((len(used), *self.shape[1:]), self._padding, values.dtype)
-        with self._guard():
-            padded[used] = values
+        padded[used] = values
         return padded

@@ -1,5 +1,6 @@
 """The graph of a run, kept inside its store."""
 
+import hashlib
 import json
 from typing import Any, NamedTuple
 
@@ -65,12 +66,24 @@ def encode_graph(graph: Graph) -> StoredGraph:
     return StoredGraph(record, arrays)
 
 
+def checksum_of(attributes: dict[str, Any], group: Any) -> str:
+    """A hash of what defines a store's trees: its graph, and its run but for how far that goes."""
+    run = {name: value for name, value in attributes["run"].items() if name != "replicas"}
+    digest = hashlib.sha256(json.dumps([attributes["graph"], run], sort_keys=True).encode())
+    for values in (group[f"graph/{name}"][:] for name in AXES if f"graph/{name}" in group):
+        is_text = values.dtype.kind not in "if"
+        digest.update(json.dumps(values.tolist()).encode() if is_text else values.tobytes())
+    return digest.hexdigest()
+
+
 def decode_graph(record: dict[str, Any], group: Any) -> Graph:
     if implicit := parse_spec(record.get("spec", "")):
         return implicit
     if "mask_shape" in record:
         mask = np.zeros(record["mask_shape"], bool)
-        mask.put(group["graph/cells"][:], True)
+        mask.put(cells := group["graph/cells"][:], True)
+        if np.count_nonzero(mask) < len(cells):
+            raise ValueError("part of its graph is missing")
         return Domain(mask, record["name"])
     labels = group["graph/labels"][:].tolist()
     if record["labels"] == "json":
@@ -80,4 +93,6 @@ def decode_graph(record: dict[str, Any], group: Any) -> Graph:
     if "graph/keys" in group:
         given["keys"] = [from_json(json.loads(key)) for key in group["graph/keys"][:].tolist()]
     given["weight_name"] = record.get("weight_name", "weight")
+    if (ends[:, 0] == ends[:, 1]).any() or len({*labels}) < len(labels):  # a lost chunk is all 0
+        raise ValueError("part of its graph is missing")
     return SparseGraph(labels, ends, keep_parallel=True, name=record["name"], **given)

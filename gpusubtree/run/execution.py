@@ -1,5 +1,6 @@
 """Where a run's work is done: on one device, on several GPUs, or on a cluster."""
 
+import logging
 import re
 from collections.abc import Generator
 from typing import Any
@@ -7,11 +8,15 @@ from typing import Any
 from gpusubtree.backends import Backend, CpuBackend, check_names, choose_backend
 from gpusubtree.columns import Columns
 from gpusubtree.errors import InputError
+from gpusubtree.replica.core.lifecycle import replica_layout
 from gpusubtree.run.checkpoints import Checkpoints
 from gpusubtree.run.job import Job, run_batches
 from gpusubtree.run.parallel.assignment import Assignment
 from gpusubtree.run.parallel.cluster import is_client, on_cluster
 from gpusubtree.run.parallel.gpus import on_gpus
+from gpusubtree.samplers.sampler import Sampler
+
+log = logging.getLogger(__name__)
 
 
 class ExecutionOptions:
@@ -35,6 +40,16 @@ class ExecutionOptions:
             self.name = str(device)
         else:
             self.backend = choose_backend(device, threads, cuda_kernels)
+            self.name = self.backend.name
+
+    def suit(self, sampler: Sampler) -> None:
+        """Turn to the CPU, if `auto` chose a GPU that cannot run this sampler."""
+        layouts = sampler.program.move, replica_layout(sampler.program.state)
+        if self._device == "auto" and self.backend and not self.backend.can_run(*layouts):
+            log.warning(
+                "A display's watchdog on %s could stop this sampler; using the CPU.", self.name
+            )
+            self.backend = CpuBackend(self.threads)
             self.name = self.backend.name
 
     def batches(

@@ -56,6 +56,7 @@ def streamed(
 ) -> tuple[Run, Verdict, Iterator[Columns]]:
     """The verdict is final once the batches have all been taken."""
     _require_memory_for_one(request, observables_only)
+    execution.suit(request.sampler)
     sampler, run, diagnostics, _ = _new_plan(request, execution)
     verdict = Verdict(sampler, run, diagnostics, execution.threads)
     if not verdict.watched:
@@ -74,6 +75,7 @@ def stored(request: Request, execution: ExecutionOptions, destination: Destinati
     out, observables_only, overwrite, every = destination
     every = real_number("checkpoint_every", every, least=0)
     _require_memory_for_one(request, observables_only)
+    execution.suit(request.sampler)
     with StoreWriter(out, request.sampler.graph, request.model, overwrite=overwrite) as writer:
         old = writer.existing
         sampler, run, diagnostics, done = (
@@ -135,6 +137,7 @@ def _resumed_plan(request: Request, old: "Store", observables_only: bool) -> _Pl
     require_same_run(old, sampler.graph, run, observables_only)
     old.require_same_extra(request.extra.functions)
     old.hold_to_its_rows(request.extra)
+    old.require_sound()
     if done >= run.replicas:
         log.warning("%s already has these trees. For new ones, use --overwrite.", old.path)
     else:

@@ -168,6 +168,7 @@ def test_under_a_watchdog_regraft_takes_any_size(emulated_gpu, monkeypatch):
     assert len(threads) == len(emulated_gpu.raw_launches) > 0
     with pytest.raises(gs.DeviceError, match="watchdog"):
         gs.sample("torus:5", Spanning(), device="cuda")
+    assert gs.sample("torus:5", Spanning()).run.device == "cpu"
 
 
 @inlined

@@ -31,6 +31,7 @@ def test_a_file_with_a_typed_root_a_start_and_awkward_labels(command, tmp_path):
     assert gs.open("t.zarr")[0].nodes()[0] == "007"
     command("plot t.zarr -o t.svg")
     assert "$x^$" in (tmp_path / "t.svg").read_text()
+    command("census -g g.csv -n 2 --replicas 50 -o census.svg")
     assert "--largest-component" in command("sample uniform -g g.csv -n 2 --kernel C", status=2).err
     assert (
         "largest component of g.csv"

@@ -1,11 +1,12 @@
 """Runs on several GPUs and on Dask end as the plain run does, however they are disturbed."""
 
 import dataclasses
+import itertools
 import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -134,6 +135,19 @@ def test_two_gpus_get_half_of_the_replicas_each(emulated_gpu, request, dealt, wh
     trees = gs.sample(**options, **placed or {"device": "cuda:0,1"}, cuda_kernels="thread")
     assert_same_trees(trees, gs.sample(**options, device="cpu"))
     assert dealt == [range(2048), range(2048, 4096)]
+    if placed:
+        logs = placed["client"].run(lambda dask_worker: str(dask_worker.state.log))
+        assert all("_sample_part" in log for log in logs.values())
+
+
+def test_a_worker_that_joins_late_gets_parts():
+    job, joined, sent = job_of(9, 10**9), [1], []
+    workers = parts.Workers(lambda: joined[0], False, lambda x, _: sent.append(x) or Future(), None)
+    dealer = parts._Dealer(job, 0, workers, Checkpoints())
+    for joined[0] in (1, 5):
+        dealer.deal()
+        assert len(sent) == 2 * joined[0]
+    assert all(a.stop == b.start for a, b in itertools.pairwise(sent))
 
 
 @pytest.fixture(params=["processes", "dask"])

@@ -43,13 +43,22 @@ def cpu_function(function: Callable[..., Any], *, allocates: bool, lean: bool = 
 
 
 def cached(dispatcher: Any) -> Any:
-    with contextlib.suppress(AttributeError, RuntimeError):  # the latter if no folder is writable
-        dispatcher.enable_caching()
+    try:
+        from gpusubtree.backends.numba_internals.disk_cache import give_a_cache
+
+        give_a_cache(dispatcher)
+    except (AttributeError, ImportError, RuntimeError, TypeError):  # numba's names have changed
+        with contextlib.suppress(AttributeError, RuntimeError):  # the latter with no folder
+            dispatcher.enable_caching()
     return dispatcher
 
 
 def has_cache(dispatcher: Any) -> bool:
-    return getattr(getattr(dispatcher, "stats", None), "cache_path", None) is not None
+    """Whether what another process compiles could reach this one."""
+    is_writable = getattr(getattr(dispatcher, "_cache", None), "is_writable", True)
+    return (
+        is_writable and getattr(getattr(dispatcher, "stats", None), "cache_path", None) is not None
+    )
 
 
 def load_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> Callable[..., Any] | None:

@@ -50,7 +50,7 @@ def sum_moments(row: int, tree: TreeRows, space: PolymerSpace, out: Row) -> None
 
 @inlined
 def sum_paths(row: int, tree: TreeRows, space: PolymerSpace, out: Row) -> None:
-    """For each length, sum over ordered pairs the squared offset on each axis, and then 1."""
+    """Sum the squared offset on each axis, and then 1, over the ordered pairs of each length."""
     n, axes = size_of(tree, space.basic), space.axes
     first_child, next_sibling = space.basic.first, space.basic.second
     _place(tree, n, space)

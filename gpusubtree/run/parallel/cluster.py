@@ -39,14 +39,26 @@ def on_cluster(
     recall = Event(client=client)
     shared = client.submit(_itself, dataclasses.replace(assignment, recall=recall), pure=False)
 
+    have_gpus = assignment.device != "cpu" and None in client.run(why_no_cuda).values()
+    sent: dict[Any, str] = {}  # the GPU worker that each unfinished part is meant for
+
     def submit(part: range, saved: Checkpoint | None) -> Any:
         # In a partial, since Dask would search a checkpoint's lists and tuples for tasks.
-        return client.submit(partial(_sample_part, part, saved), shared, pure=False)
+        task = partial(client.submit, partial(_sample_part, part, saved), shared, pure=False)
+        if not (have_gpus and (addresses := client.nthreads())):
+            return task()
+        # Dask counts threads and not GPUs, so it would give every part to the first worker.
+        for future in [future for future in sent if future.done()]:
+            del sent[future]
+        idlest = min(addresses, key=[*sent.values()].count)
+        sent[future := task(workers=[idlest], allow_other_workers=True)] = idlest
+        return future
 
-    threads = client.nthreads()
-    have_gpus = assignment.device != "cpu" and None in client.run(why_no_cuda).values()
-    number = len(threads) if have_gpus else sum(threads.values())
-    return in_order(job, done, Workers(max(1, number), have_gpus, submit, recall), checkpoints)
+    def number() -> int:
+        threads = client.nthreads()
+        return max(1, len(threads) if have_gpus else sum(threads.values()))
+
+    return in_order(job, done, Workers(number, have_gpus, submit, recall), checkpoints)
 
 
 def _require_model_on_workers(client: Any, model: type[Model]) -> None:

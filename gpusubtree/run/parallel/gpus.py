@@ -71,7 +71,7 @@ def on_gpus(
             worker = _Worker(dataclasses.replace(assignment, device=device, recall=recall))
             exits.callback(worker.dismiss)
             idle.put(worker)
-        workers = Workers(len(devices), True, lambda *task: pool.submit(do, *task), recall)
+        workers = Workers(devices.__len__, True, lambda *task: pool.submit(do, *task), recall)
         yield from in_order(job, done, workers, checkpoints)
 
 

@@ -4,6 +4,7 @@ import contextlib
 import queue
 import time
 from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any, NamedTuple
 
 from gpusubtree.columns import Columns
@@ -20,7 +21,8 @@ _SECONDS_BETWEEN_LOOKS = 0.2  # at the clock and at signals
 
 
 class Workers(NamedTuple):
-    number: int
+    number: Callable[[], int]
+    """A function that counts them, since more may join."""
     have_gpus: bool
     submit: Callable[[range, Checkpoint | None], Any]
     """A function that hands out a part, and returns a future of what `Assignment.do` does."""
@@ -49,7 +51,7 @@ def in_order(
     with (
         contextlib.closing(dealer),
         checkpoints.held_signal() as held,
-        bar(f"{title} on {workers.number} workers", job.run.replicas) as report,
+        bar(f"{title} on {workers.number()} workers", job.run.replicas) as report,
     ):
         while done < job.run.replicas:
             report(done)
@@ -69,9 +71,7 @@ class _Dealer:
     def __init__(self, job: Job, done: int, workers: Workers, checkpoints: Checkpoints) -> None:
         self._workers, self._checkpoints = workers, checkpoints
         self._dealt, self._last = done, job.run.replicas
-        self._length = part_length(
-            job, self._last - done, workers.number, have_gpus=workers.have_gpus
-        )
+        self._length_for = partial(part_length, job, self._last - done, have_gpus=workers.have_gpus)
         self._held: dict[int, Checkpoint] = {}
         """The parts that wait their turn, and the last checkpoints of those out, by first replica.
         """
@@ -80,9 +80,10 @@ class _Dealer:
         self._has_news, self._saved_at = False, time.monotonic()
 
     def deal(self) -> None:
-        most = _PARTS_OUT_PER_WORKER * self._workers.number
+        number = self._workers.number()
+        most, length = _PARTS_OUT_PER_WORKER * number, self._length_for(number)
         while self._dealt < self._last and len(self._out.keys() | self._held.keys()) < most:
-            part, saved = self._checkpoints.next_part(self._dealt, self._length, self._last)
+            part, saved = self._checkpoints.next_part(self._dealt, length, self._last)
             self._dealt = part.stop
             if saved:
                 self._held[part.start] = saved
