@@ -13,6 +13,7 @@ import gpusubtree as gs
 from gpusubtree.io.readers.formats import FORMATS
 from tests.helpers import python
 from tests.io import test_formats as samples
+from tests.io import test_misread as misread
 from tests.io.reading import lines
 
 TABLES = [
@@ -34,6 +35,17 @@ TABLES = [
     "dl n=3 labels embedded data: / a b c / a 0 2 0 / b 2 0 5 / c 0 5 0",
     '{"a": {"0": 1, "1": 2}, "b": {"0": 2, "1": 3}}',
     '{"a": ["b", "c"], "b": [], "c": ["b"]}',
+    "p tw 3 2 / 1 2 / 2 3",
+    "3 / 1 1 / 2 / 2 2 / 1 3 / 3 1 / 2",
+    "0 3 map id / 1 2 0,5 / 2 3 1.5D0",
+    "3 3 2 / 2 1 1.5 / 3 2 1",
+    '"from","to","km" / -,-,km / "a","b","1,200" / "b",NA,2 / "c", / Total,,3',
+    ",a,b,Total / a,--,1,1 / b,1,--,1 / Total,1,1,2",
+    "#a #b / #b c / c #a",
+    '{"nodes": [{"key": "a"}], "edges": [{"source": "a", "target": "a", "attributes": {}}]}',
+    misread.STP.format(1, 2),
+    misread.GROUP,
+    misread.YED,
     ":CcKI",
     "IheA@GUAo",
 ]

@@ -14,7 +14,7 @@ from gpusubtree.errors import InputError
 
 T = TypeVar("T")
 
-_PLAIN_SIGNS = str.maketrans("\u2212dD", "-ee")  # the last two are Fortran's exponents
+_PLAIN_SIGNS = str.maketrans("\u2212\uff0edD", "-.ee")  # the last two are Fortran's exponents
 _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(\D|$))")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}]\d{{2,3}})*[{other}]\d{{3}}([{mark}]\d*)?")

@@ -41,13 +41,14 @@ def tune(law: Boltzmann, source: SourceTree, n: int, rooted: bool) -> bool:
     highest = _weigh(law, source, x)
     mean = law.mean[0] / _VERTEX if rooted else _weigh_tops(law, source.order, highest)
     search[_HIGH if mean > n else _LOW] = x
-    low, high = search[_LOW], search[_HIGH]
+    low, high, miss = search[_LOW], search[_HIGH], mean - n if mean > n else n - mean
     if low and high:
         search[_X] = (low + high) / 2
-        return (high - low) * abs(mean - n) <= _TOLERANCE * low
+        return (high - low) * miss <= _TOLERANCE * low
     search[_X] = x * search[_STRIDE] if low else x / search[_STRIDE]
-    search[_STRIDE] = min(2.0, search[_STRIDE] * search[_STRIDE])
-    return abs(mean - n) <= 1
+    square = search[_STRIDE] * search[_STRIDE]
+    search[_STRIDE] = square if square < 2 else 2.0
+    return miss <= 1
 
 
 @inlined

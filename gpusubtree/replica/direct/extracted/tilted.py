@@ -7,7 +7,6 @@ then negligible. If no weight makes n likely enough for that, the `Tallies` of c
 Source: our own, on the method in `tallies.py`, whose words it uses.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +26,7 @@ from gpusubtree.replica.state.growing_tree import OUT_OF_CAPACITY, GrowingTree, 
 from gpusubtree.replica.state.source_tree import SourceTree
 
 _TUNING, _MERGING = -1, -2  # values of the cursor, which `Tallies` counts up from 0
-_LEFT, _FREE = range(2)
+_NEXT, _FREE = CURSOR + 1, CURSOR + 2  # cells of the mark: the slot to merge, and the cells left
 _NEGLIGIBLE, _LEAST_PROBABILITY, _MOST_MASS = 2.0**-400, 2.0**-150, 2.0**60
 
 
@@ -37,41 +36,51 @@ class Tilted(NamedTuple):
     So a child's *branch* is its own last tally, with one more cell in front for leaving it out.
     """
 
-    counts: Tallies  # whose `last_child`, `elder`, `start` and `length` serve here too
-    law: Boltzmann
+    counts: Tallies  # whose rows by slot serve here too, since a GPU takes only so many arrays
     capacity: int
-    progress: Row  # the slots left, and the cells free
-    depth_first: Row
-    mass: Row  # by slot, as are the next two: its tally's sum, if none of it had been cut off
-    branch: Row  # where its branch starts
-    branch_length: Row
-    cells: Row
+    mass: Row  # by slot: its odds, and once merged, its tally's sum if none had been cut off
+    weight: Row
+    cells: Row  # the tuning's own come first
 
 
 def tilted_layout(counts: Tallies, order: int, capacity: int) -> Tilted:
-    scratch = partial(PerReplica, is_scratch=True)
-    small, wide, real = (scratch(order, kind) for kind in (np.int32, np.int64, np.float64))
-    law = Boltzmann(PerReplica(SEARCH_CELLS, np.float64), real, real, small, wide)
-    progress, cells = PerReplica(2, np.int64), scratch(capacity, np.float64)
-    return Tilted(counts, law, capacity, progress, small, real, wide, small, cells)
+    slots, cells = (PerReplica(x, np.float64, is_scratch=True) for x in (order, capacity))
+    return Tilted(counts, capacity, slots, slots, cells)
 
 
 @inlined
-def _begin(rule: Tilted, source: SourceTree) -> None:
-    """Order the slots depth first. Slot 0 stands for no child, with the tally 1."""
-    tallies, sizes, free = rule.counts, rule.branch, rule.branch_length
+def _law(rule: Tilted) -> Boltzmann:
+    return Boltzmann(rule.cells, rule.mass, rule.weight, rule.counts.elder, rule.counts.tops)
+
+
+@inlined
+def _branch_length(tallies: Tallies, child: int) -> int:
+    return min(tallies.length[tallies.last_child[child]] + 1, tallies.n)
+
+
+@inlined
+def _begin(rule: Tilted, source: SourceTree, mark: Row) -> None:
+    """Order the slots depth first. Slot 0 stands for no child, with the tally 1.
+
+    Until a slot is merged, its `start` is the slot to merge after it.
+    """
+    tallies = rule.counts
+    sizes, free, in_order = tallies.tops, tallies.length, tallies.elder
     for slot in range(source.order):
         sizes[slot], tallies.last_child[slot] = 1, 0
     for slot in range(source.order - 1, 0, -1):
         sizes[source.parent[slot]] += sizes[slot]
-    free[0] = 1
+    free[0], in_order[0] = 1, 0
     for slot in range(1, source.order):
         place = i64(free[source.parent[slot]])
         free[source.parent[slot]] += sizes[slot]
-        rule.depth_first[place], free[slot] = slot, place + 1
-    tallies.start[0], tallies.length[0], rule.mass[0], rule.cells[0] = 0, 1, 1.0, 1.0
-    rule.progress[_LEFT], rule.progress[_FREE] = source.order - 1, rule.capacity
-    begin_tuning(rule.law)
+        in_order[place], free[slot] = slot, place + 1
+    for place in range(1, source.order):
+        tallies.start[in_order[place]] = in_order[place - 1]
+    tallies.start[0], tallies.length[0] = SEARCH_CELLS, 1
+    rule.mass[0] = rule.cells[SEARCH_CELLS] = 1.0
+    mark[_NEXT], mark[_FREE] = in_order[source.order - 1], rule.capacity
+    begin_tuning(_law(rule))
 
 
 @inlined
@@ -100,17 +109,17 @@ def _trimmed(cells: Row, start: int, length: int) -> int:
 
 
 @inlined
-def _merge(rule: Tilted, child: int, parent: int) -> int:
-    """Find a child's tally, and return the work done."""
-    tallies, cells, free = rule.counts, rule.cells, rule.progress[_FREE]
+def _merge(rule: Tilted, child: int, parent: int, mark: Row) -> int:
+    """Find a child's tally, and return the work done. Its `tops` is where its branch starts."""
+    tallies, cells, free = rule.counts, rule.cells, mark[_FREE]
+    mark[_NEXT] = tallies.start[child]
     last, elder = i64(tallies.last_child[child]), i64(tallies.last_child[parent])
     tallies.elder[child], tallies.last_child[parent] = elder, child
     if not last:
         cells[free - 1], free = 1.0, free - 1
-    cells[free - 1], free = rule.mass[last] * rule.law.odds[child], free - 1
-    mass = multiply_add(rule.mass[last], rule.law.odds[child], rule.mass[last])
-    length, work = min(tallies.length[last] + 1, tallies.n), 1
-    rule.branch[child], rule.branch_length[child] = free, length
+    cells[free - 1], free = rule.mass[last] * rule.mass[child], free - 1
+    mass = multiply_add(rule.mass[last], rule.mass[child], rule.mass[last])
+    tallies.tops[child], length, work = free, _branch_length(tallies, child), 1
     if elder or mass > _MOST_MASS:
         a, rows, b, columns = free, length, tallies.start[elder], i64(tallies.length[elder])
         if rows > columns:
@@ -120,7 +129,7 @@ def _merge(rule: Tilted, child: int, parent: int) -> int:
         _convolve(cells, free, length, a, rows, b, columns, 1 / (mass * rule.mass[elder]))
         mass, length = 1.0, _trimmed(cells, free, length)
     tallies.start[child], tallies.length[child], rule.mass[child] = free, length, mass
-    rule.progress[_FREE] = free
+    mark[_FREE] = free
     return work
 
 
@@ -130,7 +139,7 @@ def _topped_by(rule: Tilted, slot: int) -> float:
     tallies, last = rule.counts, rule.counts.last_child[slot]
     if tallies.length[last] < tallies.n:
         return 0.0
-    share = 1.0 if tallies.rooted else rule.law.weight[slot]
+    share = 1.0 if tallies.rooted else rule.weight[slot]
     return share * rule.cells[tallies.start[last] + tallies.n - 1] / rule.mass[last]
 
 
@@ -138,13 +147,13 @@ def _topped_by(rule: Tilted, slot: int) -> float:
 def _term(rule: Tilted, child: int, edges: int, share: int, total: float) -> float:
     """A running total, with the weight of giving the child's branch this share of the edges."""
     rest = rule.cells[rule.counts.start[rule.counts.elder[child]] + edges - share]
-    return multiply_add(rule.cells[rule.branch[child] + share], rest, total)
+    return multiply_add(rule.cells[rule.counts.tops[child] + share], rest, total)
 
 
 @inlined
 def _draw_share(rule: Tilted, child: int, edges: int, rng: Row) -> int:
     share = max(0, edges - rule.counts.length[rule.counts.elder[child]] + 1)
-    most, total = min(edges, rule.branch_length[child] - 1), 0.0
+    most, total = min(edges, _branch_length(rule.counts, child) - 1), 0.0
     for other in range(share, most + 1):
         total = _term(rule, child, edges, other, total)
     wanted, total = _below(total, rng), _term(rule, child, edges, share, 0.0)
@@ -190,22 +199,20 @@ def _draw(rule: Tilted, source: SourceTree, growing: GrowingTree, rng: Row) -> b
 def _extract(
     rule: Tilted, source: SourceTree, growing: GrowingTree, rng: Row, budget: int
 ) -> tuple[int, bool]:
-    mark, progress, n, work = growing.mark, rule.progress, rule.counts.n, 0
+    mark, n, work = growing.mark, rule.counts.n, 0
     if mark[CURSOR] == 0:
-        _begin(rule, source)
+        _begin(rule, source, mark)
         mark[CURSOR] = _TUNING
     if mark[CURSOR] == _TUNING:
-        mark[CURSOR] = _MERGING if tune(rule.law, source, n, rule.counts.rooted) else _TUNING
+        mark[CURSOR] = _MERGING if tune(_law(rule), source, n, rule.counts.rooted) else _TUNING
         return source.order, False
     if mark[CURSOR] == _MERGING:
-        while progress[_LEFT] and work < budget:
-            if progress[_FREE] < n + 3:
+        while mark[_NEXT] and work < budget:
+            if mark[_FREE] < n + SEARCH_CELLS + 3:
                 growing.status[0] = OUT_OF_CAPACITY
                 return budget, False
-            child = i64(rule.depth_first[progress[_LEFT]])
-            work += _merge(rule, child, i64(source.parent[child]))
-            progress[_LEFT] -= 1
-        if progress[_LEFT] or _draw(rule, source, growing, rng):
-            return work + n, not progress[_LEFT]
+            work += _merge(rule, mark[_NEXT], i64(source.parent[mark[_NEXT]]), mark)
+        if mark[_NEXT] or _draw(rule, source, growing, rng):
+            return work + n, not mark[_NEXT]
         mark[CURSOR] = 0
     return extract(rule.counts, source, growing, rng, budget)
