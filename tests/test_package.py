@@ -40,7 +40,6 @@ LAYERS = [
     "graphs",
     "progress",
     "memory",
-    "processes",
     "errors",
     "version",
 ]

@@ -23,7 +23,7 @@ from gpusubtree.backends.cpu_arguments import Packed, packed
 from gpusubtree.backends.numba_internals.dispatchers import cpu_function, has_cache, load_from_cache
 from gpusubtree.backends.numba_internals.rows import rows_in_cells
 from gpusubtree.backends.outside_code import outside_classes
-from gpusubtree.processes import start_module
+from gpusubtree.backends.processes import start_module
 from gpusubtree.replica.core.layout import map_leaves
 
 log = logging.getLogger(__name__)

@@ -121,7 +121,7 @@ def test_a_domain_is_labelled_and_measured_by_its_indices(command):
     assert observed["gyration2"][0] == pytest.approx(points.var(axis=0).sum())
     refusal = command("count --graph domain:disc.npy --root 0,0", status=2).err
     assert "where the mask is true, such as (0, 4)" in refusal
-    assert "not a whole .npy file" in command("count --graph domain:disc.zarr/zarr.json", 2).err
+    assert "is no mask" in command("count --graph domain:disc.zarr/zarr.json", 2).err
 
 
 def test_the_largest_component_of_a_domain_is_a_domain():

@@ -17,9 +17,9 @@ from typing import Any
 
 import psutil
 
+from gpusubtree.backends.processes import start_module
 from gpusubtree.columns import Columns
 from gpusubtree.errors import DeviceError, InputError
-from gpusubtree.processes import start_module
 from gpusubtree.run.checkpoints import Checkpoint, Checkpoints
 from gpusubtree.run.job import Job
 from gpusubtree.run.parallel.assignment import Assignment
