@@ -38,7 +38,8 @@ class VariableSize(Model):
     kernel
         ``"local"`` (E), ``"local-simple"`` or ``"edge"`` (D).
     steps, thin
-        The burn-in, and the gap between draws. By default they are chosen and checked.
+        The burn-in, and the gap between draws. With either, the paper's own chain runs. By default
+        a far quicker one gives the same law, and they are chosen and checked.
 
     References
     ----------
@@ -48,7 +49,7 @@ class VariableSize(Model):
     --------
     >>> model = gs.models.VariableSize(p=0.4, r=0.5, sizes=(3, 9))
     >>> gs.sample("grid:3", model, replicas=5, seed=1).sizes.tolist()
-    [4, 3, 3, 8, 6]
+    [4, 4, 3, 6, 5]
     """
 
     name = "variable-size"

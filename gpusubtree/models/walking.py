@@ -181,7 +181,8 @@ class LeafWeighted(Sized):
     root
         By default, the first vertex or the origin.
     steps, thin
-        The burn-in, and the gap between draws. By default they are chosen and checked.
+        The burn-in, and the gap between draws. With either, that chain itself runs. By default a
+        far quicker one gives the same law, and they are chosen and checked.
 
     References
     ----------
@@ -190,7 +191,7 @@ class LeafWeighted(Sized):
     Examples
     --------
     >>> gs.sample("torus:3", gs.models.LeafWeighted(3), seed=1)[0].nodes()
-    [(0, 0), (0, 2), (1, 0)]
+    [(0, 0), (0, 1), (2, 1)]
     """
 
     name = "leaf-weighted"
