@@ -14,9 +14,9 @@ from gpusubtree.samplers.set_up import recorded_sampler
 SECONDS = 3
 CASES = [
     ("z2", models.LeafWeighted(20)),
-    ("grid:30", models.LeafWeighted(40, (9, 9))),
+    ("grid:8", models.LeafWeighted(14, (2, 2))),
     ("z2", models.VariableSize(0.3, 0.7, (30, 50))),
-    ("z3", models.VariableSize(0.15, 0.8, (1, 200))),
+    ("z3", models.VariableSize(0.15, 0.8, (1, 40))),
     ("grid:12", models.VariableSize(0.3, 0.7, (10, 40))),
     ("torus:100", models.TreeSubtree(1000)),
     ("torus:100", models.TreeSubtree(1000, (0, 0))),
@@ -28,7 +28,7 @@ CASES = [
 
 def rate(graph: gs.Graph, model: models.Model) -> tuple[float, gs.Trees]:
     gs.sample(graph, model, seed=0, device="cpu")  # compiles
-    replicas, seconds = 16, 0.0
+    replicas, seconds = 8, 0.0
     while seconds < SECONDS:
         started, replicas = time.process_time(), 4 * replicas
         trees = gs.sample(graph, model, replicas=replicas, seed=1, device="cpu", threads=1)
