@@ -11,7 +11,7 @@ from gpusubtree.errors import InputError
 from gpusubtree.estimators.bootstrap import FEWEST_UNITS, Resampled, resampled
 from gpusubtree.estimators.columns import rows_among, scalars
 from gpusubtree.estimators.distances import DISTANCES
-from gpusubtree.estimators.extra import BUILT_IN
+from gpusubtree.estimators.extra import own_numbers
 
 _EXACT_MEANS = dict(zip(DISTANCES, ("distance", "depth"), strict=True))
 
@@ -63,8 +63,7 @@ def chosen_observables(samples: Sequence[Sample], wanted: str | Sequence[str] | 
     shared = [name for name in samples[0].values if all(name in own.values for own in samples)]
     if wanted is None:
         distance = next(x for x in (DISTANCES[0], "distance", "chemical_distance") if x in shared)
-        own = [name for name in shared if name not in BUILT_IN and "[" not in name]
-        return ["extent"] * ("extent" in shared) + [distance, *own]
+        return ["extent"] * ("extent" in shared) + [distance, *own_numbers(shared)]
     given = wanted if isinstance(wanted, Sequence) and not isinstance(wanted, str) else [wanted]
     rows = rows_among(shared)
     names = [x if x in [*shared, *rows] else str(x).replace("-", "_") for x in given]

@@ -211,9 +211,7 @@ class Scaling:
             [self.observable, "sizes", "exponent", f"{100 * self.level:g}% interval", "fit's p"]
         ]
         for row in self.rows():
-            if (
-                row["estimator"] == AS_PRINTED
-            ):  # which is biased, and kept to compare with the paper
+            if row["estimator"] == AS_PRINTED:  # biased, and kept to compare with the paper
                 continue
             decimals = decimals_for(row["error"]) if row["error"] > 1e-12 else 4
             lines.append(

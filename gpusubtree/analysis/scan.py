@@ -10,7 +10,7 @@ import numpy as np
 from gpusubtree.analysis.findings import Findings, aligned
 from gpusubtree.columns import Columns
 from gpusubtree.estimators.columns import entries, with_rows
-from gpusubtree.estimators.extra import BUILT_IN
+from gpusubtree.estimators.extra import own_numbers
 from gpusubtree.estimators.jackknife import Measurement, jackknifed
 from gpusubtree.estimators.rounding import bracketed
 from gpusubtree.models.gibbs import TERM_OF_WEIGHT, Gibbs
@@ -140,8 +140,7 @@ class Scan(Findings):
         return {"scan": self.title, "diagnostics": verdict, "rows": self.rows()}
 
     def __str__(self) -> str:
-        own = (name for name in self._partial if name not in BUILT_IN and "[" not in name)
-        names = "free_energy", self.term, "specific_heat", self.size, *own
+        names = "free_energy", self.term, "specific_heat", self.size, *own_numbers(self._partial)
         table = [[self.weight, *names, ""]]
         for row in self.rows():
             cells = (bracketed(row[name], row[f"{name}_error"]) for name in names)

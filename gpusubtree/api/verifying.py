@@ -1,7 +1,6 @@
 """`gs.verify`: finding a store's damaged replicas, and drawing them again."""
 
 import dataclasses
-import itertools
 import os
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -150,10 +149,9 @@ def _differ(stored: Columns, drawn: Columns) -> np.ndarray:
 
 
 def _extend(spans: list[range], numbers: list[int]) -> None:
-    for _, run in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
-        own = [number for _, number in run]
-        first = spans.pop().start if spans and spans[-1].stop == own[0] else own[0]
-        spans.append(range(first, own[-1] + 1))
+    for number in numbers:
+        first = spans.pop().start if spans and spans[-1].stop == number else number
+        spans.append(range(first, number + 1))
 
 
 def _mended(

@@ -130,6 +130,11 @@ def _as_numbers(name: str, given: Any) -> np.ndarray:
     return values.astype(np.int64 if np.can_cast(values.dtype, np.int64) else np.float64)
 
 
+def own_numbers(names: Iterable[str]) -> list[str]:
+    """The names of the user's own observables that are one number, and not a row's entry."""
+    return [name for name in names if name not in BUILT_IN and "[" not in name]
+
+
 def kept_name(name: str) -> str:
     """The name of the column in which a run keeps an extra observable. Any file system takes it."""
     return _KEPT_PREFIX + quote(name, safe="").replace(".", "%2E")

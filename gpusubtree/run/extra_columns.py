@@ -15,11 +15,12 @@ def observe_extra(extra: Extra, batch: Batch, run: Run, rows: range) -> Columns:
 
     The trees come to the host only if a function needs them there.
     """
-    graph, found, trees = batch.sampler.graph, {}, None
+    graph, found, trees, on_device = batch.sampler.graph, {}, None, None
     for name, function in extra.functions.items():
         if isinstance(function, DeviceObservable) and not batch.sampler.output.host_step:
             function.require_suitable(run.model)
-            values = function.on_device(graph, batch.read(), batch.backend)
+            on_device = on_device or batch.read()
+            values = function.on_device(graph, on_device, batch.backend)
         else:
             trees = trees or Trees(graph, batch.columns(), run, _PENDING, held=rows)
             values = np.concatenate([extra.measured(name, part) for part in trees.batches()])
