@@ -1,5 +1,6 @@
 """`gpusubtree reproduce`."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -14,19 +15,20 @@ def reproduce(
         Path, Option("--out", "-o", help="The page. Its figures go beside it, as .json.")
     ] = Path("reproduction.html"),
     full: Annotated[
-        bool, Option("--full", help="Take as many trees as the paper. It resumes if stopped.")
+        bool, Option("--full", help="Take the full numbers of trees. It resumes if stopped.")
     ] = False,
     figures: Annotated[
         bool, Option("--figures", help="Draw the counterpart of each of the paper's pictures.")
     ] = False,
     only: Annotated[
-        list[str] | None, Option(help="uniform, dla, kruskal, gallery or figures; or several.")
+        list[str] | None,
+        Option(help="uniform, dla, kruskal, gallery, figures or conjectures; or several."),
     ] = None,
     seed: Annotated[int, Option(help="The seed of every run.")] = 1,
     device: Device = "auto",
     threads: Threads = None,
 ) -> None:
-    """Run the paper's three studies again, and write a page that compares the figures."""
+    """Run the paper's three studies again, or test its conjectures, and write a page of results."""
     found = gs.reproduce(
         out,
         full=full,
@@ -43,4 +45,7 @@ def reproduce(
         print(
             f"{name}: {sum(study['trees']):,} trees; {agreeing} figures agree, {others} disagree."
         )
+    for number, findings in found.get("conjectures", {}).items():
+        counts = Counter(own["verdict"] for own in findings)
+        print(f"Conjecture {number}'s claims: {', '.join(f'{k} {x}' for x, k in counts.items())}.")
     print(f"Wrote {out} and {out.with_suffix('.json')}.")

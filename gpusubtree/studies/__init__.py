@@ -1,1 +1,1 @@
-"""The paper's three simulation studies, run again and set beside its figures."""
+"""The paper's simulation studies, run again and set beside its figures; and its conjectures."""

@@ -9,11 +9,13 @@ import jinja2
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from gpusubtree.estimators.rounding import bracketed
+from gpusubtree.estimators.rounding import bracketed, decimals_for
 from gpusubtree.models import Model
 from gpusubtree.plot.files import data_url
 from gpusubtree.plot.scaling import draw_collapse, draw_fit
 from gpusubtree.studies.comparison import DISAGREEMENT, Comparison, Outcome
+from gpusubtree.studies.conjectures.charts import draw
+from gpusubtree.studies.conjectures.verdicts import MARGIN, Assessment
 from gpusubtree.studies.figures import PaperFigure
 from gpusubtree.studies.panels import Panel
 
@@ -33,6 +35,7 @@ class Example(NamedTuple):
 
 def render(
     outcomes: Sequence[Outcome],
+    conjectures: dict[int, Assessment],
     figures: Sequence[tuple[PaperFigure, list[Panel]]],
     examples: Sequence[Example],
     about: dict[str, Any],
@@ -41,6 +44,7 @@ def render(
     template = pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     return template.render(
         outcomes=outcomes,
+        conjectures=conjectures,
         figures=figures,
         examples=examples,
         names=_NAMES,
@@ -48,6 +52,9 @@ def render(
         bracketed=bracketed,
         by_row=_by_row,
         plots=_plots,
+        charts=lambda assessment: data_url(draw(assessment.charts), 110),
+        margin=MARGIN,
+        decimals_for=decimals_for,
         **about,
     )
 
