@@ -206,3 +206,20 @@ def test_what_would_be_huge_is_refused_early(read):
         read(
             lines("%%MatrixMarket matrix coordinate pattern general / 100000000 100000000 1 / 1 2")
         )
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("0.12 3.4\n0.5 2.25\n1.7 0.33\n", "points"),
+        ("[main]\nname = x\nsize = 3\n", "settings"),
+        ("\n".join(map(" ".join, zip("abcdefghij", "klmnopqrst", strict=True))), "prose"),
+        ("3\nwater\nO 0.0 0.0 0.0\nH 0.7 0.5 0.0\nH -0.7 0.5 0.0\n", "XYZ"),
+    ],
+)
+def test_two_columns_are_no_edge_list_without_evidence(text, kind, tmp_path):
+    (tmp_path / "g.txt").write_text(text)
+    with pytest.raises(gs.InputError, match=kind):
+        gs.graph(tmp_path / "g.txt")
+    if kind == "points":
+        assert gs.graph(tmp_path / "g.txt", columns=(1, 2)).n_edges == 3

@@ -44,6 +44,8 @@ _TEXT = {
     "a mesh of Gmsh's": r"\$MeshFormat",
     "a mesh of Medit's": r"MeshVersionFormatted",
     "a mesh in VTK": r"# vtk DataFile",
+    "a list of atoms in XYZ": r"\d+ *\n.*\n *[a-z]{1,2}([ \t]+-?\d+\.\d+){3}\s",
+    "a list of settings": r"(\[.*\]\s*\n)?\w+ = .*\n\w+ = ",
     "digraph6": r">>digraph6<<",
     "Harwell-Boeing": r".*\n.*\n[rcpi][suhzr][ae]( +\d+){3,4} *\n *\(",
 }

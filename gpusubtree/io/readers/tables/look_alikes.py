@@ -18,8 +18,10 @@ log = logging.getLogger(__name__)
 
 _ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?(e\+00)?|True|False|TRUE|FALSE")
 _ZERO = re.compile(r"0([.,]0*)?(e\+00)?")
+_WHOLE = re.compile(r"[-+]?\d+(\.0*)?|\d\.\d*[eE]\+\d+")
 _MISSING = re.compile(r"na|nan|n/a|#n/a|<na>|null|none", re.IGNORECASE)
 _CUT_BRACKET = re.compile(r"[(\[][^)\]]*")
+_FEW_EDGES = 7
 
 
 def refuse_look_alikes(body: list[Row], ends: Ends, options: Options) -> None:
@@ -45,11 +47,26 @@ def refuse_look_alikes(body: list[Row], ends: Ends, options: Options) -> None:
     names, pairs = ends.names[tail:][:2], [(row[tail], row[head]) for row in rows]
     if [*map(names_a_coordinate, names)] == [True, True] and any("." in a for a, _ in pairs):
         raise InputError(f"it seems to list points, and not edges. {edge_list}")
+    if others := _other_kinds_of_file(pairs):
+        raise InputError(f"nothing shows its rows to be edges, and it may be {others}. {edge_list}")
     if not options.bipartite and _number_two_sides(names, pairs):
         problem = f"{names[0]} and {names[1]} may each number vertices of their own"
         if any(a == b for a, b in pairs):
             raise InputError(f"{problem}. If so, use --bipartite. {edge_list}")
         log.warning("%s. If so, use --bipartite.", problem)
+
+
+def _other_kinds_of_file(pairs: list[tuple[str, str]]) -> str:
+    """What else the file may be, if it lacks an edge list's evidence: edges that meet.
+
+    A few edges need not meet, and whole numbers are evidence enough.
+    """
+    ends = [end for pair in pairs for end in pair]
+    if len({*ends}) < len(ends) or all(map(_WHOLE.fullmatch, ends)):
+        return ""
+    if len(pairs) > 1 and all(map(NUMBER.fullmatch, ends)):
+        return "a list of points or of measurements"
+    return "prose, or a table of names and values" if len(pairs) > _FEW_EDGES else ""
 
 
 def _number_two_sides(names: list[str], pairs: list[tuple[str, str]]) -> bool:

@@ -14,7 +14,7 @@ from gpusubtree.io.readers.numbers import number_in, takes_plain_floats
 from gpusubtree.io.readers.parsed import LineError, Options, Parsed, require_one_weight
 from gpusubtree.io.readers.tables.names import named_columns, paired_columns
 from gpusubtree.io.readers.tables.not_edges import TOTAL
-from gpusubtree.io.readers.tables.rows import NUMBER, SPACE, Row, is_comment
+from gpusubtree.io.readers.tables.rows import NUMBER, SPACE, Row
 from gpusubtree.io.readers.tables.table import Table
 
 log = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ def _squares(table: Table) -> list[_Square]:
     if not table.is_small:
         if width < _SURELY_NO_LIST or table.text.count("\n") > 4 * width:
             return []
-        height = sum(1 for _, x in table.lines() if x.strip() and not is_comment(x)) - titles
+        height = sum(1 for _, x in table.lines() if x.strip() and table.is_row(x)) - titles
     if width < 2:
         return []
     top, squares = rows[0].fields, []

@@ -29,11 +29,16 @@ class Table(NamedTuple):
     """The first block's lines by their numbers, with its comments."""
     rest: int
     """Where the next block starts."""
+    marked_rows: tuple[str, ...] = ()
+    """How the lines begin that are rows of a matrix, though their names look like comments."""
 
     @property
     def is_small(self) -> bool:
         """Whether the opening is all of it."""
         return self.rest == len(self.text)
+
+    def is_row(self, line: str) -> bool:
+        return not is_comment(line) or line.startswith(self.marked_rows)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for first, block in blocks_of(self.text, self.first_line):
@@ -42,7 +47,7 @@ class Table(NamedTuple):
     def rows(self) -> Iterator[Row]:
         for first, block in blocks_of(self.text, self.first_line):
             lines = enumerate(block.split("\n"), first)
-            yield from split_rows([x for x in lines if not is_comment(x[1])], self.delimiter)
+            yield from split_rows([x for x in lines if self.is_row(x[1])], self.delimiter)
 
     def recurs(self, label: str) -> bool:
         """Whether it is a field after the opening."""
@@ -80,5 +85,15 @@ def table_of(text: str, options: Options) -> Table:
             delimiter = named_delimiter(options.delimiter)
         content = [line for line in lines.items() if not is_comment(line[1])]
         if opening := [*split_rows(content, delimiter)]:
-            return Table(text, skipped + 1, delimiter, opening, lines, rest)
+            return _with_marked_rows(Table(text, skipped + 1, delimiter, opening, lines, rest))
     raise InputError("it holds no edges. Write one a line, as two labels.")
+
+
+def _with_marked_rows(table: Table) -> Table:
+    """The table with its rows such as '#tag', if a header with a blank corner names them."""
+    corner, *names = table.opening[0].fields
+    if corner or not (marked := [name + table.delimiter for name in names if is_comment(name)]):
+        return table
+    table = table._replace(marked_rows=tuple(marked))
+    content = [line for line in table.opening_lines.items() if table.is_row(line[1])]
+    return table._replace(opening=[*split_rows(content, table.delimiter)])
