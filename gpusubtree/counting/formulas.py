@@ -3,7 +3,11 @@
 from math import comb, log2
 
 from gpusubtree.counting.limits import Limits
+from gpusubtree.errors import TooLargeError
 from gpusubtree.graphs import BoxLattice, CompleteGraph, Graph, InfiniteTree
+
+_MOST_BITS = 2**25  # of one count
+_COST_EXPONENT = 1.6  # that of Karatsuba's multiplication, which Python uses
 
 
 def has_formula(graph: Graph) -> bool:
@@ -15,6 +19,8 @@ def count_by_formula(
 ) -> list[int]:
     bits = 0 if graph.dimension else sizes[-1] * log2(3 * graph.max_degree + 1)
     limits.require_memory(len(sizes) * (40 + bits / 8), "the counts")
+    if len(sizes) * bits**_COST_EXPONENT > _MOST_BITS**_COST_EXPONENT:
+        raise TooLargeError(f"counts of up to {bits / log2(10):,.0f} digits would take too long")
     return [_count(graph, root, n, sets) for n in sizes]
 
 

@@ -1,5 +1,6 @@
 """The number of subtrees, or of connected sets, of each size, by a method that suits the graph."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -14,8 +15,11 @@ from gpusubtree.counting.lattice_trees import count_through_a_site
 from gpusubtree.counting.limits import CHEAP, Limits
 from gpusubtree.counting.region import Method, Region, region_of
 from gpusubtree.errors import InputError, TooLargeError
-from gpusubtree.graphs import Graph
+from gpusubtree.graphs import BoxLattice, Graph, Tiling
 from gpusubtree.graphs.tilings import covering_lattice
+
+_HOPELESS_WIDTH = 24
+_HOPELESS_SIZE = 100  # with so many vertices in the tree, and so many outside it
 
 
 class Family(NamedTuple):
@@ -57,10 +61,23 @@ def subtree_counts(
         return [0] * len(sizes)
     if method == "auto" and has_formula(graph):
         return count_by_formula(graph, root, sizes, limits, family.are_sets)
+    if method == "auto":
+        _refuse_a_wide_lattice(graph, sizes)
     limits.require_memory(64 * len(sizes), "the counts")
     if method == "auto" and graph.has_translations:
         return _up_to_translation(graph, root, sizes, limits, family)
     return _in_region(region_of(graph, root, sizes[-1], limits), sizes, limits, method, family)
+
+
+def _refuse_a_wide_lattice(graph: Graph, sizes: range) -> None:
+    """Refuse what every method would, but before millions of edges are listed."""
+    if isinstance(graph, BoxLattice | Tiling) and graph.n_vertices:
+        width = math.prod(sorted(graph.sides)[:-1])
+        least, most = _HOPELESS_SIZE, graph.n_vertices - _HOPELESS_SIZE
+        if width > _HOPELESS_WIDTH and max(least, sizes[0]) <= min(most, sizes[-1]):
+            raise TooLargeError(
+                f"a frontier would have {width:,} vertices or more, and there are too many to list"
+            )
 
 
 def _up_to_translation(

@@ -199,3 +199,21 @@ def test_the_command(command, monkeypatch):
     assert "--estimate" in command("count -g z2 -n 50", status=2).err
     monkeypatch.setattr("gpusubtree.progress._FIRST_NOTE_SECONDS", 0)
     assert "Sweeping the graph: " in command("count -g grid:3").err
+
+
+@pytest.mark.parametrize(
+    ("graph", "options"),
+    [
+        ("torus:1000", {}),
+        ("honeycomb:700", {"n": 5000}),
+        ("grid:100x100x100", {"up_to": 10**4, "root": (1, 1, 1)}),
+        ("tree:3", {"n": 10**9}),
+        ("tree:2", {"up_to": 10**5}),
+        ("complete:1000000000", {"n": 10**8}),
+    ],
+)
+def test_a_hopeless_count_is_refused_before_any_work(graph, options, monkeypatch):
+    monkeypatch.delattr("gpusubtree.counting.polynomial.region_of")
+    monkeypatch.delattr("gpusubtree.counting.formulas._count")
+    with pytest.raises(gs.errors.TooLargeError, match="cannot be counted exactly"):
+        gs.count(graph, **options)
