@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
 
 from gpusubtree.estimators.exponents import by_mean
+from gpusubtree.plot.ticks import plain_ticks
 from gpusubtree.studies.conjectures.laboratory import Scaled
 
 _MARKERS = "os^Dv<>"
@@ -68,6 +68,8 @@ def draw(charts: Sequence[Chart]) -> Figure:
             axes.errorbar(*curve, marker=marker, markersize=4, linewidth=1, label=label)
         axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
         axes.set(xscale=chart.scales[0], yscale=chart.scales[1])
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                plain_ticks(axis, np.divide(*axis.get_view_interval()))
         axes.legend(fontsize=8)
     return figure

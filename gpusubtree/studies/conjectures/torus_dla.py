@@ -45,7 +45,8 @@ def total_variation_bound(first: np.ndarray, second: np.ndarray) -> tuple[float,
     """A lower bound on the distance between the laws of two samples' rows, and its error.
 
     The event is that Fisher's discriminant passes the threshold that best parts the samples. Each
-    half of the rows is tested with the event of the other half, since rows that chose an event would exaggerate it.
+    half of the rows is tested with the event of the other half, since the rows that chose an event
+    would exaggerate it.
     """
     hits: list[list[np.ndarray]] = [[], []]
     for half in (0, 1):
