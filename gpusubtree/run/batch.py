@@ -9,6 +9,7 @@ import numpy as np
 
 from gpusubtree.backends import Backend, CpuBackend
 from gpusubtree.backends.base import Launch, Routine
+from gpusubtree.backends.pace import Pace
 from gpusubtree.columns import BY_TREE, Columns, columns_of, sizes_of
 from gpusubtree.errors import InputError
 from gpusubtree.estimators.observables import observe_rows, of_the_set
@@ -40,7 +41,6 @@ from gpusubtree.samplers.schedules import Doubled
 from gpusubtree.samplers.uniform.annealed import Annealed
 
 _KEPT_AS = TreeRows("parents", "vertices", "copies")
-_MOST_GROWTH = 4
 _NARROWEST = 64  # so that on a small graph, rows of trees of varying size always have one width
 
 
@@ -90,8 +90,7 @@ class Batch:
         )
         self._held = backend.hold((self.replicas, self.move, self._view))
         # A launch may copy each replica in and out, so it must do work in proportion.
-        self._least_budget = max(256, 4 * sampler.width)
-        self._budget = max(self._least_budget, backend.brief_work // self.size)
+        self._pace = Pace(backend, self.size, least=max(256, 4 * sampler.width))
         self._steps = 0
         beginning = start, self.replicas, self._key
         backend.prepare(self._launches(beginning))
@@ -158,23 +157,15 @@ class Batch:
         self.replicas.steps[row] = 2**52
 
     def run_to(self, steps: int, report: Callable[[float], None] = lambda _: None) -> None:
-        """Bring every replica to this many steps, reporting their mean after each launch.
-
-        The work allowed to a launch follows the clock. It decides when a replica pauses, and
-        never what it does.
-        """
+        """Bring every replica to this many steps, reporting their mean after each launch."""
         target, stall = steps + self.sampler.program.lead, Stall(self.sampler.stall)
         while self._steps < target:
-            arguments = self.move, self.replicas, target, self._budget
+            arguments = self.move, self.replicas, target, self._pace.budget
             seconds = self.backend.launch(advance, self.size, *arguments)
             done = self.backend.fetch(self.replicas.steps)
             self._steps = int(done.min())
             stall.note(int(done.sum()), seconds)
-            growth = self.backend.launch_seconds / max(seconds, 1e-6)
-            if growth < 1 or self._steps < target:  # a launch that ends early proves nothing
-                self._budget = max(
-                    self._least_budget, int(self._budget * min(growth, _MOST_GROWTH))
-                )
+            self._pace.note(seconds, was_spent=self._steps < target)
             report(float(done.mean()))
             if self._steps < target and isinstance(self.replicas.state, GrowingTree):
                 self._attend_to(self.backend.fetch(self.replicas.state.status))

@@ -1,5 +1,6 @@
 import json
 import math
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -12,10 +13,12 @@ from gpusubtree.backends import CpuBackend
 from gpusubtree.columns import joined
 from gpusubtree.estimators.observables import Observables
 from gpusubtree.models import Uniform
+from gpusubtree.replica.chains.annealing import anneal
+from gpusubtree.replica.chains.release import release
 from gpusubtree.run.job import Job, run_batches
 from gpusubtree.samplers.set_up import sampler_of
 from gpusubtree.trees import Run
-from tests.helpers import assert_same_trees
+from tests.helpers import Cramped, assert_same_trees
 from tests.laws.exact import uniform_law
 from tests.laws.graphs import GRAPHS
 from tests.laws.harness import SEED, SIGNIFICANCE, assert_follows
@@ -146,3 +149,24 @@ def test_the_command(command):
     assert abs(report["log_count"] - math.log(12 * 3150362)) < 4 * report["error"]
     assert "e+7 +- " in command("count -g z2 -n 12 --estimate --seed 1").out
     assert "Give -n" in command("count -g z2 --estimate", status=2).err
+
+
+@pytest.mark.parametrize("by_basins", [False, True])
+def test_a_stage_pauses_as_its_device_needs_and_gives_the_same_count(by_basins, monkeypatch):
+    portions = []
+
+    class Watched(Cramped):
+        def launch(self, routine, rows, *arguments):
+            if routine is (release if by_basins else anneal):
+                portions.append(arguments[-2])
+            return super().launch(routine, rows, *arguments)
+
+    monkeypatch.setattr("gpusubtree.run.annealing.stages._LEAST_STEPS", 3)
+    monkeypatch.setattr("gpusubtree.run.annealing.route._growth_will_do", lambda _: False)
+    graph = nx.barbell_graph(7, 9) if by_basins else "z2"
+    options = {"seed": 1, "populations": 2, "population_size": 16}
+    with warnings.catch_warnings(action="ignore"):  # such small populations may well differ
+        paused = gs.estimate_count(graph, 12, device=Watched(), **options)
+        assert paused.log_count == gs.estimate_count(graph, 12, **options).log_count
+    assert max(portion.steps for portion in portions) == 3
+    assert any(not (portion.is_first or portion.is_last) for portion in portions)

@@ -16,7 +16,7 @@ from gpusubtree.replica.chains.by_degree import ByDegree, random_arc, weigh_slot
 from gpusubtree.replica.core.compiled import NONE, Row, i64, implements, inlined
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import TreeRows, set_first_tree, step
-from gpusubtree.replica.core.random import local_stream, open_stream
+from gpusubtree.replica.core.random import copy_stream, local_stream, open_stream
 from gpusubtree.replica.core.streams import StreamKey
 from gpusubtree.replica.state.measures import perimeter
 from gpusubtree.replica.state.occupancy import clear, occupy
@@ -41,7 +41,19 @@ class Stage(NamedTuple):
     key: StreamKey  # whose replicas are whole populations
     population: int
     added: int  # vertices
+
+
+class Portion(NamedTuple):
+    """The part of a stage that one launch does."""
+
     steps: int
+    is_first: bool
+    is_last: bool
+
+
+def streams_layout() -> PerReplica:
+    """Where each tree's random stream waits between the launches of a stage."""
+    return PerReplica(4, np.uint32)
 
 
 class Factors(NamedTuple):
@@ -112,17 +124,16 @@ def _perimeter_gained(tree: ParentTree, slot: int) -> int:
 
 
 @inlined
-def anneal(
+def _inherit_and_grow(
     row: int,
     stage: Stage,
     move: ByDegree,
     tree: ParentTree,
     ancestors: Ancestors,
-    out: TreeRows,
     factors: Factors,
+    rng: Row,
 ) -> None:
-    """Make a tree of `tree.n` vertices."""
-    rng, key, inherited = local_stream(), stage.key, tree.n - stage.added
+    key, inherited = stage.key, tree.n - stage.added
     population, member = key.first_replica + row // stage.population, row % stage.population
     open_stream(rng, key.seed, key.purpose, population, tree.n << 32 | member)
     first = i64(ancestors.chosen[row]) * ancestors.width
@@ -135,7 +146,28 @@ def anneal(
         _grow(move, resized(tree, size), rng)
         factors.divisor[0] *= _loose_leaves(resized(tree, size + 1))
     weigh_slots(move, tree)
-    for _ in range(stage.steps):
+
+
+@inlined
+def anneal(
+    row: int,
+    stage: Stage,
+    move: ByDegree,
+    tree: ParentTree,
+    ancestors: Ancestors,
+    out: TreeRows,
+    factors: Factors,
+    portion: Portion,
+    stream: Row,
+) -> None:
+    """Work on a tree of `tree.n` vertices."""
+    rng = local_stream()
+    copy_stream(stream, rng)
+    if portion.is_first:
+        _inherit_and_grow(row, stage, move, tree, ancestors, factors, rng)
+    for _ in range(portion.steps):
         step(move, tree, rng, 0)
-    factors.perimeter[0] = perimeter(tree.graph, tree.sites, tree.n)
-    copy_out(tree, out)
+    copy_stream(rng, stream)
+    if portion.is_last:
+        factors.perimeter[0] = perimeter(tree.graph, tree.sites, tree.n)
+        copy_out(tree, out)

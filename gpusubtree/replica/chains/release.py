@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusubtree.replica.chains.annealing import copy_in, copy_out
+from gpusubtree.replica.chains.annealing import Portion, copy_in, copy_out
 from gpusubtree.replica.chains.by_degree import (
     ByDegree,
     arcs_without,
@@ -23,7 +23,7 @@ from gpusubtree.replica.chains.by_degree import (
 from gpusubtree.replica.core.compiled import NONE, Row, i64, inlined
 from gpusubtree.replica.core.layout import PerReplica
 from gpusubtree.replica.core.lifecycle import TreeRows
-from gpusubtree.replica.core.random import below, local_stream, next_word, open_stream
+from gpusubtree.replica.core.random import below, copy_stream, local_stream, next_word, open_stream
 from gpusubtree.replica.core.streams import StreamKey
 from gpusubtree.replica.geometry.topology import degree, follow
 from gpusubtree.replica.state.occupancy import clear, occupy, slot_at
@@ -52,7 +52,6 @@ class Release(NamedTuple):
     key: StreamKey  # whose replicas are whole populations
     population: int
     number: int  # of the stage, for its streams
-    steps: int
     stray_weight: float
     ancestors: TreeRows  # end to end
     chosen: Row  # by row of the launch; NONE at the first stage
@@ -170,6 +169,14 @@ def _span(field: _Field, root: int, tree: ParentTree, rng: Row) -> None:
 
 
 @inlined
+def _list_vacancies(field: _Field, tree: ParentTree) -> None:
+    field.vacancies.count[0] = 0
+    for place in range(field.first, field.first + tree.n):
+        if slot_at(tree.sites, field.references[place]) == NONE:
+            _add_vacancy(field.vacancies, field.references[place])
+
+
+@inlined
 def release(
     row: int,
     stage: Release,
@@ -178,23 +185,24 @@ def release(
     references: References,
     out: TreeRows,
     vacancies: Vacancies,
+    portion: Portion,
+    stream: Row,
 ) -> None:
     """Copy an ancestor, or else span the reference; and then mix at the stage's weight."""
     rng, key = local_stream(), stage.key
     population, member = key.first_replica + row // stage.population, row % stage.population
-    open_stream(rng, key.seed, key.purpose, population, stage.number << 32 | member)
     first = i64(references.of_member[member]) * tree.n
     field = _Field(references.vertices, first, stage.stray_weight, vacancies)
-    if stage.chosen[row] == NONE:
-        _span(field, references.root, tree, rng)
-    else:
-        copy_in(stage.ancestors, i64(stage.chosen[row]) * tree.n, tree)
-    vacancies.count[0] = 0
-    for place in range(first, first + tree.n):
-        if slot_at(tree.sites, references.vertices[place]) == NONE:
-            _add_vacancy(vacancies, references.vertices[place])
-    weigh_slots(move, tree)
-    for _ in range(stage.steps):
+    copy_stream(stream, rng)
+    if portion.is_first:
+        open_stream(rng, key.seed, key.purpose, population, stage.number << 32 | member)
+        if stage.chosen[row] == NONE:
+            _span(field, references.root, tree, rng)
+        else:
+            copy_in(stage.ancestors, i64(stage.chosen[row]) * tree.n, tree)
+        _list_vacancies(field, tree)
+        weigh_slots(move, tree)
+    for _ in range(portion.steps):
         for attempt in range(LEAF_MOVES * (1 + (stage.stray_weight < _MANY_STRAYS))):
             leaf = below(rng, tree.n)
             if is_loose_leaf(tree, leaf):
@@ -205,4 +213,6 @@ def release(
                 if arc.tail != NONE:
                     shift_leaf(move, tree, leaf, arc)
         swap(move, tree, rng)
-    copy_out(tree, out)
+    copy_stream(rng, stream)
+    if portion.is_last:
+        copy_out(tree, out)

@@ -18,6 +18,7 @@ from gpusubtree.replica.core.layout import bytes_per_replica
 from gpusubtree.replica.core.lifecycle import TreeRows, tree_layout
 from gpusubtree.replica.core.streams import Purpose, StreamKey, host_stream, host_uniforms
 from gpusubtree.run.annealing.lineages import Lineages
+from gpusubtree.run.annealing.stages import StageRunner
 from gpusubtree.samplers.uniform.annealed import LEAST_EXACT_POPULATION, Annealing
 
 _ATTEMPTS = 32  # for each ancestor
@@ -111,22 +112,16 @@ class _Group:
     def grow(self) -> Iterator[float]:
         """After each stage, yield how much of the work is done."""
         plan, ancestors, done = self._plan, self._first_ancestors, 0
+        runner = StageRunner(self._backend, anneal, self.count * self._size)
         for size, added, steps in plan.stages(ancestors.width):
             if added:
                 divisors, perimeters = self._fetched_factors()
                 chosen = self._resample(perimeters / divisors)
                 self._young, self._old = self._old, self._young
                 ancestors = self._ancestors(self._old, chosen, perimeters.ravel()[chosen])
-            stage, state = Stage(self._key, self._size, added, steps), self._state._replace(n=size)
-            arguments = (
-                stage,
-                self._chain.program.move,
-                state,
-                ancestors,
-                self._young,
-                self._factors,
-            )
-            self._backend.launch(anneal, self.count * self._size, *arguments)
+            stage, state = Stage(self._key, self._size, added), self._state._replace(n=size)
+            move = self._chain.program.move
+            runner.run(steps, stage, move, state, ancestors, self._young, self._factors)
             yield (done := done + steps) / plan.steps_per_member
 
     def lineage_shares(self) -> np.ndarray:

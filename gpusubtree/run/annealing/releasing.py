@@ -15,6 +15,7 @@ from gpusubtree.replica.core.compiled import NONE
 from gpusubtree.replica.core.lifecycle import TreeRows, tree_layout
 from gpusubtree.replica.core.streams import StreamKey, host_stream, host_uniforms
 from gpusubtree.run.annealing.resampling import resampled_in_runs
+from gpusubtree.run.annealing.stages import StageRunner
 from gpusubtree.samplers.uniform.annealed import Annealing
 
 _FIRST_NUMBER = 2**30  # of a stage's streams; those of growth have the tree's size
@@ -52,7 +53,7 @@ def release_populations(
     streams = [host_stream(key, number, _FIRST_NUMBER) for number in range(count)]
     chosen, log_counts = np.full(count * size, NONE), np.zeros(count * len(members))
     stages, steps = _stages_and_steps(n, effort)
-    weights = _stray_weights(plan, stages)
+    weights, runner = _stray_weights(plan, stages), StageRunner(backend, release, count * size)
     for number, weight in enumerate(weights):
         if number:
             strays = backend.fetch(vacancies.count)[:, 0]
@@ -63,9 +64,9 @@ def release_populations(
         young, old = old, young
         ancestors = TreeRows(*(tensor.reshape(-1) for tensor in old))
         stage = Release(
-            key, size, _FIRST_NUMBER + number, steps, weight, ancestors, backend.upload(chosen)
+            key, size, _FIRST_NUMBER + number, weight, ancestors, backend.upload(chosen)
         )
-        backend.launch(release, count * size, stage, program.move, state, given, young, vacancies)
+        runner.run(steps, stage, program.move, state, given, young, vacancies)
     trees = [backend.fetch(column).reshape(count, size, n) for column in young]
     for number, logs in enumerate(log_counts.reshape(count, -1) - np.log(members)):
         yield Released(TreeRows(*(column[number] for column in trees)), logs[of_member])

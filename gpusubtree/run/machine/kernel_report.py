@@ -16,7 +16,14 @@ from gpusubtree.backends.raw.source import Variant
 from gpusubtree.columns import has_coordinates
 from gpusubtree.graphs import InfiniteLattice
 from gpusubtree.models import Uniform
-from gpusubtree.replica.chains.annealing import Ancestors, Stage, anneal, factors_layout
+from gpusubtree.replica.chains.annealing import (
+    Ancestors,
+    Portion,
+    Stage,
+    anneal,
+    factors_layout,
+    streams_layout,
+)
 from gpusubtree.replica.chains.gibbs.energy import Energy
 from gpusubtree.replica.chains.ports import Ports
 from gpusubtree.replica.chains.release import References, Release, release, vacancies_layout
@@ -134,6 +141,7 @@ def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any
         *(np.array(x, column.dtype) for x, column in zip(edge, trees, strict=True))
     )
     ancestors = Ancestors(end_to_end, 1, by_row, by_row)
+    paced = Portion(1, True, True), streams_layout()
     return [
         (
             begin,
@@ -142,18 +150,19 @@ def _annealing_launches(sampler: Sampler, key: StreamKey) -> list[tuple[Any, Any
         ),
         (
             anneal,
-            Stage(key, 1, 1, 1),
-            (chain.program.move, chain.program.state, ancestors, trees, factors_layout()),
+            Stage(key, 1, 1),
+            (chain.program.move, chain.program.state, ancestors, trees, factors_layout(), *paced),
         ),
         (
             release,
-            Release(key, 1, 1, 1, 1.0, end_to_end, by_row),
+            Release(key, 1, 1, 1.0, end_to_end, by_row),
             (
                 chain.program.move,
                 chain.program.state,
                 References(by_row, by_row, 0),
                 trees,
                 vacancies_layout(sampler.width),
+                *paced,
             ),
         ),
     ]
