@@ -93,7 +93,7 @@ def verify(
         redraw = not store.has_checksums and (run.kernel, run.sampler_version) != _NOT_REPEATABLE
     damaged: list[range] = []
     with showing(progress), bar("Checking", store.written) as report:
-        for rows in store.batch_rows():
+        for rows in store.batch_rows(unit=run.draws):
             numbers = run.first_replica + np.arange(rows.start, rows.stop) // run.draws
             try:
                 stored = store.columns(rows)
@@ -159,7 +159,7 @@ def _mended(
 ) -> Iterator[Columns]:
     run = store.run
     with bar("Repairing", store.written) as report:
-        for rows in store.batch_rows():
+        for rows in store.batch_rows(unit=run.draws):
             first, last = (run.first_replica + row // run.draws for row in (rows[0], rows[-1]))
             is_damaged = any(span.start <= last and first < span.stop for span in damaged)
             yield drawn(rows) if is_damaged else store.columns(rows)

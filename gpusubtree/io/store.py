@@ -125,10 +125,10 @@ class Store:
             raise InputError(f"{self.path} keeps only observables. Sample again for the trees.")
         return self._trees
 
-    def batch_rows(self, first: int = 0) -> Iterator[range]:
-        """Yield the store's rows, from one on, in whole replicas."""
+    def batch_rows(self, first: int = 0, unit: int = 1) -> Iterator[range]:
+        """Yield the store's rows, from one on, in multiples of `unit`."""
         widest = max(int(np.prod(column.shape[1:])) for column in self._columns.values())
-        length = max(1, _VALUES_PER_BATCH // (widest * self.run.draws)) * self.run.draws
+        length = max(1, _VALUES_PER_BATCH // (widest * unit)) * unit
         for start in range(first, self.written, length):
             yield range(start, min(start + length, self.written))
 

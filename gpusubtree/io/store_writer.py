@@ -7,7 +7,7 @@ import contextlib
 import os
 import shutil
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -37,6 +37,7 @@ class StoreWriter:
     ) -> None:
         self._name, self._overwrite = as_path("out", path), overwrite
         self._path = self._name.resolve()
+        self.folder = self._path.parent
         self._graph, _ = encode_graph(graph), model_record(model)
         self._least_version = 3 if needs_version_3(graph) else 1
         self._aside = self._path.with_name(f".{self._path.name}.new")
@@ -77,7 +78,7 @@ class StoreWriter:
     ) -> None:
         """A new store appears only once there is something to put in it."""
         needs_version_2 = ragged or observables or run.kin > 1
-        self._trees = run.trees
+        self._run = run
         self._attributes: dict[str, Any] = {
             "format": FORMAT,
             "format_version": max(self._least_version, 2 if needs_version_2 else 1),
@@ -99,7 +100,7 @@ class StoreWriter:
                     leftover.unlink()
                 group = open_group(self._path, "r+")
                 group.attrs["run"] = group.attrs["run"] | {"replicas": run.replicas}
-                self._columns = ColumnWriter(group, run.trees)
+                self._columns = ColumnWriter(group, run)
 
     def revise(self, diagnostics: Diagnostics) -> None:
         self._attributes["diagnostics"] = diagnostics_record(diagnostics)
@@ -107,7 +108,7 @@ class StoreWriter:
             with self._writing():
                 group = open_group(self._path, "r+")
                 group.attrs["diagnostics"] = self._attributes["diagnostics"]
-                self._columns = ColumnWriter(group, self._trees)
+                self._columns = ColumnWriter(group, self._run, self._columns.rows)
 
     def append(self, columns: dict[str, np.ndarray]) -> None:
         with self._writing():
@@ -115,6 +116,10 @@ class StoreWriter:
                 self._create([columns])
             else:
                 self._columns.append(columns)
+
+    @property
+    def replicas_written(self) -> int:
+        return self._columns.rows // self._run.draws if self._columns else 0
 
     def replace_whole(self, batches: Iterable[dict[str, np.ndarray]]) -> None:
         """Write all the rows aside, so that the old store can be read until the last."""
@@ -124,14 +129,15 @@ class StoreWriter:
     def discard_checkpoint(self) -> None:
         shutil.rmtree(self._checkpoint.parent, ignore_errors=True)
 
-    def saved_checkpoint(self) -> dict[str, np.ndarray] | None:
+    def saved_checkpoints(self, read: Callable[[Mapping[str, np.ndarray]], list[Any]]) -> list[Any]:
+        """What `read` makes of the saved arrays; nothing, if there are none or they are damaged."""
         if self.existing:
             with (
                 contextlib.suppress(OSError, ValueError, EOFError, zipfile.BadZipFile),
                 np.load(self._checkpoint) as saved,
             ):
-                return dict(saved)
-        return None
+                return read(saved)
+        return []
 
     def save_checkpoint(self, arrays: dict[str, Any]) -> None:
         with self._writing():
@@ -154,7 +160,7 @@ class StoreWriter:
         for name, array in self._graph.arrays.items():
             group.create_array(f"graph/{name}", data=array, dimension_names=AXES[name])
         group.attrs["checksum"] = checksum_of(dict(group.attrs), group)
-        writer = ColumnWriter(group, self._trees)
+        writer = ColumnWriter(group, self._run)
         for columns in batches:
             writer.append(columns)
         if self._holds_a_store():
@@ -163,7 +169,7 @@ class StoreWriter:
             self._path.rmdir()
         (self._aside / "new").rename(self._path)
         self._recover()
-        self._columns = ColumnWriter(open_group(self._path, "r+"), self._trees)
+        self._columns = ColumnWriter(open_group(self._path, "r+"), self._run, writer.rows)
 
     def _recover(self) -> None:
         """Clear what a writer left aside, and put back a store that it was about to replace."""

@@ -12,6 +12,7 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 
 from gpusubtree.columns import BY_TREE, PADDING, Column
 from gpusubtree.estimators.extra import given_name
+from gpusubtree.trees import Run
 
 Guard = Callable[[np.ndarray], AbstractContextManager[None]]
 """A context manager that turns the errors in reading some trees into one that names them."""
@@ -30,20 +31,21 @@ class ColumnWriter:
     """The writer of a store's columns.
 
     Arrays by tree get their full length at once, so that readers always find them alike.
+    Readers see whole replicas only, so `rows` may be ahead of the store's own count.
     """
 
-    def __init__(self, group: Any, trees: int) -> None:
-        self._group, self._trees = group, trees
+    def __init__(self, group: Any, run: Run, rows: int = 0) -> None:
+        self._group, self._trees, self._draws = group, run.trees, run.draws
         self._is_ragged = "ragged_width" in group.attrs
         self._arrays = {name: group[name] for name in group.attrs["columns"]}
-        self._written, self._slots = group.attrs["trees_written"], 0
-        if self._is_ragged and self._written:
-            self._slots = _Starts(self._arrays["sizes"], self._written)[self._written]
+        self.rows, self._slots = rows or group.attrs["trees_written"], 0
+        if self._is_ragged and self.rows:
+            self._slots = _Starts(self._arrays["sizes"], self.rows)[self.rows]
         for name, array in self._arrays.items():
-            array.resize((self._slots if self._is_flat(name) else trees, *array.shape[1:]))
+            array.resize((self._slots if self._is_flat(name) else run.trees, *array.shape[1:]))
 
     def append(self, columns: dict[str, np.ndarray]) -> None:
-        if self._written:  # a store from before some column was recorded goes on without it
+        if self.rows:  # a store from before some column was recorded goes on without it
             columns = {name: columns[name] for name in self._arrays}
         progress: dict[str, Any] = {"columns": [*columns]}
         count, slots = len(next(iter(columns.values()))), 0
@@ -61,12 +63,13 @@ class ColumnWriter:
             if (shape := (length, *max(array.shape[1:], column.shape[1:]))) != array.shape:
                 array.resize(shape)
         for name, column in columns.items():
-            first = self._slots if self._is_flat(name) else self._written
+            first = self._slots if self._is_flat(name) else self.rows
             self._arrays[name][slice(first, first + len(column)), *map(slice, column.shape[1:])] = (
                 column
             )
-        self._written, self._slots = self._written + count, self._slots + slots
-        self._group.attrs.put(dict(self._group.attrs) | progress | {"trees_written": self._written})
+        self.rows, self._slots = self.rows + count, self._slots + slots
+        progress["trees_written"] = self.rows - self.rows % self._draws
+        self._group.attrs.put(dict(self._group.attrs) | progress)
 
     def _is_flat(self, name: str) -> bool:
         return self._is_ragged and name not in BY_TREE

@@ -3,11 +3,12 @@
 import contextlib
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpusubtree.io.draws import Block
 from gpusubtree.run.signals import HeldSignal
 
 Arrays = dict[str, np.ndarray]
@@ -22,8 +23,8 @@ class Checkpoint(NamedTuple):
     watched: int
     """The number of those replicas whose burn-in is recorded."""
     state: list[np.ndarray]
-    taken: list[Arrays]
-    """Any records of the burn-in, and then the draws."""
+    taken: list[Block]
+    """Any records of the burn-in, and then the draws, in blocks."""
 
     @classmethod
     def finished(cls, part: range, columns: Arrays) -> "Checkpoint":
@@ -48,6 +49,11 @@ class Checkpoints:
         self._write, self.every, self._code = write, every, code
         self.reach = max((saved.part.stop for saved in self._saved.values()), default=0)
         """The replica at which what was last written stops being of use."""
+
+    @property
+    def has_saved(self) -> bool:
+        """Whether some are still to be taken up."""
+        return bool(self._saved)
 
     def next_part(self, first: int, length: int, last: int) -> tuple[range, Checkpoint | None]:
         """The part that begins at replica `first`: a saved one, once, or else up to `length`
@@ -98,9 +104,14 @@ def _as_arrays(checkpoints: list[Checkpoint], code: str) -> Arrays:
     return arrays
 
 
-def checkpoints_in(arrays: Arrays | None, code: str) -> list[Checkpoint]:
-    """The saved checkpoints, if code of this digest wrote them: a state is no stored format."""
-    if not arrays or arrays["code"] != code:
+def checkpoints_in(
+    arrays: Mapping[str, np.ndarray], code: str, keep: Callable[[np.ndarray], Any] = np.asarray
+) -> list[Checkpoint]:
+    """The saved checkpoints, if code of this digest wrote them: a state is no stored format.
+
+    The draws of an unfinished batch pass one by one through `keep`, which may put them on disk.
+    """
+    if arrays["code"] != code:
         return []
     found = []
     for number, (start, stop, width, watched, tensors, draws) in enumerate(
@@ -110,8 +121,9 @@ def checkpoints_in(arrays: Arrays | None, code: str) -> list[Checkpoint]:
         found.append(
             Checkpoint(range(start, stop), width, watched, state, [{} for _ in range(draws)])
         )
-    for key, column in arrays.items():
+    for key in arrays:
         if key.startswith("draw "):
             _, owner, draw, name = key.split(maxsplit=3)
-            found[int(owner)].taken[int(draw)][name] = column
+            own = found[int(owner)]
+            own.taken[int(draw)][name] = arrays[key] if own.is_finished else keep(arrays[key])
     return found

@@ -5,12 +5,11 @@ from collections.abc import Generator
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from gpusubtree.backends import Backend
-from gpusubtree.columns import Columns, joined
+from gpusubtree.columns import Columns
 from gpusubtree.errors import DeviceMemoryError
 from gpusubtree.estimators.extra import Extra
+from gpusubtree.io.draws import Draws, Shelf
 from gpusubtree.memory import free_host_memory, require_memory
 from gpusubtree.progress import Report, bar
 from gpusubtree.replica.core.streams import Purpose, stream_key
@@ -27,6 +26,7 @@ from gpusubtree.trees import Run
 log = logging.getLogger(__name__)
 
 HOST_BYTES_PER_BATCH = 2**29
+_REPLICAS_ON_A_SHELF = 256  # enough for any CPU's threads
 
 
 class Job(NamedTuple):
@@ -40,6 +40,8 @@ class Job(NamedTuple):
     into: Columns | None = None
     """The whole run's columns, as zeros, from when the caller has made them."""
     extra: Extra = Extra()
+    shelf: Shelf | None = None
+    """Where draws may wait, if the caller takes rows in pieces that end within a replica."""
 
 
 def host_bytes(sampler: Sampler, observables_only: bool, slots: int | None = None) -> int:
@@ -76,7 +78,7 @@ def run_batches(
                 job = _widened(job)
                 size = min(size, _batch_size(job, backend))
             try:
-                columns = _run_batch(job, supply, part, report, checkpoints, saved)
+                draws, traces = _run_batch(job, supply, part, report, checkpoints, saved)
             except DeviceMemoryError:
                 if (size := len(part) // 2) == 0:
                     raise
@@ -86,7 +88,11 @@ def run_batches(
                 size = min(size, _batch_size(job, backend))
             else:
                 done = part.stop
-                yield columns
+                pieces = draws.pieces()
+                yield next(pieces) | traces
+                yield from pieces
+                if job.shelf and not checkpoints.has_saved:
+                    job.shelf.close()
 
 
 def _notice(sampler: Sampler, left: float, whole: float) -> str:
@@ -112,8 +118,8 @@ def _batch_size(job: Job, backend: Backend) -> int:
         delivers if (delivers := sampler.schedule.population.delivers) > 1 else backend.concurrency
     )
     wanted = max(1, wanted // unit) * unit
-    capacity = min(backend.free_memory() // on_device, free_host_memory() // on_host) // 2
-    return max(1, min(wanted, capacity))
+    on_the_host = max(free_host_memory() // on_host // 2, _REPLICAS_ON_A_SHELF * bool(job.shelf))
+    return max(1, min(wanted, backend.free_memory() // on_device // 2, on_the_host))
 
 
 def _run_batch(
@@ -123,9 +129,10 @@ def _run_batch(
     report: Report,
     checkpoints: Checkpoints,
     saved: Checkpoint | None,
-) -> Columns:
+) -> tuple[Draws, Columns]:
+    """The batch's draws, and the traces of any burn-in that is watched."""
     if saved and saved.is_finished:
-        return saved.taken[0]
+        return Draws(1, None, saved.taken), {}
     sampler, run, first = job.sampler, job.run, job.run.first_replica + part.start
     key = stream_key(run.seed, Purpose.SAMPLE, first)
     watched = len(range(first, min(first + len(part), job.watched.stop)))
@@ -136,39 +143,29 @@ def _run_batch(
         if saved
         else supply.begun(sampler, key, part)
     )
-    taken: list[Columns] = []
     if saved:
         log.info("Going on from a checkpoint.")
-        taken, watched = [*saved.taken], saved.watched
-    records = record_times(run.steps) if watched else []
-    times = [*records, *range(run.steps, run.steps + run.draws * run.thin, run.thin)]
+    taken, watched = (saved.taken, saved.watched) if saved else ([], watched)
+    watch_times = record_times(run.steps) if watched else []
+    draw_times = range(run.steps, run.steps + run.draws * run.thin, run.thin)
+    records = taken[: len(watch_times)]
+    draws = Draws(len(part), job.shelf, taken[len(watch_times) :])
     with checkpoints.watching(
-        lambda: Checkpoint(part, sampler.width, watched, batch.snapshot(), taken)
+        lambda: Checkpoint(part, sampler.width, watched, batch.snapshot(), records + draws.blocks)
     ) as between_launches:
 
         def after_launch(steps: float) -> None:
-            report(part.start + len(part) * steps / (times[-1] + sampler.program.lead))
+            report(part.start + len(part) * steps / (draw_times[-1] + sampler.program.lead))
             between_launches()
 
-        for time in times[len(taken) :]:
+        for time in watch_times[len(records) :]:
             batch.run_to(time, after_launch)
-            if len(taken) < len(records):
-                taken.append(record_of(sampler, batch.fetch(watched), len(taken)))
-            elif job.observables_only:
-                rows = range(
-                    part.start * run.draws + len(taken) - len(records),
-                    part.stop * run.draws,
-                    run.draws,
-                )
-                taken.append(batch.observe() | observe_extra(job.extra, batch, run, rows))
+            records.append(record_of(sampler, batch.fetch(watched), len(records)))
+        for time in draw_times[draws.count :]:
+            batch.run_to(time, after_launch)
+            if job.observables_only:
+                rows = range(part.start * run.draws + draws.count, part.stop * run.draws, run.draws)
+                draws.append(batch.observe() | observe_extra(job.extra, batch, run, rows))
             else:
-                taken.append(batch.columns(supply.rows(job.into if run.draws == 1 else None, part)))
-    traces = as_traces(taken[: len(records)]) if watched else {}
-    return _by_replica(taken[len(records) :], len(part)) | traces
-
-
-def _by_replica(draws: list[Columns], replicas: int) -> Columns:
-    if len(draws) == 1:
-        return draws[0]
-    order = np.arange(replicas * len(draws)).reshape(len(draws), -1).T.ravel()
-    return {name: column[order] for name, column in joined(draws).items()}
+                draws.append(batch.columns(supply.rows(job.into if run.draws == 1 else None, part)))
+    return draws, as_traces(records) if watched else {}

@@ -14,6 +14,7 @@ from gpusubtree.backends.compile_cache import code_digest
 from gpusubtree.columns import Columns
 from gpusubtree.errors import ConvergenceWarning, real_number
 from gpusubtree.graphs import Graph
+from gpusubtree.io.draws import Shelf
 from gpusubtree.run.burn_in import plan_burn_in
 from gpusubtree.run.checkpoints import Checkpoints, checkpoints_in
 from gpusubtree.run.convergence.own_replicas import Verdict
@@ -74,9 +75,13 @@ def stored(request: Request, execution: ExecutionOptions, destination: Destinati
 
     out, observables_only, overwrite, every = destination
     every = real_number("checkpoint_every", every, least=0)
-    _require_memory_for_one(request, observables_only)
+    if not execution.backend:  # a worker sends whole replicas home
+        _require_memory_for_one(request, observables_only)
     execution.suit(request.sampler)
-    with StoreWriter(out, request.sampler.graph, request.model, overwrite=overwrite) as writer:
+    with (
+        StoreWriter(out, request.sampler.graph, request.model, overwrite=overwrite) as writer,
+        contextlib.closing(Shelf(writer.folder)) as shelf,
+    ):
         old = writer.existing
         sampler, run, diagnostics, done = (
             _resumed_plan(request, old, observables_only) if old else _new_plan(request, execution)
@@ -94,15 +99,16 @@ def stored(request: Request, execution: ExecutionOptions, destination: Destinati
                 extra=[*request.extra.functions],
             )
         if done < run.replicas:
-            job = Job(sampler, run, observables_only, verdict.watched, extra=request.extra)
+            job = Job(
+                sampler, run, observables_only, verdict.watched, extra=request.extra, shelf=shelf
+            )
             code = code_digest(sampler.program.move)
-            saved = checkpoints_in(writer.saved_checkpoint(), code)
+            saved = writer.saved_checkpoints(lambda arrays: checkpoints_in(arrays, code, shelf.put))
             checkpoints = Checkpoints(saved, writer.save_checkpoint, every, code)
             with contextlib.closing(execution.batches(job, done, checkpoints)) as batches:
                 for columns in verdict.sifted(request.extra.checked(batches), writer.revise):
                     writer.append(columns)
-                    done += len(next(iter(columns.values()))) // run.draws
-                    if done >= min(checkpoints.reach, run.replicas):
+                    if writer.replicas_written >= min(checkpoints.reach, run.replicas):
                         writer.discard_checkpoint()
             if verdict.watched:
                 _tell(verdict.diagnostics)

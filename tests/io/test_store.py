@@ -163,6 +163,15 @@ def test_every_released_format_still_opens_and_its_seed_still_holds(name, path):
     assert (extended.run.kernel, extended.run.steps) == (stored.run.kernel, stored.run.steps)
 
 
+@pytest.mark.parametrize("name", sorted(x.name for x in RELEASED.glob("*.zarr")))
+def test_a_released_store_is_verified_and_repaired(name, path):
+    shutil.copytree(RELEASED / name, path)
+    assert gs.verify(path).is_sound
+    shutil.rmtree(path / ("size" if "observables" in name else "parents") / "c")
+    assert gs.verify(path, repair=True).repaired
+    assert len(gs.observe(gs.open(path))["size"]) == gs.open(RELEASED / name).run.trees
+
+
 def test_released_observables_still_open():
     stored, trees = (gs.open(RELEASED / f"{name}.zarr") for name in ("v2-observables", "v1-z3"))
     expected = gs.observe(trees)
