@@ -18,6 +18,10 @@ import numpy as np
 _OLDEST_FOR_CUDA_13, _OLDEST_FOR_CUDA_12 = (7, 5), (5, 0)
 _CAPABILITY_MAJOR, _CAPABILITY_MINOR = 75, 76  # the driver's attributes
 
+_users_of_cuda: set[int] = (
+    set()
+)  # the ids of processes, of which a forked child inherits its parent's
+
 
 def _driver() -> Any:
     try:
@@ -117,6 +121,12 @@ def why_no_cuda() -> str | None:
         return f"{found}. A GPU needs driver r525 or newer."
     if obstacle := why_no_compilers():
         return obstacle
+    if _users_of_cuda - {os.getpid()}:
+        return (
+            "this process was forked from one that had used CUDA, and cannot use it. Start "
+            'processes with multiprocessing.get_context("spawn").'
+        )
+    _users_of_cuda.add(os.getpid())
     _give_cupy_a_cache()
     try:
         import cupy

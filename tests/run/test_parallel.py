@@ -1,12 +1,11 @@
 """Runs on several GPUs and on Dask end as the plain run does, however they are disturbed."""
 
 import dataclasses
-import itertools
 import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -140,14 +139,21 @@ def test_two_gpus_get_half_of_the_replicas_each(emulated_gpu, request, dealt, wh
         assert all("_sample_part" in log for log in logs.values())
 
 
-def test_a_worker_that_joins_late_gets_parts():
-    job, joined, sent = job_of(9, 10**9), [1], []
-    workers = parts.Workers(lambda: joined[0], False, lambda x, _: sent.append(x) or Future(), None)
-    dealer = parts._Dealer(job, 0, workers, Checkpoints())
-    for joined[0] in (1, 5):
-        dealer.deal()
-        assert len(sent) == 2 * joined[0]
-    assert all(a.stop == b.start for a, b in itertools.pairwise(sent))
+def test_a_worker_that_joins_late_gets_parts(monkeypatch):
+    model, options, take = Uniform(300), {"replicas": 640, "seed": 1}, parts._Dealer.take
+
+    def take_and_add_a_worker(dealer, first):
+        if (finished := take(dealer, first)) and not first:
+            client.cluster.scale(2)
+            client.wait_for_workers(2)
+        return finished
+
+    monkeypatch.setattr(parts._Dealer, "take", take_and_add_a_worker)
+    extra = {"pid": lambda batch: [os.getpid()] * len(batch)}
+    for client in cluster_of(1):
+        seen = gs.sample_observables("z2", model, client=client, extra=extra, **options)
+    assert len({*seen["pid"]}) == 2
+    assert (seen["distance"] == gs.sample_observables("z2", model, **options)["distance"]).all()
 
 
 @pytest.fixture(params=["processes", "dask"])

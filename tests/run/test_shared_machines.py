@@ -1,11 +1,19 @@
 """Caches, homes and memory limits, as clusters have them. Each case has a real process."""
 
+import os
+import re
+import signal
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import gpusubtree as gs
 from gpusubtree import memory
 from tests.helpers import python
+from tests.manual import ROOT
+from tests.run.test_long_runs import wait_until
 
 COMPILE = """
 from gpusubtree.counting.compiled import in_place
@@ -79,3 +87,57 @@ def test_a_limit_on_the_address_space_is_kept_to():
             print(error)
     """
     assert "0.5 GiB is free" in python(code).stdout
+
+
+FORK = """
+import multiprocessing, gpusubtree as gs
+def sample():
+    trees = gs.sample("z2", gs.models.Uniform(5), replicas=4, seed=1, threads=2)
+    print(trees.run.device, trees.positions.sum(), flush=True)
+sample()
+child = multiprocessing.get_context("fork").Process(target=sample)
+child.start()
+child.join(200)
+assert child.exitcode == 0
+"""
+
+
+def test_a_forked_child_samples_on_the_cpu(emulated_gpu):
+    done = python("from tests.emulated_gpu import install; install().plug('80')" + FORK)
+    (on_gpu, parents), (on_cpu, childs) = map(str.split, done.stdout.splitlines())
+    assert (on_gpu, on_cpu, parents) == ("cuda:0", "cpu", childs)
+    assert 'get_context("spawn")' in done.stderr
+    assert len({*python(FORK, CUDA_VISIBLE_DEVICES="").stdout.splitlines()}) == 1
+
+
+def test_the_manuals_slurm_script_saves_a_checkpoint_at_sigterm(tmp_path):
+    """Slurm's `B:` signals the script's own process, and no child of it."""
+    page = (ROOT / "docs/long-runs.md").read_text("utf-8")
+    script = re.search(r"#!/bin/bash.*?(?=\n```)", page, re.DOTALL)[0] + " --thin 1e9 --draws 2"
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path, "SLURM_ARRAY_TASK_ID": "3"}
+    with subprocess.Popen(["bash", "-c", script], cwd=tmp_path, env=environment) as job:
+        try:
+            wait_until(lambda: catches_sigterm(job.pid) or job.poll() is not None)
+            job.terminate()
+            job.wait(200)
+        finally:
+            job.kill()
+    assert (tmp_path / "part3.zarr/checkpoint/batch.npz").exists()
+
+
+def catches_sigterm(pid):
+    mask = re.search(r"SigCgt:\s*(\w+)", Path(f"/proc/{pid}/status").read_text())[1]
+    return int(mask, 16) >> signal.SIGTERM - 1 & 1
+
+
+@pytest.mark.parametrize("name", ["t.npz", "t.graphml", "t.xyz"])
+def test_a_killed_export_leaves_nothing_under_its_name(name, tmp_path):
+    gs.sample("z2", gs.models.Uniform(5), replicas=3, out=tmp_path / "s")
+    code = """if True:
+        import os, sys, gpusubtree as gs
+        gs.Trees._read = lambda *_: os.kill(os.getpid(), 9) if len(os.listdir()) > 1 else 1 / 0
+        gs.export(gs.open("s"), sys.argv[1])
+    """
+    assert subprocess.run([sys.executable, "-c", code, name], cwd=tmp_path).returncode == -9
+    assert not (tmp_path / name).exists()
