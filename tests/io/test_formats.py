@@ -141,7 +141,7 @@ def test_it_says_what_it_read(read, caplog):
         ('{"nodes": [],\n "links": [}', "line 2: not valid JSON"),
         (
             '{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}',
-            "not among the nodes",
+            "'b', is not among the nodes",
         ),
         (
             '{"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]}',

@@ -96,10 +96,10 @@ def _name_nodes(nodes: list[Any], links: list[Any]) -> None:
     if len({*ids}) < len(ids):
         raise InputError("two nodes have one id or name. Give each its own id.")
     ends = [(link, end) for link in links for end in ("source", "target")]
-    if {repr(link[end]) for link, end in ends} <= {*ids}:
+    if not (unknown := {repr(link[end]) for link, end in ends} - {*ids}):
         return
     if not all(type(link[end]) is int and 0 <= link[end] < len(nodes) for link, end in ends):
-        raise InputError("a link has an end that is not among the nodes. Add that node.")
+        raise InputError(f"a link's end, {min(unknown)}, is not among the nodes. Add that node.")
     for link, end in ends:
         link[end] = nodes[link[end]]["id"]
 
