@@ -76,7 +76,7 @@ def _refuse_a_wide_lattice(graph: Graph, sizes: range) -> None:
         least, most = _HOPELESS_SIZE, graph.n_vertices - _HOPELESS_SIZE
         if width > _HOPELESS_WIDTH and max(least, sizes[0]) <= min(most, sizes[-1]):
             raise TooLargeError(
-                f"a frontier would have {width:,} vertices or more, and there are too many to list"
+                f"its frontier has {width:,} vertices or more, and listing would take too long"
             )
 
 
