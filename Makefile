@@ -2,6 +2,8 @@ PYTHON ?= python3
 # The tests compile and run the CUDA code, which needs CUDA's Linux packages but no GPU.
 CUDA ?= $(if $(filter Linux,$(shell uname -s)),cuda13)
 comma := ,
+# Many containers set this, and each process that a test starts would then parse its libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
 missing = { echo "$(1)" >&2; exit 1; }
 
 QUICK := tests/samplers/test_pins.py::test_a_recorded_run_goes_on_with_the_same_trees \
