@@ -56,7 +56,7 @@ class Uniform(Sized):
 
     References
     ----------
-    Fredes and Marckert, arXiv:2102.12738, sections 3 to 5. The manual: :doc:`/sampling`.
+    Fredes and Marckert, arXiv:2102.12738, sections 3 to 5. The manual: :doc:`/uniform`.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 """Any replica routine as a numba.cuda kernel, with a thread for each replica.
 
-No other module imports numba-cuda. docs/cuda.md says what its successor would need.
+No other module imports numba-cuda. docs/kernel-design.md says what its successor would need.
 """
 
 import logging
