@@ -1,3 +1,4 @@
+import gc
 import shlex
 import sys
 
@@ -12,6 +13,7 @@ from gpusubtree.models import registry
 from gpusubtree.run import warm
 from tests import emulated_gpu as emulation
 
+gc.set_threshold(100_000)  # compiling makes so many objects that a tenth of its time went here
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.laws.harness", "tests.helpers")

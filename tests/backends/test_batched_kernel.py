@@ -30,7 +30,7 @@ def keep_in_shared_memory(monkeypatch, shared):
     [
         ("z2", [2, 3, 9, 64, 700]),
         ("z3", [2, 17, 400]),
-        ("torus:3x40", [4, 50, 120]),
+        pytest.param("torus:3x40", [4, 50, 120], marks=pytest.mark.slow),
         ("torus:5x4x6", [7, 60, 119]),
     ],
 )
@@ -40,8 +40,15 @@ def test_in_shared_memory(gpu, spec, sizes):
     assert_advances_as_the_cpu(spec, chain(sizes[1]), 19, 2, budget=1)
 
 
-@pytest.mark.parametrize("shared", [Shared.PIECES, Shared.NOTHING])
-@pytest.mark.parametrize("spec", ["z2", "torus:9x7x8"])
+@pytest.mark.parametrize(
+    ("spec", "shared"),
+    [
+        ("z2", Shared.NOTHING),
+        ("torus:9x7x8", Shared.PIECES),
+        pytest.param("z2", Shared.PIECES, marks=pytest.mark.slow),
+        pytest.param("torus:9x7x8", Shared.NOTHING, marks=pytest.mark.slow),
+    ],
+)
 def test_in_global_memory(gpu, monkeypatch, spec, shared):
     keep_in_shared_memory(monkeypatch, shared)
     assert_advances_as_the_cpu(spec, chain(330), 3, 2, warm_up=5)

@@ -122,8 +122,12 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(
+    "fault",
+    [*FAULTS][:2] + [pytest.param(fault, marks=pytest.mark.slow) for fault in [*FAULTS][2:]],
+)
 def test_a_broken_rule_gives_another_law(with_a_fault, fault):
+    """Each fault compiles the chain again, so the quick suite takes only two."""
     batches, right, wrong = FAULTS[fault]
     assert p_value_after(batches, "torus:3", 7, with_a_fault(right, wrong)) < SIGNIFICANCE
 
