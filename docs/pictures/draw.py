@@ -1,11 +1,17 @@
-"""Draws the manual's pictures: python -m docs.pictures.draw [gallery] [tutorials]"""
+"""Draws the manual's pictures: python -m docs.pictures.draw [gallery] [tutorials] [conjectures]
 
+The conjectures take an hour, and are drawn only if they are named.
+"""
+
+import base64
 import contextlib
+import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
+import gpusubtree as gs
 from gpusubtree.models.registry import examples
 from gpusubtree.studies.gallery import draw_example
 from tests.manual import outputs
@@ -26,6 +32,13 @@ def tutorials():
                 shutil.copy(f"{page.stem}.png", HERE / f"tutorial-{page.stem}.png")
 
 
-for part in (gallery, tutorials):
-    if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+def conjectures():
+    page = HERE.parents[1] / "build" / "conjectures.html"
+    gs.reproduce(page, only="conjectures", full=True)
+    for number, chart in enumerate(re.findall(r'base64,([^"]+)', page.read_text("utf-8")), 1):
+        (HERE / f"conjecture-{number}.png").write_bytes(base64.b64decode(chart))
+
+
+for part in (gallery, tutorials, conjectures):
+    if part.__name__ in (sys.argv[1:] or ["gallery", "tutorials"]):
         part()

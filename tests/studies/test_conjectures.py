@@ -55,11 +55,12 @@ def test_a_limit_is_extrapolated():
     assert found.highest == pytest.approx(0.25 + np.mean(1 / np.array(SIZES[2:])), abs=0.0003)
 
 
-@pytest.mark.parametrize(("drift", "verdict"), [(0, "supported"), (-0.1, "contradicted")])
-def test_a_law_that_narrows_has_no_limit(drift, verdict):
+@pytest.mark.parametrize(("drift", "verdict"), [(0, "supported"), (-0.1, "undecided")])
+def test_a_limit_law_needs_a_shape_that_has_settled(drift, verdict):
     scaled = by_size(lambda n, noise: n**0.64 * (1 + noise * n**drift / 5))
-    findings = limit_law("width", scaled)._replace(allowed=(-0.04, 0.04))  # for so few trees
-    assert findings.verdict == verdict
+    finding = limit_law("width", scaled)._replace(allowed=(-0.04, 0.04))  # for so few trees
+    assert abs(finding.estimate.value - drift) < 3 * finding.estimate.error
+    assert finding.verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -73,8 +74,8 @@ def test_a_law_that_narrows_has_no_limit(drift, verdict):
     ],
 )
 def test_a_verdict_needs_every_form_of_fit_and_a_margin(estimate, verdict, as_a_bound):
-    finding = Finding("", "", estimate, (0, 1))
-    assert (finding.verdict, finding._replace(can_support=False).verdict) == (verdict, as_a_bound)
+    assert Finding("", "", estimate, (0, 1)).verdict == verdict
+    assert Finding("", "", estimate, (0, 1), ("contradicted",)).verdict == as_a_bound
 
 
 def test_the_small_version_tests_all_seven(command, tmp_path):

@@ -60,7 +60,7 @@ def _curve(resampled: dict[float, np.ndarray]) -> Curve:
 
 def draw(charts: Sequence[Chart]) -> Figure:
     """The charts side by side. Bars are one standard error."""
-    figure = Figure(figsize=(4 * len(charts), 3.4), layout="constrained")
+    figure = Figure(figsize=(3.6 * len(charts), 3.6), layout="constrained")
     for axes, chart in zip(figure.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
         if chart.band:
             axes.axhspan(*chart.band, facecolor="0.92", edgecolor="0.6", label="conjectured")
@@ -71,5 +71,5 @@ def draw(charts: Sequence[Chart]) -> Figure:
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_scale() == "log":
                 plain_ticks(axis, np.divide(*axis.get_view_interval()))
-        axes.legend(fontsize=8)
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize=9, frameon=False)
     return figure

@@ -96,7 +96,13 @@ def torus_dla(laboratory: Laboratory) -> Assessment:
             for power, torus in zip(_POWERS, tori, strict=True)
         }
         findings += [
-            Finding(f"{c} suffices, for {view}", "Rise of the bound", _rise(own), NEGATIVE, False)
+            Finding(
+                f"{c} suffices, for {view}",
+                "Rise of the bound",
+                _rise(own),
+                NEGATIVE,
+                ("contradicted",),
+            )
             for c, own in curves.items()
         ]
         charts.append(Chart("n", f"lower bound from {view}", curves))

@@ -24,8 +24,8 @@ class Finding(NamedTuple):
     estimate: Estimate
     allowed: tuple[float, float]
     """The values of the quantity that the claim allows."""
-    can_support: bool = True
-    """False if the quantity is only a bound, which can refute the claim and no more."""
+    possible: tuple[Verdict, ...] = "supported", "contradicted"
+    """The verdicts that the quantity can bear out. A bound, for one, can only contradict."""
 
     @property
     def verdict(self) -> Verdict:
@@ -33,15 +33,20 @@ class Finding(NamedTuple):
         _, error, lowest, highest = self.estimate
         low, high = lowest - MARGIN * error, highest + MARGIN * error
         least, most = self.allowed
-        if high < least or low > most:
-            return "contradicted"
-        return "supported" if self.can_support and least <= low and high <= most else "undecided"
+        holds = {
+            "supported": least <= low and high <= most,
+            "contradicted": high < least or low > most,
+        }
+        return next((verdict for verdict in self.possible if holds[verdict]), "undecided")
 
 
 def limit_law(name: str, scaled: Scaled) -> Finding:
-    """The claim that a rescaled length converges in distribution, so that its shape settles."""
+    """The claim that a rescaled length converges in distribution, so that its shape settles.
+
+    A shape that still drifts contradicts nothing, since it may settle later or narrow to a point.
+    """
     claim, drift = f"The rescaled {name} has a limit law", exponent(spreads(scaled), PLAIN)
-    return Finding(claim, "Exponent of its relative spread", drift, NEAR_ZERO)
+    return Finding(claim, "Exponent of its relative spread", drift, NEAR_ZERO, ("supported",))
 
 
 class Assessment(NamedTuple):
