@@ -60,7 +60,7 @@ def _curve(resampled: dict[float, np.ndarray]) -> Curve:
 
 def draw(charts: Sequence[Chart]) -> Figure:
     """The charts side by side. Bars are one standard error."""
-    figure = Figure(figsize=(3.6 * len(charts), 3.6), layout="constrained")
+    figure = Figure(figsize=(min(4.4 * len(charts), 10.8), 3.6), layout="constrained")
     for axes, chart in zip(figure.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
         if chart.band:
             axes.axhspan(*chart.band, facecolor="0.92", edgecolor="0.6", label="conjectured")
