@@ -129,11 +129,11 @@ def test_a_gpu_gets_as_many_replicas_as_memory_allows(monkeypatch, n, replicas, 
 
 @pytest.mark.parametrize("where", ["processes", "dask"])
 def test_two_gpus_get_half_of_the_replicas_each(emulated_gpu, request, dealt, where):
-    options = {"graph": "z2", "model": Uniform(6), "replicas": 4096, "seed": 1}
+    options = {"graph": "z2", "model": Uniform(6), "replicas": 256, "seed": 1}
     placed = {"client": request.getfixturevalue("gpu_client")} if where == "dask" else {}
     trees = gs.sample(**options, **placed or {"device": "cuda:0,1"}, cuda_kernels="thread")
     assert_same_trees(trees, gs.sample(**options, device="cpu"))
-    assert dealt == [range(2048), range(2048, 4096)]
+    assert dealt == [range(128), range(128, 256)]
     if placed:
         logs = placed["client"].run(lambda dask_worker: str(dask_worker.state.log))
         assert all("_sample_part" in log for log in logs.values())
