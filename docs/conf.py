@@ -29,9 +29,7 @@ html_math_renderer = "mathml"
 
 
 def _for_the_reference(app, kind, name, thing, options, lines):
-    if kind == "module" or (
-        lines and lines[0].startswith("Alias for field number")
-    ):  # whose docstring is for readers of the source
+    if kind == "module":  # whose docstring is for readers of the source
         lines.clear()
     elif kind in ("attribute", "property") and lines:  # Napoleon takes "x: y" to give y the type x
         lines[0] = lines[0].replace(": ", " \N{EN DASH} ")
