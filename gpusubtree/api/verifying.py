@@ -26,13 +26,17 @@ class Verification(NamedTuple):
     """What `verify` found."""
 
     replicas: int
+    """The number of replicas that were checked."""
     damaged: list[range]
     """The numbers of the replicas that are damaged, or that share a chunk with one that is."""
     method: str
+    """How the replicas were checked, in words."""
     repaired: bool
+    """Whether damaged replicas were found and drawn again."""
 
     @property
     def is_sound(self) -> bool:
+        """Whether the store now has no damage that the check can see."""
         return self.repaired or not self.damaged
 
     def __str__(self) -> str:

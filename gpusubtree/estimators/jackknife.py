@@ -13,10 +13,12 @@ _MOST_GROUPS = 256
 
 
 class Measurement(NamedTuple):
-    """An estimate with its standard error, which is None if there is one independent unit."""
+    """An estimate with its standard error."""
 
     value: Any
+    """The estimate, which is a number or an array."""
     error: Any
+    """The standard error, or None if there is only one independent unit."""
 
 
 class _Means(dict[str, Any]):
