@@ -81,6 +81,8 @@ def diagnose(
 
 
 class Diagnosis(Findings):
+    """The verdict of `diagnose` on a run, with ``passed`` and a ``message`` that says why."""
+
     passed: bool
     message: str
     observables: dict[str, Mixing]

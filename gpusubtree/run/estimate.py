@@ -28,6 +28,8 @@ _ROWS, _KEPT_PER_ROW, _MOST_ATTEMPTS_PER_ROW = 2**7, 2**5, 2**10  # of a populat
 
 @dataclass(frozen=True)
 class CountEstimate:
+    """An estimated number of subtrees or connected sets, as `estimate_count` gives it."""
+
     log_count: float
     """The natural logarithm of the populations' mean count, which is unbiased."""
     error: float
