@@ -11,6 +11,7 @@ project, release = "gpusubtree", gpusubtree.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "commands", "formulas"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+smartquotes_action = "qe"  # no dashes, or the two hyphens of a flag in a help text would become one
 
 default_role = "py:obj"
 add_module_names = False
